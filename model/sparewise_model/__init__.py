@@ -1,0 +1,1 @@
+"""The mathematics: lifetimes, demand, options and limits, evaluation and simulation."""

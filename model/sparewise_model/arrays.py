@@ -1,0 +1,109 @@
+"""Array types, and rows of unequal length held in one flat array."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Texts = NDArray[Any]
+
+_BLOCK_CELLS = 1 << 18  # a block of this many doubles stays in the processor's cache
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each of consecutive rows starts, and where the last ends."""
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+
+
+def ranges(first: Ints, sizes: Ints) -> Ints:
+    """arange(first[i], first[i] + sizes[i]) for every i, end to end."""
+    start = offsets(sizes)
+    return np.arange(start[-1]) + np.repeat(first - start[:-1], sizes)
+
+
+def classes(key: Ints) -> list[Ints]:
+    """The indices that share each value of `key`, in the order of those values."""
+    order = np.argsort(key, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(key[order])) + 1) if len(key) else []
+
+
+def distinct(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
+    """One index for each distinct row of the columns, and every row's place among those."""
+    digest = np.zeros(len(columns[0]), dtype=np.uint64)
+    for column in columns:
+        digest = (digest ^ column.astype(float).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        digest ^= digest >> np.uint64(29)
+    # The digest only brings equal rows together. Equality is decided on the values.
+    order = np.argsort(digest)
+    new = np.zeros(len(order), dtype=bool)
+    new[:1] = True
+    for column in columns:
+        ordered = column[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
+    place = np.empty_like(order)
+    place[order] = np.cumsum(new) - 1
+    return order[new], place
+
+
+def by_width(sizes: Ints) -> Iterator[Ints]:
+    """Batches of rows of similar size, so that one long row does not pad all the others."""
+    for rows in classes(np.frexp(np.maximum(sizes, 8) - 1)[1].astype(np.int8)):
+        step = max(1, _BLOCK_CELLS // int(sizes[rows].max()))
+        for at in range(0, len(rows), step):
+            yield rows[at : at + step]
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """Row i is values[start[i]:start[i + 1]]. No row is empty."""
+
+    values: Floats
+    start: Ints
+
+    @classmethod
+    def trimmed(cls, block: Floats, negligible: float) -> "Ragged":
+        """The rows of a matrix, each without its trailing negligible values."""
+        kept = block > negligible
+        kept[:, 0] = True
+        sizes = block.shape[1] - kept[:, ::-1].argmax(axis=1)
+        return cls(block[np.arange(block.shape[1]) < sizes[:, None]], offsets(sizes))
+
+    @classmethod
+    def gathered(cls, count: int, pieces: Iterable[tuple[Ints, "Ragged"]]) -> "Ragged":
+        """`count` rows, from pieces that each say which rows they hold."""
+        pieces = list(pieces)
+        sizes = np.zeros(count, dtype=np.int64)
+        for rows, piece in pieces:
+            sizes[rows] = piece.sizes
+        start = offsets(sizes)
+        values = np.empty(start[-1])
+        for rows, piece in pieces:
+            values[ranges(start[rows], piece.sizes)] = piece.values
+        return cls(values, start)
+
+    def __len__(self) -> int:
+        return len(self.start) - 1
+
+    def __getitem__(self, row: int) -> Floats:
+        return self.values[self.start[row] : self.start[row + 1]]
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.start)
+
+    def take(self, rows: Ints) -> "Ragged":
+        sizes = self.sizes[rows]
+        return Ragged(self.values[ranges(self.start[rows], sizes)], offsets(sizes))
+
+    def padded(self, rows: Ints) -> Floats:
+        """Those rows as a matrix, filled out with zeros."""
+        sizes = self.sizes[rows]
+        block = np.zeros((len(rows), sizes.max()))
+        block[np.arange(block.shape[1]) < sizes[:, None]] = self.take(rows).values
+        return block

@@ -1,0 +1,93 @@
+"""Support, use and shortage of every part at every quantity."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
+from sparewise_model.demand import counts, positions
+from sparewise_model.errors import InputError
+from sparewise_model.fleet import Fleet
+
+_CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """Part i with N spares is entry start[i] + N. A part's last entry holds for all larger N."""
+
+    start: Ints
+    support: Floats  # P(X ≤ N)
+    tail: Floats  # P(X > N), kept apart because 1 - support loses it
+    used: Floats  # E[min(X, N)]
+    shortage: Floats  # E[X] - used
+
+    @cached_property
+    def risk(self) -> Floats:
+        """-ln support."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            risk = np.where(self.tail < 0.5, -np.log1p(-self.tail), -np.log(self.support))
+        return np.minimum(risk, _CERTAIN_LOSS)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.start)
+
+    @cached_property
+    def mean(self) -> Floats:
+        return self.shortage[self.start[:-1]]
+
+    def entry(self, quantity: Ints, part: Ints | slice = slice(None)) -> Ints:
+        return np.minimum(self.start[:-1][part] + quantity, self.start[1:][part] - 1)
+
+    def each(self, value: Floats) -> Floats:
+        """A value for each part, repeated for each of its entries."""
+        return np.repeat(value, self.sizes)
+
+    def count(self, holds: Mask) -> Ints:
+        """For each part, the number of entries at which a condition holds."""
+        return np.add.reduceat(holds, self.start[:-1], dtype=np.int64)
+
+    def fewest(self, tail: Floats) -> Ints:
+        """The smallest quantity of each part whose chance of running out is at most `tail`."""
+        return self.count(self.tail > self.each(tail))
+
+
+def tabulate(fleet: Fleet, method: str) -> Tables:
+    """The tables of all parts. Rows that are alike, on whichever ship, are computed once."""
+    rows = fleet.positions
+    if method == "equivalent-rate":
+        rows = positions.equivalent_rate(rows)
+    unlike, place = distinct(list(vars(rows).values()))
+    count, failed = positions.demand(rows[unlike])
+    if failed.any():
+        parts = np.unique(fleet.stock[failed[place]])
+        names = ", ".join(fleet.describe_part(part) for part in parts[:10])
+        raise InputError(
+            f"The demand of {names}{', ...' * (len(parts) > 10)} cannot be computed to 1e-7: the"
+            " life is too nearly certain or too skewed, or the unit is far older than it could be."
+            " Check its shape, sigma, sd and age. For a life that hardly varies, leave the failure"
+            " data blank and give `life_limit`."
+        )
+    return _accumulate(counts.pooled(count.take(place), fleet.stock))
+
+
+def _accumulate(count: Ragged) -> Tables:
+    """Sums run from their small end, row by row, so that small values keep their accuracy."""
+    columns = np.empty((4, len(count.values)))
+    for rows in by_width(count.sizes):
+        chance = count.padded(rows)
+        tail, used = np.zeros_like(chance), np.zeros_like(chance)
+        tail[:, :-1] = np.minimum(np.cumsum(chance[:, :0:-1], axis=1)[:, ::-1], 1)
+        below = np.cumsum(chance, axis=1)
+        support = np.where(tail < 0.5, 1 - tail, below)
+        tail = np.where(tail < 0.5, tail, 1 - below)
+        used[:, 1:] = np.cumsum(tail[:, :-1], axis=1)
+        shortage = np.cumsum(tail[:, ::-1], axis=1)[:, ::-1]
+        quantity = np.arange(chance.shape[1])
+        inside = quantity < count.sizes[rows, None]
+        entries = (count.start[rows, None] + quantity)[inside]
+        for column, values in zip(columns, (support, tail, used, shortage), strict=True):
+            column[entries] = values[inside]
+    return Tables(count.start, *columns)

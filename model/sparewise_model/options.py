@@ -1,0 +1,120 @@
+"""From ships, floors and settings to options and limits."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
+from sparewise_model.demand.tables import Tables
+from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, SUPPORT, Figure, measure
+from sparewise_model.problem import Limits, Problem
+from sparewise_model.ranges import TOLERANCE, Ranges, round_up
+
+_LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
+
+# A little inside the evaluator's tolerance, so that rounding cannot make the two disagree.
+_MARGIN = 0.9 * TOLERANCE
+
+
+def build_problem(
+    fleet: Fleet,
+    tables: Tables,
+    allowed: Ranges,
+    objective: Figure,
+    over: Requirement | None = None,
+    margin: float = _MARGIN,
+) -> Problem:
+    """Limit i of the problem is requirement i of the fleet.
+
+    The objective is the fleet's total, or with `over` the total that this requirement limits.
+    """
+    parts = fleet.parts
+    enough = round_up(parts, tables.fewest(np.full(len(parts), _last_tail(fleet))))
+    highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
+    sizes = (highest - allowed.lowest) // parts.pack + 1
+    part = np.repeat(np.arange(len(parts)), sizes)
+    quantity = allowed.lowest[part] + parts.pack[part] * ranges(np.zeros_like(sizes), sizes)
+
+    def of(name: str, whole: bool) -> Floats:
+        values = measure(name, parts, tables, part, quantity)
+        return values * fleet.sisters[part] if whole and fleet.sisters.max() > 1 else values
+
+    keys = [_key(requirement, fleet) for requirement in fleet.requirements]
+    rows = list(dict.fromkeys(keys))
+    measures = np.zeros((2 + len(rows), len(part)))
+    _set_objective(measures, objective, of, whole=over is None or over.ship is None)
+    if over is not None:
+        measures[:2] *= _covered(fleet, over)[part]
+    for row, (name, whole, floor) in enumerate(rows, start=2):
+        measures[row] = of(name, whole)
+        if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
+            measures[row] = floor * (1 - margin) * of("cost", whole) - measures[row]
+
+    bundle, covers = _bundles(fleet)
+    caps = np.array([cap(requirement, margin) for requirement in fleet.requirements])
+    limited = np.array([2 + rows.index(key) for key in keys], dtype=np.int64)
+    return Problem(
+        start=offsets(sizes),
+        bundle=bundle,
+        quantity=quantity,
+        measures=measures,
+        limits=Limits(np.arange(len(keys)), limited, caps, covers),
+        constant=np.array([0.0, objective != COST_RATIO]),
+        resolution=0.0 if objective.measure in COLUMN else 1e-9,
+    )
+
+
+def cap(requirement: Requirement, margin: float = _MARGIN) -> float:
+    figure = LIMITS[requirement.setting]
+    if figure == COST_RATIO:
+        return 0.0
+    if figure == SUPPORT:
+        return figure.to_solver(requirement.value) + margin
+    return requirement.value * (1 + margin)
+
+
+def _set_objective(
+    measures: Floats, objective: Figure, of: Callable[[str, bool], Floats], whole: bool
+) -> None:
+    measures[0] = of(objective.measure, whole)
+    if objective == COST_RATIO:
+        measures[0] *= -1
+        measures[1] = of("cost", whole)
+
+
+def _key(requirement: Requirement, fleet: Fleet) -> tuple[str, bool, float]:
+    """Requirements with the same key limit the same numbers."""
+    figure = LIMITS[requirement.setting]
+    whole = requirement.ship is None and any(ship.count > 1 for ship in fleet.ships)
+    return figure.measure, whole, requirement.value if figure == COST_RATIO else 0.0
+
+
+def _last_tail(fleet: Fleet) -> float:
+    """A floor so high that the usual last options could not meet it gets more of them."""
+    caps = [cap(r) for r in fleet.requirements if LIMITS[r.setting].measure not in COLUMN]
+    return min(_LAST_TAIL, min(caps, default=1.0) / (10 * len(fleet.parts)))
+
+
+def _covered(fleet: Fleet, requirement: Requirement) -> Mask:
+    covered = np.zeros(len(fleet.parts), dtype=bool)
+    covered[fleet.scope(requirement)] = True
+    return covered
+
+
+def _bundles(fleet: Fleet) -> tuple[Ints, Mask]:
+    """Each part's bundle, and the bundles that each requirement covers."""
+    bundle = fleet.ship_of.copy()
+    count = len(fleet.ships)
+    for requirement in fleet.requirements:
+        if requirement.group is not None:  # split each bundle into the parts inside and outside
+            inside = fleet.scope(requirement)
+            old, place = np.unique(bundle[inside], return_inverse=True)
+            bundle[inside] = count + place
+            count += len(old)
+    if count > len(fleet.ships):
+        bundle = distinct([bundle])[1]
+    covers = np.zeros((len(fleet.requirements), bundle.max() + 1), dtype=bool)
+    for row, requirement in zip(covers, fleet.requirements, strict=True):
+        row[bundle[fleet.scope(requirement)]] = True
+    return bundle, covers

@@ -1,0 +1,176 @@
+"""The one shape of every problem: pick an option for each part, within limits, at least value.
+
+Solvers see only this. A plan is a `choice`: the index of the option that each part takes.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask, offsets
+
+NUMERATOR, DENOMINATOR = 0, 1  # the first two measures
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Limit i caps the sum of measure[i] over the bundles that it covers.
+
+    A bundle is a set of parts that the same limits cover.
+    """
+
+    number: Ints  # which of the original problem's limits this is
+    measure: Ints
+    cap: Floats  # with any tolerance included
+    covers: Mask  # (limit, bundle)
+
+    def __len__(self) -> int:
+        return len(self.cap)
+
+    def __getitem__(self, kept: Mask | Ints) -> "Limits":
+        return Limits(self.number[kept], self.measure[kept], self.cap[kept], self.covers[kept])
+
+    def usage(self, totals: Floats) -> Floats:
+        """The use of each limit, from totals by (measure, bundle)."""
+        return (totals[self.measure] * self.covers).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise (constant[0] + Σ numerator) / (constant[1] + Σ denominator).
+
+    A linear objective has denominators of 0 and the constant 1. Every plan within the limits must
+    have a positive denominator. Part i's options are start[i]:start[i + 1], in rising quantity.
+    """
+
+    start: Ints
+    bundle: Ints  # by part
+    quantity: Ints  # by option
+    measures: Floats  # (measure, option)
+    limits: Limits
+    constant: Floats
+    resolution: float = 0.0  # values this close count as equal; 0 means 1e-9, relatively
+
+    @property
+    def parts(self) -> int:
+        return len(self.bundle)
+
+    @property
+    def options(self) -> int:
+        return len(self.quantity)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.diff(self.start)
+
+    @cached_property
+    def part(self) -> Ints:
+        """The part of each option."""
+        return np.repeat(np.arange(self.parts), self.sizes)
+
+    @cached_property
+    def is_ratio(self) -> bool:
+        return bool(self.measures[DENOMINATOR].any())
+
+    def least(self, score: Floats) -> Floats:
+        """Each part's lowest score. The last axis of `score` is the options."""
+        return np.minimum.reduceat(score, self.start[:-1], axis=-1) if self.parts else score
+
+    def excess(self, score: Floats) -> Floats:
+        """How far each option's score is above its part's lowest."""
+        return score - np.repeat(self.least(score), self.sizes, axis=-1)
+
+    def best(self, score: Floats) -> Ints:
+        """The choice of lowest score, with the fewest spares among equals."""
+        tied = np.flatnonzero(score == np.repeat(self.least(score), self.sizes))
+        return tied if len(tied) == self.parts else tied[np.searchsorted(tied, self.start[:-1])]
+
+    def by_bundle(self, values: Floats, parts: Mask | slice = slice(None)) -> Floats:
+        """Totals by (measure, bundle), from values by (measure, part)."""
+        bundles = self.limits.covers.shape[1]
+        if bundles == 1:
+            return values.sum(axis=1, keepdims=True)
+        bundle = self.bundle[parts]
+        return np.array([np.bincount(bundle, row, bundles) for row in values], dtype=float)
+
+    def totals(self, choice: Ints) -> Floats:
+        return self.by_bundle(self.measures.take(choice, axis=1))
+
+    def fraction(self, choice: Ints) -> Floats:
+        """A plan's numerator and denominator."""
+        return self.constant + self.measures[:2].take(choice, axis=1).sum(axis=1)
+
+    def value(self, choice: Ints) -> float:
+        numerator, denominator = self.fraction(choice)
+        return float(numerator / denominator)
+
+    def overrun(self, choice: Ints) -> Floats:
+        return self.limits.usage(self.totals(choice)) - self.limits.cap
+
+    def allows(self, choice: Ints) -> bool:
+        return bool((self.overrun(choice) <= 0).all())
+
+    def charge(self, prices: Floats, measures: Floats | None = None) -> Floats:
+        """What each option pays for its use of the limits, at a price for each limit."""
+        measures = self.measures if measures is None else measures
+        rate = np.zeros((len(self.measures), self.limits.covers.shape[1]))
+        np.add.at(rate, self.limits.measure, prices[:, None] * self.limits.covers)
+        if rate.shape[1] == 1:
+            return np.einsum("m,mo->o", rate[2:, 0], measures[2:])
+        charge = np.zeros(self.options)
+        for m in np.flatnonzero(rate.any(axis=1)):
+            charge += np.repeat(rate[m, self.bundle], self.sizes) * measures[m]
+        return charge
+
+    def linear(self, level: float) -> tuple[Floats, float]:
+        """Dinkelbach's N - level × D, by option and its constant. Below 0, a plan beats `level`."""
+        score = self.measures[NUMERATOR] - level * self.measures[DENOMINATOR]
+        return score, float(self.constant[NUMERATOR] - level * self.constant[DENOMINATOR])
+
+    def minimising(self, score: Floats, constant: float = 0.0) -> "Problem":
+        """The same options and limits under a linear objective."""
+        measures = self.measures.copy()
+        measures[NUMERATOR], measures[DENOMINATOR] = score, 0
+        return replace(self, measures=measures, constant=np.array([constant, 1.0]), resolution=0.0)
+
+    def restricted(self, keep: Mask) -> "Restriction":
+        """Only those options, at least one a part. Parts left with one become constants."""
+        kept = np.flatnonzero(keep)
+        first = np.searchsorted(kept, self.start)
+        count = np.diff(first)
+        free, base = count > 1, kept[first[:-1]]
+        options = kept[np.repeat(free, count)]
+        fixed = self.by_bundle(self.measures.take(base[~free], axis=1), ~free)
+        problem = replace(
+            self,
+            start=offsets(count[free]),
+            bundle=self.bundle[free],
+            quantity=self.quantity[options],
+            measures=self.measures.take(options, axis=1),
+            limits=replace(self.limits, cap=self.limits.cap - self.limits.usage(fixed)),
+            constant=self.constant + fixed[:2].sum(axis=1),
+        )
+        return Restriction(problem, options, free, base)
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """A smaller problem, and the way between its plans and those of the one that it came from."""
+
+    problem: Problem
+    options: Ints  # the larger problem's index of each option
+    free: Mask  # the larger problem's parts that still have a choice
+    base: Ints  # a choice in the larger problem, right for the other parts
+
+    def lift(self, choice: Ints) -> Ints:
+        whole = self.base.copy()
+        whole[self.free] = self.options[choice]
+        return whole
+
+    def lower(self, choice: Ints | None) -> Ints | None:
+        """None if the plan uses an option that was left out."""
+        if choice is None:
+            return None
+        inner = np.searchsorted(self.options, choice[self.free]).clip(0, len(self.options) - 1)
+        return inner if np.array_equal(self.lift(inner), choice) else None

@@ -1,0 +1,43 @@
+"""Take out what no plan within the limits can use, and the limits that no plan can break."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Mask
+from sparewise_model.problem import Problem, Restriction
+
+
+def room(problem: Problem) -> Floats:
+    """What is left of each limit when every part uses as little of it as it can."""
+    least = problem.by_bundle(problem.least(problem.measures))
+    return problem.limits.cap - problem.limits.usage(least)
+
+
+def fitting(problem: Problem) -> Mask:
+    """The options that break no limit on their own."""
+    limits, left = problem.limits, room(problem)
+    fits = np.ones(problem.options, dtype=bool)
+    for measure in np.unique(limits.measure):
+        mine = limits.measure == measure
+        most = np.where(limits.covers[mine], left[mine, None], np.inf).min(axis=0)
+        excess = problem.excess(problem.measures[measure])
+        fits &= excess <= np.repeat(most[problem.bundle], problem.sizes)
+    return fits
+
+
+def reduced(problem: Problem, keep: Mask | None = None, passes: int = 20) -> Restriction | None:
+    """The problem on those options, presolved. None if that shows that there is no plan."""
+    keep = fitting(problem) if keep is None else keep.copy()
+    while True:
+        if problem.parts and not np.logical_or.reduceat(keep, problem.start[:-1]).all():
+            return None
+        smaller = problem.restricted(keep)
+        inner = smaller.problem
+        if (room(inner) < 0).any():
+            return None
+        if (passes := passes - 1) == 0 or (fits := fitting(inner)).all():
+            break
+        keep[smaller.options[~fits]] = False
+    most = inner.limits.usage(inner.by_bundle(-inner.least(-inner.measures)))
+    return replace(smaller, problem=replace(inner, limits=inner.limits[most > inner.limits.cap]))

@@ -1,0 +1,173 @@
+"""Prices on the limits: the linear relaxation, solved by cutting planes.
+
+At given prices each part picks its best option alone. What a bundle's parts pick together is one
+column of a small master LP, whose duals are the next prices. Any prices at all give a valid bound,
+so the LP's accuracy affects only the speed of a solve and never its proof.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
+from sparewise_solvers.highs import LinearProgram
+from sparewise_solvers.search import Clock
+
+_MOST_ROUNDS = 400
+_ROUNDING = 2e-15  # of a sum, relative to the sizes of its terms
+
+
+@dataclass(frozen=True, eq=False)
+class Regrets:
+    """Every plan within the limits scores at least `floor` plus the regrets of its options."""
+
+    floor: float
+    regret: Floats
+
+    @classmethod
+    def at(cls, problem: Problem, score: Floats, constant: float, prices: Floats) -> "Regrets":
+        priced = score + problem.charge(prices)
+        best = problem.best(priced)
+        usage = problem.limits.usage(problem.by_bundle(np.abs(problem.measures[:, best])))
+        sizes = abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
+        floor = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
+        return cls(float(floor), priced - np.repeat(priced[best], problem.sizes))
+
+
+class Relaxation:
+    """The master LP. `prices` are in units of N - qD, and `level` is the value that it reaches."""
+
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self.problem, self._clock = problem, clock
+        limits = problem.limits
+        self.prices, self.level = np.zeros(len(limits)), 0.0
+        self._bundles = limits.covers.shape[1]
+        # Each row is measured from its least possible use, in units of the room above that.
+        self._least = problem.by_bundle(problem.least(problem.measures))
+        room = limits.cap - limits.usage(self._least)
+        self._unit = np.where(room > 0, room, 1.0)
+        ones = np.ones(self._bundles)
+        lower = np.concatenate([np.full(len(limits), -np.inf), ones])
+        self._lp = LinearProgram(lower, np.concatenate([room / self._unit, ones]))
+        # Column 0 stretches every limit, so the master always has a solution.
+        rows = np.arange(len(limits))
+        self._lp.add_columns(1, np.zeros_like(rows), rows, -np.ones(len(rows)))
+        self._choices: list[Ints] = []
+        self._fractions = np.zeros((2, 0))
+        self._weights = np.zeros(0)
+
+    def add(self, choice: Ints) -> Floats:
+        """Add a plan, one column a bundle. Returns its totals."""
+        limits, totals = self.problem.limits, self.problem.totals(choice)
+        row, column = np.nonzero(limits.covers)
+        usage = (totals - self._least)[limits.measure[row], column] / self._unit[row]
+        each = np.arange(self._bundles)
+        self._lp.add_columns(
+            self._bundles,
+            np.concatenate([column, each]),
+            np.concatenate([row, len(limits) + each]),
+            np.concatenate([usage.clip(0, 1e9), np.ones(self._bundles)]),
+        )
+        self._choices.append(choice.astype(np.int32))
+        self._fractions = np.hstack([self._fractions, totals[:2]])
+        return totals
+
+    def find_room(self) -> bool:
+        """Look for a mix of plans within the limits. False proves that no plan is within them."""
+        problem = self.problem
+        stretch = 0.0
+        for _ in range(_MOST_ROUNDS):
+            if not (solved := self._solve(np.zeros(self._fractions.shape[1]), stretch_cost=1.0)):
+                break
+            stretch, prices = solved
+            if stretch <= 0:
+                break
+            choice = problem.best(problem.charge(prices))
+            least = prices @ (problem.limits.usage(self.add(choice)) - problem.limits.cap)
+            if least > 0 and Regrets.at(problem, np.zeros(problem.options), 0, prices).floor > 0:
+                self.prices = prices
+                return False
+            if stretch - least < 1e-9:
+                break
+        self._lp.cap_columns(np.zeros(1, dtype=np.int64), max(stretch, 0))
+        return True
+
+    def optimise(self, tolerance: float, rounds: int = _MOST_ROUNDS) -> None:
+        """Improve the prices until the bound is within a relative `tolerance` of `level`."""
+        problem, least_gap = self.problem, np.inf
+        numerator, denominator = self._mixed()
+        for _ in range(rounds):
+            self.level = numerator / denominator if denominator > 0 else 0.0
+            level, size = self.level, max(abs(numerator), problem.resolution, 1e-100)
+            costs = self._fractions[NUMERATOR] - level * self._fractions[DENOMINATOR]
+            costs = costs.reshape(-1, self._bundles)
+            # Costs are taken from the present mix, and large, against the LP's tolerances.
+            costs = (costs - (costs * self._padded_weights()).sum(axis=0)) * (1e3 / size)
+            if not (solved := self._solve(costs.ravel().clip(-1e12, 1e12))):
+                return
+            prices = solved[1] * size / 1e3
+            numerator, denominator = self._mixed()
+            self.level = numerator / denominator if denominator > 0 else 0.0
+            score, constant = problem.linear(self.level)
+            totals = self.add(problem.best(score + problem.charge(prices)))
+            gain = self.level * totals[DENOMINATOR].sum() - totals[NUMERATOR].sum() - constant
+            gap = gain - prices @ (problem.limits.usage(totals) - problem.limits.cap)
+            if gap < least_gap:
+                self.prices, least_gap = prices, gap
+            if gap <= max(tolerance * abs(numerator), problem.resolution / 10):
+                return
+
+    def bound(self) -> float:
+        """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
+        problem, level = self.problem, self.level
+        for _ in range(20):
+            regrets = Regrets.at(problem, *problem.linear(level), self.prices)
+            if not problem.is_ratio:
+                return level + regrets.floor / problem.constant[DENOMINATOR]
+            if regrets.floor >= 0:
+                return level
+            denominator = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
+            if denominator <= 0:
+                break
+            level += 1.01 * regrets.floor / denominator - 1e-15 * abs(level)
+        return -np.inf
+
+    def mix(self) -> Mask:
+        """The options that the relaxed optimum uses."""
+        used = np.zeros(self.problem.options, dtype=bool)
+        for choice, weight in zip(self._choices, self._padded_weights(), strict=True):
+            if weight.any():
+                used[choice[(weight > 0)[self.problem.bundle]]] = True
+        return used
+
+    def level_with(self, limit: int, more: float, rounds: int) -> float:
+        """The value that the relaxation reaches with a cap raised by `more`."""
+        problem, prices, level = self.problem, self.prices, self.level
+        limits = problem.limits
+        cap = limits.cap + more * (np.arange(len(limits)) == limit)
+        self.problem = replace(problem, limits=replace(limits, cap=cap))
+        self._lp.cap_row(limit, 1 + more / self._unit[limit])
+        self.optimise(0.02 * prices[limit] * more / max(abs(self._mixed()[0]), 1e-100), rounds)
+        reached = self.level
+        self._lp.cap_row(limit, 1.0)
+        self.problem, self.prices, self.level = problem, prices, level
+        return reached
+
+    def _solve(self, costs: Floats, stretch_cost: float = 0.0) -> tuple[float, Floats] | None:
+        self._lp.set_costs(np.concatenate([[stretch_cost], costs]))
+        if (solution := self._lp.solve(self._clock)) is None:
+            return None
+        values, duals = solution
+        self._weights = values[1:].clip(0)
+        return float(values[0]), (-duals[: len(self._unit)]).clip(0) / self._unit
+
+    def _padded_weights(self) -> Floats:
+        """(plan, bundle): the mix, with 0 for plans added since the last solve."""
+        weights = np.zeros(self._fractions.shape[1])
+        weights[: len(self._weights)] = self._weights
+        return weights.reshape(-1, self._bundles)
+
+    def _mixed(self) -> tuple[float, float]:
+        mixed = self.problem.constant + self._fractions @ self._padded_weights().ravel()
+        return float(mixed[NUMERATOR]), float(mixed[DENOMINATOR])
