@@ -20,6 +20,7 @@ _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 class Lifetime(ABC):
     name: str
+    shapes = (0.02, 1e6)  # the range that is accepted
     constant_at = np.nan  # the shape, if any, at which the life is exponential
 
     @abstractmethod
@@ -60,6 +61,7 @@ class _ShapeAndScale(Lifetime):
             ("shape", "scale"): lambda shape, scale: (shape, scale),
             ("shape", "rate"): lambda shape, rate: (shape, 1 / rate),
             ("shape", "mtbf"): lambda shape, mtbf: (shape, mtbf / self.mean(shape)),
+            ("shape", "mean"): lambda shape, mean: (shape, mean / self.mean(shape)),
         }
 
     def onset(self, shape: Floats) -> Floats:
@@ -135,6 +137,7 @@ class Lognormal(Lifetime):
     """Shape is sigma, and scale is the median exp(mu)."""
 
     name = "lognormal"
+    shapes = (1e-6, 10.0)
 
     def forms(self) -> Forms:
         def from_moments(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
@@ -169,6 +172,7 @@ class Normal(Lifetime):
     """Truncated at zero. Scale is the parent's sd, and shape its mean over its sd."""
 
     name = "normal"
+    shapes = (0.0, 1e9)
 
     def forms(self) -> Forms:
         return {("mean", "sd"): lambda mean, sd: (mean / sd, sd)}

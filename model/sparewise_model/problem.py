@@ -134,6 +134,10 @@ class Problem:
         measures[NUMERATOR], measures[DENOMINATOR] = score, 0
         return replace(self, measures=measures, constant=np.array([constant, 1.0]), resolution=0.0)
 
+    def within(self, kept: Mask | Ints) -> "Problem":
+        """Under those limits only."""
+        return replace(self, limits=self.limits[kept])
+
     def restricted(self, keep: Mask) -> "Restriction":
         """Only those options, at least one a part. Parts left with one become constants."""
         kept = np.flatnonzero(keep)

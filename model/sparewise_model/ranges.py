@@ -1,12 +1,14 @@
 """The quantities that each part's own floors and bounds allow."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.tables import Tables
-from sparewise_model.fleet import Parts
+from sparewise_model.fleet import Fleet, Parts, Requirement
+from sparewise_model.measures import SUPPORT
 
 TOLERANCE = 1e-12  # every floor and cap is checked to this, relatively
 
@@ -39,6 +41,18 @@ def allowed(parts: Parts, tables: Tables) -> Ranges:
     lowest = round_up(parts, np.maximum(supported, parts.min_quantity))
     well_used = _round_down(parts, _most_well_used(parts.min_utilization, tables))
     return Ranges(lowest, well_used, _round_down(parts, parts.max_quantity))
+
+
+def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> Ints:
+    """The item-by-item rule: each part meets its own floors, and an equal share of every risk."""
+    parts = fleet.parts
+    risk = np.full(len(parts), np.inf)
+    for floor in floors:
+        scope = fleet.scope(floor)
+        share = SUPPORT.to_solver(floor.value) / len(risk[scope])
+        risk[scope] = np.minimum(risk[scope], share)
+    tail = np.minimum(-np.expm1(-risk), 1 - parts.min_support * (1 - TOLERANCE))
+    return np.maximum(tables.fewest(tail), parts.min_quantity.astype(np.int64))
 
 
 def round_up(parts: Parts, quantity: Floats | Ints) -> Ints:

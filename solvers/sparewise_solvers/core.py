@@ -107,7 +107,7 @@ def _widen(search: Search, relaxation: Relaxation) -> None:
         else:
             rank = np.where(alive & ~core, _rank(problem, prices, regrets.regret), np.inf)
             core |= _lowest(rank, size)
-        effort = Effort(0.9, nodes=None if complete else _NODES, heuristics=search.choice is None)
+        effort = Effort(nodes=None if complete else _NODES, heuristics=search.choice is None)
         better = iterate(search, level, core, regrets, effort)
         if search.closed or complete and not better:
             return

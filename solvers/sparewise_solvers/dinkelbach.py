@@ -29,7 +29,7 @@ def iterate(search: Search, level: float, core: Mask, regrets: Regrets, effort: 
         allowed = 0.5 * search.tolerance(level) * denominator
     else:
         allowed = (search.value - level) * problem.fraction(search.choice)[DENOMINATOR]
-    effort = replace(effort, absolute_gap=allowed * effort.absolute_gap)
+    effort = replace(effort, absolute_gap=0.9 * allowed)
     outcome = milp.minimise(linear, smaller.lower(search.choice), effort, search.clock)
     better = outcome.choice is not None and search.offer(smaller.lift(outcome.choice))
     outside = regrets.floor + regrets.regret.min(where=~core, initial=np.inf)
@@ -61,7 +61,7 @@ def textbook(search: Search) -> None:
     """The baseline: every option is a binary in every round."""
     problem = search.problem
     everything, no_prices = np.ones(problem.options, dtype=bool), np.zeros(len(problem.limits))
-    effort = Effort(absolute_gap=0.9, relative_gap=0.0 if problem.is_ratio else 0.9 * search.gap)
+    effort = Effort(relative_gap=0.0 if problem.is_ratio else 0.9 * search.gap)
     while not search.closed:
         level = search.bound if search.choice is None else search.target
         regrets = Regrets.at(problem, *problem.linear(level), no_prices)

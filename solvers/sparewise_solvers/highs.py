@@ -28,18 +28,16 @@ _WITHOUT_HEURISTICS = {
     "mip_find_analytic_centre": False,
     "mip_allow_cut_separation_at_nodes": False,
 }
-import os, json
-_WITHOUT_HEURISTICS.update(json.loads(os.environ.get("HO", "{}")))
 
 
 @dataclass(frozen=True)
 class Effort:
     """When a MILP may stop, and how it spends its time."""
 
-    absolute_gap: float
-    relative_gap: float = 0.0
     nodes: int | None = None
     heuristics: bool = True
+    relative_gap: float = 0.0
+    absolute_gap: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,10 @@ def _run(model: Any, warm: bool, options: dict[str, Any], clock: Clock) -> Answe
             solver_options=options,
         )
     ending = results.termination_condition
-    if ending in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+    if ending in (
+        TerminationCondition.provenInfeasible,
+        TerminationCondition.infeasibleOrUnbounded,
+    ):
         return Answer(None, np.inf, finished=True)
     x = None
     if results.incumbent_objective is not None:
@@ -131,7 +132,9 @@ class LinearProgram:
         order = np.argsort(column, kind="stable")
         starts = np.searchsorted(column[order], np.arange(count)).astype(np.int32)
         zeros, rows = np.zeros(count), row[order].astype(np.int32)
-        self._highs.addCols(count, zeros, zeros, zeros + np.inf, len(row), starts, rows, value[order])
+        self._highs.addCols(
+            count, zeros, zeros, zeros + np.inf, len(row), starts, rows, value[order]
+        )
 
     def set_costs(self, costs: Floats) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)

@@ -30,7 +30,6 @@ class Outcome:
 
 def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock) -> Outcome:
     """The best plan found, `start` included, and a bound on all plans."""
-    score = problem.measures[NUMERATOR]
     best, value = start, np.inf if start is None else problem.value(start)
     bound = np.inf
     pending: list[tuple[Mask, float]] = [(np.ones(problem.options, dtype=bool), -np.inf)]
@@ -73,10 +72,12 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
                 if suspect != NUMERATOR:
                     spread *= inner.limits.covers[overrun.argmax(), inner.bundle[inner.part]]
                 part = inner.part[spread.argmax()]
-                pending += [(half, reached) for half in _halves(problem, keep, node.options[found.choice[part]])]
+                pending += [
+                    (half, reached)
+                    for half in _halves(problem, keep, node.options[found.choice[part]])
+                ]
                 continue
         bound = min(bound, reached)
-    del score
     return Outcome(best, min(bound, value))
 
 

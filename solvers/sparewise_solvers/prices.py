@@ -30,7 +30,9 @@ class Regrets:
         priced = score + problem.charge(prices)
         best = problem.best(priced)
         usage = problem.limits.usage(problem.by_bundle(np.abs(problem.measures[:, best])))
-        sizes = abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
+        sizes = (
+            abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
+        )
         floor = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
         return cls(float(floor), priced - np.repeat(priced[best], problem.sizes))
 

@@ -1,6 +1,6 @@
 """The demand of rows of positions: each goes to the simplest method that is exact for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -40,13 +40,13 @@ def has_closed_form(rows: Positions) -> Mask:
     return closed
 
 
-def demand(rows: Positions) -> tuple[Ragged, Mask]:
+def demand(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
     """P(X = k) for each row, and the rows for which the accuracy was not reached."""
     failed = np.zeros(len(rows), dtype=bool)
     poisson = _is_poisson(rows)
     simple, other = rows[poisson], np.flatnonzero(~poisson)
     mean = simple.installed * simple.horizon / simple.scale
-    single, failed[other] = _one_position(rows[other])
+    single, failed[other] = _one_position(rows[other], check)
     pieces = [
         (np.flatnonzero(poisson), counts.poisson(mean, simple.rate_cv)),
         (other, counts.multiple(single, rows.installed[other])),
@@ -64,23 +64,26 @@ def _is_poisson(rows: Positions) -> Mask:
     return constant & ~_is_due(rows) | (rows.horizon == 0)
 
 
-def _one_position(rows: Positions) -> tuple[Ragged, Mask]:
+def _one_position(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
     overdue = rows.age >= rows.life_limit
     rows = replace(rows, age=np.where(overdue, 0, rows.age))
     failed = np.zeros(len(rows), dtype=bool)
-    count = Ragged.gathered(len(rows), _pieces(rows, failed))
+    count = Ragged.gathered(len(rows), _pieces(rows, failed, check))
     if overdue.any():
         count = counts.add(counts.certain(overdue.astype(np.int64)), count)
     return count, failed
 
 
-def _pieces(rows: Positions, failed: Mask) -> Iterator[tuple[Ints, Ragged]]:
+def _pieces(
+    rows: Positions, failed: Mask, check: Callable[[], None]
+) -> Iterator[tuple[Ints, Ragged]]:
     never, closed = np.isinf(rows.scale), has_closed_form(rows)
     due = (rows.horizon[never] * (1 - DUE) + rows.age[never]) / rows.life_limit[never]
     yield np.flatnonzero(never), counts.certain((np.ceil(due) - 1).clip(0).astype(np.int64))
 
     horizon = rows.horizon / rows.scale
     for kind, life in enumerate(LIFETIMES):
+        check()
         mine = (rows.kind == kind) & ~never
         summed = mine & closed & life.has_sum(rows.shape)
         yield np.flatnonzero(summed), counts.renewals(life, rows.shape[summed], horizon[summed])
@@ -88,6 +91,6 @@ def _pieces(rows: Positions, failed: Mask) -> Iterator[tuple[Ints, Ragged]]:
             some = rows[at]
             age, limit = some.age / some.scale, some.life_limit / some.scale
             count, failed[at] = renewal.replacements(
-                life, some.shape, horizon[at], age, limit, some.installed
+                life, some.shape, horizon[at], age, limit, some.installed, check
             )
             yield at, count

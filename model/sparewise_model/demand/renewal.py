@@ -9,7 +9,7 @@ that leaves the last panel at step k is P(X = k).
 Each row is computed on finer grids until two in succession agree. Times are in units of `scale`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +42,13 @@ class _Rows(Columns):
 
 
 def replacements(
-    life: Lifetime, shape: Floats, horizon: Floats, age: Floats, limit: Floats, installed: Ints
+    life: Lifetime,
+    shape: Floats,
+    horizon: Floats,
+    age: Floats,
+    limit: Floats,
+    installed: Ints,
+    check: Callable[[], None],
 ) -> tuple[Ragged, Mask]:
     """P(X = k) for one position with age < limit, and the rows that missed the accuracy.
 
@@ -58,7 +64,7 @@ def replacements(
         pieces = [
             (batch[done], count)
             for batch in classes((power * 64 + panels) * 64 + lives)
-            for done, count in _refine(life, rows[batch], int(_POWERS[power[batch[0]]]))
+            for done, count in _refine(life, rows[batch], int(_POWERS[power[batch[0]]]), check)
         ]
     failed = np.ones(len(shape), dtype=bool)
     for done, _ in pieces:
@@ -79,14 +85,16 @@ def _reach(life: Lifetime, shape: Floats, age: Floats, most: Floats) -> Floats:
     return reach
 
 
-def _refine(life: Lifetime, rows: _Rows, power: int) -> Iterator[tuple[Ints, Ragged]]:
+def _refine(
+    life: Lifetime, rows: _Rows, power: int, check: Callable[[], None]
+) -> Iterator[tuple[Ints, Ragged]]:
     """Rows and their counts, as they converge."""
     pending = np.arange(len(rows.shape))
     coarse = np.full((len(pending), 1), np.nan)
     for size in _SIZES:
         step = max(_BATCH_CELLS // size**2, 8)
         batches = (pending[at : at + step] for at in range(0, len(pending), step))
-        blocks = [_chances(life, rows[batch], grid(size, power)) for batch in batches]
+        blocks = [_chances(life, rows[batch], grid(size, power), check) for batch in batches]
         width = max(block.shape[1] for block in [coarse, *blocks])
         fine = np.concatenate([_widened(block, width) for block in blocks])
         done = _agree(_widened(coarse, width), fine, rows.installed[pending])
@@ -109,7 +117,7 @@ def _agree(coarse: Floats, fine: Floats, installed: Ints) -> Mask:
     return (error <= allowed).all(axis=1) & (np.abs(tail[:, -1] - 1) <= allowed[:, -1])
 
 
-def _chances(life: Lifetime, rows: _Rows, nodes: Grid) -> Floats:
+def _chances(life: Lifetime, rows: _Rows, nodes: Grid, check: Callable[[], None]) -> Floats:
     """(row, k): P(X = k) on one grid. A row that the grid clearly cannot resolve holds NaN."""
     last, _ = rows.locate(rows.horizon)
     shape, span = rows.shape[:, None], rows.span[:, None]
@@ -128,6 +136,7 @@ def _chances(life: Lifetime, rows: _Rows, nodes: Grid) -> Floats:
     lives = (rows.horizon / np.minimum(life.mean(rows.shape), rows.span)).max()
     weights = weights * seen[:, None, None]
     for _ in range(int(4 * lives + 400 * np.sqrt(lives) + 200)):
+        check()
         at = last - passed
         leaving = weights[each, at.clip(0, weights.shape[1] - 1)]
         chances.append(np.einsum("rn,rn->r", leaving, alive) * (at >= 0) * (at < weights.shape[1]))

@@ -1,5 +1,6 @@
 """Support, use and shortage of every part at every quantity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,13 +55,16 @@ class Tables:
         return self.count(self.tail > self.each(tail))
 
 
-def tabulate(fleet: Fleet, method: str) -> Tables:
-    """The tables of all parts. Rows that are alike, on whichever ship, are computed once."""
+def tabulate(fleet: Fleet, method: str, check: Callable[[], None] = lambda: None) -> Tables:
+    """The tables of all parts. Rows that are alike, on whichever ship, are computed once.
+
+    `check` is called between batches, and may raise to end the work.
+    """
     rows = fleet.positions
     if method == "equivalent-rate":
         rows = positions.equivalent_rate(rows)
     unlike, place = distinct(list(vars(rows).values()))
-    count, failed = positions.demand(rows[unlike])
+    count, failed = positions.demand(rows[unlike], check)
     if failed.any():
         parts = np.unique(fleet.stock[failed[place]])
         names = ", ".join(fleet.describe_part(part) for part in parts[:10])
@@ -70,6 +74,7 @@ def tabulate(fleet: Fleet, method: str) -> Tables:
             " Check its shape, sigma, sd and age. For a life that hardly varies, leave the failure"
             " data blank and give `life_limit`."
         )
+    check()
     return _accumulate(counts.pooled(count.take(place), fleet.stock))
 
 

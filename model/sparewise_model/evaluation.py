@@ -1,0 +1,164 @@
+"""The figures of an allowance, and the requirements that it breaks.
+
+This works from the fleet and its tables alone, and shares no arithmetic with the options that the
+solvers see. Every figure that is reported comes from here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.demand.tables import Tables
+from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.measures import LIMITS, SUPPORT
+from sparewise_model.ranges import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A total leaves out the parts whose value is unknown, and is None if all are."""
+
+    cost_ratio: float | None
+    support: float
+    shortage: float
+    cost: float | None
+    spend: float | None
+    volume: float | None
+    weight: float | None
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`value` is what the allowance has, and `limit` what `setting` asks for."""
+
+    message: str
+    setting: str
+    limit: float
+    value: float
+    part: str | None = None
+    ship: str | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Allowance:
+    """The spares that one ship of each entry carries. Its arrays are by part."""
+
+    fleet: Fleet
+    tables: Tables
+    quantity: Ints
+
+    @cached_property
+    def _entry(self) -> Ints:
+        return self.tables.entry(self.quantity)
+
+    @cached_property
+    def buy(self) -> Ints:
+        return np.maximum(self.quantity - self.fleet.parts.on_hand, 0)
+
+    @cached_property
+    def support(self) -> Floats:
+        return self.tables.support[self._entry]
+
+    @cached_property
+    def risk(self) -> Floats:
+        return self.tables.risk[self._entry]
+
+    @cached_property
+    def used(self) -> Floats:
+        return self.tables.used[self._entry]
+
+    @cached_property
+    def shortage(self) -> Floats:
+        return self.tables.shortage[self._entry]
+
+    @cached_property
+    def utilization(self) -> Floats:
+        """NaN where nothing is carried."""
+        return self.used / np.where(self.quantity > 0, self.quantity, np.nan)
+
+    @cached_property
+    def total(self) -> Totals:
+        """Of the whole fleet, sisters counted."""
+        return self.totals(slice(None), self.fleet.sisters)
+
+    def totals(self, scope: slice | Ints, times: Ints | int = 1) -> Totals:
+        parts = self.fleet.parts
+
+        def total(units: Floats | Ints, each: Floats) -> float | None:
+            unknown = np.isnan(each[scope]).all()
+            return None if unknown else float(np.nansum(units[scope] * each[scope] * times))
+
+        cost, used = total(self.quantity, parts.cost), total(self.used, parts.cost)
+        return Totals(
+            cost_ratio=used / cost if cost and used is not None else None,
+            support=float(np.exp(-(self.risk[scope] * times).sum())),
+            shortage=float((self.shortage[scope] * times).sum()),
+            cost=cost,
+            spend=total(self.buy, parts.cost),
+            volume=total(self.quantity, parts.volume),
+            weight=total(self.quantity, parts.weight),
+        )
+
+    def reached(self, requirement: Requirement) -> float | None:
+        """The figure that a requirement limits."""
+        whole = requirement.ship is None
+        totals = self.total if whole else self.totals(self.fleet.scope(requirement))
+        return getattr(totals, LIMITS[requirement.setting].name)
+
+    def violations(self, support_wins: bool = False) -> list[Violation]:
+        """With `support_wins`, spares that a part's own floors demand pass its utilization floor."""
+        return [*self._broken_requirements(), *self._broken_by_parts(support_wins)]
+
+    def _broken_requirements(self) -> Iterator[Violation]:
+        for requirement in self.fleet.requirements:
+            figure, limit = LIMITS[requirement.setting], requirement.value
+            if (value := self.reached(requirement)) is None:
+                continue
+            low, high = value < limit * (1 - TOLERANCE), value > limit * (1 + TOLERANCE)
+            if low if figure.higher_is_better else high:
+                what = self.fleet.describe(requirement)
+                digits = 6 if figure == SUPPORT else 8
+                yield Violation(
+                    f"{what} is {limit:,.12g}, and the allowance has {value:,.{digits}g}",
+                    requirement.setting,
+                    limit,
+                    value,
+                    ship=self.fleet.ship_name(requirement),
+                    group=requirement.group,
+                )
+
+    def _broken_by_parts(self, support_wins: bool) -> Iterator[Violation]:
+        fleet, parts, quantity = self.fleet, self.fleet.parts, self.quantity
+        underused = (self.utilization < parts.min_utilization * (1 - TOLERANCE)) & (self.buy > 0)
+        if support_wins:
+            fewer = Allowance(fleet, self.tables, np.maximum(quantity - parts.pack, 0))
+            underused &= ~fewer._unsupported & (fewer.quantity >= parts.min_quantity)
+        checks: list[tuple[str, Mask, Floats | Ints]] = [
+            ("min_support", self._unsupported, self.support),
+            ("min_utilization", underused, self.utilization),
+            ("min_quantity", quantity < parts.min_quantity, quantity),
+            ("max_quantity", (quantity > parts.max_quantity) & (self.buy > 0), quantity),
+            ("on_hand", quantity < parts.on_hand, quantity),
+            ("pack", self.buy % parts.pack != 0, self.buy),
+        ]
+        for column, broken, values in checks:
+            verb = "buys" if column == "pack" else "has"
+            for part in np.flatnonzero(broken):
+                limit, value = float(getattr(parts, column)[part]), float(values[part])
+                yield Violation(
+                    f"{column} of {fleet.describe_part(part)} is {limit:,.12g}, and the allowance"
+                    f" {verb} {value:,.6g}",
+                    column,
+                    limit,
+                    value,
+                    part=parts.label[part],
+                    ship=fleet.ships[fleet.ship_of[part]].name,
+                )
+
+    @property
+    def _unsupported(self) -> Mask:
+        return self.support < self.fleet.parts.min_support * (1 - TOLERANCE)

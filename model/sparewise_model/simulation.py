@@ -1,0 +1,153 @@
+"""Monte Carlo of the mission: draw every unit's life, and count the replacements.
+
+It is the independent check of the tables, so it uses nothing from `demand`. Runs are made in
+batches and only sums are kept, so memory does not grow with their number.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.fleet import DUE, Fleet, Positions
+from sparewise_model.lifetimes import LIFETIMES, Lifetime
+
+_DRAWS_AT_ONCE = 1 << 19
+_Z = 1.959963984540054  # of a 95% interval
+
+
+@dataclass
+class Tally:
+    """The mean over runs of each of several figures."""
+
+    runs: int = 0
+    total: Floats | float = 0.0
+    squares: Floats | float = 0.0
+
+    def add(self, values: Floats | Ints) -> None:
+        """(run, figure)"""
+        values = values.astype(float)
+        self.runs += len(values)
+        self.total = self.total + values.sum(axis=0)
+        self.squares = self.squares + np.einsum("rf,rf->f", values, values)
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray(self.total) / self.runs
+
+    def share_interval(self) -> tuple[Floats, Floats]:
+        """Wilson's 95% interval, for figures that are 0 or 1."""
+        p, extra = self.mean, _Z**2 / self.runs
+        half = np.sqrt(extra * p * (1 - p) + extra**2 / 4)
+        low, high = (p + extra / 2 - half) / (1 + extra), (p + extra / 2 + half) / (1 + extra)
+        return np.where(p == 0, 0, low), np.where(p == 1, 1, high)
+
+    def interval(self, step: Floats | float) -> tuple[Floats, Floats]:
+        """The normal 95% interval, widened for events of size `step` too rare to be seen."""
+        variance = np.maximum(self.squares / self.runs - self.mean**2, 0)
+        half = np.sqrt(_Z**2 * variance / self.runs + (_Z**2 * step / self.runs) ** 2)
+        return np.maximum(self.mean - half, 0), self.mean + half
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """For each of several sets of parts: none ran out; the use of spares; the unmet demands."""
+
+    lasted: Tally
+    used: Tally
+    shortage: Tally
+
+
+def simulate(
+    fleet: Fleet, quantity: Ints, scopes: Sequence[slice | Ints], runs: int, seed: int
+) -> tuple[Outcomes, Outcomes]:
+    """Outcomes by part, in spares; and for the whole fleet and then each scope, in money.
+
+    Parts and scopes are those of one ship of their entry. The whole fleet has every sister.
+    """
+    rng = np.random.default_rng(seed)
+    by_part, by_scope = (Outcomes(Tally(), Tally(), Tally()) for _ in range(2))
+    price = np.nan_to_num(fleet.parts.cost)
+    step = max(_DRAWS_AT_ONCE // max(int(fleet.positions.installed.sum()), 1), 1)
+    for first in range(0, runs, step):
+        size = min(step, runs - first)
+        short, value = np.zeros((2, size, 1 + len(scopes)))
+        for sister in range(fleet.sisters.max()):
+            demand = _demand(fleet, fleet.sisters > sister, size, rng)
+            used = np.minimum(demand, quantity)
+            unmet = demand - used
+            short[:, 0] += unmet.sum(axis=1)
+            value[:, 0] += np.einsum("rp,p->r", used, price)
+            if sister == 0:
+                _record(by_part, unmet, used)
+                for at, scope in enumerate(scopes, start=1):
+                    short[:, at] = unmet[:, scope].sum(axis=1)
+                    value[:, at] = np.einsum("rp,p->r", used[:, scope], price[scope])
+        _record(by_scope, short, value)
+    return by_part, by_scope
+
+
+def _record(outcomes: Outcomes, unmet: Floats, used: Floats) -> None:
+    outcomes.lasted.add((unmet == 0).astype(float))
+    outcomes.used.add(used)
+    outcomes.shortage.add(unmet)
+
+
+def _demand(fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator) -> Floats:
+    """(run, part): the replacements demanded of the parts that sail."""
+    rows, parts = fleet.positions, len(fleet.parts)
+    demand = np.zeros(runs * parts)
+    for kind, life in enumerate(LIFETIMES):
+        mine = (rows.kind == kind) & (rows.horizon > 0) & sailing[fleet.stock]
+        if not mine.any():
+            continue
+        some, stock = rows[mine], fleet.stock[mine]
+        scale = np.tile(some.scale, (runs, 1))
+        if (unsure := some.rate_cv > 0).any():  # one rate a run, for all of a row's positions
+            variance = some.rate_cv[unsure] ** 2
+            factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
+            scale[:, unsure] /= np.maximum(factor, 1e-100)
+        for row in _units(some.installed):
+            run, unit, count = _replacements(life, some[row], scale[:, row], rng)
+            demand += np.bincount(run * parts + stock[row[unit]], count, len(demand))
+    return demand.reshape(runs, parts)
+
+
+def _units(installed: Ints) -> Iterator[Ints]:
+    """The row of each position, in batches."""
+    ends = np.cumsum(installed)
+    for first in range(0, ends[-1], _DRAWS_AT_ONCE):
+        units = np.arange(first, min(first + _DRAWS_AT_ONCE, ends[-1]))
+        yield np.searchsorted(ends, units, side="right")
+
+
+def _replacements(
+    life: Lifetime, units: Positions, scale: Floats, rng: np.random.Generator
+) -> tuple[Ints, Ints, Ints]:
+    """The run, the position and the count, wherever there is a replacement."""
+
+    def lasts(shape: Floats, scale: Floats, age: Floats, limit: Floats) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            failure = life.draw(rng, shape, age / scale) * scale
+        return np.maximum(np.fmin(failure, limit) - age, 0)
+
+    end = units.horizon * (1 - DUE)
+    age = np.minimum(units.age, units.life_limit)
+    clock = lasts(np.broadcast_to(units.shape, scale.shape), scale, age, units.life_limit)
+    run, unit = np.nonzero(clock < end)
+    clock, scale = clock[run, unit], scale[run, unit]
+    count = np.ones(len(run), dtype=np.int64)
+    going = np.arange(len(run))
+    while len(going):
+        # Few positions are left in the end, and each of them then draws many lives at once.
+        ahead = int(np.clip(count[going[0]] // 2, 1, max(_DRAWS_AT_ONCE // len(going), 1)))
+        at = unit[going, None]
+        shape = np.broadcast_to(units.shape[at], (len(going), ahead))
+        lives = lasts(shape, scale[going, None], np.zeros(shape.shape), units.life_limit[at])
+        times = clock[going, None] + np.cumsum(lives, axis=1)
+        inside = times < end[at]
+        count[going] += inside.sum(axis=1)
+        clock[going] = times[:, -1]
+        going = going[inside[:, -1]]
+    return run, unit, count

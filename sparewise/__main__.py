@@ -1,0 +1,4 @@
+from sparewise.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,198 @@
+"""Why no plan exists, and the nearest values that would give one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+import numpy as np
+
+from sparewise.case import Case
+from sparewise.reading.findings import listed
+from sparewise_model.arrays import Ints
+from sparewise_model.errors import Cause
+from sparewise_model.evaluation import Allowance
+from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.measures import LIMITS, SUPPORT, Figure
+from sparewise_model.options import build_problem
+from sparewise_model.problem import Problem
+from sparewise_solvers import diagnosis
+from sparewise_solvers.search import Clock, OutOfTime
+from sparewise_solvers.solve import solve
+
+_DIGITS = 5
+_MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own limits
+
+
+def towards_working(value: float, figure: Figure) -> float:
+    """To five digits, down for a floor and up for a cap. Support counts the digits of its risk too."""
+    if figure == SUPPORT and 0.9 < value < 1:
+        digits = min(_DIGITS - 1 - math.floor(math.log10(1 - value)), 15)
+    else:
+        digits = _DIGITS if figure.higher_is_better else max(_DIGITS, len(f"{value:.0f}"))
+    rounding = ROUND_FLOOR if figure.higher_is_better else ROUND_CEILING
+    nearly = Context(prec=13).create_decimal(
+        Decimal(min(value, 1 - 1e-12) if figure == SUPPORT else value)
+    )
+    return float(Context(prec=digits, rounding=rounding).plus(nearly))
+
+
+def part_conflicts(case: Case) -> list[Cause]:
+    """One cause for each part whose own floors and bounds contradict."""
+    fleet, allowed, parts = case.fleet, case.allowed, case.fleet.parts
+    refused = allowed.overfull | (allowed.underused & (case.settings.on_conflict == "refuse"))
+    if not refused.any():
+        return []
+    most = np.minimum(
+        allowed.well_used if case.settings.on_conflict == "refuse" else np.inf, allowed.bounded
+    )
+    enough = Allowance(fleet, case.tables, allowed.lowest)
+    few = Allowance(fleet, case.tables, np.minimum(most, allowed.lowest).astype(np.int64))
+    causes = []
+    for part in np.flatnonzero(refused):
+        need, have = allowed.lowest[part], few.quantity[part]
+        fixes: dict[str, float] = {}
+        if few.support[part] < parts.min_support[part]:
+            fixes["min_support"] = towards_working(few.support[part], SUPPORT)
+        if have < parts.min_quantity[part]:
+            fixes["min_quantity"] = float(have)
+        floors = {name: getattr(parts, name)[part] for name in fixes}
+        raised: dict[str, float] = {}
+        if allowed.overfull[part]:
+            raised["max_quantity"] = float(need)
+        if allowed.underused[part] and case.settings.on_conflict == "refuse":
+            raised["min_utilization"] = towards_working(
+                enough.utilization[part], LIMITS["min_cost_ratio"]
+            )
+        caps = {name: getattr(parts, name)[part] for name in raised}
+        message = (
+            f"{fleet.describe_part(part)}: {_both(floors)} needs a quantity of {need:,}, and"
+            f" {_both(caps)} allows {have:,}. {_both(raised)} would work, or {_both(fixes)}."
+        )
+        if not allowed.overfull[part]:
+            message += ' Or let support win: on_conflict = "support".'
+        setting, attainable = next(iter((raised if len(raised) == 1 else fixes).items()))
+        ship = fleet.ships[fleet.ship_of[part]].name
+        single = min(len(raised), len(fixes)) == 1
+        causes.append(
+            Cause(message, setting, attainable if single else None, parts.label[part], ship)
+        )
+    return causes
+
+
+def _both(values: dict[str, float]) -> str:
+    return " with ".join(f"{name} {value:,.15g}" for name, value in values.items())
+
+
+def limit_conflicts(case: Case, problem: Problem, clock: Clock) -> list[Cause]:
+    """For a problem that is proven to have no plan. What time allows is explained."""
+    causes: list[Cause] = []
+    try:
+        for cause in _explained(case, problem, clock):
+            causes.append(cause)
+    except OutOfTime:
+        names = map(case.fleet.describe, case.fleet.requirements)
+        message = (
+            f"These cannot all be met: {listed(names, len(problem.limits))}. The time limit ended"
+            " the search for values that would work."
+        )
+        causes.append(Cause(message, "time_limit"))
+    return causes
+
+
+def _explained(case: Case, problem: Problem, clock: Clock) -> Iterator[Cause]:
+    requirements = case.fleet.requirements
+    ship_of = np.array([-1 if r.ship is None else r.ship for r in requirements])
+    everything = np.arange(len(requirements))
+    ships = [everything[ship_of == ship] for ship in np.unique(ship_of[ship_of >= 0])]
+    if not case.settings.ships:
+        yield from _within(case, problem, everything, everything, clock)
+    elif failing := [own for own in ships if not diagnosis.has_plan(problem, own, clock)]:
+        # Where this ship is the only obstacle, the fleet's limits must hold as well.
+        if len(failing) == 1 and (changes := list(_changes(case, everything, failing[0], clock))):
+            yield from changes
+        else:
+            for own in failing:
+                yield from _within(case, problem, own, own, clock, " (for that ship alone)")
+    else:
+        floors = [at for at, r in enumerate(requirements) if r.setting == "min_support"]
+        own = everything[ship_of >= 0]
+        tried = own if len(own) <= _MOST_SOLVES else floors if len(floors) <= _MOST_SOLVES else []
+        suspects = np.append(everything[ship_of < 0], tried).astype(np.int64)
+        yield from _within(case, problem, everything, suspects, clock)
+
+
+def _within(
+    case: Case, problem: Problem, limits: Ints, suspects: Ints, clock: Clock, remark: str = ""
+) -> Iterator[Cause]:
+    """The single changes that mend those limits, or else a smallest set of them that conflict."""
+    changes = 0
+    for cause in _changes(case, limits, suspects, clock):
+        changes += 1
+        yield replace(cause, message=f"{cause.message.removesuffix('.')}{remark}.")
+    if changes:
+        return
+    fleet = case.fleet
+    conflict = [
+        fleet.requirements[at] for at in diagnosis.smallest_conflict(problem, limits, clock)
+    ]
+    for requirement in conflict:
+        others = [_stated(fleet, other) for other in conflict if other is not requirement]
+        against = listed(others, len(others)) or "the parts' own floors and bounds"
+        message = (
+            f"{_stated(fleet, requirement)} conflicts with {against}. No change to one setting"
+            " gives a plan: ease one of these, and solve again."
+        )
+        yield _cause(fleet, requirement, message, None)
+
+
+def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator[Cause]:
+    """For each suspect, the best value that a plan within the other limits reaches."""
+    fleet = case.fleet
+    for suspect in suspects:
+        requirement = fleet.requirements[suspect]
+        others = tuple(fleet.requirements[at] for at in limits if at != suspect)
+        if (attainable := nearest(case, requirement, others, clock)) is None:
+            continue
+        floor = LIMITS[requirement.setting].higher_is_better
+        rest = [_stated(fleet, other) for other in others]
+        given = (
+            f"with {listed(rest, len(rest), 4)}"
+            if rest
+            else "within the parts' own floors and bounds"
+        )
+        if len(rest) > 4:
+            given = "with the other requirements as they are"
+        best = "the most you can reach is" if floor else "it needs to be"
+        message = (
+            f"{_stated(fleet, requirement)} cannot be met: {given}, {best} {attainable:,.15g}."
+        )
+        yield _cause(fleet, requirement, message, attainable)
+
+
+def nearest(
+    case: Case, requirement: Requirement, others: tuple[Requirement, ...], clock: Clock
+) -> float | None:
+    """The best value of a requirement that the others allow, rounded towards working."""
+    figure, fleet = LIMITS[requirement.setting], replace(case.fleet, requirements=others)
+    problem = build_problem(fleet, case.tables, case.allowed, figure, over=requirement)
+    solution = solve(problem, max(case.settings.gap, 1e-4), clock)
+    if clock.interrupted:
+        raise KeyboardInterrupt
+    if solution.choice is None:
+        if solution.proven:
+            return None
+        raise OutOfTime
+    value = Allowance(fleet, case.tables, problem.quantity[solution.choice]).reached(requirement)
+    if value is None:  # a plan that costs nothing passes any floor on the cost ratio
+        return None
+    return towards_working(value, figure)
+
+
+def _stated(fleet: Fleet, requirement: Requirement) -> str:
+    return f"{fleet.describe(requirement)} {requirement.value:,.12g}"
+
+
+def _cause(fleet: Fleet, requirement: Requirement, message: str, value: float | None) -> Cause:
+    ship = fleet.ship_name(requirement)
+    return Cause(message, requirement.setting, value, ship=ship, group=requirement.group)

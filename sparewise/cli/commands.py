@@ -1,0 +1,184 @@
+"""The commands. The heavy libraries load only when one runs."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import sparewise as sw
+from sparewise.cli.flags import pair, value_of, with_settings
+
+app = typer.Typer(
+    help="How many of each spare a ship should carry, with a proven optimality gap.\n\n"
+    "To try it: sparewise example frigate, then sparewise solve frigate/scenario.toml",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+Input = Annotated[
+    Path, typer.Argument(metavar="INPUT", help="A scenario file (.toml), or a parts table.")
+]
+Out = Annotated[
+    list[Path] | None,
+    typer.Option("--out", metavar="FILE", help="Write .csv, .xlsx, .json or .html. Repeatable."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+_STOCK = typer.Option(
+    "--stock", metavar="COLUMN|FILE", help="A header of the parts table, or a saved allowance."
+)
+
+
+def _run(*arguments: Any) -> None:
+    from sparewise.cli.terminal import run
+
+    run(*arguments)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"sparewise {sw.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@with_settings
+def solve(
+    source: Input,
+    out: Out = None,
+    as_json: Json = False,
+    write_model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Export the full model as .lp or .mps.")
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Find the best allowance, and prove how close to optimal it is."""
+
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        return sw.solve(scenario, write_model=write_model, progress=progress)
+
+    _run(job, source, flags, out, as_json)
+
+
+@app.command()
+@with_settings
+def evaluate(
+    source: Input,
+    stock: Annotated[str, _STOCK],
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Give the figures of an allowance that you already have."""
+    _run(lambda scenario, _: sw.evaluate(scenario, stock), source, flags, out, as_json, stock)
+
+
+@app.command()
+@with_settings
+def tables(source: Input, out: Out = None, as_json: Json = False, **flags: Any) -> None:
+    """List each part's support and utilization by quantity."""
+    _run(lambda scenario, _: sw.tables(scenario), source, flags, out, as_json)
+
+
+@app.command()
+@with_settings
+def simulate(
+    source: Input,
+    stock: Annotated[str | None, _STOCK] = None,
+    runs: Annotated[int, typer.Option(help="Missions to simulate.")] = 10_000,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Check the best plan, or your own allowance, by Monte Carlo."""
+
+    def job(scenario: "sw.Scenario", _: Any) -> Any:
+        return sw.simulate(scenario, stock, runs=runs, seed=seed)
+
+    _run(job, source, flags, out, as_json, stock)
+
+
+@app.command()
+@with_settings
+def frontier(
+    source: Input,
+    points: Annotated[int, typer.Option(help="Levels of support to solve.")] = 12,
+    lift_space: Annotated[
+        bool, typer.Option("--lift-space", help="Lift the caps on volume and weight too.")
+    ] = False,
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Trace the cost curve: the best plan at each level of support."""
+
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        return sw.frontier(scenario, points, lift_space=lift_space, progress=progress)
+
+    _run(job, source, flags, out, as_json)
+
+
+@app.command()
+@with_settings
+def sweep(
+    source: Input,
+    vary: Annotated[
+        list[str],
+        typer.Option(metavar="KEY=A,B,C", help="A setting, or a factor as factors.life=0.8,1."),
+    ],
+    jobs: Annotated[int, typer.Option(help="Processes to solve on.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Solve every combination of the values given."""
+    grid: dict[str, list[str | None]] = {}
+    from sparewise.cli.terminal import statuses
+
+    with statuses(as_json):
+        for key, values in (pair(text, "vary") for text in vary):
+            grid.setdefault(key, []).extend(value_of(v.strip()) for v in values.split(","))
+    # The scenario may lack what is varied, such as its mission, so it starts from the first case.
+    if flags["mission"] is None and "mission" in grid:
+        flags["mission"] = grid["mission"][0]
+
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        return sw.sweep(scenario, grid, jobs=jobs, scheduler=scheduler, progress=progress)
+
+    _run(job, source, flags, out, as_json)
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
+    folder: Annotated[Path | None, typer.Argument(help="Default: the example's name.")] = None,
+) -> None:
+    """List the bundled scenarios, or copy one out."""
+    from sparewise.cli.terminal import statuses
+    from sparewise.reading.scenario_file import read_scenario
+    from sparewise.scenario import examples
+
+    with statuses():
+        if name is None:
+            for known, home in examples().items():
+                print(f"{known:<9}{read_scenario(home / 'scenario.toml')['name']}")
+        else:
+            folder = folder or Path(name)
+            sw.example(name, folder)
+            print(f"Copied to {folder}. Next: sparewise solve {folder / 'scenario.toml'}")

@@ -1,0 +1,130 @@
+"""What every command does around its job: load, show progress, write, and end with a status."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import typer
+
+import sparewise as sw
+from sparewise import summary, vocabulary
+from sparewise.cli.flags import settings_from
+from sparewise.writing import files, plain
+
+BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
+_QUIET_SECONDS = 2.0
+
+Progress = Callable[[str], None]
+
+
+def say(message: str) -> None:
+    print(summary.printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def statuses(as_json: bool = False) -> Iterator[None]:
+    """Turns our errors into a message and an exit status."""
+    try:
+        yield
+    except sw.SparewiseError as error:
+        status, said = BAD_INPUT, {"status": "error", "message": str(error)}
+        if isinstance(error, sw.InfeasibleError):
+            causes: Any = list(map(asdict, error.causes))
+            status, said = NO_PLAN, {"status": "infeasible", "causes": causes}
+        elif isinstance(error, sw.TimeLimitError):
+            status, said = OUT_OF_TIME, said | {"status": "time_limit"}
+        say(str(error))
+        if as_json:
+            print(plain.to_json(said))
+        raise typer.Exit(status) from None
+    except KeyboardInterrupt:
+        say("Interrupted before there was a result.")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """After a quiet start, says now and then where things stand."""
+    latest, done, began = ["Working"], threading.Event(), time.monotonic()
+    # Pyomo takes over the standard streams while HiGHS runs, so this keeps its own copy of one.
+    stream = os.dup(2)
+    live = os.isatty(stream)
+
+    def watch() -> None:
+        wait, width = _QUIET_SECONDS, 0
+        while not done.wait(wait):
+            line = f"{time.monotonic() - began:.0f} s  {latest[0]}"
+            os.write(stream, (f"\r{line:<{width}}" if live else f"{line}\n").encode())
+            wait, width = 0.5 if live else 10.0, len(line)
+        if live and width:
+            os.write(stream, f"\r{'':<{width}}\r".encode())
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield lambda line: latest.__setitem__(0, line)
+    finally:
+        done.set()
+        watcher.join()
+        os.close(stream)
+
+
+def run(
+    job: Callable[["sw.Scenario", Progress], Any],
+    source: Path,
+    flags: dict[str, Any],
+    out: Sequence[Path] | None,
+    as_json: bool,
+    stock: str | None = None,
+) -> None:
+    with statuses(as_json):
+        settings, inputs = settings_from(flags), [source, *map(Path, filter(None, [stock]))]
+        for path in out or ():
+            files.check(path, files.SUFFIXES, inputs)
+        # A header such as Qty is not in doubt once it is named as the allowance.
+        if stock and vocabulary.key(stock) in vocabulary.AMBIGUOUS:
+            settings["ignore"] = [*settings.get("ignore", ()), stock]
+        scenario = sw.load(source, **settings)
+        for path in out or ():
+            files.check(path, files.SUFFIXES, scenario._files)
+        for line in scenario.reading:
+            say(f"Read {line}")
+        with _progress() as progress:
+            try:
+                result = job(scenario, progress)
+            except (sw.InfeasibleError, sw.TimeLimitError):
+                _warn(scenario.warnings)
+                raise
+            progress("Writing")
+            shown = plain.to_json(result) if as_json else _text(result)
+        is_frame = isinstance(result, pd.DataFrame)
+        _warn(result.attrs.get("warnings", ()) if is_frame else result.warnings)
+        try:
+            for path in out or ():
+                files.save(result, path)
+                say(f"Wrote {path}")
+        finally:
+            print(shown, flush=True)
+    stopped = result.attrs.get("stopped") if is_frame else getattr(result, "stopped", None)
+    if stopped == "interrupted":
+        raise typer.Exit(INTERRUPTED)
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}")
+
+
+def _text(result: Any) -> str:
+    if isinstance(result, pd.DataFrame):
+        frame = plain.printed(result).dropna(axis=1, how="all")
+        more = "\nTo see every row, use --out or --json." * (len(frame) > 200)
+        return summary.Section.of(frame, 200).text() + more
+    return result._summary(warnings=False).text()

@@ -1,0 +1,200 @@
+"""An allowance as DataFrames: by part, by ship, by group, by limit, and as a purchase list."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.assembly import Manifest
+from sparewise.case import Case
+from sparewise.reading.cells import text
+from sparewise.reading.parts_list import PartsList
+from sparewise.settings import ShipSettings
+from sparewise_model.arrays import Ints, Texts, classes
+from sparewise_model.evaluation import Allowance, Totals
+from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, SUPPORT
+from sparewise_model.ranges import equal_share
+
+TOTALS = list(Totals.__dataclass_fields__)
+
+
+def names(fleet: Fleet, part: Ints | slice = slice(None)) -> dict[str, Texts]:
+    """The columns that say which parts are meant."""
+    ships = np.array([ship.name for ship in fleet.ships], dtype=object)
+    ship = {} if ships[0] is None else {"ship": ships[fleet.ship_of[part]]}
+    return ship | {"part": fleet.parts.label[part]}
+
+
+def descriptions(case: Case) -> Texts:
+    """Each part's `name`, or "" where it has none or is known by it already."""
+    every = [
+        np.full(len(m.parts), "", dtype=object)
+        if m.source.names is None or m.source.label_place is None
+        else m.source.names[m.first_rows]
+        for m in case.assembly.manifests
+    ]
+    return np.concatenate(every)
+
+
+def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
+    """Our figures, then the user's own columns."""
+    fleet, price = case.fleet, case.fleet.parts.cost
+    ours: dict[str, Any] = names(fleet) | {
+        "quantity": allowance.quantity,
+        "buy": allowance.buy,
+        "support": allowance.support,
+        "utilization": allowance.utilization,
+        "demand": allowance.tables.mean,
+        "shortage": allowance.shortage,
+    }
+    if not np.isnan(price).all():
+        ours |= {"total_cost": allowance.quantity * price, "spend": allowance.buy * price}
+    if fleet.parts.on_hand.any():
+        ours["surplus"] = surplus(case, allowance)
+    theirs = pd.concat(map(_own_columns, case.assembly.manifests), ignore_index=True)
+    theirs.columns = _distinct(list(theirs.columns), list(ours))
+    frame = pd.concat([pd.DataFrame(ours), theirs], axis=1)
+    if "name" in frame:
+        frame.insert(frame.columns.get_loc("part") + 1, "name", frame.pop("name"))
+    return frame
+
+
+def surplus(case: Case, allowance: Allowance) -> Ints:
+    """Stock aboard beyond what the item-by-item rule would carry, where none is bought."""
+    fleet = case.fleet
+    need = equal_share(fleet, case.tables, support_floors(case, allowance))
+    return np.where(allowance.buy > 0, 0, np.maximum(fleet.parts.on_hand - need, 0))
+
+
+def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:
+    """The floors on support. Where the scenario asks for support in another way, what is reached."""
+    fleet = case.fleet
+    floors = [r for r in fleet.requirements if LIMITS[r.setting] == SUPPORT]
+    sought = OBJECTIVES[case.settings.objective].measure not in COLUMN
+    if sought or any(r.setting == "max_shortage" for r in fleet.requirements):
+        reached = (allowance.totals(ship.parts).support for ship in fleet.ships)
+        floors += [Requirement("min_support", support, at) for at, support in enumerate(reached)]
+    return floors
+
+
+def _columns(parts: PartsList) -> dict[str, Texts]:
+    table = parts.table
+    cells = [parts.shown.get(place, column) for place, column in enumerate(table.columns)]
+    return dict(zip(_distinct(table.headers, []), cells, strict=True))
+
+
+def _own_columns(manifest: Manifest) -> pd.DataFrame:
+    """One line a part. Where a part's rows differ, their values are listed."""
+    source, first = manifest.source, manifest.first_rows
+    shared = np.flatnonzero(np.bincount(manifest.stock)[manifest.stock] > 1)
+    pools = [manifest.rows[shared[rows]] for rows in classes(manifest.stock[shared])]
+    lines = np.unique(manifest.stock[shared])
+    columns = {}
+    for place, (header, cells) in enumerate(_columns(source).items()):
+        if place == source.label_place and header.casefold() == "part":
+            continue
+        column = cells[first]
+        for line, rows in zip(lines, pools, strict=True):
+            values = {text(cell): cell for cell in cells[rows] if text(cell)}
+            if len(values) > 1:
+                column = column.astype(object, copy=False)
+                column[line] = "; ".join(map(text, cells[rows]))
+            elif values:
+                column[line] = next(iter(values.values()))
+        columns[header] = _whole(column)
+    return pd.DataFrame(columns, index=range(len(first)))
+
+
+def _whole(column: Texts) -> Texts:
+    """Whole numbers are shown without a decimal point."""
+    if column.dtype != object and (np.abs(column) < 2**53).all() and (column % 1 == 0).all():
+        return column.astype(np.int64)
+    return column
+
+
+def _distinct(headers: Sequence[str], taken: Sequence[str]) -> list[str]:
+    seen, result = {name.casefold() for name in taken}, []
+    for header in headers:
+        while header.casefold() in seen:
+            header += " (input)"
+        seen.add(header.casefold())
+        result.append(header)
+    return result
+
+
+def input_table(ships: Sequence[ShipSettings], lists: Sequence[PartsList]) -> pd.DataFrame:
+    tables = [pd.DataFrame({h: _whole(c) for h, c in _columns(parts).items()}) for parts in lists]
+    for ship, table in zip(ships, tables, strict=True):
+        if ship.name:
+            table.insert(0, "ship", ship.name, allow_duplicates=True)
+    return pd.concat(tables, ignore_index=True)
+
+
+def by_ship(allowance: Allowance) -> pd.DataFrame:
+    """The totals of one ship of each entry."""
+    rows = [
+        {"ship": ship.name, "count": ship.count, **asdict(allowance.totals(ship.parts))}
+        for ship in allowance.fleet.ships
+    ]
+    return pd.DataFrame(rows).astype(dict.fromkeys(TOTALS, float))
+
+
+def by_group(allowance: Allowance) -> pd.DataFrame:
+    """A group's utilization is the share of its spares that get used."""
+    fleet = allowance.fleet
+    floors = {(r.ship, r.group): r.value for r in fleet.requirements if r.group}
+    rows = []
+    for at, ship in enumerate(fleet.ships):
+        for name, members in ship.groups.items():
+            carried, used = allowance.quantity[members].sum(), allowance.used[members].sum()
+            totals = asdict(allowance.totals(members))
+            utilization = used / carried if carried else None
+            first = (ship.name, name, len(members), floors.get((at, name)), totals.pop("support"))
+            rows.append((*first, utilization, *totals.values()))
+    figures = ["min_support", "support", "utilization", *(t for t in TOTALS if t != "support")]
+    frame = pd.DataFrame(rows, columns=["ship", "group", "parts", *figures])
+    return _for_fleet(frame.astype(dict.fromkeys(figures, float)), fleet)
+
+
+def by_limit(allowance: Allowance) -> pd.DataFrame:
+    """`use` is the share of a limit that is taken up; for support, the share of the risk allowed."""
+    fleet, rows = allowance.fleet, []
+    for requirement in fleet.requirements:
+        figure, value = LIMITS[requirement.setting], allowance.reached(requirement)
+        use = None
+        if value is not None:
+            taken, allowed = figure.to_solver(value), figure.to_solver(requirement.value)
+            if figure.name == "cost_ratio":
+                taken, allowed = -allowed, -taken
+            use = taken / allowed if allowed else np.inf if taken else 1.0
+        ship = fleet.ship_name(requirement)
+        rows.append((requirement.setting, ship, requirement.group, requirement.value, value, use))
+    frame = pd.DataFrame(rows, columns=["setting", "ship", "group", "limit", "value", "use"])
+    return _for_fleet(frame.astype(dict.fromkeys(["limit", "value", "use"], float)), fleet)
+
+
+def _for_fleet(frame: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
+    return frame.drop(columns="ship") if fleet.ships[0].name is None else frame
+
+
+def purchases(case: Case, allowance: Allowance) -> pd.DataFrame:
+    """What to buy, summed by part over all ships and their sisters."""
+    fleet, bought = case.fleet, allowance.buy > 0
+    buy = (allowance.buy * fleet.sisters)[bought]
+    lines = pd.DataFrame(
+        {
+            "part": fleet.parts.label[bought],
+            "name": descriptions(case)[bought],
+            "buy": buy,
+            "spend": buy * fleet.parts.cost[bought],
+        }
+    )
+    same = lines.groupby("part", sort=False)
+    summed = same.agg(name=("name", "first"), buy=("buy", "sum"))
+    summed["spend"] = same["spend"].sum(min_count=1)
+    summed.insert(2, "cost", summed["spend"] / summed["buy"])
+    unused = ["name"] * (summed["name"] == "").all()
+    return summed.drop(columns=unused).reset_index()

@@ -1,0 +1,1 @@
+"""The one reading layer: file → cells → table → columns → parts list."""

@@ -1,0 +1,61 @@
+"""Sheets of cells as the user sees them, and the limits on their size."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.errors import InputError
+
+MOST_BYTES = 500_000_000
+MOST_UNPACKED_BYTES = 2_000_000_000
+MOST_ROWS = 2_000_000
+MOST_CELLS = 60_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """cells[i, j] is row i + 1 in Excel. A blank cell is ""; others are text, numbers or dates."""
+
+    cells: Texts
+    name: str | None = None
+    fields: Ints | None = None  # in a text file, the number of cells on each line
+    separator: str | None = None
+    encoding: str | None = None
+
+
+def check_size(source: str, rows: int, columns: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"{source} has more than {MOST_ROWS:,} rows, which is the limit.")
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{source} spans {rows:,} rows and {columns:,} columns, and the limit is"
+            f" {MOST_CELLS:,} cells. Delete any stray cells far from the table."
+        )
+
+
+def text(cell: object) -> str:
+    """A cell as it would be typed. Workbooks hold whole numbers as floats."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\u200b\ufeff")
+    if cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e17:
+        return str(int(cell))
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return str(cell.date())
+    return str(cell)
+
+
+def texts(cells: Texts) -> Texts:
+    return np.fromiter(map(text, cells), dtype=object, count=len(cells))
+
+
+def is_blank(cells: Texts) -> Mask:
+    return texts(cells) == ""
+
+
+def letter(column: int) -> str:
+    """Excel's name for a column counted from 0."""
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

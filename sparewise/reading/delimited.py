@@ -1,0 +1,117 @@
+"""CSV and TSV files, in the encodings and with the separators that spreadsheets save."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from sparewise.reading.cells import MOST_CELLS, MOST_ROWS, Sheet, check_size
+from sparewise_model.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FOREIGN = re.compile(r"[^\x00-\x7f]+")
+
+
+def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text and its encoding. A byte-order mark overrules `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _detected(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"encoding {encoding!r} is not known. Try utf-8, cp1252 or gbk.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{source}, line {line}, is not {encoding} text. Save the file as UTF-8, or name its"
+            " encoding with --encoding."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{source} is neither text nor a workbook, or it is damaged.")
+    return text.lstrip("\ufeff").rstrip("\x1a"), encoding.removesuffix("-sig")
+
+
+def _detected(data: bytes) -> str:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > len(data[:2000]) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8"
+    with suppress(UnicodeDecodeError):
+        if _is_chinese(data.decode("gb18030")[:1_000_000]):
+            return "gb18030"
+    return "cp1252"
+
+
+def _is_chinese(text: str) -> bool:
+    """Western letters read as GBK give rare characters, or lone ones inside Latin words."""
+    votes = 0
+    for match in _FOREIGN.finditer(text):
+        run, (start, end) = match[0], match.span()
+        common = len(run.encode("gb2312", "ignore")) // 2
+        beside = text[start - 1 : start] + text[end : end + 1]
+        stray = len(run) == 1 and any(letter.isalnum() for letter in beside)
+        votes += -1 if stray else 2 * common - len(run)
+    return votes > 0
+
+
+def read(
+    data: bytes, source: str, encoding: str | None, score: Callable[[list[str]], int]
+) -> Sheet:
+    """`score` says how much a row looks like a header, which decides the separator."""
+    text, encoding = decode(data, source, encoding)
+    if stated := re.match(r'"?sep=([^\r\n"])"?(?:\r\n|\r|\n)', text):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(",;\t|", key=lambda mark: _fit(text[:100_000], mark, score))
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    check_size(source, max(text.count("\n"), text.count("\r")) // 2, 1)
+    flat: list[str] = []
+    counts: list[int] = []
+    try:
+        for row in islice(reader, MOST_ROWS + 1):
+            flat += row
+            counts.append(len(row))
+            if len(flat) > MOST_CELLS:
+                break
+    except csv.Error:
+        raise _stray_quote(source, len(counts) + 1) from None
+    fields = np.array(counts, dtype=np.int64)
+    width = int(fields.max(initial=0))
+    check_size(source, len(fields), width)
+    cells = np.full((len(fields), width), "", dtype=object)
+    cells[np.arange(width) < fields[:, None]] = np.array(flat, dtype=object)
+    if reader.line_num > len(fields):  # some cell has several lines: is it rows of the table?
+        for (row_index, _), cell in np.ndenumerate(cells):
+            if ("\n" in cell or "\r" in cell) and cell.count(separator) >= max(width - 1, 1):
+                raise _stray_quote(source, row_index + 1)
+    return Sheet(cells, None, fields, separator, encoding)
+
+
+def _fit(text: str, separator: str, score: Callable[[list[str]], int]) -> tuple[int, int]:
+    rows = []
+    with suppress(csv.Error):
+        rows += islice(csv.reader(io.StringIO(text, newline=""), delimiter=separator), 50)
+    widths = sorted(len(row) for row in rows if row) or [0]
+    return max(map(score, rows), default=0), widths[len(widths) // 2]
+
+
+def _stray_quote(source: str, row: int) -> InputError:
+    return InputError(
+        f'{source}, row {row}: a cell starts with a quotation mark (") that does not close at the'
+        " cell's end. Remove the mark, or save the file again from a spreadsheet."
+    )

@@ -1,0 +1,78 @@
+"""What reading a table turned up: notes on how it was read, warnings, and problems."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sparewise.reading.cells import text
+from sparewise_model.arrays import Ints, Mask, Texts
+
+MEASURES = ("cost", "volume", "weight")  # needed only where an objective or limit uses them
+_SHOWN = 12
+
+
+def listed(items: Iterable[object], count: int, shown: int = _SHOWN, separator: str = ", ") -> str:
+    """The first few of `count` items."""
+    first = [str(item) for item, _ in zip(items, range(shown), strict=False)]
+    return separator.join(first) + (f" and {count - shown:,} more" if count > shown else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A fault of some rows or, with `rows` None, of the table."""
+
+    column: str | None
+    message: str
+    rows: Ints | None = None
+    cells: Texts | None = None  # what those rows hold
+
+    def matters(self, needed: Collection[str]) -> bool:
+        return self.column not in MEASURES or self.column in needed
+
+
+@dataclass
+class Findings:
+    source: str
+    numbers: Ints  # each row's number in Excel
+    headers: dict[str, str] = field(default_factory=dict)  # the user's header for each column
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(f"{self.source}: {message}")
+
+    def problem(self, column: str | None, message: str) -> None:
+        self.problems.append(Problem(column, message))
+
+    def bad_rows(
+        self, column: str | None, bad: Mask, message: str, cells: Texts | None = None
+    ) -> None:
+        if len(rows := np.flatnonzero(bad)):
+            self.problems.append(
+                Problem(column, message, rows, None if cells is None else cells[rows])
+            )
+
+    def rows(self, rows: Ints) -> str:
+        """Such as "row 4, row 9"."""
+        return listed((f"row {number}" for number in self.numbers[rows[:_SHOWN]]), len(rows))
+
+    def describe(self, problem: Problem) -> str:
+        if problem.rows is None:
+            return problem.message
+        where = self.rows(problem.rows)
+        if problem.cells is not None:
+            values = (text(cell)[:40] for cell in problem.cells)
+            pairs = zip(self.numbers[problem.rows], values, strict=True)
+            each = (f"row {n} ({value!r})" if value else f"row {n} (blank)" for n, value in pairs)
+            where = listed(each, len(problem.rows))
+        if problem.column is None:
+            return f"{where}: {problem.message}"
+        header = self.headers.get(problem.column, problem.column)
+        column = header if header == problem.column else f"{header!r} ({problem.column})"
+        return f"column {column}, {where}: {problem.message}"

@@ -1,0 +1,42 @@
+"""Scenario files: TOML, as any editor saves it."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from sparewise.reading.delimited import decode
+from sparewise.reading.table import read_bytes
+from sparewise_model.errors import InputError
+
+# In "data\new.csv" TOML sees a line break. No path holds one, so a backslash there is meant as is.
+_WINDOWS_PATH = re.compile(r'((?:^|[{,])\s*parts\s*=\s*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE)
+
+
+def is_scenario_file(path: Path) -> bool:
+    return path.name.lower().endswith((".toml", ".toml.txt"))  # Notepad likes to add .txt
+
+
+def read_scenario(path: Path) -> dict[str, Any]:
+    """Its settings, with each parts table's path taken from the file's folder."""
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0])
+    text = _WINDOWS_PATH.sub(_with_slashes, text)
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()
+        raise InputError(
+            f"{path.name} is not valid TOML: {error}.\n  {line[:200]}\nPut text in straight quotes,"
+            ' as in mission = "90 d", and write numbers as in 0.9 or 2_400_000.'
+        ) from None
+    ships = settings.get("ships")
+    for table in [settings, *(ships if isinstance(ships, list) else [])]:
+        if isinstance(table, dict) and isinstance(parts := table.get("parts"), str):
+            table["parts"] = path.parent / parts.replace("\\", "/")
+    return settings
+
+
+def _with_slashes(match: re.Match[str]) -> str:
+    path = match[2].replace("\\\\", "\\") if "\\\\" in match[2][1:] else match[2]
+    return match[1] + '"' + path.replace("\\", "/") + '"'

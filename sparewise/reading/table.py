@@ -1,0 +1,174 @@
+"""Finds the table in a file or DataFrame: its sheet, its header row and its rows of data."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise import vocabulary
+from sparewise.reading import delimited, workbooks
+from sparewise.reading.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
+from sparewise.reading.findings import Findings, counted
+from sparewise.settings import Reading
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.errors import InputError
+
+# Given a row's texts: how much it looks like the header, and whether it has all that is needed.
+Judge = Callable[[Sequence[str]], tuple[int, bool]]
+
+_HEADER_WITHIN = 100  # filled rows
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each column holds cells as in `Sheet`, or floats with NaN for a blank."""
+
+    source: str
+    headers: list[str]
+    columns: list[Texts]
+    numbers: Ints  # each row's number in Excel; in a DataFrame, its place from 1
+    notes: tuple[str, ...] = ()
+    surplus: Ints | None = None  # in a text file, the cells of each row beyond the header's
+    separator: str | None = None
+
+    def without(self, rows: Mask, note: str) -> "Table":
+        columns = [column[~rows] for column in self.columns]
+        surplus = None if self.surplus is None else self.surplus[~rows]
+        numbers, notes = self.numbers[~rows], (*self.notes, note)
+        return Table(self.source, self.headers, columns, numbers, notes, surplus, self.separator)
+
+    def filled(self, place: int) -> Mask:
+        column = self.columns[place]
+        return column != "" if column.dtype == object else ~np.isnan(column)
+
+    def row(self, row: int) -> list[str]:
+        return [text(column[row]) for column in self.columns]
+
+    def findings(self) -> Findings:
+        """To start from: the table's notes, and the rows whose cells may have shifted."""
+        findings = Findings(self.source, self.numbers, notes=list(self.notes))
+        if self.surplus is not None:
+            findings.bad_rows(
+                None,
+                self.surplus > 0,
+                f"more cells than the header has. Put a value that holds {self.separator!r} in"
+                " quotation marks.",
+            )
+            if len(short := np.flatnonzero(self.surplus < 0)):
+                findings.warn(
+                    f"{findings.rows(short)}: fewer cells than the header has. The last ones were"
+                    " taken as blank; check that none is missing in between."
+                )
+        return findings
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
+        if max(len(data), path.stat().st_size) > MOST_BYTES:
+            raise InputError(f"{path} is larger than {MOST_BYTES:,} bytes, which is the limit.")
+        return data
+    except FileNotFoundError:
+        near = os.listdir(path.parent) if path.parent.is_dir() else []
+        raise InputError(f"{path} does not exist.{vocabulary.nearest(path.name, near)}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+
+
+def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Table:
+    """`wanted` completes "No row looks like the header: one of the headers must be ..."."""
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source)
+    path = Path(source)
+    data, name = read_bytes(path), path.name
+    if workbooks.is_workbook(data):
+        sheets = workbooks.read(data, name, reading.sheet)
+    else:
+        sheets = [delimited.read(data, name, reading.encoding, lambda row: judge(row)[0])]
+    found = [(sheet, *header) for sheet in sheets if (header := _header_row(sheet, judge))]
+    if not found:
+        raise InputError(f"{name} is empty.")
+    complete = [entry for entry in found if entry[2][1]]
+    if len(complete) > 1:
+        names = ", ".join(repr(sheet.name) for sheet, _, _ in complete)
+        raise InputError(f"{name} has a table on each of the sheets {names}. Choose with --sheet.")
+    sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
+    if score == 0:
+        first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
+        raise InputError(
+            f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has {first}."
+        )
+    return _from_sheet(sheet, row, name, len(sheets))
+
+
+def _header_row(sheet: Sheet, judge: Judge) -> tuple[int, tuple[int, bool]] | None:
+    judged = {}
+    for row, cells in enumerate(sheet.cells):
+        if (cells != "").any() and any(shown := list(texts(cells))):
+            judged[row] = judge(shown)
+            if len(judged) == _HEADER_WITHIN:
+                break
+    return max(judged.items(), key=lambda item: item[1], default=None)
+
+
+def _from_sheet(sheet: Sheet, header: int, name: str, sheets: int) -> Table:
+    cells, headers = sheet.cells[header + 1 :], texts(sheet.cells[header])
+    filled = cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    doubtful = rows[is_blank(cells[rows, filled[rows].argmax(axis=1)])]  # it starts with a space
+    rows = np.setdiff1d(rows, [row for row in doubtful if is_blank(cells[row]).all()], True)
+    places = np.flatnonzero((headers != "") | filled.any(axis=0))
+
+    notes = [f"sheet {sheet.name!r}"] if sheets > 1 else []
+    surplus = None
+    if sheet.fields is not None:
+        width, fields = sheet.fields[header], sheet.fields[header + 1 :][rows]
+        surplus = fields - width
+        if not filled[:, width:].any() and len(np.unique(surplus)) == 1:
+            surplus = surplus.clip(None, 0)  # every row ends in a spare separator
+        if sheet.separator != "," or sheet.encoding != "utf-8":
+            notes.append(f"{sheet.encoding}, {_SEPARATORS.get(sheet.separator or '', 'bars')}")
+    if above := int((sheet.cells[:header] != "").any(axis=1).sum()):
+        notes.append(f"header in row {header + 1}, under {counted(above, 'row')} of notes")
+    return Table(
+        name,
+        [headers[place] or f"column {letter(place)}" for place in places],
+        [cells[rows, place] for place in places],
+        rows + header + 2,
+        tuple(notes),
+        surplus,
+        sheet.separator,
+    )
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    check_size("The DataFrame", *frame.shape)
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(level=named) if named else frame
+    columns = []
+    for _, series in frame.items():
+        if series.dtype.kind == "f":
+            columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
+        elif series.dtype.kind in "iu" and not series.hasnans and series.abs().max() < 2**53:
+            columns.append(series.to_numpy(dtype=float))
+        else:
+            cells = series.to_numpy(dtype=object, copy=True)
+            cells[pd.isna(cells)] = ""
+            columns.append(cells)
+    headers = [text(name) for name in frame.columns]
+    notes = ("rows counted from 1",)
+    table = Table("DataFrame", headers, columns, np.arange(1, len(frame) + 1), notes)
+    empty = np.ones(len(frame), dtype=bool)
+    for place in range(len(columns)):
+        empty &= ~table.filled(place)
+        if not empty.any():
+            return table
+    return table.without(empty, f"{counted(int(empty.sum()), 'empty row')} passed over")

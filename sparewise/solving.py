@@ -1,0 +1,96 @@
+"""The main job: from a scenario to a plan that the evaluator has checked."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sparewise import causes
+from sparewise.case import Case, prepare
+from sparewise.results import Plan
+from sparewise.scenario import Scenario
+from sparewise.writing import files, model_file
+from sparewise_model.errors import InfeasibleError, TimeLimitError
+from sparewise_model.evaluation import Allowance
+from sparewise_model.measures import OBJECTIVES
+from sparewise_model.options import build_problem
+from sparewise_model.problem import Problem
+from sparewise_solvers import solve as solvers
+from sparewise_solvers.search import Clock, OutOfTime, Round
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    write_model: str | os.PathLike[str] | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """The best allowance under the scenario's objective and limits.
+
+    A time limit or Ctrl-C gives back the best plan so far, with `stopped` set. `write_model` names
+    an .lp or .mps file for the full model. `progress` is called with a line after each round.
+
+    Raises InputError, InfeasibleError, or TimeLimitError if time runs out before any plan.
+    """
+    if write_model is not None:
+        files.check(write_model, model_file.SUFFIXES, scenario._files)
+    case, clock = prepared(scenario)
+    try:
+        plan = best_plan(case, clock, progress)
+    except (InfeasibleError, TimeLimitError):
+        if write_model is not None and not causes.part_conflicts(case):
+            model_file.write(write_model, case, 0.0)
+        raise
+    if write_model is not None:
+        model_file.write(write_model, case, plan.cost_ratio or 0.0)
+    return plan
+
+
+def prepared(scenario: Scenario, like: Case | None = None) -> tuple[Case, Clock]:
+    """The case, and the clock that has run since its tables were begun."""
+    clock = Clock(getattr(scenario, "time_limit", np.inf))
+    try:
+        return prepare(scenario, "solve", like, clock.check), clock
+    except OutOfTime:
+        raise _out_of_time(clock) from None
+
+
+def best_plan(
+    case: Case, clock: Clock, progress: Callable[[str], None] | None = None, explain: bool = True
+) -> Plan:
+    settings, figure = case.settings, OBJECTIVES[case.settings.objective]
+    if conflicts := causes.part_conflicts(case):
+        raise InfeasibleError(conflicts)
+
+    def report(step: Round) -> None:
+        best = "no plan yet" if step.value == np.inf else f"{figure.from_solver(step.value):,.7g}"
+        if progress:
+            progress(f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}")
+
+    problem = build_problem(case.fleet, case.tables, case.allowed, figure)
+    solution = solvers.solve(problem, settings.gap, clock, settings.solver, report)
+    if solution.choice is None and solution.proven:
+        if progress:
+            progress("No plan exists; finding values that would work")
+        raise InfeasibleError(causes.limit_conflicts(case, problem, clock) if explain else ())
+    return checked(case, problem, solution, clock)
+
+
+def checked(case: Case, problem: Problem, solution: solvers.Solution, clock: Clock) -> Plan:
+    if solution.choice is None:
+        raise KeyboardInterrupt if clock.interrupted else _out_of_time(clock)
+    allowance = Allowance(case.fleet, case.tables, problem.quantity[solution.choice])
+    if broken := allowance.violations(case.settings.on_conflict == "support"):
+        raise RuntimeError(f"The solver's plan failed its check: {broken[0].message}")
+    stopped = None
+    if clock.interrupted or (not solution.proven and clock.left < 0.5 * clock.seconds):
+        stopped = "interrupted" if clock.interrupted else "time_limit"
+    return Plan(case, allowance, replace(solution, relaxation=None), stopped, clock.elapsed)
+
+
+def _out_of_time(clock: Clock) -> TimeLimitError:
+    return TimeLimitError(
+        f"The time limit of {clock.seconds:g} s ended the search before it found a plan or showed"
+        " that there is none. Raise time_limit, or ease the tightest limit."
+    )

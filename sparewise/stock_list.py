@@ -1,0 +1,163 @@
+"""An allowance that the user already has: a column of the parts table, or a list of its own."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise import vocabulary
+from sparewise.assembly import Assembly, Manifest
+from sparewise.reading import headers, margins
+from sparewise.reading.cells import texts
+from sparewise.reading.columns import read_columns
+from sparewise.reading.findings import Findings, counted, listed
+from sparewise.reading.parts_list import MOST_UNITS
+from sparewise.reading.table import Table, load_table, read_bytes
+from sparewise.settings import Reading
+from sparewise.writing.plain import unguarded
+from sparewise_model.arrays import Floats, Ints
+from sparewise_model.errors import InputError
+
+_QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
+
+
+def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list[str]]:
+    """Each part's quantity, and warnings. A part that is given none has only its stock aboard."""
+    manifests = assembly.manifests
+    if isinstance(stock, str) and all(_place(m.source.table, stock) is not None for m in manifests):
+        quantity = np.concatenate([_from_column(m, stock, decimal) for m in manifests])
+    elif isinstance(stock, str) and not Path(stock).suffix and not os.path.exists(stock):
+        known = manifests[0].source.table.headers
+        raise InputError(
+            f"stock: {stock!r} is neither a file nor a header of every parts table."
+            f"{vocabulary.nearest(stock, known)} The headers are {listed(known, len(known), 30)}."
+        )
+    else:
+        quantity = _from_list(_as_table(stock, assembly), assembly, decimal)
+    fleet, missing = assembly.fleet, np.flatnonzero(np.isnan(quantity))
+    names = listed(map(fleet.describe_part, missing), len(missing))
+    warning = f"stock gives no quantity for {names}. Each counts as its on_hand, or 0."
+    quantity[missing] = fleet.parts.on_hand[missing]
+    return quantity.astype(np.int64), [warning] * bool(len(missing))
+
+
+def _place(table: Table, header: str) -> int | None:
+    places = headers.places(table.headers, header)
+    named = [
+        at
+        for at, h in enumerate(table.headers)
+        if (r := headers.recognise(h)) and r.column == header
+    ]
+    return next(iter(places or named), None)
+
+
+def _quantities(table: Table, place: int, decimal: Any, findings: Findings) -> Floats:
+    found = {"quantity": [headers.Header("quantity", place=place)]}
+    values = read_columns(table, found, Reading(decimal=decimal), findings).values["quantity"]
+    bad = (values < 0) | (values > MOST_UNITS) | (values % 1 > 0)
+    findings.bad_rows("quantity", bad, "must be a whole number from 0.", table.columns[place])
+    return values
+
+
+def _refuse(findings: Findings) -> None:
+    if findings.problems:
+        lines = [f"- {findings.describe(problem)}" for problem in findings.problems]
+        head = f"The stock in {findings.source} has {counted(len(lines), 'problem')}:"
+        raise InputError("\n".join([head, *lines]))
+
+
+def _by_part(values: Floats, part: Ints, count: int, rows: Ints, findings: Findings) -> Floats:
+    least, most = np.full((2, count), np.nan)
+    np.fmin.at(least, part, values[rows])
+    np.fmax.at(most, part, values[rows])
+    differ = np.zeros(len(values), dtype=bool)
+    differ[rows] = (most > least)[part]
+    message = "a part has one stock, so its rows must agree or be blank."
+    findings.bad_rows("quantity", differ, message, values)
+    _refuse(findings)
+    return most
+
+
+def _from_column(manifest: Manifest, header: str, decimal: Any) -> Floats:
+    table = manifest.source.table
+    findings = Findings(table.source, table.numbers)
+    values = _quantities(table, _place(table, header) or 0, decimal, findings)
+    findings.problems = [
+        p for p in findings.problems if p.rows is None or manifest.kept[p.rows].any()
+    ]
+    return _by_part(values, manifest.stock, len(manifest.parts), manifest.rows, findings)
+
+
+def _as_table(stock: Any, assembly: Assembly) -> Table:
+    def judge(row: Sequence[str]) -> tuple[int, bool]:
+        named = not headers.columns_named(row, Reading()).isdisjoint({"part", "name"})
+        counts = any(vocabulary.key(cell) in _QUANTITIES for cell in row)
+        return named + counts, named and counts
+
+    if isinstance(stock, str | os.PathLike) and Path(stock).suffix.lower() == ".json":
+        stock = _from_json(Path(stock))
+    elif isinstance(stock, Mapping | pd.Series):
+        pairs = [(*(k if isinstance(k, tuple) else (k,)), n) for k, n in stock.items()]
+        columns = ["ship", "part", "quantity"][-len(pairs[0]) if pairs else -2 :]
+        stock = pd.DataFrame(pairs, columns=columns)
+    elif isinstance(stock, list | tuple | np.ndarray):
+        stock = _in_order(stock, assembly)
+    elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
+        raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
+    return load_table(stock, Reading(), judge, "the columns part and quantity")
+
+
+def _in_order(quantities: Any, assembly: Assembly) -> pd.DataFrame:
+    fleet = assembly.fleet
+    if np.shape(quantities) != (len(fleet.parts),):
+        raise InputError(
+            f"stock must have one quantity for each of the {len(fleet.parts):,} parts."
+        )
+    ships = [fleet.ships[ship].name or "" for ship in fleet.ship_of]
+    return pd.DataFrame({"ship": ships, "part": fleet.parts.label, "quantity": quantities})
+
+
+def _from_json(path: Path) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(json.loads(read_bytes(path))["parts"], dtype=object)
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path.name} is not a plan saved as JSON.") from None
+
+
+def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
+    fleet, keys = assembly.fleet, [vocabulary.key(header) for header in table.headers]
+    counts = next((keys.index(key) for key in _QUANTITIES if key in keys), None)
+    label = _place(table, "part")
+    label = _place(table, "name") if label is None else label
+    by_ship = fleet.ships[0].name is not None and ("ship" in keys or len(fleet.ships) > 1)
+    if label is None or counts is None or (by_ship and "ship" not in keys):
+        needed = "ship, part and quantity" if by_ship else "part and quantity"
+        raise InputError(f"The stock in {table.source} needs the columns {needed}.")
+    if "total" not in map(vocabulary.key, fleet.parts.label[-30:]):
+        table = margins.without_totals(table, label, [counts])
+    findings = table.findings()
+    values, labels = _quantities(table, counts, decimal, findings), texts(table.columns[label])
+    ships = texts(table.columns[keys.index("ship")]) if by_ship else np.full(len(labels), "")
+
+    names = [ship.name if by_ship else "" for ship in fleet.ships]
+    index = {
+        pair: at
+        for at, pair in enumerate(
+            zip(np.take(names, fleet.ship_of), fleet.parts.label, strict=True)
+        )
+    }
+    for row in assembly.skipped:
+        index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), -1)
+    pairs = zip(ships, labels, strict=True)
+    part = np.array(
+        [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), -2)) for p in pairs],
+        dtype=np.int64,
+    )
+    message = "not in the parts table. Check its spelling and any leading zeros, or remove the row."
+    findings.bad_rows("part", part == -2, message, labels)
+    rows = np.flatnonzero(part >= 0)
+    return _by_part(values, part[rows], len(fleet.parts), rows, findings)

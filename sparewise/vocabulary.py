@@ -1,0 +1,104 @@
+"""Looks up columns, distributions and units by any of the spellings in vocabulary.toml."""
+
+import difflib
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.resources import files
+from itertools import product
+
+_DATA = tomllib.loads(files("sparewise").joinpath("vocabulary.toml").read_text(encoding="utf-8"))
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]|[%#$£€¥₹₩]")
+
+
+def words(text: str) -> list[str]:
+    """Splits at spaces, punctuation, camelCase and every Chinese character."""
+    return [word.casefold() for word in _WORD.findall(unicodedata.normalize("NFKC", text))]
+
+
+def key(text: str) -> str:
+    """What is left of a spelling without case, spaces and punctuation."""
+    return "".join(words(text))
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that suggests the closest choice, with a space before it; or nothing."""
+    close = difflib.get_close_matches(word.casefold(), list(choices), n=1, cutoff=0.55)
+    return f" Did you mean {close[0]}?" if close else ""
+
+
+COLUMNS = tuple(_DATA["columns"])
+TEXT_COLUMNS = ("part", "name", "group", "distribution")
+SPELLINGS = {key(text): column for column, texts in _DATA["columns"].items() for text in texts}
+AMBIGUOUS = {key(text): entry for entry in _DATA["ambiguous"] for text in entry["headers"]}
+DISTRIBUTIONS = {
+    key(text + suffix): name
+    for name, texts in _DATA["distributions"].items()
+    for text, suffix in product(texts, ["", *_DATA["words"]["distribution"]])
+}
+TOTAL = frozenset(map(key, _DATA["words"]["total"]))
+NOTHING = frozenset(_DATA["words"]["nothing"])
+CURRENCIES = tuple(_DATA["words"]["currency"])
+
+DIMENSION = {
+    **dict.fromkeys(("mtbf", "scale", "mean", "sd", "age", "life_limit"), "time"),
+    **dict.fromkeys(("duty", "rate_cv", "min_support", "min_utilization"), "fraction"),
+    "rate": "rate",
+    "weight": "weight",
+    "volume": "volume",
+    "cost": "money",
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: float = 1.0  # in hours, per hour, kg or m³
+
+
+def _units(dimension: str) -> dict[str, Unit]:
+    rows = _DATA["units"][dimension]
+    return {key(text): Unit(texts[0], size) for size, *texts in rows for text in texts}
+
+
+def _rates() -> dict[str, Unit]:
+    rates = _units("rate")
+    for (time, period), (many, multiple) in product(
+        _units("time").items(), _units("multiple").items()
+    ):
+        name = " ".join(filter(None, ["per", multiple.name, period.name]))
+        rates.setdefault(many + time, Unit(name, 1 / (multiple.size * period.size)))
+    return rates
+
+
+_UNITS = {dimension: _units(dimension) for dimension in ("time", "weight", "volume", "fraction")}
+_UNITS |= {"rate": _rates(), "money": {key(text): Unit(text) for text in CURRENCIES}}
+_PLAIN = {"time": "h", "rate": "per h", "weight": "kg", "volume": "m³"}
+_PER = re.compile(r"(?:failures?|fails|f|1|次)?(?:per|每|x|×)?")
+_EACH = re.compile(f"(?:per|每)?(?:{'|'.join(_DATA['words']['each'])})$")
+
+
+def plain_unit(dimension: str | None) -> Unit:
+    """The unit of a bare number."""
+    return Unit(_PLAIN.get(dimension or "", ""))
+
+
+def find_unit(text: str, dimension: str | None) -> Unit | None:
+    """The unit that the text names, as in "lb", "in days", "failures / 10^6 h" or "kg each"."""
+    spelt, units = key(text), _UNITS.get(dimension or "", {})
+    bare = [spelt, spelt.removeprefix("in")]
+    if dimension == "rate":
+        bare += [spelt[at:] for at in range(1, len(spelt)) if _PER.fullmatch(spelt[:at])]
+    else:
+        bare += [_EACH.sub("", text) for text in bare]
+    if found := next((units[text] for text in bare if text in units), None):
+        return found
+    return None if all(bare) or spelt == "in" else plain_unit(dimension)
+
+
+def unit_names(dimension: str | None) -> str:
+    if dimension == "rate":
+        return "per h, per d, per y, per million h, FIT"
+    return ", ".join(dict.fromkeys(unit.name for unit in _UNITS.get(dimension or "", {}).values()))

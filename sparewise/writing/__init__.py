@@ -1,0 +1,1 @@
+"""Results as files. Users' text stays text in all of them."""

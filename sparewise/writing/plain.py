@@ -1,0 +1,80 @@
+"""JSON and CSV."""
+
+import csv
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.reading.cells import text
+
+# What a spreadsheet would run as a formula. A plain signed number is safe.
+_FORMULA = re.compile(r"'*\s*(?![-+][\d.,]*(?:[eE][-+]?\d+)?$)[=+\-@]|[\t\r]")
+_RISKY_START = re.compile(r"\0(?:'*\s*[=+\-@]|[\t\r])")
+_ROWS_AT_ONCE = 50_000
+
+
+def printed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the column of whole plans that a frontier has."""
+    holds_plans = "plan" in frame and any(hasattr(cell, "to_dict") for cell in frame["plan"])
+    return frame.drop(columns="plan") if holds_plans else frame
+
+
+def cells(series: pd.Series) -> list[Any]:
+    """Plain Python values, with None for what is undefined."""
+    values = series.tolist()
+    undefined = ~np.isfinite(series) if series.dtype.kind == "f" else series.isna()
+    for at in np.flatnonzero(undefined.fillna(True)):
+        values[at] = None
+    return values
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    frame = printed(frame)
+    columns = [cells(series) for _, series in frame.items()]
+    names = list(map(str, frame.columns))
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def to_json(result: Any, ascii_only: bool = True) -> str:
+    def simpler(value: Any) -> Any:
+        return value.item() if isinstance(value, np.generic) else text(value)
+
+    if isinstance(result, pd.DataFrame):
+        result = records(result)
+    data = result if isinstance(result, dict | list) else result.to_dict()
+    return json.dumps(data, default=simpler, ensure_ascii=ascii_only)
+
+
+def guarded(cell: str) -> str:
+    return "'" + cell if _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell[1:]) else cell
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """With a byte-order mark only if the text needs one for Excel to show it."""
+    frame = printed(frame)
+    headers = [guarded(str(name)) for name in frame.columns]
+    plain, texts = "".join(headers).isascii(), {}
+    for at, (_, series) in enumerate(frame.items()):
+        if series.dtype.kind not in "fiub":
+            column = ["" if c is None else c if type(c) is str else text(c) for c in cells(series)]
+            joined = "\0" + "\0".join(column)
+            texts[at] = list(map(guarded, column)) if _RISKY_START.search(joined) else column
+            plain &= joined.isascii()
+    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(headers)
+        for first in range(0, len(frame), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            columns = (
+                texts[at][rows] if at in texts else cells(frame.iloc[rows, at])
+                for at in range(len(headers))
+            )
+            writer.writerows(zip(*columns, strict=True))
