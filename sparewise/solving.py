@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -86,7 +85,7 @@ def checked(case: Case, problem: Problem, solution: solvers.Solution, clock: Clo
     stopped = None
     if clock.interrupted or (not solution.proven and clock.left < 0.5 * clock.seconds):
         stopped = "interrupted" if clock.interrupted else "time_limit"
-    return Plan(case, allowance, replace(solution, relaxation=None), stopped, clock.elapsed)
+    return Plan(case, allowance, solution, stopped, clock.elapsed)
 
 
 def _out_of_time(clock: Clock) -> TimeLimitError:

@@ -24,11 +24,9 @@ def iterate(search: Search, level: float, core: Mask, regrets: Regrets, effort: 
     problem = search.problem
     smaller = problem.restricted(core)
     linear = smaller.problem.minimising(*smaller.problem.linear(level))
-    if search.choice is None:
-        denominator = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
-        allowed = 0.5 * search.tolerance(level) * denominator
-    else:
-        allowed = (search.value - level) * problem.fraction(search.choice)[DENOMINATOR]
+    typical = problem.best(regrets.regret) if search.choice is None else search.choice
+    margin = 0.5 * search.tolerance(level) if search.value == np.inf else search.value - level
+    allowed = margin * problem.fraction(typical)[DENOMINATOR]
     effort = replace(effort, absolute_gap=0.9 * allowed)
     outcome = milp.minimise(linear, smaller.lower(search.choice), effort, search.clock)
     better = outcome.choice is not None and search.offer(smaller.lift(outcome.choice))

@@ -1,5 +1,6 @@
 """The only module that talks to HiGHS: MILPs through Pyomo, and the small LPs directly."""
 
+import logging
 import signal
 import threading
 from collections.abc import Iterator
@@ -66,7 +67,7 @@ def _run(model: Any, warm: bool, options: dict[str, Any], clock: Clock) -> Answe
         if clock.interrupted or clock.left <= 0:
             event.interrupt()
 
-    with _ONE_AT_A_TIME, _noting_ctrl_c(clock):
+    with _ONE_AT_A_TIME, _noting_ctrl_c(clock), _quietly():
         solver = Highs()
         solver.set_instance(model)
         # Pyomo has no public way to stop a run or to read the solution of one that was stopped.
@@ -97,13 +98,24 @@ def _run(model: Any, warm: bool, options: dict[str, Any], clock: Clock) -> Answe
 
 
 @contextmanager
+def _quietly() -> Iterator[None]:
+    """Pyomo reports a run that we stopped as an unknown status, on standard output."""
+    logger = logging.getLogger(Highs.__module__)
+    disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = disabled
+
+
+@contextmanager
 def _noting_ctrl_c(clock: Clock) -> Iterator[None]:
     """HiGHS swallows a KeyboardInterrupt and its plan with it, so note the signal instead."""
 
     def note(*_: object) -> None:
         if clock.interrupted:
             raise KeyboardInterrupt
-        clock.interrupted = True
+        clock.interrupt()
 
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):

@@ -5,14 +5,14 @@ column of a small master LP, whose duals are the next prices. Any prices at all 
 so the LP's accuracy affects only the speed of a solve and never its proof.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.highs import LinearProgram
-from sparewise_solvers.search import Clock
+from sparewise_solvers.search import Clock, Search
 
 _MOST_ROUNDS = 400
 _ROUNDING = 2e-15  # of a sum, relative to the sizes of its terms
@@ -143,19 +143,6 @@ class Relaxation:
                 used[choice[(weight > 0)[self.problem.bundle]]] = True
         return used
 
-    def level_with(self, limit: int, more: float, rounds: int) -> float:
-        """The value that the relaxation reaches with a cap raised by `more`."""
-        problem, prices, level = self.problem, self.prices, self.level
-        limits = problem.limits
-        cap = limits.cap + more * (np.arange(len(limits)) == limit)
-        self.problem = replace(problem, limits=replace(limits, cap=cap))
-        self._lp.cap_row(limit, 1 + more / self._unit[limit])
-        self.optimise(0.02 * prices[limit] * more / max(abs(self._mixed()[0]), 1e-100), rounds)
-        reached = self.level
-        self._lp.cap_row(limit, 1.0)
-        self.problem, self.prices, self.level = problem, prices, level
-        return reached
-
     def _solve(self, costs: Floats, stretch_cost: float = 0.0) -> tuple[float, Floats] | None:
         self._lp.set_costs(np.concatenate([[stretch_cost], costs]))
         if (solution := self._lp.solve(self._clock)) is None:
@@ -173,3 +160,20 @@ class Relaxation:
     def _mixed(self) -> tuple[float, float]:
         mixed = self.problem.constant + self._fractions @ self._padded_weights().ravel()
         return float(mixed[NUMERATOR]), float(mixed[DENOMINATOR])
+
+
+def price(search: Search) -> Relaxation | None:
+    """Find the best prices, and prove their bound. None if there is no plan."""
+    problem = search.problem
+    relaxation = Relaxation(problem, search.clock)
+    relaxation.add(problem.start[:-1])
+    relaxation.add(problem.start[1:] - 1)
+    if search.choice is not None:
+        relaxation.add(search.choice)
+    if not relaxation.find_room():
+        search.prove(np.inf)
+        return None
+    relaxation.optimise(max(search.gap / 50, 1e-8))
+    search.prove(relaxation.bound())
+    search.record("prices", problem.options, relaxation.level)
+    return relaxation

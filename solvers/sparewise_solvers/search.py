@@ -19,6 +19,7 @@ class Clock:
     seconds: float = np.inf
     began: float = field(default_factory=time.perf_counter)
     interrupted: bool = False
+    parent: "Clock | None" = None
 
     @property
     def elapsed(self) -> float:
@@ -27,6 +28,15 @@ class Clock:
     @property
     def left(self) -> float:
         return self.seconds - self.elapsed
+
+    def share(self, part: float) -> "Clock":
+        """A clock for that part of the time that is left."""
+        return Clock(self.left * part, parent=self)
+
+    def interrupt(self) -> None:
+        self.interrupted = True
+        if self.parent:
+            self.parent.interrupt()
 
     def check(self) -> None:
         if self.interrupted:
@@ -39,7 +49,7 @@ class Clock:
 class Round:
     """One step of a solve, and where things stood after it."""
 
-    step: str  # prices, dive, blocks, milp or enumeration
+    step: str  # prices, dive, blocks, split, milp or enumeration
     options: int
     level: float  # Dinkelbach's q, or for a linear objective the value to beat
     value: float  # infinite until there is a plan
@@ -49,7 +59,10 @@ class Round:
 
 @dataclass
 class Search:
-    """No plan has a value below `bound`. An infinite bound proves that there is no plan."""
+    """No plan has a value below `bound`. An infinite bound proves that there is no plan.
+
+    In a branch of a larger search, `value` may be that of a plan outside it, with no `choice`.
+    """
 
     problem: Problem
     gap: float
@@ -71,7 +84,7 @@ class Search:
 
     @property
     def closed(self) -> bool:
-        if self.choice is None:
+        if self.value == np.inf:
             return self.bound == np.inf
         return self.value - self.bound <= self.tolerance(self.value)
 

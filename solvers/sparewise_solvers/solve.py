@@ -8,13 +8,12 @@ import numpy as np
 from sparewise_model.arrays import Ints, Mask
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
-from sparewise_solvers.core import tuned
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
-from sparewise_solvers.prices import Relaxation
 from sparewise_solvers.search import Clock, OutOfTime, Round, Search
+from sparewise_solvers.tuned import tuned
 
-SOLVERS: dict[str, Callable[[Search], Relaxation | None]] = {
+SOLVERS: dict[str, Callable[[Search], None]] = {
     "tuned": tuned,
     "textbook": textbook,
     "enumeration": enumerate_all,
@@ -31,7 +30,6 @@ class Solution:
     proven: bool
     gap: float = 0.0
     rounds: tuple[Round, ...] = ()
-    relaxation: Relaxation | None = None
 
 
 def solve(
@@ -91,12 +89,12 @@ def _search(
         smaller = reduced
     else:
         return Solution(None, np.inf, np.inf, proven=True)
-    search, relaxation = Search(smaller.problem, gap, clock, report), None
+    search = Search(smaller.problem, gap, clock, report)
     search.offer(smaller.lower(start))
     try:
         if smaller.problem.parts:
             search.prove(_plain_bound(smaller.problem))
-            relaxation = SOLVERS[solver](search)
+            SOLVERS[solver](search)
         else:
             search.offer(np.zeros(0, dtype=np.int64))
             search.prove(np.inf)
@@ -105,13 +103,13 @@ def _search(
     except KeyboardInterrupt:
         clock.interrupted = True
     if search.choice is None:
-        return Solution(None, np.inf, search.bound, search.closed, np.inf, (), relaxation)
+        return Solution(None, np.inf, search.bound, search.closed, np.inf)
     difference = search.value - search.bound
     reached = 0.0
     if difference > search.resolution(search.value):
         reached = difference / abs(search.value) if search.value else np.inf
     choice, rounds = smaller.lift(search.choice), tuple(search.rounds)
-    return Solution(choice, search.value, search.bound, search.closed, reached, rounds, relaxation)
+    return Solution(choice, search.value, search.bound, search.closed, reached, rounds)
 
 
 def _plain_bound(problem: Problem) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged
-from sparewise_model.demand import counts, renewal
+from sparewise_model.demand import counts, renewal, series
 from sparewise_model.fleet import DUE, Positions
 from sparewise_model.lifetimes import EXPONENTIAL, LIFETIMES
 
@@ -87,7 +87,14 @@ def _pieces(
         mine = (rows.kind == kind) & ~never
         summed = mine & closed & life.has_sum(rows.shape)
         yield np.flatnonzero(summed), counts.renewals(life, rows.shape[summed], horizon[summed])
-        if len(at := np.flatnonzero(mine & ~summed)):
+        left = mine & ~summed
+        if life.name == "weibull":
+            new = np.flatnonzero(left & (rows.age == 0) & ~_is_due(rows))
+            for done, count in series.weibull(rows.shape[new], horizon[new]):
+                check()
+                left[new[done]] = False
+                yield new[done], count
+        if len(at := np.flatnonzero(left)):
             some = rows[at]
             age, limit = some.age / some.scale, some.life_limit / some.scale
             count, failed[at] = renewal.replacements(

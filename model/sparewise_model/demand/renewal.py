@@ -11,6 +11,7 @@ Each row is computed on finer grids until two in succession agree. Times are in 
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -59,8 +60,8 @@ def replacements(
         fresh = _reach(life, shape, np.zeros_like(age), np.minimum(limit, horizon))
         rows = _Rows(shape, horizon, age, np.maximum(first, fresh), first, installed)
         power = np.searchsorted(_POWERS[:-1], 3 / life.onset(shape))
-        panels = np.frexp(rows.locate(horizon)[0])[1]
-        lives = np.frexp(np.floor(horizon / life.mean(shape) / 2))[1]
+        panels = (np.frexp(rows.locate(horizon)[0])[1] + 1) // 2
+        lives = (np.frexp(np.floor(horizon / life.mean(shape) / 2))[1] + 1) // 2
         pieces = [
             (batch[done], count)
             for batch in classes((power * 64 + panels) * 64 + lives)
@@ -91,7 +92,9 @@ def _refine(
     """Rows and their counts, as they converge."""
     pending = np.arange(len(rows.shape))
     coarse = np.full((len(pending), 1), np.nan)
-    for size in _SIZES:
+    # For a mission of several lives or several panels, the first grids are never enough.
+    skipped = 2 if rows.locate(rows.horizon)[0].any() else (rows.horizon > life.mean(rows.shape)).all()
+    for size in _SIZES[int(skipped) :]:
         step = max(_BATCH_CELLS // size**2, 8)
         batches = (pending[at : at + step] for at in range(0, len(pending), step))
         blocks = [_chances(life, rows[batch], grid(size, power), check) for batch in batches]
@@ -130,32 +133,49 @@ def _chances(life: Lifetime, rows: _Rows, nodes: Grid, check: Callable[[], None]
         weights, none, first_seen = _first_life(life, rows, nodes)
         seen &= first_seen
 
-    # weights[row, j] lies `passed + j` panels from the mission's start.
-    alive, each, passed = np.exp(log_alive), np.arange(len(last)), 0
+    weights, alive = weights * seen[:, None, None], np.exp(log_alive)[:, :, None]
+    leaving = _within(weights, stay) if cross is None else _across(weights, stay, cross, last)
     chances = [np.where(seen, none, np.nan)]
     lives = (rows.horizon / np.minimum(life.mean(rows.shape), rows.span)).max()
-    weights = weights * seen[:, None, None]
-    for _ in range(int(4 * lives + 400 * np.sqrt(lives) + 200)):
+    for last_panel in islice(leaving, int(4 * lives + 400 * np.sqrt(lives) + 200)):
         check()
-        at = last - passed
-        leaving = weights[each, at.clip(0, weights.shape[1] - 1)]
-        chances.append(np.einsum("rn,rn->r", leaving, alive) * (at >= 0) * (at < weights.shape[1]))
-        moved = weights @ stay
-        if cross is not None:
-            moved = np.concatenate([moved, np.zeros_like(moved[:, :1])], axis=1)
-            moved[:, 1:] += weights @ cross
-            moved[np.arange(moved.shape[1]) > at[:, None]] = 0
-            held = np.flatnonzero((np.abs(moved) > 1e-30).any(axis=(0, 2)))
-            if not len(held):
-                break
-            moved, passed = moved[:, held[0] : held[-1] + 1], passed + int(held[0])
-        left = moved.sum(axis=(1, 2))
-        going = (left > NEGLIGIBLE) & (left < 2)
-        if not going.any():
-            break
-        weights = moved
-        weights[~going] = 0
+        chances.append((last_panel @ alive)[:, 0, 0])
     return np.stack(chances, axis=1)
+
+
+def _within(weights: Floats, stay: Floats) -> Iterator[Floats]:
+    """(row, 1, node): the weights after each replacement, where the mission is one panel."""
+    while True:
+        for _ in range(3):
+            yield weights
+            weights = weights @ stay
+        if not _going(weights):
+            return
+
+
+def _across(weights: Floats, stay: Floats, cross: Floats, last: Ints) -> Iterator[Floats]:
+    """The same for the last panel, while weights[row, j] lies `passed + j` panels from the start."""
+    each, passed = np.arange(len(last)), 0
+    while True:
+        moved = np.zeros((len(last), weights.shape[1] + 1, weights.shape[2]))
+        at = last - passed
+        inside = (at >= 0) & (at < weights.shape[1])
+        yield (weights[each, at * inside] * inside[:, None])[:, None]
+        moved[:, :-1] = weights @ stay
+        moved[:, 1:] += weights @ cross
+        moved[np.arange(moved.shape[1]) > at[:, None]] = 0
+        held = np.flatnonzero((np.abs(moved) > 1e-30).any(axis=(0, 2)))
+        if not len(held) or not _going(weights := moved[:, held[0] : held[-1] + 1]):
+            return
+        passed += int(held[0])
+
+
+def _going(weights: Floats) -> bool:
+    """Clears the rows that have no weight left, or have diverged. Is any row left?"""
+    left = weights.sum(axis=(1, 2))
+    going = (left > NEGLIGIBLE) & (left < 2)
+    weights[~going] = 0
+    return bool(going.any())
 
 
 def _stay(

@@ -1,0 +1,123 @@
+"""Problems that fall into blocks once the few limits on all their parts have a price.
+
+A MILP of many independent blocks is far harder than its blocks one by one. At the shared limits'
+prices each block is solved alone, and their bounds add up. One block is then solved again under
+what the others leave of the shared limits, which gives a plan.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask, classes
+from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem, Restriction
+from sparewise_solvers import presolve
+from sparewise_solvers.dinkelbach import ratio_bound
+from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers.search import Clock, OutOfTime, Search
+
+Solver = Callable[[Search], None]
+
+_FIRST_GAP = 1.6e-2
+
+
+def find(problem: Problem) -> tuple[Mask, list[Ints]]:
+    """The shared limits, and each block's parts. There are no blocks unless most limits are local."""
+    covers = problem.limits.covers[:, present := np.unique(problem.bundle)]
+    shared = covers.all(axis=1)
+    block = np.arange(len(present))
+    for row in covers[~shared & covers.any(axis=1)]:
+        block[np.isin(block, block[row])] = block[row].min()
+    blocks = classes(block[np.searchsorted(present, problem.bundle)])
+    # A ship's own limits cover all its groups too, but with so many shared it is one block.
+    return shared, blocks if len(blocks) > 1 and shared.sum() <= 2 else []
+
+
+def alone(problem: Problem, parts: Ints, choice: Ints) -> Restriction:
+    """Those parts, with every other held to its choice."""
+    free = np.zeros(problem.parts, dtype=bool)
+    free[parts] = True
+    keep = free[problem.part]
+    keep[choice] = True
+    return problem.restricted(keep)
+
+
+def priced_blocks(
+    problem: Problem, level: float, prices: Floats
+) -> tuple[list[Restriction], float]:
+    """Each block's share of N - level × D with the shared limits priced in, and the constant."""
+    shared, blocks = find(problem)
+    score, constant = problem.linear(level)
+    priced = problem.minimising(score + problem.charge(prices * shared))
+    pieces = []
+    for parts in blocks:
+        own = ~shared & problem.limits.covers[:, problem.bundle[parts]].any(axis=1)
+        piece = alone(priced.within(own), parts, problem.start[:-1])
+        pieces.append(replace(piece, problem=replace(piece.problem, constant=np.array([0.0, 1.0]))))
+    return pieces, constant - (prices * shared) @ problem.limits.cap
+
+
+def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
+    """Passes over the blocks, each to a finer gap, so that there is a good plan early."""
+    problem, prices, level = search.problem, relaxation.prices, relaxation.level
+    if not (blocks := find(problem)[1]):
+        return
+    regrets = Regrets.at(problem, *problem.linear(level), prices)
+    choice = problem.best(regrets.regret) if search.choice is None else search.choice.copy()
+    finest = 0.6 * search.tolerance(level) / max(abs(level), 1e-200)
+    gap = max(_FIRST_GAP, finest)
+    while not search.closed:
+        if search.value < np.inf:
+            gap = max(min(gap, 0.3 * (search.value - search.bound) / abs(search.value or 1)), finest)
+            level = search.value
+        allowed = gap * abs(level) * problem.fraction(choice)[DENOMINATOR] / len(blocks)
+        pieces, least = priced_blocks(problem, level, prices)
+        noise = 1e-14 * (abs(least) + np.abs(problem.measures[NUMERATOR, choice]).sum())
+        for done, piece in enumerate(pieces):
+            clock = search.clock.share(min(2 / (len(pieces) - done + 2), 0.5))
+            start = piece.lower(np.where(piece.free, choice, piece.base))
+            found, bound = _solve(piece.problem, start, allowed, clock, solver)
+            least += bound
+            if found is not None:
+                choice[piece.free] = piece.options[found]
+        regrets = Regrets.at(problem, *problem.linear(level), prices)
+        search.offer(choice.copy())
+        search.prove(ratio_bound(problem, level, least - noise, regrets))
+        search.record("blocks", problem.options, level)
+        _settle(search, blocks if gap == finest else blocks[:2], choice, allowed, solver)
+        if gap == finest:
+            return
+        gap = max(gap / 4, finest)
+
+
+def _settle(search: Search, blocks: list[Ints], choice: Ints, allowed: float, solver: Solver) -> None:
+    """Let one block after another take up what the priced plan leaves of the shared limits."""
+    for parts in blocks:
+        if search.closed:
+            return
+        piece = alone(search.problem, parts, choice)
+        linear = piece.problem.minimising(*piece.problem.linear(search.problem.value(choice)))
+        found, _ = _solve(linear, piece.lower(choice), allowed, search.clock.share(0.2), solver)
+        if found is not None and search.offer(piece.lift(found)):
+            search.record("blocks", piece.problem.options, search.value)
+
+
+def _solve(
+    problem: Problem, start: Ints | None, allowed: float, clock: Clock, solver: Solver
+) -> tuple[Ints | None, float]:
+    """A plan and a bound for a linear objective, to an absolute gap or until the clock runs out."""
+    if (smaller := presolve.reduced(replace(problem, resolution=allowed), passes=2)) is None:
+        return None, np.inf
+    search = Search(smaller.problem, 0.0, clock)
+    cheapest = smaller.problem.best(smaller.problem.measures[NUMERATOR])
+    search.offer(smaller.lower(start))
+    search.offer(cheapest)
+    search.prove(smaller.problem.value(cheapest))
+    try:
+        if not search.closed:
+            solver(search)
+    except OutOfTime:
+        if clock.parent:
+            clock.parent.check()
+    return None if search.choice is None else smaller.lift(search.choice), search.bound

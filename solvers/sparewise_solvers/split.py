@@ -1,0 +1,52 @@
+"""Branching on a part whose step is so large that it alone holds the gap open.
+
+The relaxation buys a fraction of a gas turbine. Each half of the problem is priced afresh, which
+lifts the bound for all its options at once, where a MILP would need thousands of them in its core.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sparewise_solvers import core, presolve
+from sparewise_solvers.prices import Regrets, Relaxation, price
+from sparewise_solvers.search import Search
+
+FEWEST_OPTIONS = 300  # HiGHS is quicker on fewer
+
+Finish = Callable[[Search, Relaxation], None]
+
+
+def split(search: Search, relaxation: Relaxation, finish: Finish) -> None:
+    """Does nothing unless the halves are much nearer to being closed than the whole."""
+    problem, target, prices = search.problem, search.target, relaxation.prices
+    regrets = Regrets.at(problem, *problem.linear(target), prices)
+    alive, mix = regrets.regret <= -regrets.floor, relaxation.mix()
+    steps = core.step_sizes(problem, prices, problem.best(regrets.regret)) * mix
+    if np.count_nonzero(alive) - problem.parts < FEWEST_OPTIONS or not steps.any():
+        return
+    mine = problem.part == problem.part[steps.argmax()]
+    above = np.arange(problem.options) > np.flatnonzero(mine & mix)[0]
+    halves = [presolve.reduced(problem, alive & ~(mine & side), passes=2) for side in (above, ~above)]
+    branches = []
+    for half in filter(None, halves):
+        if not half.problem.parts:
+            return
+        branch = Search(half.problem, search.gap, search.clock, value=search.value, bound=search.bound)
+        branch.choice = half.lower(search.choice)
+        branches.append((half, branch, price(branch)))
+    left = [max(target - branch.bound, 0) / (target - search.bound) for _, branch, _ in branches]
+    if sum(share**2 for share in left) > 0.9:
+        return
+    try:
+        for half, branch, priced in sorted(branches, key=lambda entry: entry[1].bound):
+            if search.value < branch.value:
+                branch.choice, branch.value = None, search.value
+            try:
+                if priced and not branch.closed:
+                    finish(branch, priced)
+            finally:
+                search.offer(None if branch.choice is None else half.lift(branch.choice))
+    finally:  # the options that were left out cannot be in a plan below the target
+        search.prove(min([target, *(branch.bound for _, branch, _ in branches)]))
+        search.record("split", sum(half.problem.options for half, _, _ in branches), target)
