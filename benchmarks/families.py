@@ -31,7 +31,9 @@ def parts(count: int, seed: int, family: str = "tight") -> pd.DataFrame:
     )
     if family == "identical":
         kinds = table.sample(max(count // 50, 3), random_state=rng)
-        table = kinds.sample(count, replace=True, random_state=rng).assign(part=table["part"].values)
+        table = kinds.sample(count, replace=True, random_state=rng).assign(
+            part=table["part"].values
+        )
     elif family == "price-by-rate":
         table["cost"] = (3e6 / life).round(2) + 1
     elif family == "aged":
@@ -49,7 +51,9 @@ def _with_limits(scenario: sw.Scenario, slack: float) -> sw.Scenario:
     carried = sw.solve(blended).parts["quantity"]
     cost, volume, weight = (float(carried @ table[name]) for name in ("cost", "volume", "weight"))
     return scenario.replace(
-        budget=cost * (1 + 2 * slack), max_volume=volume * (1 + slack), max_weight=weight * (1 + slack)
+        budget=cost * (1 + 2 * slack),
+        max_volume=volume * (1 + slack),
+        max_weight=weight * (1 + slack),
     )
 
 

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from sparewise.assembly import Assembly, Job, assemble
+from sparewise.assembly import Assembly, assemble
+from sparewise.review import Job
 from sparewise.scenario import Scenario
 from sparewise.settings import Settings
 from sparewise_model import ranges
+from sparewise_model.arrays import Mask
 from sparewise_model.demand.tables import Tables, tabulate
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Fleet
@@ -32,6 +34,12 @@ class Case:
     @cached_property
     def allowed(self) -> ranges.Ranges:
         return ranges.allowed(self.fleet.parts, self.tables)
+
+    @cached_property
+    def conflicts(self) -> Mask:
+        """The parts whose own floors and bounds allow no quantity."""
+        refuse = self.settings.on_conflict == "refuse"
+        return self.allowed.overfull | (self.allowed.underused & refuse)
 
     @cached_property
     def exact_tables(self) -> Tables:

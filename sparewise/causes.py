@@ -25,7 +25,7 @@ _MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own
 
 
 def towards_working(value: float, figure: Figure) -> float:
-    """To five digits, down for a floor and up for a cap. Support counts the digits of its risk too."""
+    """To five digits (a high support, of its risk): down for a floor, and up for a cap."""
     if figure == SUPPORT and 0.9 < value < 1:
         digits = min(_DIGITS - 1 - math.floor(math.log10(1 - value)), 15)
     else:
@@ -40,8 +40,7 @@ def towards_working(value: float, figure: Figure) -> float:
 def part_conflicts(case: Case) -> list[Cause]:
     """One cause for each part whose own floors and bounds contradict."""
     fleet, allowed, parts = case.fleet, case.allowed, case.fleet.parts
-    refused = allowed.overfull | (allowed.underused & (case.settings.on_conflict == "refuse"))
-    if not refused.any():
+    if not case.conflicts.any():
         return []
     most = np.minimum(
         allowed.well_used if case.settings.on_conflict == "refuse" else np.inf, allowed.bounded
@@ -49,7 +48,7 @@ def part_conflicts(case: Case) -> list[Cause]:
     enough = Allowance(fleet, case.tables, allowed.lowest)
     few = Allowance(fleet, case.tables, np.minimum(most, allowed.lowest).astype(np.int64))
     causes = []
-    for part in np.flatnonzero(refused):
+    for part in np.flatnonzero(case.conflicts):
         need, have = allowed.lowest[part], few.quantity[part]
         fixes: dict[str, float] = {}
         if few.support[part] < parts.min_support[part]:
@@ -171,19 +170,29 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
 
 
 def nearest(
-    case: Case, requirement: Requirement, others: tuple[Requirement, ...], clock: Clock
+    case: Case,
+    requirement: Requirement,
+    others: tuple[Requirement, ...],
+    clock: Clock,
+    gap: float = 1e-4,
 ) -> float | None:
     """The best value of a requirement that the others allow, rounded towards working."""
     figure, fleet = LIMITS[requirement.setting], replace(case.fleet, requirements=others)
     problem = build_problem(fleet, case.tables, case.allowed, figure, over=requirement)
-    solution = solve(problem, max(case.settings.gap, 1e-4), clock)
+    covered = np.zeros(len(fleet.parts), dtype=bool)
+    for each in (requirement, *others):
+        covered[fleet.scope(each)] = True
+    relevant = problem.alone(covered, problem.start[:-1])
+    solution = solve(relevant.problem, max(case.settings.gap, gap), clock)
     if clock.interrupted:
         raise KeyboardInterrupt
     if solution.choice is None:
         if solution.proven:
             return None
         raise OutOfTime
-    value = Allowance(fleet, case.tables, problem.quantity[solution.choice]).reached(requirement)
+    value = Allowance(fleet, case.tables, problem.quantity[relevant.lift(solution.choice)]).reached(
+        requirement
+    )
     if value is None:  # a plan that costs nothing passes any floor on the cost ratio
         return None
     return towards_working(value, figure)

@@ -27,7 +27,9 @@ def evaluate(scenario: Scenario, stock: Any) -> Evaluation:
 
 def evaluation(case: Case, stock: Any) -> Evaluation:
     if isinstance(stock, Evaluation):
-        names = frames.names(stock._case.fleet)
+        names, own = frames.names(stock._case.fleet), frames.names(case.fleet)
+        if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
+            return Evaluation(case, Allowance(case.fleet, case.tables, stock._allowance.quantity))
         stock = pd.DataFrame(names | {"quantity": stock._allowance.quantity})
     quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal)
     return Evaluation(case, Allowance(case.fleet, case.tables, quantity), tuple(warnings))

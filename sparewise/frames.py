@@ -70,7 +70,7 @@ def surplus(case: Case, allowance: Allowance) -> Ints:
 
 
 def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:
-    """The floors on support. Where the scenario asks for support in another way, what is reached."""
+    """The floors on support; where support is sought in another way, what is reached."""
     fleet = case.fleet
     floors = [r for r in fleet.requirements if LIMITS[r.setting] == SUPPORT]
     sought = OBJECTIVES[case.settings.objective].measure not in COLUMN
@@ -160,7 +160,7 @@ def by_group(allowance: Allowance) -> pd.DataFrame:
 
 
 def by_limit(allowance: Allowance) -> pd.DataFrame:
-    """`use` is the share of a limit that is taken up; for support, the share of the risk allowed."""
+    """`use` is the share of a limit that is taken up; for support, of the risk allowed."""
     fleet, rows = allowance.fleet, []
     for requirement in fleet.requirements:
         figure, value = LIMITS[requirement.setting], allowance.reached(requirement)
@@ -196,5 +196,5 @@ def purchases(case: Case, allowance: Allowance) -> pd.DataFrame:
     summed = same.agg(name=("name", "first"), buy=("buy", "sum"))
     summed["spend"] = same["spend"].sum(min_count=1)
     summed.insert(2, "cost", summed["spend"] / summed["buy"])
-    unused = ["name"] * (summed["name"] == "").all()
+    unused = ["name"] if (summed["name"] == "").all() else []
     return summed.drop(columns=unused).reset_index()

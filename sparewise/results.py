@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import frames, summary
+from sparewise import frames
 from sparewise.case import Case
 from sparewise.reading.findings import listed
 from sparewise.scenario import Scenario
+from sparewise.summary import Summary, number, of_result
 from sparewise.writing import files
 from sparewise.writing.plain import records
 from sparewise_model.evaluation import Allowance, Totals, Violation
@@ -121,11 +122,17 @@ class Evaluation:
         """As .csv (the allowance list), .json, .xlsx (a workbook) or .html (a report)."""
         files.save(self, path, self.scenario._files)
 
-    def _summary(self, warnings: bool = True) -> summary.Summary:
-        return summary.of_result(self, warnings)
+    def _summary(self, warnings: bool = True) -> Summary:
+        return of_result(self, warnings)
+
+    def summary(self) -> str:
+        """The screen that the command prints."""
+        return self._summary().text()
 
     def __repr__(self) -> str:
-        return self._summary().text()
+        shown = (n for n in ("status", "support", "cost_ratio", "spend") if getattr(self, n, None))
+        figures = ", ".join(f"{name}={number(getattr(self, name))}" for name in shown)
+        return f"{type(self).__name__}({figures})"
 
     def _repr_html_(self) -> str:
         return self._summary().html()
@@ -159,7 +166,7 @@ class Plan(Evaluation):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """The rounds of the solve. `level` is Dinkelbach's q, or the value that a round had to beat."""
+        """The rounds of the solve. `level` is Dinkelbach's q: the value that a round must beat."""
         columns = ["step", "options", "level", "value", "bound", "seconds"]
         frame = pd.DataFrame(map(asdict, self._solution.rounds), columns=columns)
         for name in ("level", "value", "bound"):

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise import assembly, vocabulary
+from sparewise import assembly, review, vocabulary
 from sparewise.reading.parts_list import PartsList, read_parts
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
 from sparewise.settings import Reading, Settings, ShipSettings, validated
@@ -46,16 +46,19 @@ class Scenario:
         vars(self).update(
             _settings=settings, _ships=ships, _lists=lists, _files=tuple({*files, *paths})
         )
-        assembly.check(settings, ships, lists)
+        review.check(settings, ships, lists)
 
     def replace(self, **changes: Any) -> "Scenario":
         """A copy with those settings changed. None lifts a setting.
 
         A key such as "groups.hull" or "factors.life" changes one entry of a table.
         """
+        return self._replaced(_own(changes))
+
+    def _replaced(self, changes: Mapping[str, Any]) -> "Scenario":
         changed = object.__new__(Scenario)
-        settings = validated(self._settings.given() | _own(changes))
-        changed._fill(settings, None if changes.keys() & {"parts", "ships"} else self, self._files)
+        settings = validated({**self._settings.given(), **changes})
+        changed._fill(settings, None if "parts" in changes else self, self._files)
         return changed
 
     @property
@@ -73,7 +76,7 @@ class Scenario:
     @property
     def reading(self) -> list[str]:
         """For each table, how it was read."""
-        return [assembly.how_read(parts) for parts in dict.fromkeys(self._lists)]
+        return [parts.how_read for parts in dict.fromkeys(self._lists)]
 
     @property
     def warnings(self) -> list[str]:

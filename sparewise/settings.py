@@ -18,7 +18,7 @@ from pydantic import (
 from sparewise import vocabulary
 from sparewise_model.errors import InputError
 
-FACTORS = ("life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
+FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
 TABLES = ("columns", "units", "defaults", "groups", "factors")
 
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
@@ -171,7 +171,7 @@ class Requirements(Reading):
 
 
 class ShipSettings(Requirements):
-    name: Text
+    name: Text = Field(min_length=1)
     count: int = Field(1, ge=1, le=10_000)
     parts: Any = None
 

@@ -118,8 +118,8 @@ class Simulation:
         ]
         lines = [
             f"{self.runs:,} simulated missions, seed {self.seed}.",
-            f"The computed support of {outside:,} of {len(support):,} parts is outside its interval;"
-            " chance alone puts about 1 in 20 there.",
+            f"The computed support of {outside:,} of {len(support):,} parts is outside its"
+            " interval; chance alone puts about 1 in 20 there.",
         ]
         sections = [summary.Section(("", *headers), kit)]
         sections.append(summary.Section(("Support of the parts with most risk", *headers), rows))

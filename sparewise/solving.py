@@ -7,7 +7,7 @@ import numpy as np
 
 from sparewise import causes
 from sparewise.case import Case, prepare
-from sparewise.results import Plan
+from sparewise.results import Evaluation, Plan
 from sparewise.scenario import Scenario
 from sparewise.writing import files, model_file
 from sparewise_model.errors import InfeasibleError, TimeLimitError
@@ -38,12 +38,17 @@ def solve(
     try:
         plan = best_plan(case, clock, progress)
     except (InfeasibleError, TimeLimitError):
-        if write_model is not None and not causes.part_conflicts(case):
+        if write_model is not None and not case.conflicts.any():
             model_file.write(write_model, case, 0.0)
         raise
     if write_model is not None:
         model_file.write(write_model, case, plan.cost_ratio or 0.0)
     return plan
+
+
+def as_result(given: Evaluation | Scenario) -> Evaluation:
+    """A scenario is solved."""
+    return given if isinstance(given, Evaluation) else solve(given)
 
 
 def prepared(scenario: Scenario, like: Case | None = None) -> tuple[Case, Clock]:

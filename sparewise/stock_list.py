@@ -143,12 +143,10 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
     values, labels = _quantities(table, counts, decimal, findings), texts(table.columns[label])
     ships = texts(table.columns[keys.index("ship")]) if by_ship else np.full(len(labels), "")
 
-    names = [ship.name if by_ship else "" for ship in fleet.ships]
+    names = np.array([ship.name if by_ship else "" for ship in fleet.ships], dtype=object)
     index = {
         pair: at
-        for at, pair in enumerate(
-            zip(np.take(names, fleet.ship_of), fleet.parts.label, strict=True)
-        )
+        for at, pair in enumerate(zip(names[fleet.ship_of], fleet.parts.label, strict=True))
     }
     for row in assembly.skipped:
         index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), -1)

@@ -149,8 +149,9 @@ def verdict(result: "Evaluation") -> str:
 
     partial = " Partial: some rows are left out." * result.partial
     if not isinstance(result, Plan):
-        broken = counted(len(result.violations), "requirement")
-        return f"The allowance {'breaks ' + broken if result.violations else 'meets every requirement'}.{partial}"
+        broken = f"breaks {counted(len(result.violations), 'requirement')}"
+        state = broken if result.violations else "meets every requirement"
+        return f"The allowance {state}.{partial}"
     if result.value is None:
         return f"Optimal: a plan that costs nothing meets every requirement.{partial}"
     status = "Optimal" if result.status == "optimal" else "Feasible, not proven optimal"
@@ -162,16 +163,24 @@ def verdict(result: "Evaluation") -> str:
     return f"{status}: {result.objective} {value}; no plan beats {bound} (gap {gap}).{partial}"
 
 
-def totals(result: "Evaluation") -> Section:
+def total_rows(result: "Evaluation") -> list[tuple[Any, ...]]:
+    """Each total's label and value. Under equivalent-rate, its exact value too."""
     partial = set(result._case.assembly.partial_totals)
     partial |= {"spend", "cost_ratio"} if "cost" in partial else set()
+    labels = LABELS | (
+        {"support": "Support of all ships together"} if result.scenario.ships else {}
+    )
     methods = [result] if result.scenario.method == "exact" else [result, result.exact]
-    rows = [
-        (label + " (partial)" * (name in partial), *(number(getattr(m, name)) for m in methods))
-        for name, label in LABELS.items()
+    return [
+        (label + " (partial)" * (name in partial), *(getattr(each, name) for each in methods))
+        for name, label in labels.items()
         if getattr(result, name) is not None and (name != "spend" or result.spend != result.cost)
     ]
-    return Section(("", "") if len(methods) == 1 else ("", "equivalent-rate", "exact"), rows)
+
+
+def totals(result: "Evaluation") -> Section:
+    headers = ("", "") if result.scenario.method == "exact" else ("", "equivalent-rate", "exact")
+    return Section(headers, [list(map(number, row)) for row in total_rows(result)])
 
 
 def limits(result: "Evaluation", most: int = 10) -> Section:
@@ -227,7 +236,8 @@ def of_result(result: "Evaluation", warnings: bool = True) -> Summary:
     allowance, fleet = result._allowance, result._case.fleet
     carried = counted(int((allowance.quantity * fleet.sisters).sum()), "spare")
     bought = int((allowance.buy * fleet.sisters).sum())
-    stock = f"{carried} of {np.count_nonzero(allowance.quantity):,} of {counted(len(fleet.parts), 'part')}"
+    kinds = f"{np.count_nonzero(allowance.quantity):,} of {counted(len(fleet.parts), 'part')}"
+    stock = f"{carried}, for {kinds}"
     if fleet.parts.on_hand.any():
         surplus = int((frames.surplus(result._case, allowance) * fleet.sisters).sum())
         stock += f"; {bought:,} to buy, and {surplus:,} aboard are surplus"

@@ -105,7 +105,9 @@ def random_limits(rng, totals, parts):
         if rng.random() < 0.6:
             limits[setting] = near[measure] * rng.choice([1, 1, 1 - 1e-9, 1.1, 1.5, 0.8])
     if rng.random() < 0.8:
-        limits["min_support"] = float(np.exp(-near["risk"] * rng.choice([1.01, 1.3, 3, 0.9]) - 1e-6))
+        limits["min_support"] = float(
+            np.exp(-near["risk"] * rng.choice([1.01, 1.3, 3, 0.9]) - 1e-6)
+        )
     if rng.random() < 0.25:
         limits["max_shortage"] = near["shortage"] * rng.uniform(0.9, 2) + 1e-6
     if rng.random() < 0.25 and near["cost"]:

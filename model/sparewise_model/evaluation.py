@@ -110,7 +110,7 @@ class Allowance:
         return getattr(totals, LIMITS[requirement.setting].name)
 
     def violations(self, support_wins: bool = False) -> list[Violation]:
-        """With `support_wins`, spares that a part's own floors demand pass its utilization floor."""
+        """With `support_wins`, what a part's own floors demand passes its utilization floor."""
         return [*self._broken_requirements(), *self._broken_by_parts(support_wins)]
 
     def _broken_requirements(self) -> Iterator[Violation]:

@@ -6,7 +6,7 @@ A single ship is a fleet of one. Times are in hours, volumes in m³ and weights 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, SupportsIndex
 
 import numpy as np
 
@@ -111,6 +111,6 @@ class Fleet:
     def ship_name(self, requirement: Requirement) -> str | None:
         return None if requirement.ship is None else self.ships[requirement.ship].name
 
-    def describe_part(self, part: int) -> str:
+    def describe_part(self, part: SupportsIndex) -> str:
         ship = self.ships[self.ship_of[part]].name
         return f"part {self.parts.label[part]}" + (f" on {ship}" if ship else "")

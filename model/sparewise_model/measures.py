@@ -18,7 +18,7 @@ def measure(name: str, parts: Parts, tables: Tables, part: Ints, quantity: Ints)
     if name not in COLUMN:
         return getattr(tables, name)[tables.entry(quantity, part)]
     if name == "used":
-        units = tables.used[tables.entry(quantity, part)]
+        units: Floats | Ints = tables.used[tables.entry(quantity, part)]
     else:
         units = quantity - parts.on_hand[part] if name == "spend" else quantity
     return units * getattr(parts, COLUMN[name])[part]

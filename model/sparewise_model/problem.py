@@ -138,6 +138,14 @@ class Problem:
         """Under those limits only."""
         return replace(self, limits=self.limits[kept])
 
+    def alone(self, parts: Mask | Ints, choice: Ints) -> "Restriction":
+        """Those parts, with every other held to its choice."""
+        free = np.zeros(self.parts, dtype=bool)
+        free[parts] = True
+        keep = free[self.part]
+        keep[choice] = True
+        return self.restricted(keep)
+
     def restricted(self, keep: Mask) -> "Restriction":
         """Only those options, at least one a part. Parts left with one become constants."""
         kept = np.flatnonzero(keep)

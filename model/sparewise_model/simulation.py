@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
 from sparewise_model.fleet import DUE, Fleet, Positions
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
 
@@ -69,9 +69,7 @@ def simulate(
     rng = np.random.default_rng(seed)
     by_part, by_scope = (Outcomes(Tally(), Tally(), Tally()) for _ in range(2))
     price = np.nan_to_num(fleet.parts.cost)
-    step = max(_DRAWS_AT_ONCE // max(int(fleet.positions.installed.sum()), 1), 1)
-    for first in range(0, runs, step):
-        size = min(step, runs - first)
+    for size in _batches(fleet, runs):
         short, value = np.zeros((2, size, 1 + len(scopes)))
         for sister in range(fleet.sisters.max()):
             demand = _demand(fleet, fleet.sisters > sister, size, rng)
@@ -86,6 +84,24 @@ def simulate(
                     value[:, at] = np.einsum("rp,p->r", used[:, scope], price[scope])
         _record(by_scope, short, value)
     return by_part, by_scope
+
+
+def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
+    """For each part, the share of the runs that demanded 0, 1, 2, ... replacements."""
+    rng, every = np.random.default_rng(seed), np.ones(len(fleet.parts), dtype=bool)
+    seen = Ragged(np.zeros(len(every)), np.arange(len(every) + 1))
+    for size in _batches(fleet, runs):
+        demand = _demand(fleet, every, size, rng).astype(np.int64)
+        start = offsets(np.maximum(demand.max(axis=0) + 1, seen.sizes))
+        counts = np.bincount((start[:-1] + demand).ravel(), minlength=start[-1]).astype(float)
+        counts[ranges(start[:-1], seen.sizes)] += seen.values
+        seen = Ragged(counts, start)
+    return Ragged(seen.values / runs, seen.start)
+
+
+def _batches(fleet: Fleet, runs: int) -> Iterator[int]:
+    step = max(_DRAWS_AT_ONCE // int(fleet.positions.installed.sum()), 1)
+    return (min(step, runs - first) for first in range(0, runs, step))
 
 
 def _record(outcomes: Outcomes, unmet: Floats, used: Floats) -> None:

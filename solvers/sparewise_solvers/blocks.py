@@ -23,27 +23,18 @@ _FIRST_GAP = 1.6e-2
 
 
 def find(problem: Problem) -> tuple[Mask, list[Ints]]:
-    """The shared limits, and each block's parts. There are no blocks unless most limits are local."""
+    """The shared limits, and each block's parts."""
     covers = problem.limits.covers[:, present := np.unique(problem.bundle)]
-    shared = covers.all(axis=1)
+    shared = np.asarray(covers.all(axis=1))
     block = np.arange(len(present))
     for row in covers[~shared & covers.any(axis=1)]:
         block[np.isin(block, block[row])] = block[row].min()
     blocks = classes(block[np.searchsorted(present, problem.bundle)])
-    # A ship's own limits cover all its groups too, but with so many shared it is one block.
+    # The more limits are shared, the less likely that one block can settle them all.
     return shared, blocks if len(blocks) > 1 and shared.sum() <= 2 else []
 
 
-def alone(problem: Problem, parts: Ints, choice: Ints) -> Restriction:
-    """Those parts, with every other held to its choice."""
-    free = np.zeros(problem.parts, dtype=bool)
-    free[parts] = True
-    keep = free[problem.part]
-    keep[choice] = True
-    return problem.restricted(keep)
-
-
-def priced_blocks(
+def _priced_blocks(
     problem: Problem, level: float, prices: Floats
 ) -> tuple[list[Restriction], float]:
     """Each block's share of N - level × D with the shared limits priced in, and the constant."""
@@ -53,9 +44,9 @@ def priced_blocks(
     pieces = []
     for parts in blocks:
         own = ~shared & problem.limits.covers[:, problem.bundle[parts]].any(axis=1)
-        piece = alone(priced.within(own), parts, problem.start[:-1])
+        piece = priced.within(own).alone(parts, problem.start[:-1])
         pieces.append(replace(piece, problem=replace(piece.problem, constant=np.array([0.0, 1.0]))))
-    return pieces, constant - (prices * shared) @ problem.limits.cap
+    return pieces, constant - float((prices * shared) @ problem.limits.cap)
 
 
 def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
@@ -69,10 +60,12 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
     gap = max(_FIRST_GAP, finest)
     while not search.closed:
         if search.value < np.inf:
-            gap = max(min(gap, 0.3 * (search.value - search.bound) / abs(search.value or 1)), finest)
+            gap = max(
+                min(gap, 0.3 * (search.value - search.bound) / abs(search.value or 1)), finest
+            )
             level = search.value
         allowed = gap * abs(level) * problem.fraction(choice)[DENOMINATOR] / len(blocks)
-        pieces, least = priced_blocks(problem, level, prices)
+        pieces, least = _priced_blocks(problem, level, prices)
         noise = 1e-14 * (abs(least) + np.abs(problem.measures[NUMERATOR, choice]).sum())
         for done, piece in enumerate(pieces):
             clock = search.clock.share(min(2 / (len(pieces) - done + 2), 0.5))
@@ -91,12 +84,14 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
         gap = max(gap / 4, finest)
 
 
-def _settle(search: Search, blocks: list[Ints], choice: Ints, allowed: float, solver: Solver) -> None:
+def _settle(
+    search: Search, blocks: list[Ints], choice: Ints, allowed: float, solver: Solver
+) -> None:
     """Let one block after another take up what the priced plan leaves of the shared limits."""
     for parts in blocks:
         if search.closed:
             return
-        piece = alone(search.problem, parts, choice)
+        piece = search.problem.alone(parts, choice)
         linear = piece.problem.minimising(*piece.problem.linear(search.problem.value(choice)))
         found, _ = _solve(linear, piece.lower(choice), allowed, search.clock.share(0.2), solver)
         if found is not None and search.offer(piece.lift(found)):

@@ -21,9 +21,9 @@ def has_plan(problem: Problem, limits: Ints, clock: Clock) -> bool:
 def _met(problem: Problem, limits: Ints, clock: Clock) -> Mask | None:
     """All the limits that some plan within the given ones meets."""
     within = problem.within(limits)
-    keep = within.limits.covers.any(axis=0)[problem.bundle][problem.part]
-    keep[problem.start[:-1]] = True
-    smaller = within.restricted(keep)
+    smaller = within.alone(
+        np.asarray(within.limits.covers.any(axis=0))[problem.bundle], problem.start[:-1]
+    )
     # The fewest spares is an objective that every problem has.
     counting = smaller.problem.minimising(smaller.problem.quantity + 1.0)
     solution = solve(counting, _ANY_PLAN, clock)

@@ -29,7 +29,7 @@ def dive(search: Search, relaxation: Relaxation, attempts: int) -> None:
     loss = 0.2 * max(min(search.gap, 1e-3) * size, 1e-5 * size, problem.resolution)
     room = np.maximum(presolve.room(problem), 1e-200)
     worth = np.maximum(prices * room, 1e-3 * (prices * room).max(initial=0) + 1e-200)
-    margin = room * np.minimum(loss / max(np.count_nonzero(prices), 1) / worth, 1e-3)
+    margin = room * np.minimum(loss / max(int(np.count_nonzero(prices)), 1) / worth, 1e-3)
     for attempt in range(attempts):
         options = mix | core.lowest_by_bundle(problem, ranks, _OPTIONS * (1 + attempt))
         if (smaller := presolve.reduced(problem, options, passes=1)) is None:

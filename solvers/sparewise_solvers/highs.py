@@ -48,7 +48,7 @@ class Answer:
     finished: bool
 
 
-def solve_milp(model: Any, start: Floats | None, effort: Effort, clock: Clock) -> Answer:
+def solve_milp(model: Any, start: Ints | None, effort: Effort, clock: Clock) -> Answer:
     """Minimise. A time limit or Ctrl-C ends it with the best solution so far."""
     options: dict[str, Any] = {} if effort.heuristics else dict(_WITHOUT_HEURISTICS)
     options |= {"mip_abs_gap": effort.absolute_gap, "mip_rel_gap": effort.relative_gap}

@@ -5,7 +5,7 @@ column of a small master LP, whose duals are the next prices. Any prices at all 
 so the LP's accuracy affects only the speed of a solve and never its proof.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,7 +43,8 @@ class Relaxation:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.problem, self._clock = problem, clock
         limits = problem.limits
-        self.prices, self.level = np.zeros(len(limits)), 0.0
+        self.prices: Floats = np.zeros(len(limits))
+        self.level = 0.0
         self._bundles = limits.covers.shape[1]
         # Each row is measured from its least possible use, in units of the room above that.
         self._least = problem.by_bundle(problem.least(problem.measures))
@@ -98,27 +99,40 @@ class Relaxation:
     def optimise(self, tolerance: float, rounds: int = _MOST_ROUNDS) -> None:
         """Improve the prices until the bound is within a relative `tolerance` of `level`."""
         problem, least_gap = self.problem, np.inf
-        numerator, denominator = self._mixed()
         for _ in range(rounds):
-            self.level = numerator / denominator if denominator > 0 else 0.0
-            level, size = self.level, max(abs(numerator), problem.resolution, 1e-100)
-            costs = self._fractions[NUMERATOR] - level * self._fractions[DENOMINATOR]
-            costs = costs.reshape(-1, self._bundles)
-            # Costs are taken from the present mix, and large, against the LP's tolerances.
-            costs = (costs - (costs * self._padded_weights()).sum(axis=0)) * (1e3 / size)
-            if not (solved := self._solve(costs.ravel().clip(-1e12, 1e12))):
+            if (prices := self.remix()) is None:
                 return
-            prices = solved[1] * size / 1e3
-            numerator, denominator = self._mixed()
-            self.level = numerator / denominator if denominator > 0 else 0.0
             score, constant = problem.linear(self.level)
             totals = self.add(problem.best(score + problem.charge(prices)))
             gain = self.level * totals[DENOMINATOR].sum() - totals[NUMERATOR].sum() - constant
             gap = gain - prices @ (problem.limits.usage(totals) - problem.limits.cap)
             if gap < least_gap:
                 self.prices, least_gap = prices, gap
-            if gap <= max(tolerance * abs(numerator), problem.resolution / 10):
+            if gap <= max(tolerance * self.size, problem.resolution / 10):
                 return
+
+    def remix(self) -> Floats | None:
+        """Find the best mix of the plans so far, and return its prices."""
+        self.level, size = self._mixed_value(), max(self.size, self.problem.resolution, 1e-100)
+        costs = self._fractions[NUMERATOR] - self.level * self._fractions[DENOMINATOR]
+        costs = costs.reshape(-1, self._bundles)
+        # Costs are taken from the present mix, and large, against the LP's tolerances.
+        costs = (costs - (costs * self._padded_weights()).sum(axis=0)) * (1e3 / size)
+        if not (solved := self._solve(costs.ravel().clip(-1e12, 1e12))):
+            return None
+        self.level = self._mixed_value()
+        return solved[1] * size / 1e3
+
+    def move_caps(self, caps: Floats) -> None:
+        limits = replace(self.problem.limits, cap=caps)
+        self.problem = replace(self.problem, limits=limits)
+        for row, upper in enumerate((caps - limits.usage(self._least)) / self._unit):
+            self._lp.cap_row(row, upper)
+
+    @property
+    def size(self) -> float:
+        """Of the mix's numerator."""
+        return abs(float(self._mixed()[NUMERATOR]))
 
     def bound(self) -> float:
         """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
@@ -157,9 +171,12 @@ class Relaxation:
         weights[: len(self._weights)] = self._weights
         return weights.reshape(-1, self._bundles)
 
-    def _mixed(self) -> tuple[float, float]:
-        mixed = self.problem.constant + self._fractions @ self._padded_weights().ravel()
-        return float(mixed[NUMERATOR]), float(mixed[DENOMINATOR])
+    def _mixed(self) -> Floats:
+        return self.problem.constant + self._fractions @ self._padded_weights().ravel()
+
+    def _mixed_value(self) -> float:
+        numerator, denominator = self._mixed()
+        return float(numerator / denominator) if denominator > 0 else 0.0
 
 
 def price(search: Search) -> Relaxation | None:

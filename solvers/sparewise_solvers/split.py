@@ -27,12 +27,16 @@ def split(search: Search, relaxation: Relaxation, finish: Finish) -> None:
         return
     mine = problem.part == problem.part[steps.argmax()]
     above = np.arange(problem.options) > np.flatnonzero(mine & mix)[0]
-    halves = [presolve.reduced(problem, alive & ~(mine & side), passes=2) for side in (above, ~above)]
+    halves = [
+        presolve.reduced(problem, alive & ~(mine & side), passes=2) for side in (above, ~above)
+    ]
     branches = []
     for half in filter(None, halves):
         if not half.problem.parts:
             return
-        branch = Search(half.problem, search.gap, search.clock, value=search.value, bound=search.bound)
+        branch = Search(
+            half.problem, search.gap, search.clock, value=search.value, bound=search.bound
+        )
         branch.choice = half.lower(search.choice)
         branches.append((half, branch, price(branch)))
     left = [max(target - branch.bound, 0) / (target - search.bound) for _, branch, _ in branches]

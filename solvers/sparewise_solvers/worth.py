@@ -1,10 +1,41 @@
-"""What a little more of a limit is worth, estimated from the relaxation."""
+"""What a little more of a limit is worth, estimated from the relaxation.
+
+A price times the extra room would overstate it, since a tight limit's price falls fast as it eases.
+So the relaxation is solved again with the cap raised.
+"""
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import Problem
+from sparewise_solvers.prices import price
+from sparewise_solvers.search import Clock, Search
+
+_ROUNDS = 12
 
 
-def gains(problem: Problem, limits: Ints, more: float) -> Floats:
-    return np.zeros(len(limits))
+def gains(problem: Problem, limits: Ints, share: float) -> Floats:
+    """How far the value would fall if each of those caps alone were larger by that share."""
+    found = np.zeros(len(limits))
+    if (relaxation := price(Search(problem, 1e-4, Clock()))) is None:
+        return found
+    caps, prices = problem.limits.cap, relaxation.prices
+    binding = np.flatnonzero(prices[limits] > 0)
+
+    def raised(some: Ints) -> Floats:
+        return caps * (1 + share * np.isin(np.arange(len(caps)), some))
+
+    def level(some: Ints) -> float:
+        relaxation.move_caps(raised(some))
+        relaxation.remix()
+        return relaxation.level
+
+    # Limits on one measure mostly cover different parts, so they can share the rounds of pricing.
+    for measure in np.unique(problem.limits.measure[limits[binding]]):
+        alike = limits[binding][problem.limits.measure[limits[binding]] == measure]
+        relaxation.move_caps(raised(alike))
+        at_most = prices @ (raised(alike) - caps) / (relaxation.size + 1e-200)
+        relaxation.optimise(0.003 * float(at_most), _ROUNDS)
+    base = level(limits[:0])
+    found[binding] = [max(base - level(limits[[at]]), 0) for at in binding]
+    return found

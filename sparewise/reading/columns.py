@@ -75,7 +75,7 @@ def read_columns(
     if doubt.startswith("the table"):
         findings.problem(
             None,
-            f"One decimal mark must hold for the whole table, and {doubt}. Correct one of them.",
+            f"One decimal mark must hold throughout, and {doubt}. Correct one of them.",
         )
     columns = Columns(len(table.numbers), mark)
     for name, headers in found.items():
@@ -123,9 +123,7 @@ def _numbers(
             )
         if len(parsed.currencies) > 1:
             signs = " and ".join(sorted(parsed.currencies))
-            findings.problem(
-                name, f"column {title} mixes {signs}. Give every price in one currency."
-            )
+            findings.problem(name, f"column {title} mixes {signs}. Use one currency.")
     if size == 0.01 and name not in reading.units and 0 < np.nanmax(bare, initial=0) <= 1:
         findings.problem(
             name,

@@ -103,7 +103,7 @@ def read(
 
 
 def _fit(text: str, separator: str, score: Callable[[list[str]], int]) -> tuple[int, int]:
-    rows = []
+    rows: list[list[str]] = []
     with suppress(csv.Error):
         rows += islice(csv.reader(io.StringIO(text, newline=""), delimiter=separator), 50)
     widths = sorted(len(row) for row in rows if row) or [0]

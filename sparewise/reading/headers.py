@@ -145,8 +145,8 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
             fix = f"Name its unit with --units {column}=UNIT ({vocabulary.unit_names(dimension)})"
         findings.problem(
             column,
-            f"In {text!r}, {header.unknown!r} is not a unit that we know. {fix}, or pass it over with"
-            f' --ignore "{text}".',
+            f"In {text!r}, {header.unknown!r} is not a unit that we know. {fix}, or pass it"
+            f' over with --ignore "{text}".',
         )
     return header
 

@@ -166,7 +166,7 @@ class _Alike:
         return shape, scale
 
     def _agreed(self, forms: list[Form], given: Mapping[str, Floats]) -> tuple[Floats, Floats]:
-        """A life stated in several ways must agree to the digits shown. The most precise is used."""
+        """Several statements of a life must agree to the digits shown. The most precise wins."""
         maps = self.life.forms()
         lives = np.array([maps[form](*(given[name] for name in form)) for form in forms])
         best = lives[0]
@@ -182,7 +182,7 @@ class _Alike:
             names = [name for name in given if not all(name in form for form in forms)]
             self.complain(
                 names[0],
-                f"{' and '.join(names)} disagree. Check their units, or pass one over with --ignore.",
+                f"{' and '.join(names)} disagree. Check their units, or --ignore one.",
                 differ[(low.max(axis=0) > high.min(axis=0)).any(axis=0)],
             )
             best[:, differ] = lives[(high - low)[:, 1].argmin(axis=0), :, differ].T

@@ -40,7 +40,7 @@ def without_totals(table: Table, label: int | None, lives: list[int]) -> Table:
         lifeless &= ~table.filled(place)
     last = np.arange(count) >= count - _LAST_ROWS
     totals = np.zeros(count, dtype=bool)
-    for row in np.flatnonzero(lifeless | last):
+    for row in np.flatnonzero(lifeless | last).tolist():
         totals[row] = _is_total(table, row, label, lifeless[row])
     dropped = totals | _notes(table, totals, lifeless)
     if not dropped.any():

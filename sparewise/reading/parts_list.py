@@ -66,6 +66,11 @@ class PartsList:
     absent: Collection[str]  # the measures that have neither a column nor a default
     unitless: Sequence[str]  # the life columns for which hours were assumed
 
+    @property
+    def how_read(self) -> str:
+        notes = [counted(len(self.stock), "row"), *self.findings.notes]
+        return f"{self.table.source}: {'; '.join(notes)}."
+
     def problems(self, needed: Mapping[str, str]) -> list[Problem]:
         """Those that matter, given the measures that are needed and what needs each."""
         problems = [problem for problem in self.findings.problems if problem.matters(needed)]

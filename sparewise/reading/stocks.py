@@ -72,8 +72,8 @@ def _labels(columns: Columns, findings: Findings) -> Texts:
         _warn_of_near_twins(labels[~blank], findings)
         if blank.any():
             findings.warn(
-                f"{findings.rows(np.flatnonzero(blank))}: no part is named, so each is a part of its"
-                " own. If a blank means the part above, say --fill-down part."
+                f"{findings.rows(np.flatnonzero(blank))}: no part is named, so each is a part"
+                " of its own. If a blank means the part above, say --fill-down part."
             )
     if blank.any():
         labels[blank] = columns.words.get("name", nothing)[blank]

@@ -1,8 +1,9 @@
 """Finds the table in a file or DataFrame: its sheet, its header row and its rows of data."""
 
+import hashlib
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +36,13 @@ class Table:
     notes: tuple[str, ...] = ()
     surplus: Ints | None = None  # in a text file, the cells of each row beyond the header's
     separator: str | None = None
+    digest: str = ""  # the file's SHA-256
 
     def without(self, rows: Mask, note: str) -> "Table":
         columns = [column[~rows] for column in self.columns]
         surplus = None if self.surplus is None else self.surplus[~rows]
         numbers, notes = self.numbers[~rows], (*self.notes, note)
-        return Table(self.source, self.headers, columns, numbers, notes, surplus, self.separator)
+        return replace(self, columns=columns, numbers=numbers, notes=notes, surplus=surplus)
 
     def filled(self, place: int) -> Mask:
         column = self.columns[place]
@@ -104,9 +106,11 @@ def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Tabl
     if score == 0:
         first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
         raise InputError(
-            f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has {first}."
+            f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has"
+            f" {first}."
         )
-    return _from_sheet(sheet, row, name, len(sheets))
+    table = _from_sheet(sheet, row, name, len(sheets))
+    return replace(table, digest=hashlib.sha256(data).hexdigest())
 
 
 def _header_row(sheet: Sheet, judge: Judge) -> tuple[int, tuple[int, bool]] | None:
@@ -140,7 +144,7 @@ def _from_sheet(sheet: Sheet, header: int, name: str, sheets: int) -> Table:
         notes.append(f"header in row {header + 1}, under {counted(above, 'row')} of notes")
     return Table(
         name,
-        [headers[place] or f"column {letter(place)}" for place in places],
+        [headers[place] or f"column {letter(int(place))}" for place in places],
         [cells[rows, place] for place in places],
         rows + header + 2,
         tuple(notes),

@@ -96,7 +96,9 @@ def test_a_thousand_lives_meet_the_renewal_theorem(part, life):
     """
     mean, variance = life.stats()
     with np.errstate(over="ignore"):
-        remainder = integrate.quad(lambda t: (t - variance / mean**2 - 1) * life.sf((1000 + t) * mean), 0, np.inf)[0]
+        remainder = integrate.quad(
+            lambda t: (t - variance / mean**2 - 1) * life.sf((1000 + t) * mean), 0, np.inf
+        )[0]
     expected = 1000 + (variance / mean**2 - 1) / 2 - remainder
     assert run_out(1000 * mean, **part).sum() == pytest.approx(expected, abs=1e-6 + remainder / 50)
 
@@ -108,18 +110,26 @@ def test_a_thousand_lives_meet_the_renewal_theorem(part, life):
         ({"distribution": "weibull", "shape": 0.6, "scale": 1}, stats.weibull_min(0.6)),
         ({"distribution": "gamma", "shape": 3, "scale": 0.4}, stats.gamma(3, scale=0.4)),
         ({"distribution": "lognormal", "mu": 0, "sigma": 1.2}, stats.lognorm(1.2)),
-        ({"distribution": "normal", "mean": 1, "sd": 0.6}, stats.truncnorm(-1 / 0.6, np.inf, 1, 0.6)),
+        (
+            {"distribution": "normal", "mean": 1, "sd": 0.6},
+            stats.truncnorm(-1 / 0.6, np.inf, 1, 0.6),
+        ),
     ],
 )
 def test_the_first_two_failures_of_a_worn_unit_by_quadrature(part, life, age):
     def second(t):
         return life.pdf(age + t) / life.sf(age) * life.cdf(1.5 - t)
 
-    expected = [1 - life.sf(age + 1.5) / life.sf(age), integrate.quad(second, 0, 1.5, epsabs=1e-10)[0]]
+    expected = [
+        1 - life.sf(age + 1.5) / life.sf(age),
+        integrate.quad(second, 0, 1.5, epsabs=1e-10)[0],
+    ]
     assert_accurate(run_out(1.5, age=age, **part), expected)
 
 
-@pytest.mark.parametrize(("limit", "mission", "age"), [(0.7, 3, 0), (0.7, 2.8, 0), (1.5, 9, 1.1), (0.2, 5, 0.15)])
+@pytest.mark.parametrize(
+    ("limit", "mission", "age"), [(0.7, 3, 0), (0.7, 2.8, 0), (1.5, 9, 1.1), (0.2, 5, 0.15)]
+)
 def test_an_exponential_life_with_a_limit_against_its_exact_sum(limit, mission, age):
     """A life cut at L has the transform (1 + s e^(-L (s + 1))) / (s + 1), which inverts exactly."""
 
@@ -146,7 +156,9 @@ def test_an_exponential_life_with_a_limit_against_its_exact_sum(limit, mission, 
 def test_thousands_installed():
     one = -np.diff(np.array(weibull_series(2, 0.9, 14, 60), dtype=float), prepend=1)
     expected = 1 - np.fft.irfft(np.fft.rfft(one, 1 << 14) ** 5000).cumsum()
-    assert_accurate(run_out(0.9, distribution="weibull", shape=2, scale=1, installed=5000), expected)
+    assert_accurate(
+        run_out(0.9, distribution="weibull", shape=2, scale=1, installed=5000), expected
+    )
 
 
 def test_a_table_that_cannot_reach_its_accuracy_is_refused(monkeypatch):

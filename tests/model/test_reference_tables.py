@@ -32,8 +32,18 @@ def test_reference_counts(case):
 @pytest.mark.parametrize(
     ("shape", "time", "printed"),
     [
-        *zip([2.101349] * 5, (0.2, 0.6, 1, 1.5, 2.5), "0.0261 0.2422 0.6091 1.124 2.125".split(), strict=True),
-        *zip([0.720905] * 5, (0.2, 1, 2, 5, 7.5), "0.3841 1.357 2.428 5.485 7.995".split(), strict=True),
+        *zip(
+            [2.101349] * 5,
+            (0.2, 0.6, 1, 1.5, 2.5),
+            ["0.0261", "0.2422", "0.6091", "1.124", "2.125"],
+            strict=True,
+        ),
+        *zip(
+            [0.720905] * 5,
+            (0.2, 1, 2, 5, 7.5),
+            ["0.3841", "1.357", "2.428", "5.485", "7.995"],
+            strict=True,
+        ),
     ],
 )
 def test_tijms_renewal_function(shape, time, printed):
@@ -52,7 +62,9 @@ def test_countr_mean_and_variance():
 @pytest.mark.parametrize("demand", [1e-6, 0.3, 7, 800, 100_000])
 def test_exponential_demand_is_poisson(demand):
     ours = table(demand, mtbf=1000, installed=2000, duty=0.5)
-    np.testing.assert_allclose(ours["run_out"], stats.poisson.sf(ours["quantity"], demand), rtol=1e-8, atol=1e-15)
+    np.testing.assert_allclose(
+        ours["run_out"], stats.poisson.sf(ours["quantity"], demand), rtol=1e-8, atol=1e-15
+    )
     assert ours["run_out"].iloc[-1] < 1e-9 <= ours["run_out"].iloc[-2]
 
 
@@ -72,7 +84,15 @@ def test_installed_positions_are_convolved_not_run_longer():
 
 @pytest.mark.parametrize(
     ("mission", "age", "due"),
-    [(1000, 0, 3), (900, 0, 2), (900 * (1 + 1e-10), 0, 2), (901, 0, 3), (900, 1, 3), (100, 300, 1), (700, 999, 3)],
+    [
+        (1000, 0, 3),
+        (900, 0, 2),
+        (900 * (1 + 1e-10), 0, 2),
+        (901, 0, 3),
+        (900, 1, 3),
+        (100, 300, 1),
+        (700, 999, 3),
+    ],
 )
 def test_a_part_with_only_a_life_limit_is_replaced_on_schedule(mission, age, due):
     ours = table(mission, life_limit=300, age=age, installed=2)
@@ -81,7 +101,9 @@ def test_a_part_with_only_a_life_limit_is_replaced_on_schedule(mission, age, due
 
 def test_k_factor_shortens_lives_and_leaves_the_life_limit():
     life = {"distribution": "weibull", "shape": 2, "life_limit": 700}
-    pd.testing.assert_frame_equal(table(2000, scale=1500, k_factor=3, **life), table(2000, scale=500, **life))
+    pd.testing.assert_frame_equal(
+        table(2000, scale=1500, k_factor=3, **life), table(2000, scale=500, **life)
+    )
 
 
 @pytest.mark.parametrize("idle", [{"duty": 0, "mtbf": 5}, {"rate": 0}, {"installed": 0, "mtbf": 5}])

@@ -1,5 +1,7 @@
 """The solver on arbitrary arrays: no convexity, no order, and limits that overlap in any way."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -23,9 +25,11 @@ def random_problem(seed):
     # Every plan, by outer sums.
     usage = measures * np.vstack([np.ones((2, bundles)), covers])[:, np.repeat(bundle, sizes)]
     sums = np.zeros((len(measures), 1))
-    for first, last in zip(start, start[1:], strict=False):
+    for first, last in pairwise(start):
         sums = (sums[:, :, None] + usage[:, None, first:last]).reshape(len(measures), -1)
-    cap = np.quantile(sums[2:], rng.choice([0.002, 0.03, 0.2]), axis=1, method="lower") * (1 + 1e-12)
+    cap = np.quantile(sums[2:], rng.choice([0.002, 0.03, 0.2]), axis=1, method="lower") * (
+        1 + 1e-12
+    )
     sums = sums[:, (sums[2:] <= cap[:, None]).all(axis=0)]
     best = (sums[0] / sums[1] if is_ratio else sums[0]).min(initial=np.inf)
     quantity = np.arange(start[-1]) - np.repeat(start[:-1], sizes)
@@ -44,7 +48,7 @@ def test_the_optimum_is_found_and_no_round_cuts_it_off(seed):
 
 def test_these_problems_use_every_step_and_make_the_core_widen():
     steps, widened = set(), 0
-    for seed in range(60):
+    for seed in range(200):
         rounds = solve(random_problem(seed)[0], 0, Clock()).rounds
         steps |= {step.step for step in rounds}
         cores = [step.options for step in rounds if step.step == "milp"]

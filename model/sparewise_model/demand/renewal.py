@@ -93,7 +93,9 @@ def _refine(
     pending = np.arange(len(rows.shape))
     coarse = np.full((len(pending), 1), np.nan)
     # For a mission of several lives or several panels, the first grids are never enough.
-    skipped = 2 if rows.locate(rows.horizon)[0].any() else (rows.horizon > life.mean(rows.shape)).all()
+    skipped = (
+        2 if rows.locate(rows.horizon)[0].any() else (rows.horizon > life.mean(rows.shape)).all()
+    )
     for size in _SIZES[int(skipped) :]:
         step = max(_BATCH_CELLS // size**2, 8)
         batches = (pending[at : at + step] for at in range(0, len(pending), step))
@@ -154,7 +156,7 @@ def _within(weights: Floats, stay: Floats) -> Iterator[Floats]:
 
 
 def _across(weights: Floats, stay: Floats, cross: Floats, last: Ints) -> Iterator[Floats]:
-    """The same for the last panel, while weights[row, j] lies `passed + j` panels from the start."""
+    """The same for the last panel. weights[row, j] lies `passed + j` panels from the start."""
     each, passed = np.arange(len(last)), 0
     while True:
         moved = np.zeros((len(last), weights.shape[1] + 1, weights.shape[2]))
@@ -237,9 +239,9 @@ def _first_life(life: Lifetime, rows: _Rows, nodes: Grid) -> tuple[Floats, Float
         weights[:, panel] = (mass[:, None] @ nodes.basis(left))[:, 0]
 
     due = rows.first < rows.horizon * (1 - DUE)
-    panel, share = rows.locate(rows.horizon - rows.first)
+    due_in, share = rows.locate(rows.horizon - rows.first)
     at_limit = (alive[:, 2] * due)[:, None] * nodes.basis(share)
-    weights[np.arange(len(last)), (last - panel).clip(0, 1)] += at_limit
+    weights[np.arange(len(last)), (last - due_in).clip(0, 1)] += at_limit
     outlasts = np.exp(life.log_survival(age + rows.horizon[:, None], shape) - log_aged)[:, 0]
     none = np.where(due, np.where(alive[:, 2] < 1e-16, outlasts, 0), alive[:, 2])
     return weights[:, : 1 + last.any()], none, seen

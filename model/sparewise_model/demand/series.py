@@ -1,4 +1,4 @@
-"""The failures at one position with a Weibull life, by its power series in x = (T / scale) ** shape.
+"""The failures at one position with a Weibull life, by a power series in x = (T / scale) ** shape.
 
 With g(j) = Γ(shape × j + 1), the chance that k lives end within T is Σ a[k, j] x ** j / g(j), where
 a[1, j] = (-1) ** (j - 1) g(j) / j! and a[k] is the k-th convolution power of a[1]. That is quick

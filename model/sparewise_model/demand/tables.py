@@ -75,11 +75,11 @@ def tabulate(fleet: Fleet, method: str, check: Callable[[], None] = lambda: None
             " data blank and give `life_limit`."
         )
     check()
-    return _accumulate(counts.pooled(count.take(place), fleet.stock))
+    return from_counts(counts.pooled(count.take(place), fleet.stock))
 
 
-def _accumulate(count: Ragged) -> Tables:
-    """Sums run from their small end, row by row, so that small values keep their accuracy."""
+def from_counts(count: Ragged) -> Tables:
+    """From each part's P(X = k). Sums run from their small end, to keep small values accurate."""
     columns = np.empty((4, len(count.values)))
     for rows in by_width(count.sizes):
         chance = count.padded(rows)

@@ -1,0 +1,132 @@
+"""Pictures of one allowance."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from sparewise import summary, vocabulary
+from sparewise.case import prepare
+from sparewise.evaluating import by_quantity
+from sparewise.plot import style
+from sparewise.plot.style import BLUE, GREEN, GREY, RED, SKY
+from sparewise.results import Evaluation, Plan
+from sparewise.scenario import Scenario
+from sparewise_model.errors import InputError
+
+
+def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None) -> Figure:
+    """A part's support and utilization by quantity, its allowed range, and what is carried."""
+    case = source._case if isinstance(source, Evaluation) else prepare(source, "tabulate")
+    fleet = case.fleet
+    aboard = np.array([ship in (None, each.name) for each in fleet.ships])[fleet.ship_of]
+    found = np.flatnonzero((fleet.parts.label == str(part)) & aboard)
+    if len(found) != 1:
+        hint = (
+            " Name the ship too."
+            if len(found)
+            else vocabulary.nearest(str(part), fleet.parts.label[:5000])
+        )
+        raise InputError(f"{len(found) or 'No'} parts are called {part!r}.{hint}")
+    table = by_quantity(case, found)
+    allowed = table["quantity"][table["allowed"]]
+    carried = source._allowance.quantity[found[0]] if isinstance(source, Evaluation) else None
+    table = table[
+        table["run_out"].shift(2, fill_value=1).gt(1e-4) | (table["quantity"] <= (carried or 0))
+    ]
+    table = table[table["support"].shift(-8, fill_value=1).gt(1e-4)]
+    with style.canvas(f"Support and utilization of {fleet.describe_part(found[0])}") as (
+        figure,
+        axes,
+    ):
+        dots = len(table) <= 40
+        axes.plot(
+            table["quantity"], table["support"], marker="o" * dots, color=BLUE, label="Support"
+        )
+        axes.plot(
+            table["quantity"],
+            table["utilization"],
+            "--",
+            marker="s" * dots,
+            color=RED,
+            label="Utilization",
+        )
+        ends = table["quantity"].min() - 0.5, table["quantity"].max() + 0.5
+        if len(allowed):
+            span = allowed.min() - 0.4, allowed.max() + 0.4
+            axes.axvspan(*span, color=GREEN, alpha=0.13, lw=0, label="Allowed by its own floors")
+        if carried is not None:
+            axes.axvline(carried, color=GREY, ls=":", label=f"Carried: {carried:,}")
+        axes.set(xlabel="Spares carried (units)", ylabel="Probability, or share used")
+        axes.set(xlim=ends, ylim=(0, 1.03))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        style.legend(figure)
+    return figure
+
+
+def limits(plan: Evaluation, count: int = 16) -> Figure:
+    """How much of each limit is taken up. For a floor on support, of the risk that it allows."""
+    fleet = plan._case.fleet
+    frame = plan.limits.assign(label=list(map(fleet.describe, fleet.requirements)))
+    title = "Use of the limits"
+    if len(frame) > count:
+        title += f": the {count} most used of {len(frame)}, caps before floors"
+        frame = frame.assign(cap=~frame["setting"].isin(["min_support", "groups"]))
+        frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
+    with style.canvas(title, 1.3 + 0.3 * max(len(frame), 2)) as (figure, axes):
+        if frame.empty:
+            style.nothing(axes, "This scenario has no shared limits.")
+            return figure
+        use = frame["use"].fillna(0).clip(upper=1.5)
+        drawn = style.bars(axes, frame["label"], use, color=np.where(use > 1 + 1e-9, RED, SKY))
+        pairs = zip(frame["value"], frame["limit"], strict=True)
+        figures = [
+            f"{summary.number(value)} against {summary.number(limit)}" for value, limit in pairs
+        ]
+        for bar, text in zip(drawn, figures, strict=True):
+            axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
+        axes.axvline(1, color=GREY, lw=1)
+        axes.set(xlabel="Share of the limit used (for support: of the risk allowed)")
+        axes.set_xlim(0, max(use.max(), 1) * 1.03)
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    return figure
+
+
+def risks(plan: Evaluation, count: int = 10) -> Figure:
+    """The parts most likely to run out."""
+    top = summary.largest(plan._allowance.risk, count)
+    with style.canvas("The parts most likely to run out", 1.3 + 0.3 * max(len(top), 2)) as (
+        figure,
+        axes,
+    ):
+        if not len(top):
+            style.nothing(axes, "No part can run out.")
+            return figure
+        chance = -np.expm1(-plan._allowance.risk[top])
+        drawn = style.bars(axes, summary.part_labels(plan, top), chance, color=BLUE)
+        carried = [f"{quantity:,} carried" for quantity in plan._allowance.quantity[top]]
+        axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
+        axes.set(xlabel="Chance of running out during the mission", xlim=(0, chance.max() * 1.2))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+    return figure
+
+
+def convergence(plan: Plan) -> Figure:
+    """The best plan and the bound after each round of Dinkelbach's iteration."""
+    history = plan.history
+    with style.canvas("How the gap was closed") as (figure, axes):
+        if history.empty:
+            style.nothing(axes, "The parts' own floors decided this plan: no round was needed.")
+            return figure
+        rounds = np.arange(1, len(history) + 1)
+        axes.plot(rounds, history["bound"], "s--", color=RED, label="Bound: no plan is better")
+        axes.plot(rounds, history["value"], "o-", color=BLUE, label="Best plan so far")
+        axes.set(
+            xlabel="Round", ylabel=style.AXES[plan._figure.name], xlim=(0.5, len(rounds) + 0.5)
+        )
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        if len(history) <= 10:
+            axes.set_xticks(rounds, [f"{n}\n{step}" for n, step in enumerate(history["step"], 1)])
+        style.readable(axes.yaxis)
+        style.legend(figure)
+    return figure

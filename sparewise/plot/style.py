@@ -1,0 +1,126 @@
+"""The look that all pictures share."""
+
+import io
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from sparewise.summary import printable
+
+# Okabe and Ito's palette, which people with any common colour blindness can tell apart.
+BLUE, RED, GREEN, ORANGE, SKY, PINK = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#56B4E9",
+    "#CC79A7",
+)
+GREY = "#555555"
+SERIES = list(zip((BLUE, RED, GREEN, ORANGE, SKY, PINK, GREY), "os^DvPX", strict=True))
+
+AXES = {
+    "support": "Whole-kit support (probability)",
+    "cost_ratio": "Cost ratio (share of the money used)",
+    "shortage": "Expected shortage (unmet demands)",
+    "cost": "Cost (in the prices' currency)",
+    "spend": "Spend (in the prices' currency)",
+    "volume": "Volume (m³)",
+    "weight": "Weight (kg)",
+    "mission": "Mission (h)",
+    "budget": "Budget (in the prices' currency)",
+    "max_volume": "Cap on volume (m³)",
+    "max_weight": "Cap on weight (kg)",
+    "min_support": "Floor on support (probability)",
+}
+_CHINESE_FONTS = (
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "SimHei",
+)
+
+
+class Picture(Figure):
+    """A figure that needs no pyplot, and so no window and no global state."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _CHINESE_FONTS if name in installed)]
+
+
+@contextmanager
+def canvas(title: str, height: float = 4.0, columns: int = 1) -> Iterator[tuple[Figure, Any]]:
+    look: Any = {
+        "font.family": _fonts(),
+        "font.size": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e6e6e6",
+        "legend.frameon": False,
+    }
+    with matplotlib.rc_context(look):
+        figure = Picture(figsize=(7.6, height), dpi=100, layout="constrained")
+        figure.suptitle(literal(title, 90), x=0.01, ha="left", fontweight="bold")
+        yield figure, figure.subplots(1, columns, sharey=True)
+
+
+def literal(text: object, width: int = 42) -> str:
+    """A user's text on one line, with no $ taken for mathematics."""
+    line = " ".join(printable(str(text)).split())
+    return (line if len(line) <= width else line[: width - 1] + "…").replace("$", r"\$")
+
+
+def axis_label(key: str) -> str:
+    table, _, entry = key.partition(".")
+    named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
+    return literal(named.get(table) or AXES.get(key, key), 60)
+
+
+def readable(axis: Any) -> None:
+    """Ticks such as 2.4M, never an offset or a power of ten in a corner."""
+
+    def tick(value: float, _: object) -> str:
+        size, suffix = next(
+            ((s, name) for s, name in ((1e9, "G"), (1e6, "M")) if abs(value) >= s), (1, "")
+        )
+        return f"{value / size:,.7g}{suffix}"
+
+    axis.set_major_formatter(FuncFormatter(tick))
+
+
+def bars(axes: Any, labels: Sequence[str], values: Any, **look: Any) -> Any:
+    """Horizontal bars from the top down."""
+    drawn = axes.barh(range(len(labels)), values, height=0.62, **look)
+    axes.set_yticks(range(len(labels)), list(map(literal, labels)))
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+    return drawn
+
+
+def nothing(axes: Any, message: str) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, textwrap.fill(message, 70), ha="center", va="center", color=GREY)
+
+
+def legend(figure: Figure) -> None:
+    """Below the picture, where it hides nothing."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside lower center", ncols=min(len(handles), 3))

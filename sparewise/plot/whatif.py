@@ -1,0 +1,176 @@
+"""Pictures of frontiers, sweeps and stress."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sparewise import summary
+from sparewise.plot import style
+from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
+from sparewise.results import Evaluation
+from sparewise.whatif.outcomes import FIGURES
+from sparewise_model.errors import InputError
+
+
+def frontier(
+    curve: pd.DataFrame, plan: Evaluation | None = None, current: Evaluation | None = None
+) -> Figure:
+    """The cost curve, with the chosen `plan` and the `current` allowance on it."""
+    measure = {"min-weight": "weight", "min-volume": "volume"}.get(
+        curve.attrs.get("objective", ""), "spend"
+    )
+    points = curve.dropna(subset=["support"])
+    is_fleet = any(bool(each.scenario.ships) for each in points["plan"])
+
+    def place(result: Evaluation) -> tuple[Any, float]:
+        return getattr(result, measure), result.ships["support"].min()
+
+    with style.canvas(
+        f"What support costs{'' if measure == 'spend' else ' in ' + measure}", 4.4
+    ) as (figure, axes):
+        if points.empty:
+            style.nothing(axes, "No level of support has a plan.")
+            return figure
+        along = np.array([place(each) for each in points["plan"]]).T
+        axes.plot(*along, "o-", color=BLUE, ms=4, label="Best plan at each level")
+        if measure == "spend" and (budget := curve.attrs.get("budget")) is not None:
+            axes.axvline(budget, color=GREY, ls="--", label=f"Budget: {summary.number(budget)}")
+        if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < 0.9995:
+            axes.axhline(ceiling, color=GREEN, ls=":", label=f"The limits end it at {ceiling:.3g}")
+        for result, name, look in (
+            (plan, "Chosen plan", ("*", 15, RED)),
+            (current, "Present allowance", ("D", 8, ORANGE)),
+        ):
+            if result is not None:
+                marker, size, colour = look
+                axes.plot(
+                    *place(result), marker, ms=size, color=colour, mec="black", mew=0.5, label=name
+                )
+        support = "Support of the weakest ship (probability)" if is_fleet else style.AXES["support"]
+        axes.set(xlabel=style.AXES[measure], ylabel=support)
+        style.readable(axes.xaxis)
+        style.readable(axes.yaxis)
+        style.legend(figure)
+    return figure
+
+
+def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False) -> Figure:
+    """One figure of a sweep, against the first setting varied, with a line for each other value.
+
+    With `heat_map`, as a grid over two settings.
+    """
+    varied = list(cases.columns[: cases.columns.get_loc("status")])
+    if figure not in FIGURES:
+        raise InputError(f"figure is {figure!r}, but it must be one of {', '.join(FIGURES)}.")
+    if heat_map and len(varied) != 2:
+        raise InputError("A heat map needs a sweep over exactly two settings.")
+    name = style.AXES.get(figure, figure)
+    with style.canvas(f"{name.split(' (')[0]} by {' and '.join(varied)}", 4.4) as (picture, axes):
+        if cases[figure].isna().all():
+            style.nothing(axes, f"No case has a plan with a {figure}.")
+        elif heat_map:
+            _heat_map(picture, axes, cases, varied, figure)
+        else:
+            _lines(axes, cases, varied, figure)
+            style.legend(picture)
+    return picture
+
+
+def _shown(value: Any) -> str:
+    return (
+        "none"
+        if value is None or value != value
+        else style.literal(summary.number(value) if np.isscalar(value) else value, 24)
+    )
+
+
+def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> None:
+    first, *others = varied
+    numeric = cases[first].dtype.kind in "fi" and cases[first].notna().all()
+    cases = cases.sort_values(first) if numeric else cases
+    x = cases[first] if numeric else cases[first].map(_shown)
+    names = cases.apply(lambda row: ", ".join(f"{k} {_shown(row[k])}" for k in others), axis=1)
+    for (name, line), (colour, marker) in zip(
+        cases.groupby(names, sort=False), cycle(style.SERIES)
+    ):
+        axes.plot(x[line.index], line[figure], marker=marker, color=colour, label=name or None)
+    if len(none := x[cases[figure].isna()].unique()):
+        label = "No plan" + " in some case" * bool(others)
+        edge = axes.get_xaxis_transform()
+        axes.plot(
+            none, [0] * len(none), "x", color="black", transform=edge, clip_on=False, label=label
+        )
+        axes.update_datalim([(axes.xaxis.convert_units(v), cases[figure].max()) for v in none])
+        axes.autoscale_view()
+    axes.set(xlabel=style.axis_label(first), ylabel=style.axis_label(figure))
+    for axis in (axes.xaxis, axes.yaxis)[not numeric :]:
+        style.readable(axis)
+
+
+def _heat_map(
+    picture: Figure, axes: Any, cases: pd.DataFrame, varied: list[str], figure: str
+) -> None:
+    (column, across), (row, up) = (pd.factorize(cases[key].map(_shown)) for key in varied)
+    grid = np.full((len(up), len(across)), np.nan)
+    grid[row, column] = cases[figure]
+    image = axes.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
+    style.readable(picture.colorbar(image, label=style.axis_label(figure)).ax.yaxis)
+    for (y, x), value in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
+        text = "no plan" if np.isnan(value) else summary.number(float(f"{value:.4g}"))
+        dark = not np.isnan(value) and image.norm(value) < 0.55
+        axes.text(
+            x, y, text, ha="center", va="center", size=8.5, color="white" if dark else "black"
+        )
+    axes.set_xticks(range(len(across)), across, rotation=45 * (len(across) > 6))
+    axes.set_yticks(range(len(up)), up)
+    axes.set(xlabel=style.axis_label(varied[0]), ylabel=style.axis_label(varied[1]))
+    axes.grid(visible=False)
+
+
+def stress(cases: pd.DataFrame) -> Figure:
+    """How a fixed allowance's support falls with a longer mission and with shorter lives."""
+    with style.canvas("The same spares in a harder mission", 3.6, columns=2) as (figure, sides):
+        looks = (
+            ("mission", "Mission length (× planned)", "o-", BLUE),
+            ("life", "All lives (× stated)", "s-", RED),
+        )
+        for axes, (name, label, line, colour) in zip(sides, looks, strict=True):
+            some = cases[cases["stress"] == name].sort_values("factor")
+            axes.plot(some["factor"], some["support"], line, color=colour)
+            axes.set_xlabel(label)
+        sides[0].set(ylabel=style.AXES["support"], ylim=(-0.02, 1.02))
+        sides[1].invert_xaxis()
+    return figure
+
+
+def tornado(parts: pd.DataFrame) -> Figure:
+    """From `sensitivity`: whole-kit support if one part's life is shorter or longer than stated."""
+    change = f"{parts.attrs['change']:.0%} " if "change" in parts.attrs else ""
+    with style.canvas("The lives that matter most", 1.7 + 0.3 * max(len(parts), 2)) as (
+        figure,
+        axes,
+    ):
+        if parts.empty:
+            style.nothing(axes, "No part's life changes the support.")
+            return figure
+        ships = parts["ship"] + ": " if "ship" in parts else ""
+        labels, base = ships + parts["part"] + " " + parts["name"], parts["support"].iloc[0]
+        for side, colour in (("shorter", RED), ("longer", BLUE)):
+            style.bars(
+                axes,
+                labels,
+                parts[side] - base,
+                left=base,
+                color=colour,
+                label=f"Its life {change}{side}",
+            )
+        axes.axvline(base, color="black", lw=1)
+        axes.use_sticky_edges = False
+        axes.set_xlabel(style.AXES["support"])
+        axes.locator_params(axis="x", nbins=5)
+        style.readable(axes.xaxis)
+        style.legend(figure)
+    return figure

@@ -1,0 +1,158 @@
+"""Everything that stands in the way of a job, reported at once."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from sparewise import vocabulary
+from sparewise.reading.findings import Problem, counted, listed
+from sparewise.reading.parts_list import PartsList
+from sparewise.screening import MOST_TOTAL_DEMAND, screen
+from sparewise.settings import Settings, ShipSettings
+from sparewise_model.errors import InputError
+from sparewise_model.fleet import Positions
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
+
+Job = Literal["solve", "evaluate", "tabulate"]
+
+SHIP_LIMITS = [setting for setting in LIMITS if setting != "groups"]
+
+
+class ShipReview:
+    """One ship's rows in service, their problems for a job, and the rows that have none."""
+
+    def __init__(self, settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> None:
+        self.ship, self.source = ship, source
+        self.rows = _in_service(source.positions, ship.mission or 0, settings.factors)
+        screened, demand = screen(source, self.rows, settings.method)
+        self.warnings = source.findings.warnings + screened.warnings
+        self.problems = source.problems(_needed(settings, ship, source, job)) + screened.problems
+        self.kept = np.ones(len(self.rows), dtype=bool)
+        for problem in self.problems:
+            if problem.rows is not None:
+                self.kept[problem.rows] = False
+        self.demand = demand[self.kept].sum()
+
+    @property
+    def can_skip(self) -> bool:
+        return bool(self.kept.any()) and all(p.rows is not None for p in self.problems)
+
+    def _listed(self) -> list[str]:
+        return [f"- {self.source.findings.describe(problem)}" for problem in self.problems]
+
+    def refusal(self, skip: bool) -> str:
+        source = self.source
+        lines = [f"{source.table.source} has {counted(len(self.problems), 'problem')}:"]
+        lines += self._listed()
+        if not self.kept.all() and not skip:
+            lines.append("To leave out the rows that stay bad, say --on-bad-row skip.")
+        lines.append(f"Read {source.how_read}")
+        if source.unitless and not self.kept.any():
+            column = source.unitless[0]
+            lines.append(f"{column} has no unit. If hours are wrong, say --units {column}=UNIT.")
+        return "\n".join(lines)
+
+    def skipping(self) -> str:
+        count = counted(int((~self.kept).sum()), "row")
+        head = f"{count} left out, so the result is partial and its support does not count them:"
+        return "\n".join([f"{self.source.table.source}: {head}", *self._listed()])
+
+    def skipped(self) -> Iterator[dict[str, object]]:
+        first: dict[int, Problem] = {}
+        for problem in reversed(self.problems):
+            first |= dict.fromkeys([] if problem.rows is None else problem.rows.tolist(), problem)
+        for row, problem in sorted(first.items()):
+            yield {
+                **({"ship": self.ship.name} if self.ship.name else {}),
+                "row": int(self.source.table.numbers[row]),
+                "part": self.source.parts.label[self.source.stock[row]],
+                "column": problem.column,
+                "reason": problem.message,
+            }
+
+
+def review(
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList], job: Job
+) -> list[ShipReview]:
+    """Raises InputError unless the job can go on."""
+    reviews = [ShipReview(settings, *pair, job) for pair in zip(ships, lists, strict=True)]
+    refusals = list(_about_settings(settings, reviews))
+    if job == "solve" and (lack := _nothing_to_push_against(settings, reviews)):
+        refusals.append(f"{settings.objective} needs something to push against: {lack}.")
+    skip = settings.on_bad_row == "skip"
+    refusals += [r.refusal(skip) for r in reviews if r.problems and not (skip and r.can_skip)]
+    if refusals:
+        warnings = (f"Warning: {warning}" for each in reviews for warning in each.warnings)
+        raise InputError("\n".join(dict.fromkeys([*refusals, *warnings])))
+    return reviews
+
+
+def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]) -> None:
+    """Refuses what no job could use. The message then also says what solving would need."""
+    try:
+        review(settings, ships, lists, "tabulate")
+        return
+    except InputError:
+        pass
+    review(settings, ships, lists, "solve")
+
+
+def _in_service(rows: Positions, mission: float, factors: Mapping[str, float]) -> Positions:
+    duty = np.minimum(rows.horizon * factors.get("duty", 1), 1)
+    return replace(
+        rows,
+        scale=rows.scale * (factors.get("life", 1) / factors.get("rate", 1)),
+        horizon=duty * (mission * factors.get("mission", 1)),
+        age=rows.age * factors.get("age", 1),
+        life_limit=rows.life_limit * factors.get("life_limit", 1),
+    )
+
+
+def _needed(settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> dict[str, str]:
+    """The measures that the job needs, and the setting that needs each."""
+    if job == "tabulate":
+        return {}
+    users = {
+        COLUMN.get(LIMITS[limit].measure): limit
+        for limit in SHIP_LIMITS
+        if getattr(ship, limit) is not None or getattr(settings, limit) is not None
+    }
+    column = COLUMN.get(OBJECTIVES[settings.objective].measure)
+    # An allowance is judged on the rows that a solve would keep.
+    if job == "solve" or (settings.on_bad_row == "skip" and column not in source.absent):
+        users[column] = f"The objective {settings.objective}"
+    return {column: user for column, user in users.items() if column}
+
+
+def _about_settings(settings: Settings, reviews: Sequence[ShipReview]) -> Iterator[str]:
+    for ship in (each.ship for each in reviews if each.ship.mission is None):
+        whose = f" for {ship.name}" if ship.name else ""
+        yield f'mission is missing{whose}. Give its length, as in --mission "90 d".'
+    if sum(each.demand for each in reviews) > MOST_TOTAL_DEMAND:
+        yield f"All parts together are past the limit of {MOST_TOTAL_DEMAND:,} expected demands."
+    asked = [(settings.groups, {group for each in reviews for group in each.source.groups}, "")]
+    for own, each in zip(settings.ships, reviews, strict=False):
+        asked.append((own.groups, set(each.source.groups), f" of {own.name}"))
+    for floors, groups, whose in asked:
+        known = {group.casefold() for group in groups}
+        there = f"There are {listed(sorted(groups), len(groups))}." if groups else ""
+        for name in (name for name in floors if name.strip().casefold() not in known):
+            hint = vocabulary.nearest(name, known)
+            yield f"groups: no part{whose} is in {name!r}.{hint} {there}".strip()
+
+
+def _nothing_to_push_against(settings: Settings, reviews: Sequence[ShipReview]) -> str:
+    lists = [each.source.parts for each in reviews]
+    if OBJECTIVES[settings.objective].measure in COLUMN:
+        own = any(((p.min_support > 0) | (p.min_quantity > 0)).any() for p in lists)
+        names = ["min_support", "min_part_support", "max_shortage", "groups"]
+        lack = "a support floor (as in --min-support 0.9), max_shortage or minimum quantities"
+    else:
+        own = any(((p.min_utilization > 0) | (p.max_quantity < np.inf)).any() for p in lists)
+        names = ["budget", "max_volume", "max_weight", "min_part_utilization", "min_cost_ratio"]
+        lack = "a budget, max_volume, max_weight, a utilization floor or maximum quantities"
+    levels = [settings, *(each.ship for each in reviews)]
+    stated = any(getattr(level, name) not in (None, {}) for level in levels for name in names)
+    return "" if own or stated else lack

@@ -1,0 +1,1 @@
+"""What-if questions, each answered by solving or evaluating variants of a scenario."""

@@ -1,0 +1,38 @@
+"""One solve of many, as a row in which having no plan is a status and not an error."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.frames import TOTALS
+from sparewise.results import Plan
+from sparewise.scenario import Scenario
+from sparewise.solving import best_plan, prepared
+from sparewise_model.errors import InfeasibleError, TimeLimitError
+
+FIGURES = ["value", "bound", "gap", *TOTALS]
+
+Row = dict[str, Any]
+
+
+def attempt(scenario: Scenario, like: Case | None) -> tuple[Row, Plan | None, Case | None]:
+    """The row, the plan if there is one, and a case whose tables the next solve may use."""
+    try:
+        like, clock = prepared(scenario, like)
+        plan = best_plan(like, clock, explain=False)
+    except InfeasibleError as error:
+        message = error.causes[0].message if error.causes else "No plan meets every requirement."
+        return {"status": "infeasible", "message": message}, None, like
+    except TimeLimitError as error:
+        return {"status": "time_limit", "message": str(error)}, None, like
+    row = {name: getattr(plan, name) for name in ("status", *FIGURES, "partial")}
+    return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, like
+
+
+def tidy(varied: Iterable[Mapping[str, Any]], rows: Iterable[Row]) -> pd.DataFrame:
+    columns = ["status", *FIGURES, "partial", "message"]
+    outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(FIGURES, float))
+    outcomes["partial"] = outcomes["partial"].eq(True)
+    return pd.concat([pd.DataFrame(list(varied)), outcomes], axis=1)

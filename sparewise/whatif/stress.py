@@ -1,0 +1,64 @@
+"""How a fixed allowance fares if the mission is longer or the lives are worse."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sparewise import frames, summary
+from sparewise.case import prepare
+from sparewise.evaluating import evaluation
+from sparewise.results import Evaluation
+from sparewise.scenario import Scenario
+from sparewise.solving import as_result
+from sparewise_model.errors import InputError
+
+
+def stress(
+    plan: Evaluation | Scenario,
+    *,
+    mission: Sequence[float] = (1, 1.1, 1.2, 1.3, 1.4, 1.5),
+    life: Sequence[float] = (1, 0.9, 0.8, 0.7, 0.6, 0.5),
+) -> pd.DataFrame:
+    """The same spares, with each factor on the mission's length, then each factor on all lives.
+
+    `weakest` is the part most likely to run out, and `weakest_support` its chance of lasting.
+    """
+    plan, rows = as_result(plan), []
+    for name, factors in (("mission", mission), ("life", life)):
+        for factor in factors:
+            result = _under(plan, name, factor)
+            weakest = np.array([result._allowance.risk.argmax()])
+            figures = (result.support, result.shortage, result.cost_ratio)
+            label, support = (
+                summary.part_labels(result, weakest),
+                result._allowance.support[weakest],
+            )
+            rows.append((name, float(factor), *figures, label[0], support[0]))
+    columns = ["support", "shortage", "cost_ratio", "weakest", "weakest_support"]
+    return pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
+
+
+def sensitivity(plan: Evaluation | Scenario, change: float = 0.2, count: int = 12) -> pd.DataFrame:
+    """The parts that matter most: whole-kit support if one part's life is off by `change`."""
+    if not 0 < change < 1:
+        raise InputError("change is a share between 0 and 1: for 20% write 0.2.")
+    plan = as_result(plan)
+    risk, sisters = plan._allowance.risk, plan._case.fleet.sisters
+    varied = [_under(plan, "life", 1 + side * change)._allowance.risk for side in (-1, 1)]
+    if any(len(other) != len(risk) for other in varied):
+        raise InputError("With lives that much shorter, a part is past the limit on demand.")
+    shorter, longer = (np.exp(-(risk @ sisters + (other - risk) * sisters)) for other in varied)
+    top = summary.largest((varied[0] - varied[1]) * sisters, count)
+    names = frames.names(plan._case.fleet, top) | {"name": frames.descriptions(plan._case)[top]}
+    figures = {"shorter": shorter[top], "support": plan.support, "longer": longer[top]}
+    frame = pd.DataFrame(names | {"quantity": plan._allowance.quantity[top]} | figures)
+    frame.attrs["change"] = change
+    return frame
+
+
+def _under(plan: Evaluation, name: str, factor: float) -> Evaluation:
+    scenario = plan.scenario
+    changed = scenario.replace(**{f"factors.{name}": scenario.factors.get(name, 1) * factor})
+    job = plan._case.assembly.job
+    return evaluation(prepare(changed, job, plan._case), plan)

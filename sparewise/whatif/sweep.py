@@ -1,0 +1,184 @@
+"""A grid of solves, in this process or on any executor."""
+
+import multiprocessing
+import pickle
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from sparewise.case import Case
+from sparewise.scenario import Scenario
+from sparewise.settings import TABLES, validated
+from sparewise.whatif.outcomes import Row, attempt, tidy
+from sparewise_model.errors import InputError, SparewiseError
+
+_LEAVE_DEMAND = ("min_", "max_", "budget", "objective", "groups", "gap", "factors.cost")
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    executor: Executor | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+    **more: Iterable[Any],
+) -> pd.DataFrame:
+    """A row for every combination of the values given, as in `sweep(s, budget=[1e6, 2e6])`.
+
+    A key is any setting, or an entry of a table such as "factors.life". A case with no plan is a
+    row whose `status` says why. Cases run on `executor`, on `jobs` new processes, on the Dask
+    cluster at `scheduler`, or else here. Ctrl-C or a lost worker keeps the finished cases.
+    """
+    grid = _grid(scenario, {**(vary or {}), **more})
+    cases = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    # Cases with the same demand run in a row, so that their tables are computed once.
+    demand = [key for key in grid if not key.startswith(_LEAVE_DEMAND)]
+    order = sorted(range(len(cases)), key=lambda at: [repr(cases[at][key]) for key in demand])
+    rows: dict[int, Row] = {}
+    stopped = None
+    try:
+        with _workers(executor, jobs, scheduler) as workers:
+            for at, row in _run(scenario, {at: cases[at] for at in order}, workers):
+                rows[at] = row
+                if progress:
+                    progress(f"{len(rows)} of {len(cases)} cases")
+                if row["message"] == "Interrupted.":
+                    raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        stopped = "interrupted"
+    frame = tidy(cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))))
+    warnings = [*scenario.warnings, *_overruled(scenario, grid)]
+    frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
+    return frame
+
+
+def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    """The values as the settings hold them. A mistake in one is found before any case is solved."""
+    if not vary:
+        raise InputError("A sweep needs something to vary, as in budget=[1e6, 2e6].")
+
+    def checked(key: str, value: Any) -> Any:
+        name, _, entry = key.partition(".")
+        held = getattr(validated(scenario._settings.given() | {key: value}), name)
+        return held.get(entry) if entry and name in TABLES else value if name == "ships" else held
+
+    grid = {}
+    for given, values in vary.items():
+        name, dot, entry = given.partition(".")
+        key = name.replace("-", "_") + dot + entry
+        if (
+            isinstance(values, str)
+            or not isinstance(values, Iterable)
+            or not (each := list(values))
+        ):
+            raise InputError(f"{key} must be given a list of values to sweep.")
+        grid[key] = [checked(key, value) for value in each]
+    return grid
+
+
+def _overruled(scenario: Scenario, grid: Iterable[str]) -> Iterator[str]:
+    for key in (key for key in grid if key not in ("budget", "min_cost_ratio")):
+        if own := [ship["name"] for ship in scenario.ships if key in ship]:
+            hint = " To stretch every mission, vary factors.mission." * (key == "mission")
+            yield f"{', '.join(own)}: their own {key} holds in every case.{hint}"
+
+
+class _Solver:
+    """Solves variants of one scenario, keeping the latest tables."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._like: Case | None = None
+
+    def __call__(self, changes: Mapping[str, Any]) -> Row:
+        try:
+            row, _, self._like = attempt(self._scenario.replace(**changes), self._like)
+        except Exception as error:
+            return _failed(error)
+        return row
+
+
+def _failed(error: BaseException) -> Row:
+    ours = isinstance(error, SparewiseError)
+    return {
+        "status": "error",
+        "message": str(error) if ours else f"{type(error).__name__}: {error}",
+    }
+
+
+@lru_cache(maxsize=1)
+def _unpacked(scenario: bytes) -> _Solver:
+    return _Solver(pickle.loads(scenario))
+
+
+def _on_worker(scenario: bytes, changes: Mapping[str, Any]) -> Row:
+    return _unpacked(scenario)(changes)
+
+
+def _run(
+    scenario: Scenario, cases: Mapping[int, Mapping[str, Any]], workers: Executor | None
+) -> Iterator[tuple[int, Row]]:
+    if workers is None:
+        solver = _Solver(scenario)
+        yield from ((at, solver(changes)) for at, changes in cases.items())
+        return
+    packed, futures = pickle.dumps(scenario), {}
+    try:
+        for at, changes in cases.items():
+            try:
+                futures[workers.submit(_on_worker, packed, changes)] = at
+            except Exception as error:  # the executor has broken down
+                yield at, _failed(error)
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except Exception as error:
+                yield futures[future], _failed(error)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+@contextmanager
+def _workers(
+    executor: Executor | None, jobs: int, scheduler: str | None
+) -> Iterator[Executor | None]:
+    if jobs < 1 or (executor is not None) + (jobs > 1) + (scheduler is not None) > 1:
+        raise InputError("Give at most one of executor, scheduler, and a number of jobs from 1.")
+    if scheduler is not None:
+        with _dask_client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        # A forked process hangs if HiGHS has run. Ctrl-C is for this process alone to act on.
+        others = set(multiprocessing.active_children())
+        spawn, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+        with ProcessPoolExecutor(jobs, spawn, signal.signal, deaf) as pool:
+            try:
+                yield pool
+            except BaseException:
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.terminate()
+                raise
+    else:
+        yield executor
+
+
+def _dask_client(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+
+        return Client(scheduler, timeout=15, set_as_default=False)
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask: install sparewise with the extra "dask".'
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"The Dask scheduler at {scheduler} cannot be reached: {error}") from None

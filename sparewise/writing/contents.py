@@ -1,0 +1,45 @@
+"""What a workbook and a report both say: their tables, and what reproduces the result."""
+
+import platform
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+import sparewise
+from sparewise.results import Evaluation
+from sparewise.scenario import Scenario
+from sparewise.summary import setting_lines
+from sparewise.writing.plain import printed
+
+_LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
+_ALWAYS = ("objective", "method", "gap", "time_limit")
+
+
+def tables(result: Any) -> dict[str, pd.DataFrame]:
+    """By title, the main one first."""
+    if isinstance(result, pd.DataFrame):
+        return {"Results": printed(result)}
+    ships = {"Ships": result.ships} if result.scenario.ships else {}
+    if not isinstance(result, Evaluation):
+        more = ships | {"Groups": result.groups}
+        return {"Simulated": result.parts} | {name: t for name, t in more.items() if len(t)}
+    more = ships | {
+        "Groups": result.groups,
+        "Limits": result.limits.rename(columns={"gain": "gain from 1% more (estimate)"}),
+        "Not met": pd.DataFrame({"requirement": [v.message for v in result.violations]}),
+        "Skipped rows": result.skipped,
+    }
+    first = {"Allowance": result.parts, "Buy list": result.purchases}
+    return first | {name: table for name, table in more.items() if len(table)}
+
+
+def provenance(scenario: Scenario) -> list[tuple[str, Any]]:
+    settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
+    lines = list(setting_lines(settings))
+    for parts, reading in zip(dict.fromkeys(scenario._lists), scenario.reading, strict=True):
+        lines.append(("read", reading))
+        if parts.table.digest:
+            lines.append((f"SHA-256 of {parts.table.source}", parts.table.digest))
+    lines += [("sparewise", sparewise.__version__), ("Python", platform.python_version())]
+    return lines + [(library, version(library)) for library in _LIBRARIES]

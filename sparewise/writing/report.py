@@ -1,0 +1,125 @@
+"""One self-contained page for the person who signs."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sparewise import plot, summary
+from sparewise.reading.cells import text
+from sparewise.results import Evaluation, Plan
+from sparewise.summary import number
+from sparewise.whatif.frontier import frontier
+from sparewise.whatif.stress import stress
+from sparewise.writing import contents
+from sparewise.writing.plain import cells
+from sparewise_model.errors import SparewiseError
+
+_MOST_PARTS_TO_SOLVE_AGAIN = 30_000
+_SHOWN = 2_500  # rows of a table, until the reader searches or asks for all
+_AIMS = {
+    "cost-ratio": "has the highest cost ratio",
+    "min-cost": "spends least",
+    "min-weight": "weighs least",
+    "min-volume": "takes least space",
+    "max-support": "has the highest support",
+    "min-shortage": "has the least expected shortage",
+}
+
+
+def page(result: Any) -> str:
+    source = files("sparewise.writing").joinpath("report.html").read_text(encoding="utf-8")
+    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
+    is_frame = isinstance(result, pd.DataFrame)
+    said = summary.Summary("Results", []) if is_frame else result._summary()
+    tables = contents.tables(result)
+    return template.render(
+        said=said,
+        verdict=list(_verdict(result)) if isinstance(result, Evaluation) else [],
+        warnings=result.attrs.get("warnings", []) if is_frame else said.warnings,
+        sections=[section.html() for section in said.sections],
+        pictures=list(map(_embedded, _pictures(result))),
+        tables={title: _listing(table) for title, table in tables.items()},
+        provenance=[] if is_frame else contents.provenance(result.scenario),
+        shown=_SHOWN,
+    )
+
+
+def _verdict(result: Evaluation) -> Iterator[str]:
+    whose = "no ship runs out of any part" if result.scenario.ships else "no part runs out"
+    chance = f"{min(result.support, 0.99999):.{1 if 0.001 < result.support < 0.999 else 3}%}"
+    yield f"With this allowance, the chance that {whose} during the mission is {chance}."
+    if result.scenario.ships:
+        each = result.ships["support"]
+        yield f"For one ship it is from {each.min():.1%} to {each.max():.1%}."
+    if result.cost_ratio is not None:
+        yield (
+            f"It takes a spend of {number(result.spend)}. Of the {number(result.cost)} that is"
+            f" carried, {result.cost_ratio:.1%} can be expected to be used."
+        )
+    if not isinstance(result, Plan):
+        yield summary.verdict(result)
+    elif result.gap is not None:
+        aim, near = _AIMS[result.objective], f"{100 * result.gap:.2g}%"
+        proof = f"Of all that do, it {aim}" + f", to within a proven {near}" * bool(result.gap)
+        if result.status != "optimal":
+            proof = f"It is not proven to be the best: another could be up to {near} better"
+        yield f"It meets every requirement. {proof}."
+    if result.partial:
+        yield "This result is partial: some rows were left out, and their risk is not counted."
+
+
+def _pictures(result: Any) -> Iterator[Figure]:
+    if isinstance(result, pd.DataFrame):
+        if "ceiling" in result.attrs:
+            yield plot.frontier(result)
+        elif "varied" in result.attrs:
+            yield from (plot.sweep(result, figure) for figure in ("spend", "support"))
+    elif isinstance(result, Evaluation):
+        if len(result._case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
+            yield from _what_if(result)
+        if len(result.limits):
+            yield plot.limits(result)
+        yield plot.risks(result)
+
+
+def _what_if(result: Evaluation) -> Iterator[Figure]:
+    """A picture that cannot be had, say for want of prices, is left out."""
+    is_plan = isinstance(result, Plan)
+    if isinstance(result, Plan) and result.stopped:
+        return
+    try:
+        yield plot.stress(stress(result))
+        rough = result.scenario.replace(gap=5e-3, time_limit=5, solver=None)
+        curve = frontier(rough, 8)
+        if curve.attrs["stopped"]:
+            raise KeyboardInterrupt
+        yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
+    except SparewiseError:
+        return
+
+
+def _embedded(figure: Figure) -> tuple[str, str]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(image := io.BytesIO(), format="png", dpi=160)
+    return figure.get_suptitle(), base64.b64encode(image.getvalue()).decode()
+
+
+def _listing(table: pd.DataFrame) -> dict[str, Any]:
+    numeric = [dtype.kind in "fiu" for dtype in table.dtypes]
+    columns = (
+        [
+            "" if cell is None else number(cell) if is_number else text(cell)
+            for cell in cells(series)
+        ]
+        for is_number, (_, series) in zip(numeric, table.items(), strict=True)
+    )
+    rows = list(zip(*columns, strict=True))
+    return {"headers": list(map(str, table.columns)), "numeric": numeric, "rows": rows}

@@ -1,0 +1,98 @@
+"""A formatted xlsx workbook."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+from rich.cells import cell_len
+
+from sparewise import summary
+from sparewise.reading.cells import text
+from sparewise.results import Evaluation
+from sparewise.writing import contents
+from sparewise.writing.plain import cells
+from sparewise_model.errors import InputError
+
+_MOST_ROWS = 1_048_575
+_NUMBERS = {
+    **dict.fromkeys(("support", "min_support"), "0.000000"),
+    **dict.fromkeys(("utilization", "cost_ratio", "use"), "0.0%"),
+    **dict.fromkeys(("demand", "shortage"), "#,##0.0000"),
+    **dict.fromkeys(("cost", "total_cost", "spend"), "#,##0.00##"),
+    **dict.fromkeys(("quantity", "buy"), "#,##0"),
+}
+
+
+def write(result: Any, path: Path) -> None:
+    tables = contents.tables(result)
+    if max(map(len, tables.values())) > _MOST_ROWS:
+        raise InputError(f"A sheet holds at most {_MOST_ROWS:,} rows. Write a .csv file instead.")
+    is_frame = isinstance(result, pd.DataFrame)
+    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        if not is_frame:
+            _summary(book, result)
+        for title, table in tables.items():
+            _table(book, title, table)
+        if not is_frame:
+            used = contents.provenance(result.scenario)
+            _table(book, "Settings", pd.DataFrame(used, columns=["setting", "value"]), align="left")
+
+
+def _put(sheet: Any, row: int, values: Iterable[Any], looks: Iterable[Any]) -> None:
+    """Text is always written as text, so nothing becomes a formula, a link or a number."""
+    for column, (value, look) in enumerate(zip(values, looks, strict=False)):
+        if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+            sheet.write_number(row, column, value, look)
+        elif value is not None and value != "":
+            shown = value if isinstance(value, str) else text(value)
+            # XlsxWriter would take this for its own rich-text XML.
+            shown += " " * (shown.startswith("<r>") and shown.endswith("</r>"))
+            sheet.write_string(row, column, shown, look)
+
+
+def _table(book: Any, title: str, table: pd.DataFrame, **look: str) -> None:
+    sheet, headers = book.add_worksheet(title), list(map(str, table.columns))
+    columns = [cells(series) for _, series in table.items()]
+    looks = [book.add_format({"num_format": _NUMBERS.get(h, "General"), **look}) for h in headers]
+    for at, (header, values) in enumerate(zip(headers, columns, strict=True)):
+        widths = (cell_len(v) if isinstance(v, str) else 12 for v in values[:300])
+        sheet.set_column(at, at, min(max(cell_len(header) + 3, *widths, 8) + 1, 70))
+    heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3A5F"})
+    _put(sheet, 0, headers, [heading] * len(headers))
+    for row, line in enumerate(zip(*columns, strict=True), start=1):
+        _put(sheet, row, line, looks)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(table), len(headers) - 1)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+
+
+def _summary(book: Any, result: Any) -> None:
+    sheet, said = book.add_worksheet("Summary"), result._summary()
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 46)
+    sheet.set_column(1, 8, 15)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    left, right = book.add_format(), book.add_format({"align": "right", "num_format": "#,##0.00##"})
+    head = [
+        book.add_format({"bold": True, "bottom": 1, "align": side, "text_wrap": True})
+        for side in ("left", "right")
+    ]
+    warning = book.add_format({"font_color": "#B34700"})
+    lines: list[tuple[Any, list[Any]]] = [
+        ([said.title], [book.add_format({"bold": True, "font_size": 14})])
+    ]
+    lines += [([line], [left]) for line in said.lines]
+    lines += [([line], [warning]) for w in said.warnings for line in f"Warning: {w}".split("\n")]
+    for at, section in enumerate(said.sections):
+        rows: Any = section.rows
+        if at == 0 and isinstance(result, Evaluation):  # the totals, as numbers to calculate with
+            rows = summary.total_rows(result)
+        lines += [([], []), (section.headers, head[:1] * section.labels + head[1:] * 9)]
+        lines += [(row, [left] * section.labels + [right] * 9) for row in rows]
+    for row, (values, looks) in enumerate(lines):
+        _put(sheet, row, values, looks)

@@ -1,0 +1,88 @@
+"""Settings, and the public surface."""
+
+import pickle
+import subprocess
+import sys
+from typing import get_args
+
+import pandas as pd
+import pytest
+
+import sparewise as sw
+from sparewise.settings import Settings
+from sparewise_model.measures import OBJECTIVES
+from sparewise_solvers.solve import SOLVERS
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"), [("90 d", 2160), ("1y", 8760), ("36", 36), ("2 weeks", 336)]
+)
+def test_a_mission_takes_a_unit(three_parts, text, hours):
+    assert three_parts.replace(mission=text).mission == hours
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ({"min_suport": 0.9}, "Did you mean min_support"),
+        ({"min_support": 95}, "for 95% write 0.95"),
+        ({"min_support": 1}, "below 1"),
+        ({"budget": -1}, "cannot be negative"),
+        ({"budget": "1,250"}, "no thousands separator"),
+        ({"budget": float("nan")}, "finite number"),
+        ({"budget": True}, "finite number"),
+        ({"mission": "3 parsecs"}, "must be one of h, d"),
+        ({"mission": None}, "mission is missing"),
+        ({"objective": "cheapest"}, "'min-cost'"),
+        ({"columns": {"cots": "x"}}, "Did you mean cost"),
+        ({"columns": {"cost": "x"}}, "no header of that name"),
+        ({"units": {"weight": "h"}}, "weight can be in kg"),
+        ({"defaults": {"duty": 7}}, "share from 0 to 1"),
+        ({"groups": {"hull": 0.9}}, "no part is in 'hull'"),
+        ({"ships": [{"name": "A", "gap": 0}]}, "holds for the whole fleet"),
+        ({"ships": [{"name": "A"}, {"name": "A"}]}, "two are named A"),
+        ({"ships": [{"count": 2}]}, r"ships\[1\].name is missing"),
+    ],
+)
+def test_bad_settings(three_parts, settings, said):
+    with pytest.raises(sw.InputError, match=said):
+        three_parts.replace(**settings)
+
+
+def test_a_scenario_file_s_mistakes_are_named(write):
+    with pytest.raises(
+        sw.InputError, match=r"s.toml is not valid TOML.*line 2.*\n  mission = 90 d"
+    ):
+        sw.load(write('parts = "p.csv"\nmission = 90 d\n', "s.toml"))
+    with pytest.raises(sw.InputError, match=r"s.toml: groups.budget.*above the first \[table\]"):
+        sw.load(write("[groups]\nhull = 0.9\nbudget = 5000\n", "s.toml"))
+
+
+def test_a_scenario_is_immutable():
+    parts = pd.DataFrame({"mtbf": [100.0], "cost": 1})
+    scenario = sw.Scenario(parts, mission=100, budget=5)
+    parts.loc[0, "mtbf"] = 1
+    with pytest.raises(AttributeError, match="replace"):
+        scenario.budget = 1
+    changed = scenario.replace(budget=None, units={"mtbf": "h"})
+    assert (scenario.budget, changed.budget, changed.parts["mtbf"][0]) == (5, None, 100)
+
+
+def test_a_plan_can_be_pickled(frigate_plan):
+    assert pickle.loads(pickle.dumps(frigate_plan)).parts.equals(frigate_plan.parts)
+
+
+def test_the_settings_offer_what_the_model_has():
+    assert get_args(Settings.model_fields["objective"].annotation) == tuple(OBJECTIVES)
+    assert get_args(Settings.model_fields["solver"].annotation) == tuple(SOLVERS)
+
+
+def test_every_public_name_exists_and_is_documented():
+    assert all(getattr(sw, name).__doc__ for name in sw.__all__)
+
+
+def test_help_loads_no_heavy_library():
+    script = (
+        "import sys, sparewise.cli.commands; print({'numpy', 'pandas', 'pyomo'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -1,0 +1,168 @@
+"""Frontiers, sweeps, stress and comparisons."""
+
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import sparewise as sw
+from sparewise import case
+
+GRID = {"mission": ["100 d", 3000], "budget": [30_000, 90_000], "factors.life": [0.8, 1]}
+
+
+@pytest.fixture(scope="module")
+def ship(three_parts):
+    return three_parts.replace(min_support=0.9)
+
+
+@pytest.fixture(scope="module")
+def poisson_plan():
+    parts = pd.DataFrame({"part": ["A", "B"], "mtbf": [500, 1000], "cost": [10, 1], "now": [2, 2]})
+    return sw.evaluate(sw.Scenario(parts, mission=1000, min_support=0.9), [4, 3])
+
+
+def test_each_point_of_a_frontier_is_a_separate_solve(frigate_plan):
+    scenario = frigate_plan.scenario.replace(gap=1e-3)
+    curve = sw.frontier(scenario, 5)
+    assert curve["status"].eq("optimal").all()
+    assert 0.9 in curve["min_support"].tolist()
+    assert curve["spend"].max() > scenario.budget
+    assert "max_volume and max_weight" in curve.attrs["warnings"][0]
+    for point in curve.itertuples():
+        alone = sw.solve(scenario.replace(min_support=point.min_support, budget=None))
+        assert point.plan.value == point.value == pytest.approx(alone.value, rel=1e-3)
+    with pytest.raises(sw.InfeasibleError):
+        sw.solve(
+            scenario.replace(min_support=curve.attrs["ceiling"] + 0.001, budget=None, time_limit=1)
+        )
+    assert sw.frontier(scenario, 2, lift_space=True)["min_support"].max() == 0.999
+
+
+def test_a_frontier_of_support_minimises_cost(three_parts):
+    curve = sw.frontier(three_parts.replace(objective="max-support", budget=1), [0.9])
+    assert (curve.attrs["objective"], curve["value"][0]) == ("min-cost", 63_780)
+
+
+def test_a_fleet_s_frontier_is_in_each_ship_s_support(three_parts):
+    ships = [{"name": "A", "count": 2, "min_support": 0.99, "budget": 1}, {"name": "B"}]
+    curve = sw.frontier(three_parts.replace(ships=ships, objective="min-cost"), [0.9])
+    assert curve["spend"][0] == 3 * 63_780
+
+
+def test_a_sweep_has_a_row_for_every_case(ship, monkeypatch):
+    tabulated, tabulate = [], case.tabulate
+    monkeypatch.setattr(case, "tabulate", lambda *given: tabulated.append(1) or tabulate(*given))
+    rows = sw.sweep(ship, GRID).set_index(list(GRID))
+    assert len(tabulated) == 4
+    assert rows["status"].tolist() == ["infeasible", "infeasible", "optimal", "optimal"] * 2
+    assert rows.loc[(3000, 90_000, 1), "cost_ratio"] == pytest.approx(0.596535, abs=1e-6)
+    # Lives of 0.8 over 2,400 hours are lives of 1 over 3,000.
+    assert rows.loc[(2400, 90_000, 0.8), "cost_ratio"] == pytest.approx(0.596535, abs=1e-6)
+    assert sw.sweep(ship, {"factors.cost": [1.1]})["spend"][0] == pytest.approx(63_780 * 1.1)
+
+
+def test_a_sweep_is_the_same_on_processes_threads_and_dask(ship):
+    from distributed import LocalCluster
+
+    here = sw.sweep(ship, GRID)
+    pd.testing.assert_frame_equal(sw.sweep(ship, GRID, jobs=2), here)
+    with ThreadPoolExecutor(3) as threads:
+        pd.testing.assert_frame_equal(sw.sweep(ship, GRID, executor=threads), here)
+    workers = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**workers) as cluster:
+        pd.testing.assert_frame_equal(
+            sw.sweep(ship, GRID, scheduler=cluster.scheduler_address), here
+        )
+
+
+def test_a_lost_worker_keeps_the_finished_cases(ship):
+    class LosesItsWorker(ProcessPoolExecutor):
+        def submit(self, job, scenario, changes):
+            dies = changes["min_support"] == 0.7
+            return super().submit(os._exit, 1) if dies else super().submit(job, scenario, changes)
+
+    with LosesItsWorker(1, multiprocessing.get_context("spawn")) as pool:
+        rows = sw.sweep(ship, min_support=[0.5, 0.6, 0.7, 0.8], executor=pool)
+    assert rows["status"].tolist() == ["optimal", "optimal", "error", "error"]
+
+
+def test_ctrl_c_keeps_the_finished_cases(ship):
+    def interrupt(line):
+        if "2 of" in line:
+            raise KeyboardInterrupt
+
+    rows = sw.sweep(ship, min_support=[0.5, 0.6, 0.7], progress=interrupt)
+    assert rows["status"].tolist() == ["optimal", "optimal", "interrupted"]
+    assert sw.frontier(ship, 3, progress=interrupt)["status"].tolist() == [
+        "optimal",
+        "interrupted",
+        "interrupted",
+    ]
+
+
+def test_a_failed_case_is_a_row_and_a_misspelling_is_not(ship):
+    assert sw.sweep(ship, objective=["min-weight", "min-cost"])["status"].tolist() == [
+        "error",
+        "optimal",
+    ]
+    with pytest.raises(sw.InputError, match="Did you mean budget"):
+        sw.sweep(ship, bugdet=[1])
+
+
+def kit(a, b, mean_a=2.0, mean_b=1.0):
+    return stats.poisson.cdf(a, mean_a) * stats.poisson.cdf(b, mean_b)
+
+
+def test_stress(poisson_plan):
+    rows = sw.stress(poisson_plan, mission=[1.5], life=[0.5])
+    assert rows["support"].tolist() == pytest.approx([kit(4, 3, 3, 1.5), kit(4, 3, 4, 2)])
+    assert rows["weakest"].tolist() == ["A", "A"]
+
+
+def test_sensitivity(poisson_plan):
+    rows = sw.sensitivity(poisson_plan, 0.2)
+    assert rows["shorter"].tolist() == pytest.approx([kit(4, 3, 2.5), kit(4, 3, 2, 1.25)])
+    assert rows["longer"][0] == pytest.approx(kit(4, 3, 2 / 1.2))
+
+
+def test_compare(poisson_plan):
+    found = sw.compare(poisson_plan, stock="now")
+    rule = stats.poisson.ppf(np.sqrt(0.9), [2, 1])
+    assert found.totals["support"].to_dict() == pytest.approx(
+        {"plan": kit(4, 3), "current": kit(2, 2), "item by item": kit(*rule)}
+    )
+    assert found.totals["extra_spend"].tolist() == [0, -21, rule @ [10, 1] - 43]
+    assert found.parts.iloc[0].tolist() == ["A", 4, 2, rule[0]]
+    assert "item by item" in repr(found)
+
+
+def test_next_spares(poisson_plan):
+    rows = sw.next_spares(poisson_plan, 3)
+    assert rows[["part", "quantity"]].to_numpy().tolist() == [["B", 4], ["A", 5], ["B", 5]]
+    assert rows["support"].tolist() == pytest.approx([kit(4, 4), kit(5, 4), kit(5, 5)])
+
+
+def test_the_pictures_draw_the_figures(ship):
+    plan, curve = sw.solve(ship), sw.frontier(ship.replace(budget=70_000), 4)
+    cost_curve = sw.plot.frontier(curve, plan).axes[0].lines
+    assert cost_curve[0].get_xdata().tolist() == curve["spend"].tolist()
+    assert [line.get_xdata()[0] for line in cost_curve[1:]] == [70_000, 63_780]
+    support = sw.plot.part(plan, 1).axes[0].lines[0]
+    np.testing.assert_allclose(support.get_ydata(), stats.poisson.cdf(support.get_xdata(), 6))
+    cases = sw.sweep(ship, budget=[1, 90_000], method=["exact", "equivalent-rate"])
+    figures = [sw.plot.limits(plan), sw.plot.risks(plan), sw.plot.convergence(plan)]
+    figures += [sw.plot.sweep(cases), sw.plot.sweep(cases, "support", heat_map=True)]
+    figures += [sw.plot.stress(sw.stress(plan)), sw.plot.tornado(sw.sensitivity(plan))]
+    for figure in figures:
+        assert figure.axes[0].get_xlabel()
+        assert figure._repr_png_().startswith(b"\x89PNG")

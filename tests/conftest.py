@@ -1,0 +1,45 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from typer.testing import CliRunner
+
+import sparewise as sw
+from sparewise.cli.commands import app
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes text or bytes to a file of the test's own, and gives its path."""
+
+    def write(content, name="parts.csv", encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def command():
+    def command(*arguments):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        data = json.loads(result.stdout) if "--json" in arguments else None
+        return SimpleNamespace(
+            status=result.exit_code, out=result.stdout, err=result.stderr, json=data
+        )
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def three_parts():
+    """The paper's parts without their own floors."""
+    paper = sw.example("paper")
+    return paper.replace(parts=paper.parts.drop(columns=["min_support", "min_utilization"]))
+
+
+@pytest.fixture(scope="session")
+def frigate_plan():
+    return sw.solve(sw.example("frigate"))

@@ -1,0 +1,28 @@
+"""Files that a release read or wrote still open, and mean the same."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import sparewise as sw
+
+RELEASES = sorted((Path(__file__).parent / "data").glob("v*"))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_saved_plan_opens(release, suffix):
+    saved = json.loads((release / "plan.json").read_text(encoding="utf-8"))
+    result = sw.evaluate(sw.load(release), release / f"plan.{suffix}")
+    assert result.parts["quantity"].tolist() == [part["quantity"] for part in saved["parts"]]
+    assert (result.support, result.weight) == pytest.approx((saved["support"], saved["weight"]))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_no_key_of_the_json_is_lost(release):
+    saved = json.loads((release / "plan.json").read_text(encoding="utf-8"))
+    now = sw.solve(sw.load(release)).to_dict()
+    assert now.keys() >= saved.keys()
+    for table in ("parts", "ships", "groups", "limits", "purchases", "history"):
+        assert now[table][0].keys() >= saved[table][0].keys()
