@@ -18,7 +18,7 @@ from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
 from sparewise_solvers import diagnosis
 from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import solve
+from sparewise_solvers.solve import Task, solve
 
 _DIGITS = 5
 _MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own limits
@@ -183,7 +183,7 @@ def nearest(
     for each in (requirement, *others):
         covered[fleet.scope(each)] = True
     relevant = problem.alone(covered, problem.start[:-1])
-    solution = solve(relevant.problem, max(case.settings.gap, gap), clock)
+    solution = solve(relevant.problem, Task(max(case.settings.gap, gap), clock))
     if clock.interrupted:
         raise KeyboardInterrupt
     if solution.choice is None:

@@ -57,8 +57,9 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
     theirs = pd.concat(map(_own_columns, case.assembly.manifests), ignore_index=True)
     theirs.columns = _distinct(list(theirs.columns), list(ours))
     frame = pd.concat([pd.DataFrame(ours), theirs], axis=1)
-    if "name" in frame:
-        frame.insert(frame.columns.get_loc("part") + 1, "name", frame.pop("name"))
+    name = case.assembly.manifests[0].source.findings.headers.get("name")
+    if name in frame:
+        frame.insert(frame.columns.get_loc("part") + 1, name, frame.pop(name))
     return frame
 
 

@@ -120,7 +120,7 @@ class Evaluation:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """As .csv (the allowance list), .json, .xlsx (a workbook) or .html (a report)."""
-        files.save(self, path, self.scenario._files)
+        files.save(self, path, self.scenario.files)
 
     def _summary(self, warnings: bool = True) -> Summary:
         return of_result(self, warnings)

@@ -44,7 +44,10 @@ class Scenario:
         lists = [known[_key(ship)] for ship in ships]
         paths = (Path(s.parts).absolute() for s in ships if not isinstance(s.parts, pd.DataFrame))
         vars(self).update(
-            _settings=settings, _ships=ships, _lists=lists, _files=tuple({*files, *paths})
+            _settings=settings,
+            _ships=ships,
+            _lists=lists,
+            _files=tuple(dict.fromkeys([*files, *paths])),
         )
         review.check(settings, ships, lists)
 
@@ -71,7 +74,12 @@ class Scenario:
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that were stated."""
-        return copy.deepcopy(_without_frames(self._settings.given()))
+        return copy.deepcopy(_plain(self._settings.given()))
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The files that it was read from."""
+        return self._files
 
     @property
     def reading(self) -> list[str]:
@@ -85,7 +93,7 @@ class Scenario:
 
     def __getattr__(self, name: str) -> Any:
         if name == "ships":
-            return self.settings.get("ships", [])
+            return [_own(ship) for ship in self._settings.given().get("ships", [])]
         if name not in Settings.model_fields:
             raise AttributeError(f"A scenario has no {name}.")
         return copy.copy(getattr(self._settings, name))
@@ -113,7 +121,7 @@ def _own(settings: Any) -> Any:
     """With copies of the DataFrames, which their owner may go on to change."""
     if not isinstance(settings, Mapping):
         return settings
-    own = dict(settings)
+    own = {name: copy.copy(v) if isinstance(v, dict) else v for name, v in settings.items()}
     if isinstance(own.get("parts"), pd.DataFrame):
         own["parts"] = own["parts"].copy()
     if isinstance(own.get("ships"), list | tuple):
@@ -121,12 +129,12 @@ def _own(settings: Any) -> Any:
     return own
 
 
-def _without_frames(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _plain(settings: Mapping[str, Any]) -> dict[str, Any]:
     plain = dict(settings)
     if (parts := plain.get("parts")) is not None:
         plain["parts"] = "DataFrame" if isinstance(parts, pd.DataFrame) else os.fspath(parts)
     if "ships" in plain:
-        plain["ships"] = [_without_frames(ship) for ship in plain["ships"]]
+        plain["ships"] = [_plain(ship) for ship in plain["ships"]]
     return plain
 
 

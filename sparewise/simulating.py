@@ -104,7 +104,7 @@ class Simulation:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        files.save(self, path, self.scenario._files)
+        files.save(self, path, self.scenario.files)
 
     def _summary(self, warnings: bool = True) -> summary.Summary:
         headers = ("Computed", "Simulated", "95% from", "to")

@@ -16,7 +16,7 @@ from sparewise_model.measures import OBJECTIVES
 from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
 from sparewise_solvers import solve as solvers
-from sparewise_solvers.search import Clock, OutOfTime, Round
+from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
 
 
 def solve(
@@ -33,7 +33,7 @@ def solve(
     Raises InputError, InfeasibleError, or TimeLimitError if time runs out before any plan.
     """
     if write_model is not None:
-        files.check(write_model, model_file.SUFFIXES, scenario._files)
+        files.check(write_model, model_file.SUFFIXES, scenario.files)
     case, clock = prepared(scenario)
     try:
         plan = best_plan(case, clock, progress)
@@ -61,7 +61,11 @@ def prepared(scenario: Scenario, like: Case | None = None) -> tuple[Case, Clock]
 
 
 def best_plan(
-    case: Case, clock: Clock, progress: Callable[[str], None] | None = None, explain: bool = True
+    case: Case,
+    clock: Clock,
+    progress: Callable[[str], None] | None = None,
+    explain: bool = True,
+    guess: Guess | None = None,
 ) -> Plan:
     settings, figure = case.settings, OBJECTIVES[case.settings.objective]
     if conflicts := causes.part_conflicts(case):
@@ -73,7 +77,9 @@ def best_plan(
             progress(f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}")
 
     problem = build_problem(case.fleet, case.tables, case.allowed, figure)
-    solution = solvers.solve(problem, settings.gap, clock, settings.solver, report)
+    solution = solvers.solve(
+        problem, solvers.Task(settings.gap, clock, settings.solver, report, guess)
+    )
     if solution.choice is None and solution.proven:
         if progress:
             progress("No plan exists; finding values that would work")

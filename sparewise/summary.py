@@ -37,6 +37,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def _shortened(cell: str) -> str:
+    cell = printable(cell).replace("\n", " ")
+    return cell if cell_len(cell) <= _WIDEST else set_cell_size(cell, _WIDEST - 1) + "…"
+
+
 def number(value: Any) -> str:
     """For reading: about five digits, and never a share rounded to 1."""
     if isinstance(value, str | bool | np.bool_):
@@ -71,16 +76,12 @@ class Section:
         return cls(list(map(str, frame.columns)), rows, [*numeric, True].index(True))
 
     def text(self) -> str:
-        table = [
-            [printable(c).replace("\n", " ") for c in row] for row in (self.headers, *self.rows)
-        ]
-        widths = [min(max(map(cell_len, column)), _WIDEST) for column in zip(*table, strict=True)]
+        table = [list(map(_shortened, row)) for row in (self.headers, *self.rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
 
         def fitted(cell: str, place: int) -> str:
-            width = widths[place]
-            if cell_len(cell) > width:
-                return set_cell_size(cell, width - 1) + "…"
-            return set_cell_size(cell, width) if place < self.labels else cell.rjust(width)
+            padding = " " * (widths[place] - cell_len(cell))
+            return cell + padding if place < self.labels else padding + cell
 
         lines = ("  ".join(fitted(cell, at) for at, cell in enumerate(row)) for row in table)
         return "\n".join(line.rstrip() for line in lines if line.strip())
@@ -88,7 +89,7 @@ class Section:
     def html(self) -> str:
         def line(row: Sequence[str], tag: str) -> str:
             sides = ["left"] * self.labels + ["right"] * len(row)
-            pairs = zip(row, sides, strict=False)
+            pairs = zip((_shortened(cell) for cell in row), sides, strict=False)
             cells = (f'<{tag} style="text-align:{s}">{escape(c)}</{tag}>' for c, s in pairs)
             return f"<tr>{''.join(cells)}</tr>"
 

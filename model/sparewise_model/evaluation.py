@@ -89,8 +89,9 @@ class Allowance:
         parts = self.fleet.parts
 
         def total(units: Floats | Ints, each: Floats) -> float | None:
-            unknown = np.isnan(each[scope]).all()
-            return None if unknown else float(np.nansum(units[scope] * each[scope] * times))
+            values = units[scope] * each[scope] * times
+            known = values[~np.isnan(values)]
+            return float(known.sum()) if len(known) else None
 
         cost, used = total(self.quantity, parts.cost), total(self.used, parts.cost)
         return Totals(

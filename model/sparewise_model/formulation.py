@@ -23,7 +23,7 @@ def formulate(problem: Problem, level: float = 0.0, copies: Ints | None = None) 
     score, constant = problem.linear(level)
     limits, start = problem.limits, problem.start.tolist()
     counts = [1] * problem.parts if copies is None else copies.tolist()
-    bundle = problem.bundle[problem.part]
+    bundle = problem.option_bundle
 
     model = pyo.ConcreteModel("sparewise")
     model.x = pyo.Var(range(problem.options), domain=pyo.Binary)

@@ -70,20 +70,35 @@ class Problem:
         return np.repeat(np.arange(self.parts), self.sizes)
 
     @cached_property
+    def option_bundle(self) -> Ints:
+        return self.bundle[self.part]
+
+    @cached_property
     def is_ratio(self) -> bool:
         return bool(self.measures[DENOMINATOR].any())
 
-    def least(self, score: Floats) -> Floats:
-        """Each part's lowest score. The last axis of `score` is the options."""
-        return np.minimum.reduceat(score, self.start[:-1], axis=-1) if self.parts else score
+    @cached_property
+    def lowest(self) -> Floats:
+        """(measure, part): the least of each measure."""
+        return np.array([self.least(values) for values in self.measures])
 
-    def excess(self, score: Floats) -> Floats:
-        """How far each option's score is above its part's lowest."""
-        return score - np.repeat(self.least(score), self.sizes, axis=-1)
+    @cached_property
+    def highest(self) -> Floats:
+        return np.array([-self.least(-values) for values in self.measures])
+
+    def least(self, score: Floats) -> Floats:
+        """Each part's lowest score."""
+        least = score.take(self.start[:-1])
+        np.minimum.at(least, self.part, score)  # quicker than reduceat, on rows this short
+        return least
+
+    def excess(self, measure: int | slice = slice(None)) -> Floats:
+        """How far each option's measure is above its part's lowest."""
+        return self.measures[measure] - self.lowest[measure].take(self.part, axis=-1)
 
     def best(self, score: Floats) -> Ints:
         """The choice of lowest score, with the fewest spares among equals."""
-        tied = np.flatnonzero(score == np.repeat(self.least(score), self.sizes))
+        tied = np.flatnonzero(score == self.least(score).take(self.part))
         return tied if len(tied) == self.parts else tied[np.searchsorted(tied, self.start[:-1])]
 
     def by_bundle(self, values: Floats, parts: Mask | slice = slice(None)) -> Floats:
@@ -120,7 +135,7 @@ class Problem:
             return np.einsum("m,mo->o", rate[2:, 0], measures[2:])
         charge = np.zeros(self.options)
         for m in np.flatnonzero(rate.any(axis=1)):
-            charge += np.repeat(rate[m, self.bundle], self.sizes) * measures[m]
+            charge += rate[m].take(self.option_bundle) * measures[m]
         return charge
 
     def linear(self, level: float) -> tuple[Floats, float]:
@@ -133,6 +148,10 @@ class Problem:
         measures = self.measures.copy()
         measures[NUMERATOR], measures[DENOMINATOR] = score, 0
         return replace(self, measures=measures, constant=np.array([constant, 1.0]), resolution=0.0)
+
+    def has_one_of(self, keep: Mask) -> bool:
+        """Does every part have one of those options?"""
+        return bool(np.bincount(self.part[keep], minlength=self.parts).all())
 
     def within(self, kept: Mask | Ints) -> "Problem":
         """Under those limits only."""

@@ -38,7 +38,7 @@ def widen(search: Search, relaxation: Relaxation) -> None:
 
 def step_sizes(problem: Problem, prices: Floats, choice: Ints) -> Floats:
     """How much each option changes the priced use of the limits from its part's choice."""
-    change = problem.measures - np.repeat(problem.measures[:, choice], problem.sizes, axis=1)
+    change = problem.measures - problem.measures.take(choice[problem.part], axis=1)
     return problem.charge(prices, np.abs(change, out=change))
 
 
@@ -60,7 +60,7 @@ def lowest_by_bundle(problem: Problem, ranks: Floats, count: int) -> Mask:
     covers = problem.limits.covers
     parts = np.bincount(problem.bundle, minlength=covers.shape[1])
     share = (covers * parts / np.maximum(covers @ parts, 1)[:, None]).sum(axis=0)
-    bundle = problem.bundle[problem.part]
+    bundle = problem.option_bundle
     chosen = np.zeros(problem.options, dtype=bool)
     for options in classes(bundle):
         wanted = int(count * share[bundle[options[0]]]) + 1

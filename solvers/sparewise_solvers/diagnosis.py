@@ -7,7 +7,7 @@ import numpy as np
 from sparewise_model.arrays import Ints, Mask
 from sparewise_model.problem import Problem
 from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import solve
+from sparewise_solvers.solve import Task, solve
 
 _ANY_PLAN = 1.0  # a gap that the first plan closes
 _MOST_SETS = 200
@@ -26,7 +26,7 @@ def _met(problem: Problem, limits: Ints, clock: Clock) -> Mask | None:
     )
     # The fewest spares is an objective that every problem has.
     counting = smaller.problem.minimising(smaller.problem.quantity + 1.0)
-    solution = solve(counting, _ANY_PLAN, clock)
+    solution = solve(counting, Task(_ANY_PLAN, clock))
     if solution.choice is not None:
         return problem.overrun(smaller.lift(solution.choice)) <= 0
     if not solution.proven:

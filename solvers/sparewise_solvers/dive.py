@@ -73,11 +73,11 @@ def _round_off(problem: Problem, prices: Floats, margin: Floats, clock: Clock) -
 def _relaxed(problem: Problem, prices: Floats, margin: Floats) -> LinearProgram:
     """A column for each option, then one that stretches each limit at a penalty."""
     limits, part = problem.limits, problem.part
-    excess, room = problem.excess(problem.measures), np.maximum(presolve.room(problem), 1e-200)
+    excess, room = problem.excess(), np.maximum(presolve.room(problem), 1e-200)
     lower = np.concatenate([np.full(len(limits), -np.inf), np.ones(problem.parts)])
     upper = np.concatenate([1e3 * (1 - margin / room).clip(0), np.ones(problem.parts)])
     lp = LinearProgram(lower, upper)
-    row, column = np.nonzero(limits.covers[:, problem.bundle[part]])
+    row, column = np.nonzero(limits.covers[:, problem.option_bundle])
     usage = (1e3 * excess[limits.measure[row], column] / room[row]).clip(0, 1e9)
     each, rows = np.arange(problem.options), np.arange(len(limits))
     lp.add_columns(

@@ -47,7 +47,7 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
             bound = min(bound, inherited)
             continue
         # An option that alone costs more than the best plan would only spoil the scaling.
-        dear = inner.excess(inner.measures[NUMERATOR]) > (value - inner.value(cheapest)) * 1.001
+        dear = inner.excess(NUMERATOR) > (value - inner.value(cheapest)) * 1.001
         if dear.any():
             keep = keep.copy()
             keep[node.options[dear]] = False
@@ -68,9 +68,9 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
                 best, value = choice, problem.value(choice)
             allowed = max(effort.absolute_gap, effort.relative_gap * (value - inherited))
             if finished and (best is None or value - reached > allowed):
-                spread = inner.excess(inner.measures[suspect])
+                spread = inner.excess(suspect)
                 if suspect != NUMERATOR:
-                    spread *= inner.limits.covers[overrun.argmax(), inner.bundle[inner.part]]
+                    spread *= inner.limits.covers[overrun.argmax(), inner.option_bundle]
                 part = inner.part[spread.argmax()]
                 pending += [
                     (half, reached)
@@ -112,14 +112,14 @@ def _ask_highs(
 
 def _scaled(problem: Problem, tolerance: float) -> tuple[Problem, float, float]:
     """A problem with coefficients from 0 up to sizes that suit HiGHS; its scale and its shift."""
-    limits, excess = problem.limits, problem.excess(problem.measures)
+    limits, excess = problem.limits, problem.excess()
     largest = excess[NUMERATOR].max()
     scale = 1.0
     if largest > 0:
         scale = float(np.clip(1e-2 / max(tolerance, 1e-200), 10 / largest, _LARGEST_COST / largest))
     shift = problem.value(problem.best(problem.measures[NUMERATOR]))
 
-    room, bundle = presolve.room(problem), problem.bundle[problem.part]
+    room, bundle = presolve.room(problem), problem.option_bundle
     unit = np.ones((len(excess), limits.covers.shape[1]))
     caps = np.zeros(len(limits))
     for measure in np.unique(limits.measure):

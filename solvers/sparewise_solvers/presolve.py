@@ -10,7 +10,7 @@ from sparewise_model.problem import Problem, Restriction
 
 def room(problem: Problem) -> Floats:
     """What is left of each limit when every part uses as little of it as it can."""
-    least = problem.by_bundle(problem.least(problem.measures))
+    least = problem.by_bundle(problem.lowest)
     return problem.limits.cap - problem.limits.usage(least)
 
 
@@ -21,8 +21,8 @@ def fitting(problem: Problem) -> Mask:
     for measure in np.unique(limits.measure):
         mine = limits.measure == measure
         most = np.where(limits.covers[mine], left[mine, None], np.inf).min(axis=0)
-        excess = problem.excess(problem.measures[measure])
-        fits &= excess <= np.repeat(most[problem.bundle], problem.sizes)
+        if (problem.highest[measure] - problem.lowest[measure] > most[problem.bundle]).any():
+            fits &= problem.excess(measure) <= most[problem.option_bundle]
     return fits
 
 
@@ -30,7 +30,7 @@ def reduced(problem: Problem, keep: Mask | None = None, passes: int = 20) -> Res
     """The problem on those options, presolved. None if that shows that there is no plan."""
     keep = fitting(problem) if keep is None else keep.copy()
     while True:
-        if problem.parts and not np.logical_or.reduceat(keep, problem.start[:-1]).all():
+        if not problem.has_one_of(keep):
             return None
         smaller = problem.restricted(keep)
         inner = smaller.problem
@@ -39,5 +39,7 @@ def reduced(problem: Problem, keep: Mask | None = None, passes: int = 20) -> Res
         if (passes := passes - 1) == 0 or (fits := fitting(inner)).all():
             break
         keep[smaller.options[~fits]] = False
-    most = inner.limits.usage(inner.by_bundle(-inner.least(-inner.measures)))
-    return replace(smaller, problem=replace(inner, limits=inner.limits[most > inner.limits.cap]))
+    most = inner.limits.usage(inner.by_bundle(inner.highest))
+    if (needed := most > inner.limits.cap).all():
+        return smaller
+    return replace(smaller, problem=inner.within(needed))

@@ -12,7 +12,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.highs import LinearProgram
-from sparewise_solvers.search import Clock, Search
+from sparewise_solvers.search import Clock, Guess, Search
 
 _MOST_ROUNDS = 400
 _ROUNDING = 2e-15  # of a sum, relative to the sizes of its terms
@@ -29,12 +29,27 @@ class Regrets:
     def at(cls, problem: Problem, score: Floats, constant: float, prices: Floats) -> "Regrets":
         priced = score + problem.charge(prices)
         best = problem.best(priced)
-        usage = problem.limits.usage(problem.by_bundle(np.abs(problem.measures[:, best])))
+        usage = problem.limits.usage(problem.by_bundle(np.abs(problem.measures.take(best, axis=1))))
         sizes = (
             abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
         )
         floor = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
-        return cls(float(floor), priced - np.repeat(priced[best], problem.sizes))
+        return cls(float(floor), priced - priced[best].take(problem.part))
+
+
+def priced_bound(problem: Problem, level: float, prices: Floats) -> float:
+    """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
+    for _ in range(20):
+        regrets = Regrets.at(problem, *problem.linear(level), prices)
+        if not problem.is_ratio:
+            return level + regrets.floor / problem.constant[DENOMINATOR]
+        if regrets.floor >= 0:
+            return level
+        denominator = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
+        if denominator <= 0:
+            break
+        level += 1.01 * regrets.floor / denominator - 1e-15 * abs(level)
+    return -np.inf
 
 
 class Relaxation:
@@ -47,7 +62,7 @@ class Relaxation:
         self.level = 0.0
         self._bundles = limits.covers.shape[1]
         # Each row is measured from its least possible use, in units of the room above that.
-        self._least = problem.by_bundle(problem.least(problem.measures))
+        self._least = problem.by_bundle(problem.lowest)
         room = limits.cap - limits.usage(self._least)
         self._unit = np.where(room > 0, room, 1.0)
         ones = np.ones(self._bundles)
@@ -134,21 +149,6 @@ class Relaxation:
         """Of the mix's numerator."""
         return abs(float(self._mixed()[NUMERATOR]))
 
-    def bound(self) -> float:
-        """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
-        problem, level = self.problem, self.level
-        for _ in range(20):
-            regrets = Regrets.at(problem, *problem.linear(level), self.prices)
-            if not problem.is_ratio:
-                return level + regrets.floor / problem.constant[DENOMINATOR]
-            if regrets.floor >= 0:
-                return level
-            denominator = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
-            if denominator <= 0:
-                break
-            level += 1.01 * regrets.floor / denominator - 1e-15 * abs(level)
-        return -np.inf
-
     def mix(self) -> Mask:
         """The options that the relaxed optimum uses."""
         used = np.zeros(self.problem.options, dtype=bool)
@@ -190,7 +190,8 @@ def price(search: Search) -> Relaxation | None:
     if not relaxation.find_room():
         search.prove(np.inf)
         return None
-    relaxation.optimise(max(search.gap / 50, 1e-8))
-    search.prove(relaxation.bound())
+    relaxation.optimise(max(search.gap / 20, 1e-8))
+    search.prove(priced_bound(problem, relaxation.level, relaxation.prices))
+    search.guess = Guess(relaxation.level, relaxation.prices)
     search.record("prices", problem.options, relaxation.level)
     return relaxation

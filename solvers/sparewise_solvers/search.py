@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sparewise_model.arrays import Ints
+from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import Problem
 
 
@@ -49,12 +49,26 @@ class Clock:
 class Round:
     """One step of a solve, and where things stood after it."""
 
-    step: str  # prices, dive, blocks, split, milp or enumeration
+    step: str  # shortlist, prices, dive, blocks, split, milp or enumeration
     options: int
     level: float  # Dinkelbach's q, or for a linear objective the value to beat
     value: float  # infinite until there is a plan
     bound: float
     seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """The relaxation's value and prices. Those of a similar problem only speed up a solve."""
+
+    level: float
+    prices: Floats
+
+    def beyond(self, earlier: "Guess") -> "Guess":
+        """For the next of a series of problems that change by like steps."""
+        known = earlier.prices > 0
+        growth = np.divide(self.prices, earlier.prices, out=np.ones(len(known)), where=known)
+        return Guess(2 * self.level - earlier.level, self.prices * growth.clip(0.5, 2))
 
 
 @dataclass
@@ -68,6 +82,7 @@ class Search:
     gap: float
     clock: Clock
     report: Callable[[Round], None] | None = None
+    guess: Guess | None = None  # for a similar problem, once this one is priced
     choice: Ints | None = None
     value: float = np.inf
     bound: float = -np.inf
@@ -87,6 +102,13 @@ class Search:
         if self.value == np.inf:
             return self.bound == np.inf
         return self.value - self.bound <= self.tolerance(self.value)
+
+    @property
+    def reached(self) -> float:
+        """The relative gap."""
+        if (difference := self.value - self.bound) <= self.resolution(self.value):
+            return 0.0
+        return difference / abs(self.value) if self.value else np.inf
 
     @property
     def target(self) -> float:

@@ -10,7 +10,8 @@ from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
-from sparewise_solvers.search import Clock, OutOfTime, Round, Search
+from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
+from sparewise_solvers.shortlist import from_guess
 from sparewise_solvers.tuned import tuned
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
@@ -30,86 +31,100 @@ class Solution:
     proven: bool
     gap: float = 0.0
     rounds: tuple[Round, ...] = ()
+    guess: Guess | None = None
 
 
-def solve(
-    problem: Problem,
-    gap: float,
-    clock: Clock,
-    solver: str = "tuned",
-    report: Callable[[Round], None] | None = None,
-) -> Solution:
+@dataclass(frozen=True)
+class Task:
+    """How to solve."""
+
+    gap: float
+    clock: Clock
+    solver: str = "tuned"
+    report: Callable[[Round], None] | None = None
+    guess: Guess | None = None
+
+
+def solve(problem: Problem, task: Task) -> Solution:
     """The best plan found before the gap was proven, time ran out or Ctrl-C was pressed."""
     if problem.constant[DENOMINATOR] == 0:
-        free = _fewest(problem, problem.measures[DENOMINATOR] == 0, gap, clock, solver)
+        free = _fewest(problem, problem.measures[DENOMINATOR] == 0, None, task)
         if free.choice is not None:
             return Solution(free.choice, np.nan, np.nan, proven=True)
         if not free.proven:
             return Solution(None, np.inf, -np.inf, proven=False)
 
-    solution = _search(problem, None, gap, clock, solver, report)
-    if solution.choice is None or clock.interrupted:
+    solution = _search(problem, None, task)
+    if solution.choice is None or task.clock.interrupted:
         return solution
     # Parts that make no difference to the objective, such as free ones, get the fewest that do.
-    score = problem.linear(solution.value)[0]
-    taken = np.repeat(solution.choice, problem.sizes)
+    score, taken = problem.linear(solution.value)[0], solution.choice[problem.part]
     tied = score == score[taken]
-    if np.count_nonzero(tied[: len(taken)] & (np.arange(len(taken)) < taken)):
-        fewest = _fewest(problem, tied, max(gap, 1e-3), clock, solver, solution.choice).choice
+    if (tied & (np.arange(problem.options) < taken)).any():
+        rough = replace(task, gap=max(task.gap, 1e-3))
+        fewest = _fewest(problem, tied, solution.choice, rough).choice
         if fewest is not None and problem.fraction(fewest)[DENOMINATOR] > 0:
             return replace(solution, choice=fewest)
     return solution
 
 
-def _fewest(
-    problem: Problem, keep: Mask, gap: float, clock: Clock, solver: str, start: Ints | None = None
-) -> Solution:
+def _fewest(problem: Problem, keep: Mask, start: Ints | None, task: Task) -> Solution:
     """The plan of fewest spares among those options."""
-    if not np.logical_or.reduceat(keep, problem.start[:-1]).all():
+    if not problem.has_one_of(keep):
         return Solution(None, np.inf, np.inf, proven=True)
     smaller = problem.restricted(keep)
     counting = smaller.problem.minimising(smaller.problem.quantity.astype(float))
-    solution = _search(counting, smaller.lower(start), gap, clock, solver, None)
+    solution = _search(counting, smaller.lower(start), replace(task, report=None, guess=None))
     if solution.choice is None:
         return solution
     return replace(solution, choice=smaller.lift(solution.choice))
 
 
-def _search(
-    problem: Problem,
-    start: Ints | None,
-    gap: float,
-    clock: Clock,
-    solver: str,
-    report: Callable[[Round], None] | None,
-) -> Solution:
-    if solver == "enumeration":  # the oracle does not rely on presolve
-        smaller = problem.restricted(np.ones(problem.options, dtype=bool))
-    elif (reduced := presolve.reduced(problem, passes=2)) is not None:
-        smaller = reduced
-    else:
-        return Solution(None, np.inf, np.inf, proven=True)
-    search = Search(smaller.problem, gap, clock, report)
-    search.offer(smaller.lower(start))
+def _search(problem: Problem, start: Ints | None, task: Task) -> Solution:
+    search = Search(problem, task.gap, task.clock, task.report)
+    search.offer(start)
     try:
-        if smaller.problem.parts:
-            search.prove(_plain_bound(smaller.problem))
-            SOLVERS[solver](search)
-        else:
-            search.offer(np.zeros(0, dtype=np.int64))
-            search.prove(np.inf)
+        if task.guess and task.solver == "tuned":
+            from_guess(search, task.guess)
+        if not search.closed:
+            _presolved(search, task.solver)
     except OutOfTime:
         pass
     except KeyboardInterrupt:
-        clock.interrupted = True
+        task.clock.interrupt()
     if search.choice is None:
         return Solution(None, np.inf, search.bound, search.closed, np.inf)
-    difference = search.value - search.bound
-    reached = 0.0
-    if difference > search.resolution(search.value):
-        reached = difference / abs(search.value) if search.value else np.inf
-    choice, rounds = smaller.lift(search.choice), tuple(search.rounds)
-    return Solution(choice, search.value, search.bound, search.closed, reached, rounds)
+    ending = (search.value, search.bound, search.closed, search.reached)
+    return Solution(search.choice, *ending, tuple(search.rounds), search.guess)
+
+
+def _presolved(search: Search, solver: str) -> None:
+    problem = search.problem
+    if solver == "enumeration":  # the oracle does not rely on presolve
+        smaller = problem.restricted(np.ones(problem.options, dtype=bool))
+    elif (reduced := presolve.reduced(problem, passes=1)) is not None:
+        smaller = reduced
+    else:
+        search.prove(np.inf)
+        return
+    inner = replace(
+        search, problem=smaller.problem, choice=smaller.lower(search.choice), guess=None
+    )
+    try:
+        if inner.problem.parts:
+            inner.prove(_plain_bound(inner.problem))
+            SOLVERS[solver](inner)
+        else:
+            inner.offer(np.zeros(0, dtype=np.int64))
+            inner.prove(np.inf)
+    finally:
+        if inner.choice is not None:
+            search.choice, search.value = smaller.lift(inner.choice), inner.value
+        search.prove(inner.bound)
+        if inner.guess:
+            prices = np.zeros(len(problem.limits))
+            prices[np.isin(problem.limits.number, inner.problem.limits.number)] = inner.guess.prices
+            search.guess = Guess(inner.guess.level, prices)
 
 
 def _plain_bound(problem: Problem) -> float:

@@ -93,7 +93,7 @@ def run(
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         scenario = sw.load(source, **settings)
         for path in out or ():
-            files.check(path, files.SUFFIXES, scenario._files)
+            files.check(path, files.SUFFIXES, scenario.files)
         for line in scenario.reading:
             say(f"Read {line}")
         with _progress() as progress:

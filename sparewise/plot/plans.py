@@ -106,8 +106,8 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
         carried = [f"{quantity:,} carried" for quantity in plan._allowance.quantity[top]]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
         axes.set(xlabel="Chance of running out during the mission", xlim=(0, chance.max() * 1.2))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
-        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
+        axes.locator_params(axis="x", nbins=5)
     return figure
 
 

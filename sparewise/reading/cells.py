@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,11 @@ def text(cell: object) -> str:
 
 
 def texts(cells: Texts) -> Texts:
-    return np.fromiter(map(text, cells), dtype=object, count=len(cells))
+    try:  # plain text, which is usual, needs only trimming
+        show: Any = str.strip if "".join(cells.tolist()).isascii() else text
+    except TypeError:
+        show = text
+    return np.fromiter(map(show, cells), dtype=object, count=len(cells))
 
 
 def is_blank(cells: Texts) -> Mask:

@@ -117,9 +117,9 @@ def _numbers(
         if len(unsure := np.flatnonzero(parsed.open)):
             findings.problem(
                 name,
-                f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark could"
-                ' stand for decimals or for thousands. Name the decimal mark: --decimal "." or'
-                ' --decimal ",".',
+                f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark"
+                " could stand for decimals or for thousands. Name the decimal mark with"
+                ' --decimal "." or --decimal ",".',
             )
         if len(parsed.currencies) > 1:
             signs = " and ".join(sorted(parsed.currencies))
@@ -128,7 +128,7 @@ def _numbers(
         findings.problem(
             name,
             f"{title!r} says per cent, but no value is above 1, as when cells are formatted as"
-            f" percentages. Say --units {name}=fraction if 0.5 is a half, or --units {name}=percent.",
+            f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, {name}=percent.",
         )
     columns.shown[header.place] = np.where(invalid, cells, own) if invalid.any() else own
     with np.errstate(over="ignore"):

@@ -6,11 +6,13 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
+import pandas as pd
 
-from sparewise.reading.cells import MOST_CELLS, MOST_ROWS, Sheet, check_size
+from sparewise.reading.cells import MOST_ROWS, Sheet, check_size
+from sparewise_model.arrays import Ints
 from sparewise_model.errors import InputError
 
 _MARKS = {
@@ -72,34 +74,47 @@ def read(
 ) -> Sheet:
     """`score` says how much a row looks like a header, which decides the separator."""
     text, encoding = decode(data, source, encoding)
-    if stated := re.match(r'"?sep=([^\r\n"])"?(?:\r\n|\r|\n)', text):
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if stated := re.match(r'"?sep=([ -!#-~\t])"?\n', text):
         separator, text = stated[1], text[stated.end() :]
     else:
         separator = max(",;\t|", key=lambda mark: _fit(text[:100_000], mark, score))
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    check_size(source, max(text.count("\n"), text.count("\r")) // 2, 1)
-    flat: list[str] = []
-    counts: list[int] = []
+    fields = _count_fields(text, separator, source)
+    check_size(source, len(fields), width := int(fields.max(initial=0)))
+    if not width:
+        return Sheet(np.empty((0, 0), dtype=object))
     try:
-        for row in islice(reader, MOST_ROWS + 1):
-            flat += row
-            counts.append(len(row))
-            if len(flat) > MOST_CELLS:
-                break
+        cells = pd.read_csv(
+            io.BytesIO(text.encode()),
+            sep=separator,
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        ).to_numpy()
+    except ValueError:
+        cells = np.empty((0, 0))
+    if len(cells) != len(fields):
+        raise InputError(f"{source} cannot be split into rows. Save it again from a spreadsheet.")
+    if text.count("\n", 0, -1) >= len(fields):  # a cell has several lines: are they rows?
+        for (row, _), cell in np.ndenumerate(cells):
+            if "\n" in cell and cell.count(separator) >= max(width - 1, 1):
+                raise _stray_quote(source, row + 1)
+    return Sheet(cells, None, fields, separator, encoding)
+
+
+def _count_fields(text: str, separator: str, source: str) -> Ints:
+    """pandas is quicker at the cells, but it pads short rows and forgives stray quotes."""
+    lines, counts = io.StringIO(text), list[int]()
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    quoted = '"' in text
+    each = map(len, rows) if quoted else map(str.count, lines, repeat(separator))
+    try:
+        counts += islice(each, MOST_ROWS + 1)
     except csv.Error:
         raise _stray_quote(source, len(counts) + 1) from None
-    fields = np.array(counts, dtype=np.int64)
-    width = int(fields.max(initial=0))
-    check_size(source, len(fields), width)
-    cells = np.full((len(fields), width), "", dtype=object)
-    cells[np.arange(width) < fields[:, None]] = np.array(flat, dtype=object)
-    if reader.line_num > len(fields):  # some cell has several lines: is it rows of the table?
-        for (row_index, _), cell in np.ndenumerate(cells):
-            if ("\n" in cell or "\r" in cell) and cell.count(separator) >= max(width - 1, 1):
-                raise _stray_quote(source, row_index + 1)
-    return Sheet(cells, None, fields, separator, encoding)
+    return np.array(counts, dtype=np.int64) + (not quoted)
 
 
 def _fit(text: str, separator: str, score: Callable[[list[str]], int]) -> tuple[int, int]:

@@ -65,7 +65,7 @@ def plain(cells: Texts) -> Floats | None:
     if cells.dtype != object:
         return None if np.isinf(cells).any() else cells.astype(float)
     filled = cells != ""
-    given = cells if filled.all() else cells[filled]
+    given = (cells if filled.all() else cells[filled]).tolist()
     try:
         if "_" in "".join(given):
             return None
@@ -74,7 +74,7 @@ def plain(cells: Texts) -> Floats | None:
             return None
     values = np.full(len(cells), np.nan)
     try:
-        values[filled] = given.astype(float)
+        values[filled] = np.fromiter(map(float, given), dtype=float, count=len(given))
     except (ValueError, OverflowError):
         return None
     return values if np.isfinite(values[filled]).all() else None

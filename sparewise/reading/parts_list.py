@@ -104,8 +104,8 @@ def read_parts(source: Any, reading: Reading) -> PartsList:
     unitless = [name for name in timed if found[name][0].unit is None]
     if unitless and any((u := found[name][0].unit) and u.size > 1 for name in timed):
         findings.warn(
-            f"{' and '.join(unitless)} has no unit and was read in hours, unlike other times. If"
-            f" that is wrong, say --units {unitless[0]}=UNIT."
+            f"other times have a unit, but hours were assumed for {', '.join(unitless)}. If that"
+            f" is wrong, say --units {unitless[0]}=UNIT."
         )
     _question_units_column(table, passed, unitless, findings)
     return PartsList(

@@ -29,7 +29,9 @@ class Comparison:
 
     def _summary(self) -> summary.Summary:
         totals = self.totals.dropna(axis=1, how="all").reset_index()
-        line = f"{len(self.parts):,} parts differ; those that differ most in cost come first."
+        line = (
+            f"Parts that differ: {len(self.parts):,}, with the largest differences in cost first."
+        )
         sections = [summary.Section.of(totals), summary.Section.of(self.parts, 10)]
         return summary.Summary("Comparison", [line], sections)
 

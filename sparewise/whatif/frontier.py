@@ -16,7 +16,7 @@ from sparewise_model.arrays import Floats
 from sparewise_model.errors import InfeasibleError, InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
-from sparewise_solvers.search import Clock, OutOfTime
+from sparewise_solvers.search import Clock, Guess, OutOfTime
 
 _SPACE = ("max_volume", "max_weight")
 _MOST_RISK, _LEAST_RISK = np.log(2), -np.log(0.999)  # the usual range: support from 0.5 to 0.999
@@ -46,6 +46,8 @@ def frontier(
         levels = _levels(case, int(points), ceiling, scenario.min_support).tolist()
     elif isinstance(points, Sequence | np.ndarray) and len(points):
         levels = [base.replace(min_support=level).min_support for level in points]
+        if not all(levels):
+            raise InputError("A level of support must be above 0.")
     else:
         raise InputError(f"points must be a number from 2 to {_MOST_POINTS}, or a list of levels.")
 
@@ -56,7 +58,9 @@ def frontier(
         for at, level in enumerate(levels):
             if progress:
                 progress(f"Point {at + 1} of {len(levels)}")
-            rows[at], plans[at], _ = attempt(base.replace(min_support=level), case)
+            rows[at], plans[at], _ = attempt(
+                base.replace(min_support=level), case, _guess(plans[:at])
+            )
             if (plan := plans[at]) and plan.stopped == "interrupted":
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
@@ -71,6 +75,12 @@ def frontier(
         "warnings": [*case.assembly.warnings, *ending],
     }
     return curve
+
+
+def _guess(plans: Sequence[Plan | None]) -> Guess | None:
+    """The prices of the next point, from those of the last two."""
+    guesses = [guess for plan in plans[-2:] if plan and (guess := plan._solution.guess)]
+    return guesses[1].beyond(guesses[0]) if len(guesses) == 2 else next(iter(guesses), None)
 
 
 def _unbounded(scenario: Scenario, lift_space: bool) -> Scenario:

@@ -12,6 +12,12 @@ from sparewise.scenario import Scenario
 from sparewise.summary import setting_lines
 from sparewise.writing.plain import printed
 
+# The decimals shown of our own figures.
+DECIMALS = {
+    **dict.fromkeys(("support", "min_support"), 6),
+    **dict.fromkeys(("utilization", "cost_ratio", "use", "demand", "shortage"), 4),
+    **dict.fromkeys(("total_cost", "spend"), 2),
+}
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
 

@@ -3,7 +3,8 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib.resources import files
 from typing import Any
 
@@ -94,15 +95,14 @@ def _what_if(result: Evaluation) -> Iterator[Figure]:
     is_plan = isinstance(result, Plan)
     if isinstance(result, Plan) and result.stopped:
         return
-    try:
-        yield plot.stress(stress(result))
+    with suppress(SparewiseError):
         rough = result.scenario.replace(gap=5e-3, time_limit=5, solver=None)
         curve = frontier(rough, 8)
         if curve.attrs["stopped"]:
             raise KeyboardInterrupt
         yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
-    except SparewiseError:
-        return
+    with suppress(SparewiseError):
+        yield plot.stress(stress(result))
 
 
 def _embedded(figure: Figure) -> tuple[str, str]:
@@ -113,13 +113,19 @@ def _embedded(figure: Figure) -> tuple[str, str]:
 
 
 def _listing(table: pd.DataFrame) -> dict[str, Any]:
-    numeric = [dtype.kind in "fiu" for dtype in table.dtypes]
-    columns = (
-        [
-            "" if cell is None else number(cell) if is_number else text(cell)
-            for cell in cells(series)
-        ]
-        for is_number, (_, series) in zip(numeric, table.items(), strict=True)
-    )
-    rows = list(zip(*columns, strict=True))
-    return {"headers": list(map(str, table.columns)), "numeric": numeric, "rows": rows}
+    """On paper, the allowance list ends after our own columns."""
+    headers, numeric = list(map(str, table.columns)), [d.kind in "fiu" for d in table.dtypes]
+
+    def column(at: int) -> list[str]:
+        show: Callable[[Any], str] = number if numeric[at] else text
+        if numeric[at] and headers[at] in contents.DECIMALS:
+            show = f"{{:,.{contents.DECIMALS[headers[at]]}f}}".format
+        return ["" if cell is None else show(cell) for cell in cells(table.iloc[:, at])]
+
+    ours = [at for at, name in enumerate(headers, 1) if name in ("shortage", "spend", "surplus")]
+    return {
+        "headers": headers,
+        "numeric": numeric,
+        "rows": list(zip(*map(column, range(len(headers))), strict=True)),
+        "printed": max(ours) if "demand" in headers else len(headers),
+    }

@@ -16,13 +16,7 @@ from sparewise.writing.plain import cells
 from sparewise_model.errors import InputError
 
 _MOST_ROWS = 1_048_575
-_NUMBERS = {
-    **dict.fromkeys(("support", "min_support"), "0.000000"),
-    **dict.fromkeys(("utilization", "cost_ratio", "use"), "0.0%"),
-    **dict.fromkeys(("demand", "shortage"), "#,##0.0000"),
-    **dict.fromkeys(("cost", "total_cost", "spend"), "#,##0.00##"),
-    **dict.fromkeys(("quantity", "buy"), "#,##0"),
-}
+_NUMBERS = {name: "#,##0." + "0" * decimals for name, decimals in contents.DECIMALS.items()}
 
 
 def write(result: Any, path: Path) -> None:

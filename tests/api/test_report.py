@@ -20,8 +20,10 @@ NASTY = "<img src=x onerror=\"document.title='ran'\"> $a_ $"
 # Appended to a copy of the page: it acts as a reader would, and leaves what it saw in the page.
 READER = """<script>
 const list = document.querySelector(".listing"), search = list.querySelector("input");
-const shown = () => [...list.querySelectorAll("tbody tr")].filter(row => row.offsetHeight).map(row => row.cells[0].textContent);
-const click = name => [...list.querySelectorAll("th button")].find(b => b.textContent === name).click();
+const shown = () => [...list.querySelectorAll("tbody tr")]
+  .filter(row => row.offsetHeight).map(row => row.cells[0].textContent);
+const click = name => [...list.querySelectorAll("th button")]
+  .find(b => b.textContent === name).click();
 const seen = {first: shown()};
 click("cost"); seen.rising = shown();
 click("cost"); seen.falling = shown();
@@ -56,7 +58,8 @@ def test_the_list_sorts_and_searches(report, tmp_path):
     page.write_text(
         report.read_text(encoding="utf-8").replace("</body>", READER + "</body>"), "utf-8"
     )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync dump-dom"
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync dump-dom"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     options = [f"--{flag}" for flag in flags.split()] + [f"--user-data-dir={tmp_path / 'profile'}"]
     done = subprocess.run(

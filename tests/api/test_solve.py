@@ -92,7 +92,7 @@ def test_the_shortcut_warns_where_it_hides_a_broken_floor():
 def test_a_plan_that_fails_its_check_is_never_shown(three_parts, monkeypatch):
     build = solving.build_problem
     monkeypatch.setattr(solving, "build_problem", lambda *given: build(*given, margin=0.5))
-    with pytest.raises(RuntimeError, match="min_support is 0.9"):
+    with pytest.raises(RuntimeError, match="failed its check: min_support"):
         sw.solve(three_parts.replace(min_support=0.9))
 
 

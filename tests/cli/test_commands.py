@@ -53,7 +53,8 @@ def test_flags_override_the_file(command, write):
     path = write(
         'parts = "parts.csv"\nmission = 1\nbudget = 0\n[columns]\nmtbf = "Life"\n', "s.toml"
     )
-    flags = "--mission 20d --budget none --columns cost=Outlay --units mtbf=d --defaults weight=3 --groups hull=0.9"
+    flags = "--mission 20d --budget none --columns cost=Outlay --units mtbf=d"
+    flags += " --defaults weight=3 --groups hull=0.9"
     plan = command("solve", path, *flags.split(), "--json").json
     assert (plan["cost"], plan["weight"]) == (8, 12)  # Poisson(2) needs 4 for 0.9
 

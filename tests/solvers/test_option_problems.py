@@ -8,7 +8,7 @@ import pytest
 from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
 from sparewise_solvers.search import Clock
-from sparewise_solvers.solve import solve
+from sparewise_solvers.solve import Task, solve
 
 
 def random_problem(seed):
@@ -40,7 +40,7 @@ def random_problem(seed):
 @pytest.mark.parametrize("seed", range(200))
 def test_the_optimum_is_found_and_no_round_cuts_it_off(seed):
     problem, best = random_problem(seed)
-    solution = solve(problem, 0, Clock())
+    solution = solve(problem, Task(0, Clock()))
     assert solution.proven
     assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
     assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)
@@ -49,7 +49,7 @@ def test_the_optimum_is_found_and_no_round_cuts_it_off(seed):
 def test_these_problems_use_every_step_and_make_the_core_widen():
     steps, widened = set(), 0
     for seed in range(200):
-        rounds = solve(random_problem(seed)[0], 0, Clock()).rounds
+        rounds = solve(random_problem(seed)[0], Task(0, Clock())).rounds
         steps |= {step.step for step in rounds}
         cores = [step.options for step in rounds if step.step == "milp"]
         widened += len(cores) > 1 and max(cores) > cores[0]

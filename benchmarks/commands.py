@@ -1,0 +1,75 @@
+"""The whole command, and reading, against what pandas alone needs."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import families
+import pandas as pd
+from measuring import Line, process, timed
+
+import sparewise as sw
+
+_QUANTILES = """import sys
+import pandas as pd
+from scipy import stats
+parts = pd.read_csv(sys.argv[1])
+demand = parts["installed"] * parts["duty"] * 2160 / parts["mtbf"]
+parts["quantity"] = stats.poisson.ppf(0.9 ** (1 / len(parts)), demand)
+parts.to_csv(sys.argv[2], index=False)"""
+
+
+def _solve(count: int, folder: Path, repeats: int) -> tuple[float, float]:
+    ship = families.ship(count, 1)
+    ship.parts.to_csv(folder / "parts.csv", index=False)
+    names = ("mission", "min_support", "budget", "max_volume", "max_weight")
+    flags = [f"--{name.replace('_', '-')}={getattr(ship, name)}" for name in names]
+    arguments = ("-m", "sparewise", "solve", folder / "parts.csv", "--out", folder / "plan.csv")
+    seconds, memory, output = process(*arguments, *flags, repeats=repeats)
+    if "\nOptimal" not in output:
+        raise RuntimeError(output)
+    return seconds, memory
+
+
+def whole(quick: bool) -> Iterator[Line]:
+    count, repeats = (10_000, 1) if quick else (100_000, 3)
+    with tempfile.TemporaryDirectory() as name:
+        folder, parts = Path(name), Path(name, "parts.csv")
+        seconds, memory = _solve(count, folder, repeats)
+        script, _, _ = process("-c", _QUANTILES, parts, folder / "plain.csv", repeats=repeats)
+        yield Line(
+            f"The command on {count:,} parts, CSV in and out ({seconds:.1f} s), against a script of"
+            " Poisson quantiles",
+            f"{seconds / script:.1f}× the time, {memory:.2f} GB",
+            "4×, 1 GB",
+            seconds <= 4 * script and memory <= 1,
+        )
+        reading, _ = timed(lambda: sw.load(parts, mission=2160), 3)
+        plain, _ = timed(lambda: pd.read_csv(parts, dtype=str), 3)
+        work = f"Reading and checking those rows ({reading:.2f} s), against `read_csv` as text"
+        yield Line(work, f"{reading / plain:.1f}× the time", "5×", reading <= 5 * plain)
+        longer, memory = _solve(10 * count, folder, 1)
+        yield Line(
+            f"The command on {10 * count:,} parts ({longer:.0f} s), against {count:,}",
+            f"{longer / seconds:.1f}× the time, {memory:.1f} GB",
+            "12×, 8 GB",
+            longer <= 12 * seconds and memory <= 8,
+        )
+
+
+def small(quick: bool) -> Iterator[Line]:
+    ours, _, _ = process("-m", "sparewise", "--help", repeats=5)
+    theirs, _, _ = process("-c", "import pandas", repeats=5)
+    work = f"`sparewise --help` ({ours:.2f} s), against importing pandas"
+    yield Line(work, f"{ours / theirs:.2f}× the time", "1×", ours <= theirs)
+
+    frigate = sw.example("frigate").files[0]
+    solving, _, _ = process("-m", "sparewise", "solve", frigate, repeats=1 if quick else 3)
+    _, fewer, _ = process("-m", "sparewise", "simulate", frigate, "--runs", 1000)
+    seconds, memory, _ = process("-m", "sparewise", "simulate", frigate, "--runs", 10_000)
+    yield Line(
+        f"Simulating the frigate 10,000 times, against solving it ({solving:.1f} s), as commands",
+        f"{seconds / solving:.1f}× the time; {memory / fewer:.2f}× the memory of 1,000 runs",
+        "10×; no growth",
+        seconds <= 10 * solving and memory <= 1.1 * fewer,
+    )

@@ -1,0 +1,44 @@
+"""Measures every ratio in docs/performance.md, each pair side by side. Run it on an idle machine.
+
+pip install -e ".[benchmarks]" && python benchmarks/run.py [--quick] [NAME ...]
+"""
+
+import argparse
+
+import commands
+import peer
+import robustness
+import solving
+from measuring import hardware
+
+BENCHMARKS = {
+    "textbook": solving.textbook,
+    "peer-tables": peer.tables,
+    "peer-kit": peer.kit,
+    "command": commands.whole,
+    "small-commands": commands.small,
+    "large": solving.large,
+    "questions": solving.questions,
+    "proofs": robustness.proofs,
+    "worst": robustness.worst,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; default all")
+    parser.add_argument("--quick", action="store_true", help="fewer seeds and smaller sizes")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is called {unknown.pop()}")
+    print(f"{hardware()}\n\n| work | found | target |\n|---|---|---|")
+    missed = 0
+    for name in arguments.names or BENCHMARKS:
+        for line in BENCHMARKS[name](arguments.quick):
+            print(line, flush=True)
+            missed += not line.met
+    raise SystemExit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()

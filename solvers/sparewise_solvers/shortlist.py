@@ -1,0 +1,24 @@
+"""A quick try at a problem whose prices are roughly known, as at the next point of a frontier."""
+
+from sparewise_solvers import core
+from sparewise_solvers.dive import dive
+from sparewise_solvers.prices import Regrets, price, priced_bound
+from sparewise_solvers.search import Guess, Search
+
+_LEEWAY = 0.2  # keeps the options that a change of prices by this share could make best
+
+
+def from_guess(search: Search, guess: Guess) -> None:
+    """Price and dive on the options that are close calls, and prove the bound on all of them."""
+    problem = search.problem
+    regret = Regrets.at(problem, *problem.linear(guess.level), guess.prices).regret
+    steps = core.step_sizes(problem, guess.prices, problem.best(regret))
+    close = problem.restricted(regret <= _LEEWAY * steps)
+    inner = Search(close.problem, search.gap, search.clock)
+    if not close.problem.parts or not (relaxation := price(inner)):
+        return
+    dive(inner, relaxation, attempts=2)
+    search.guess = inner.guess
+    search.offer(None if inner.choice is None else close.lift(inner.choice))
+    search.prove(priced_bound(problem, relaxation.level, relaxation.prices))
+    search.record("shortlist", close.problem.options, relaxation.level)
