@@ -8,8 +8,9 @@ import numpy as np
 
 from sparewise.reading.findings import MEASURES, listed
 from sparewise.reading.parts_list import PartsList
-from sparewise.review import SHIP_LIMITS, Job, ShipReview, review
+from sparewise.review import SHIP_LIMITS, Job, ShipReview, overruled, review
 from sparewise.settings import Settings, ShipSettings
+from sparewise.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, offsets
 from sparewise_model.fleet import Fleet, Parts, Positions, Requirement, Ship
 from sparewise_model.measures import LIMITS
@@ -69,6 +70,7 @@ def assemble(
     )
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
     warnings = [warning for each in reviews for warning in each.warnings]
+    warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
     warnings += [each.skipping() for each in reviews if each.problems]
     warnings += [warning for each in manifests for warning in _unknown_measures(each, partial)]
     if len(over := np.flatnonzero(fleet.parts.on_hand > fleet.parts.max_quantity)):
@@ -108,9 +110,9 @@ def _requirements(
         for setting in SHIP_LIMITS:
             if asks(setting, value := getattr(ship, setting)):
                 yield Requirement(setting, value, at)
-        floors = {name.strip().casefold(): floor for name, floor in ship.groups.items()}
+        floors = {loosely(name): floor for name, floor in ship.groups.items()}
         for group in manifest.groups:
-            if floor := floors.get(group.casefold()):
+            if floor := floors.get(loosely(group)):
                 yield Requirement("groups", floor, at, group)
 
 

@@ -1,6 +1,6 @@
 """Everything that stands in the way of a job, reported at once."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -10,7 +10,7 @@ from sparewise import vocabulary
 from sparewise.reading.findings import Problem, counted, listed
 from sparewise.reading.parts_list import PartsList
 from sparewise.screening import MOST_TOTAL_DEMAND, screen
-from sparewise.settings import Settings, ShipSettings
+from sparewise.settings import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Positions
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
@@ -28,6 +28,13 @@ class ShipReview:
         self.rows = _in_service(source.positions, ship.mission or 0, settings.factors)
         screened, demand = screen(source, self.rows, settings.method)
         self.warnings = source.findings.warnings + screened.warnings
+        if ship.groups and source.groups:
+            grouped = np.concatenate(list(source.groups.values()))
+            if len(rest := np.setdiff1d(np.arange(len(self.rows)), grouped)):
+                self.warnings.append(
+                    f"{source.table.source}: {source.findings.rows(rest)}: in no group, so no"
+                    ' floor of a group counts them. If a blank means "as above": --fill-down true.'
+                )
         self.problems = source.problems(_needed(settings, ship, source, job)) + screened.problems
         self.kept = np.ones(len(self.rows), dtype=bool)
         for problem in self.problems:
@@ -99,6 +106,15 @@ def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[Par
     review(settings, ships, lists, "solve")
 
 
+def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> Iterator[str]:
+    """Warnings of the top-level keys that some ships, or `every` ship, set for themselves."""
+    for key in (key for key in keys if key not in ("name", "budget", "min_cost_ratio", *TABLES)):
+        own = [ship.name for ship in settings.ships if key in ship.model_fields_set]
+        if own and (len(own) == len(settings.ships) or not every):
+            hint = " To stretch every mission, use factors.mission." * (key == "mission")
+            yield f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}"
+
+
 def _in_service(rows: Positions, mission: float, factors: Mapping[str, float]) -> Positions:
     duty = np.minimum(rows.horizon * factors.get("duty", 1), 1)
     return replace(
@@ -136,9 +152,9 @@ def _about_settings(settings: Settings, reviews: Sequence[ShipReview]) -> Iterat
     for own, each in zip(settings.ships, reviews, strict=False):
         asked.append((own.groups, set(each.source.groups), f" of {own.name}"))
     for floors, groups, whose in asked:
-        known = {group.casefold() for group in groups}
+        known = set(map(vocabulary.loosely, groups))
         there = f"There are {listed(sorted(groups), len(groups))}." if groups else ""
-        for name in (name for name in floors if name.strip().casefold() not in known):
+        for name in (name for name in floors if vocabulary.loosely(name) not in known):
             hint = vocabulary.nearest(name, known)
             yield f"groups: no part{whose} is in {name!r}.{hint} {there}".strip()
 

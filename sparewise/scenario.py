@@ -11,9 +11,10 @@ from typing import Any
 import pandas as pd
 
 from sparewise import assembly, review, vocabulary
+from sparewise.overrides import validated
 from sparewise.reading.parts_list import PartsList, read_parts
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
-from sparewise.settings import Reading, Settings, ShipSettings, validated
+from sparewise.settings import Reading, Settings, ShipSettings
 from sparewise_model.errors import InputError
 
 
@@ -38,7 +39,8 @@ class Scenario:
         for ship in ships:
             if not isinstance(ship.parts, pd.DataFrame | str | os.PathLike):
                 whose = f" for {ship.name}" if ship.name else ""
-                raise InputError(f"parts is missing{whose}: name a file, or give a DataFrame.")
+                state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
+                raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
             if _key(ship) not in known:
                 known[_key(ship)] = read_parts(ship.parts, ship)
         lists = [known[_key(ship)] for ship in ships]

@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Mapping
+from datetime import timedelta
+from decimal import Decimal
 from numbers import Real
 from typing import Annotated, Any, Literal
 
@@ -11,28 +13,34 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    ValidationError,
     field_validator,
 )
 
 from sparewise import vocabulary
-from sparewise_model.errors import InputError
 
 FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
 TABLES = ("columns", "units", "defaults", "groups", "factors")
 
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
+_THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
+_MONEY = {"k": 1e3, "m": 1e6, "million": 1e6, "万": 1e4}
 
 
 def amount(value: object, dimension: str | None = None) -> float:
     """A number, or text such as "90 d", in hours, kg or m³."""
+    if isinstance(value, timedelta) and dimension == "time":
+        return value / timedelta(hours=1)
     if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
         return float(value)
-    match = _AMOUNT.fullmatch(value) if isinstance(value, str) else None
+    text = value.lstrip("$£€¥" if dimension == "money" else "") if isinstance(value, str) else ""
+    match = _AMOUNT.fullmatch(text.replace(",", "") if _THOUSANDS.fullmatch(text) else text)
     if match is None or not math.isfinite(number := float(match[1])):
         raise ValueError("write a finite number, with a decimal point and no thousands separator")
-    if (unit := vocabulary.find_unit(match[2] or "", dimension)) is None:
-        known = vocabulary.unit_names(dimension)
+    suffix = match[2] or ""
+    if dimension == "money" and suffix.lower() in _MONEY:
+        return float(Decimal(match[1]) * Decimal(_MONEY[suffix.lower()]))
+    if (unit := vocabulary.find_unit(suffix, dimension)) is None:
+        known = "" if dimension == "money" else vocabulary.unit_names(dimension)
         raise ValueError(f"its unit must be one of {known}" if known else "write a plain number")
     return number * unit.size
 
@@ -109,6 +117,7 @@ class Reading(BaseModel):
         if isinstance(value, str) and value.lower() not in ("true", "false", "yes", "no"):
             value = tuple(name.strip() for name in value.split(","))
         if isinstance(value, tuple | list):
+            value = [vocabulary.SPELLINGS.get(vocabulary.key(str(name)), name) for name in value]
             _check_keys(value, vocabulary.COLUMNS)
         return value
 
@@ -242,35 +251,3 @@ def overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any
         name: {**under[name], **over[name]} for name in TABLES if name in under and name in over
     }
     return {**under, **over, **both}
-
-
-def validated(values: Mapping[str, Any], source: str = "") -> Settings:
-    """A value of None leaves a setting at its default. "groups.hull" sets one key of a table."""
-    plain = {name: value for name, value in values.items() if "." not in name and value is not None}
-    for name, value in values.items():
-        table, dot, entry = name.partition(".")
-        if dot and isinstance(old := plain.get(table, {}), Mapping):
-            plain[table] = {k: v for k, v in {**old, entry: value}.items() if v is not None}
-    try:
-        return Settings.model_validate(plain)
-    except ValidationError as error:
-        lines = dict.fromkeys(source + _explained(problem) for problem in error.errors())
-        raise InputError("\n".join(lines)) from None
-
-
-def _explained(problem: Any) -> str:
-    path = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
-    name, last = "".join(path).lstrip("."), str(problem["loc"][-1])
-    if problem["type"] == "extra_forbidden":
-        if last in Settings.model_fields:
-            return f"{name}: {last} holds for the whole fleet. Move it above the first [[ships]]."
-        model = ShipSettings if len(path) > 1 else Settings
-        return f"{name} is not a setting.{vocabulary.nearest(last, model.model_fields)}"
-    if problem["type"] == "missing":
-        return f"{name} is missing."
-    reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
-    if isinstance(value := problem["input"], Mapping | list | tuple):
-        return f"{name}: {reason}".rstrip(".") + "." * (not reason.endswith("?"))
-    misplaced = len(path) == 2 and last in Settings.model_fields
-    hint = " A setting must stand above the first [table] of the file." * misplaced
-    return f"{name} is {value!r}, but {reason}.{hint}"

@@ -23,6 +23,17 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
+def mentions(header: str, topic: str) -> bool:
+    own = words(header[:200])
+    topical = _DATA["topics"][topic]
+    return any(word in (own if word.isascii() and word.isalpha() else header) for word in topical)
+
+
+def loosely(name: str) -> str:
+    """A user's own name for something, without the differences that nobody means."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the closest choice, with a space before it; or nothing."""
     close = difflib.get_close_matches(word.casefold(), list(choices), n=1, cutoff=0.55)
@@ -40,6 +51,8 @@ DISTRIBUTIONS = {
 }
 TOTAL = frozenset(map(key, _DATA["words"]["total"]))
 NOTHING = frozenset(_DATA["words"]["nothing"])
+DITTO = frozenset(_DATA["words"]["ditto"])
+UNKNOWN = NOTHING | frozenset(_DATA["words"]["unknown"])
 CURRENCIES = tuple(_DATA["words"]["currency"])
 
 DIMENSION = {
@@ -68,8 +81,10 @@ def _rates() -> dict[str, Unit]:
     for (time, period), (many, multiple) in product(
         _units("time").items(), _units("multiple").items()
     ):
-        name = " ".join(filter(None, ["per", multiple.name, period.name]))
-        rates.setdefault(many + time, Unit(name, 1 / (multiple.size * period.size)))
+        order = ["%", "per"] if multiple.name == "%" else ["per", multiple.name]
+        name = " ".join(filter(None, [*order, period.name]))
+        for joined in (many + time, f"{many}per{time}"):
+            rates.setdefault(joined, Unit(name, 1 / (multiple.size * period.size)))
     return rates
 
 

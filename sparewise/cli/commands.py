@@ -1,5 +1,6 @@
 """The commands. The heavy libraries load only when one runs."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -153,6 +154,10 @@ def sweep(
 
     with statuses(as_json):
         for key, values in (pair(text, "vary") for text in vary):
+            if re.search(r"\d,0\d\d\b", values):
+                raise sw.InputError(
+                    f"--vary {key}: commas part the values, so write 2000 for 2,000."
+                )
             grid.setdefault(key, []).extend(value_of(v.strip()) for v in values.split(","))
     # The scenario may lack what is varied, such as its mission, so it starts from the first case.
     if flags["mission"] is None and "mission" in grid:

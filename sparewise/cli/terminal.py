@@ -14,8 +14,9 @@ import pandas as pd
 import typer
 
 import sparewise as sw
-from sparewise import summary, vocabulary
+from sparewise import summary
 from sparewise.cli.flags import settings_from
+from sparewise.reading import headers
 from sparewise.writing import files, plain
 
 BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
@@ -45,7 +46,7 @@ def statuses(as_json: bool = False) -> Iterator[None]:
             print(plain.to_json(said))
         raise typer.Exit(status) from None
     except KeyboardInterrupt:
-        say("Interrupted before there was a result.")
+        say("Interrupted.")
         raise typer.Exit(INTERRUPTED) from None
 
 
@@ -61,7 +62,9 @@ def _progress() -> Iterator[Progress]:
         wait, width = _QUIET_SECONDS, 0
         while not done.wait(wait):
             line = f"{time.monotonic() - began:.0f} s  {latest[0]}"
-            os.write(stream, (f"\r{line:<{width}}" if live else f"{line}\n").encode())
+            os.write(
+                stream, (f"\r{line:<{width}}" if live else f"{line}\n").encode(errors="replace")
+            )
             wait, width = 0.5 if live else 10.0, len(line)
         if live and width:
             os.write(stream, f"\r{'':<{width}}\r".encode())
@@ -89,7 +92,7 @@ def run(
         for path in out or ():
             files.check(path, files.SUFFIXES, inputs)
         # A header such as Qty is not in doubt once it is named as the allowance.
-        if stock and vocabulary.key(stock) in vocabulary.AMBIGUOUS:
+        if stock and not headers.recognise(stock):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         scenario = sw.load(source, **settings)
         for path in out or ():
@@ -102,19 +105,27 @@ def run(
             except (sw.InfeasibleError, sw.TimeLimitError):
                 _warn(scenario.warnings)
                 raise
-            progress("Writing")
-            shown = plain.to_json(result) if as_json else _text(result)
         is_frame = isinstance(result, pd.DataFrame)
         _warn(result.attrs.get("warnings", ()) if is_frame else result.warnings)
-        try:
-            for path in out or ():
-                files.save(result, path)
-                say(f"Wrote {path}")
-        finally:
-            print(shown, flush=True)
+        _deliver(result, out or (), as_json)
     stopped = result.attrs.get("stopped") if is_frame else getattr(result, "stopped", None)
     if stopped == "interrupted":
         raise typer.Exit(INTERRUPTED)
+
+
+def _deliver(result: Any, out: Sequence[Path], as_json: bool) -> None:
+    """The quick files come first, and the result is printed whatever becomes of them."""
+    left = sorted(out, key=lambda path: files.SUFFIXES.index(path.suffix.lower()))
+    try:
+        while left:
+            with _progress() as progress:
+                progress(f"Writing {summary.printable(left[0].name)}")
+                files.save(result, left[0])
+            say(f"Wrote {left.pop(0)}")
+    finally:
+        if left:
+            say(f"Not written: {', '.join(map(str, left))}")
+        print(plain.to_json(result) if as_json else _text(result), flush=True)
 
 
 def _warn(warnings: Sequence[str]) -> None:

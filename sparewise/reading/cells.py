@@ -24,6 +24,8 @@ class Sheet:
     fields: Ints | None = None  # in a text file, the number of cells on each line
     separator: str | None = None
     encoding: str | None = None
+    merged: Mask | None = None  # the cells that show the value of one above
+    formats: str = ""  # the words that cell formats add to numbers, each in brackets
 
 
 def check_size(source: str, rows: int, columns: int) -> None:

@@ -44,13 +44,24 @@ def _rounding(cells: Texts, mark: str | None) -> Floats:
     return np.array([numbers.rounding(cell, mark) for cell in cells], dtype=float)
 
 
+def _without_dittos(words: Texts) -> Texts:
+    if vocabulary.DITTO.isdisjoint(words.tolist()):
+        return words
+    own = np.array([word not in vocabulary.DITTO for word in words])
+    return words[_last_filled(own)]
+
+
+def _last_filled(filled: Mask) -> Ints:
+    return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+
+
 def decimal_mark(
     table: Table, places: Sequence[int], quick: dict[int, Floats | None], stated: str | None
 ) -> tuple[str | None, str]:
     """The mark, or None and the reason why it is not known."""
     if stated:
         return stated, ""
-    commas_likely = table.separator in (";", "\t")
+    commas_likely = bool(table.digest) and table.separator != ","  # in a workbook, among its text
     if not commas_likely and all(quick[place] is not None for place in places):
         return ".", ""
     seen = numbers.evidence(table.columns[place] for place in places)
@@ -82,7 +93,7 @@ def read_columns(
         findings.headers[name] = table.headers[headers[0].place]
         columns.cells[name] = table.columns[headers[0].place]
         if name in TEXT_COLUMNS:
-            columns.words[name] = texts(columns.cells[name])
+            columns.words[name] = _without_dittos(texts(columns.cells[name]))
     for name, headers in numeric.items():
         each = [
             _numbers(table, header, quick[header.place], columns, reading, findings)
@@ -169,7 +180,7 @@ def _fill_down(
         if setting is None and (2 * count >= len(cells) or len(pd.unique(cells[filled])) < count):
             findings.notes.append(f"{counted(len(cells) - count, 'row')} in no group")
             continue
-        above = np.maximum.accumulate(np.where(filled, np.arange(len(cells)), 0))
+        above = _last_filled(filled)
         held[name] = cells[above]
         if name in columns.invalid:
             columns.invalid[name] = columns.invalid[name][above]

@@ -1,6 +1,5 @@
 """Which header holds which column, and in what unit."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -12,7 +11,7 @@ from sparewise.reading.findings import Findings
 from sparewise.settings import Reading
 from sparewise.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, TEXT_COLUMNS, Unit, key
 
-_BRACKETS = re.compile(r"(.+?)[(\[{【](.*)[)\]}】]\W*", re.DOTALL)
+BRACKETS = re.compile(r"(.+?)[(\[{【](.*)[)\]}】]\W*", re.DOTALL)
 _RANK = {spelling: rank for rank, spelling in enumerate(SPELLINGS)}
 _SYMBOLS = {*AMBIGUOUS, "k", "m", "n", "b", "c", "θ"}  # as in "Shape (β)"
 _MEASURED = ("time", "rate", "weight", "volume")
@@ -32,6 +31,8 @@ def recognise(text: str) -> Header | None:
     if len(text) > 200:
         return None
     words = vocabulary.words(text)
+    if words[-1:] == ["unit"] and "per" not in words and "/" not in text:
+        return None  # "MTBF unit" holds units, and "Cost/unit" prices
     for end in range(len(words), 0, -1):
         spelling, rest = "".join(words[:end]), words[end:]
         if (column := SPELLINGS.get(spelling)) is None:
@@ -46,7 +47,7 @@ def recognise(text: str) -> Header | None:
                 return Header(column, rank=_RANK[spelling])
             if unit := vocabulary.find_unit(unit_text, DIMENSION.get(column)):
                 return Header(column, unit, rank=_RANK[spelling])
-    bracketed = _BRACKETS.fullmatch(unicodedata.normalize("NFKC", text))
+    bracketed = BRACKETS.fullmatch(unicodedata.normalize("NFKC", text))
     if bracketed and (header := recognise(bracketed[1])):
         return replace(header, unknown="" if header.column in TEXT_COLUMNS else bracketed[2])
     return None
@@ -59,7 +60,7 @@ def _mapped(text: str, column: str) -> Header:
     dimension = DIMENSION.get(column)
     if dimension in (None, "money"):
         return Header(column)
-    if bracketed := _BRACKETS.fullmatch(unicodedata.normalize("NFKC", text)):
+    if bracketed := BRACKETS.fullmatch(unicodedata.normalize("NFKC", text)):
         unit = vocabulary.find_unit(bracketed[2], dimension)
         return Header(column, unit, "" if unit or dimension == "fraction" else bracketed[2])
     words = vocabulary.words(text)
@@ -116,9 +117,6 @@ def match(
             _with_unit(header, texts[header.place], reading, findings) for header in headers
         ]
     used = {header.place for headers in found.values() for header in headers}
-    for place in free:
-        if place not in used:
-            _question(texts[place], {*found, *reading.defaults}, findings)
     return found, [place for place in range(len(texts)) if place not in used]
 
 
@@ -149,25 +147,3 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
             f' over with --ignore "{text}".',
         )
     return header
-
-
-def _question(text: str, present: set[str], findings: Findings) -> None:
-    """A header that is passed over although it may matter."""
-    bracketed = _BRACKETS.fullmatch(text)
-    if entry := AMBIGUOUS.get(key(bracketed[1] if bracketed else text)):
-        fixes = " or ".join(f'--columns {column}="{text}"' for column in entry["could_be"])
-        could_be = f"{text!r} could be {' or '.join(entry['could_be'])}"
-        fix = f'Say which with {fixes}, or pass it over with --ignore "{text}".'
-        if "settled_by" in entry and not present.intersection(entry["settled_by"]):
-            findings.problem(None, f"{could_be}. {fix}")
-        else:
-            findings.warn(f"{could_be}, and was passed over. {fix}")
-        return
-    absent = [s for s, column in SPELLINGS.items() if column not in present and len(s) > 3]
-    close = difflib.get_close_matches(key(text[:200]), absent, n=1, cutoff=0.85)
-    words = vocabulary.words(text[:200])
-    close += [w for w in words if w in ("installed", "duty", "fitted") and w in absent]
-    if close and (column := SPELLINGS[close[0]]) != "name":
-        findings.warn(
-            f'{text!r} was passed over. If it is {column}, say --columns {column}="{text}".'
-        )

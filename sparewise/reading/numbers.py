@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -115,6 +116,8 @@ def parse(cells: Texts, mark: str | None, dimension: str | None, lenient: bool) 
     currencies: set[str] = set()
 
     def one(cell: object) -> tuple[float, float, bool, bool]:
+        if isinstance(cell, timedelta) and dimension == "time":
+            return cell / timedelta(hours=1), 1.0, False, False
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             value = float(Decimal(cell) if isinstance(cell, int) else cell)
             return (np.nan if np.isinf(value) else value), np.nan, bool(np.isinf(value)), False

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise import vocabulary
-from sparewise.reading import headers, margins
+from sparewise.reading import doubts, headers, margins
 from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem, counted, listed
 from sparewise.reading.lives import LIFE_COLUMNS, read_lives
@@ -93,6 +93,7 @@ def read_parts(source: Any, reading: Reading) -> PartsList:
     columns = read_columns(table, found, reading, findings)
     findings.notes += describe(table, found, passed)
     _check(columns, defaults, findings)
+    unitless = doubts.question(table, found, passed, reading, findings)
 
     before = len(findings.problems)
     positions = _positions(columns, defaults, findings)
@@ -100,14 +101,6 @@ def read_parts(source: Any, reading: Reading) -> PartsList:
         del findings.problems[before:]  # they would say this once for every row
         findings.problem(None, f"The table needs {_NO_LIFE}.")
     parts, stock = read_stocks(columns, defaults, findings)
-    timed = [name for name in found if vocabulary.DIMENSION.get(name) in ("time", "rate")]
-    unitless = [name for name in timed if found[name][0].unit is None]
-    if unitless and any((u := found[name][0].unit) and u.size > 1 for name in timed):
-        findings.warn(
-            f"other times have a unit, but hours were assumed for {', '.join(unitless)}. If that"
-            f" is wrong, say --units {unitless[0]}=UNIT."
-        )
-    _question_units_column(table, passed, unitless, findings)
     return PartsList(
         table=table,
         findings=findings,
@@ -129,6 +122,7 @@ def _trimmed(table: Table, reading: Reading) -> Table:
     found, _ = headers.match(table.headers, reading, Findings(table.source, table.numbers))
     label = next((found[name][0].place for name in ("part", "name") if name in found), None)
     lives = [header.place for name in _LIVES for header in found.get(name, ())]
+    table = margins.without_continuations(table, [h.place for hs in found.values() for h in hs])
     table = margins.without_totals(table, label, lives)
     if not len(table.numbers):
         raise InputError(f"{table.source} has a header but no parts.")
@@ -189,30 +183,14 @@ def _positions(columns: Columns, defaults: Mapping[str, Any], findings: Findings
 
 
 def _groups(columns: Columns, defaults: Mapping[str, Any]) -> dict[str, Ints]:
-    """Names that differ only in case are one group."""
+    """Names that differ only in case or spacing are one group."""
     if "group" not in columns.words and "group" not in defaults:
         return {}
     names = columns.words.get("group", np.full(columns.rows, "", dtype=object))
     place, unlike = pd.factorize(np.where(names == "", defaults.get("group", ""), names))
     spelt: dict[str, str] = {}
     same, groups = pd.factorize(
-        np.array([spelt.setdefault(n.casefold(), n) for n in unlike], object)
+        np.array([spelt.setdefault(vocabulary.loosely(n), n) for n in unlike], object)
     )
     members = pd.Series(np.arange(columns.rows)).groupby(same[place]).indices
     return {name: members[at] for at, name in enumerate(groups) if name}
-
-
-def _question_units_column(
-    table: Table, passed: Sequence[int], unitless: Sequence[str], findings: Findings
-) -> None:
-    """A column such as "Unit" may hold the unit of the lives."""
-    for place in passed if unitless else ():
-        if "unit" in vocabulary.key(table.headers[place]) and table.columns[place].dtype == object:
-            units = (vocabulary.find_unit(str(c), "time") for c in set(table.columns[place]))
-            if others := sorted({unit.name for unit in units if unit and unit.size != 1}):
-                findings.problem(
-                    None,
-                    f"{table.headers[place]!r} holds units of time ({', '.join(others)}), and"
-                    f" {unitless[0]} has none. If one holds for every row, say --units"
-                    f" {unitless[0]}=UNIT; otherwise write each beside its number, as in 90 d.",
-                )

@@ -19,7 +19,7 @@ def is_scenario_file(path: Path) -> bool:
 
 def read_scenario(path: Path) -> dict[str, Any]:
     """Its settings, with each parts table's path taken from the file's folder."""
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0])
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).replace("\xa0", " ")
     text = _WINDOWS_PATH.sub(_with_slashes, text)
     try:
         settings = tomllib.loads(text)

@@ -1,5 +1,6 @@
 """From rows to stocks: each part's label, and the values that its rows must share."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +9,11 @@ import pandas as pd
 
 from sparewise.reading.columns import Columns
 from sparewise.reading.findings import Findings, listed
-from sparewise_model.arrays import Floats, Ints, Texts
+from sparewise.vocabulary import UNKNOWN, loosely
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts
 
+_CUT = re.compile(r"\d([.,]\d+)?E\+\d\d")
 _SHARED = {"cost": np.nan, "volume": np.nan, "weight": np.nan, "on_hand": 0, "pack": 1}
 # Of a part's floors and bounds the strictest holds. A blank floor stays NaN, for a ship to fill.
 _STRICTEST = {
@@ -26,6 +29,10 @@ def read_stocks(
 ) -> tuple[Parts, Ints]:
     """The parts in order of first mention, and the part of each row."""
     stock, labels = pd.factorize(_labels(columns, findings))
+    if len(labels) < columns.rows and (vague := _placeholders(labels, stock, findings)).any():
+        own = zip(labels[stock], findings.numbers, vague, strict=True)
+        apart = [f"{label} (row {number})" if alone else label for label, number, alone in own]
+        stock, labels = pd.factorize(np.array(apart, dtype=object))
 
     def by_part(name: str, combine: np.ufunc) -> Floats:
         if len(labels) == columns.rows:
@@ -84,13 +91,24 @@ def _labels(columns: Columns, findings: Findings) -> Texts:
     return labels
 
 
+def _placeholders(labels: Texts, stock: Ints, findings: Findings) -> Mask:
+    """The rows that share a part number such as TBD, or one that Excel has cut to 5.33E+12."""
+    shared = np.flatnonzero(np.bincount(stock) > 1)
+    vague = [at for at in shared if labels[at].lower() in UNKNOWN or _CUT.fullmatch(labels[at])]
+    if vague:
+        names = listed(map(repr, labels[vague]), len(vague))
+        findings.warn(f"{names} is no part number, so each row that has it is a part of its own.")
+    return np.isin(stock, vague)
+
+
 def _warn_of_near_twins(labels: Texts, findings: Findings) -> None:
     joined = "".join(labels)
-    if joined.isupper() or joined.islower() or joined.isdigit():
+    one_case = joined.isupper() or joined.islower() or joined.isdigit()
+    if one_case and joined.isascii() and "  " not in joined:
         return
     unlike = pd.Series(pd.unique(labels), dtype=object)
-    if len(twins := unlike[unlike.str.casefold().duplicated(keep=False)]):
+    if len(twins := unlike[unlike.map(loosely).duplicated(keep=False)]):
         findings.warn(
-            f"the parts {listed(map(repr, twins), len(twins))} differ only in letter case, and were"
-            " kept apart."
+            f"the parts {listed(map(repr, twins), len(twins))} differ only in case or spacing, and"
+            " were kept apart."
         )

@@ -13,7 +13,7 @@ import pandas as pd
 from sparewise import vocabulary
 from sparewise.reading import delimited, workbooks
 from sparewise.reading.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
-from sparewise.reading.findings import Findings, counted
+from sparewise.reading.findings import Findings, counted, listed
 from sparewise.settings import Reading
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
@@ -36,13 +36,18 @@ class Table:
     notes: tuple[str, ...] = ()
     surplus: Ints | None = None  # in a text file, the cells of each row beyond the header's
     separator: str | None = None
+    merged: Mask | None = None
+    remarks: str = ""  # the text above the header, and in cell formats
     digest: str = ""  # the file's SHA-256
 
     def without(self, rows: Mask, note: str) -> "Table":
         columns = [column[~rows] for column in self.columns]
         surplus = None if self.surplus is None else self.surplus[~rows]
         numbers, notes = self.numbers[~rows], (*self.notes, note)
-        return replace(self, columns=columns, numbers=numbers, notes=notes, surplus=surplus)
+        merged = None if self.merged is None else self.merged[~rows]
+        return replace(
+            self, columns=columns, numbers=numbers, notes=notes, surplus=surplus, merged=merged
+        )
 
     def filled(self, place: int) -> Mask:
         column = self.columns[place]
@@ -109,7 +114,9 @@ def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Tabl
             f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has"
             f" {first}."
         )
-    table = _from_sheet(sheet, row, name, len(sheets))
+    table = _from_sheet(
+        sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
+    )
     return replace(table, digest=hashlib.sha256(data).hexdigest())
 
 
@@ -123,15 +130,26 @@ def _header_row(sheet: Sheet, judge: Judge) -> tuple[int, tuple[int, bool]] | No
     return max(judged.items(), key=lambda item: item[1], default=None)
 
 
-def _from_sheet(sheet: Sheet, header: int, name: str, sheets: int) -> Table:
+def _from_sheet(
+    sheet: Sheet, header: int, name: str, others: list[str | None], judge: Judge
+) -> Table:
     cells, headers = sheet.cells[header + 1 :], texts(sheet.cells[header])
     filled = cells != ""
+    if sheet.merged is not None:
+        filled &= ~sheet.merged[header + 1 :]
     rows = np.flatnonzero(filled.any(axis=1))
     doubtful = rows[is_blank(cells[rows, filled[rows].argmax(axis=1)])]  # it starts with a space
     rows = np.setdiff1d(rows, [row for row in doubtful if is_blank(cells[row]).all()], True)
     places = np.flatnonzero((headers != "") | filled.any(axis=0))
 
-    notes = [f"sheet {sheet.name!r}"] if sheets > 1 else []
+    above = [text(cell) for cell in sheet.cells[:header].ravel() if cell != ""]
+    for place in np.flatnonzero(headers == "") if header else ():  # a header of two rows
+        upper = text(sheet.cells[header - 1, place])
+        headers[place] = upper if judge([upper])[0] else ""
+
+    notes = [f"sheet {sheet.name!r}, not {listed(map(repr, others), len(others), 5)}"] * bool(
+        others
+    )
     surplus = None
     if sheet.fields is not None:
         width, fields = sheet.fields[header], sheet.fields[header + 1 :][rows]
@@ -140,8 +158,8 @@ def _from_sheet(sheet: Sheet, header: int, name: str, sheets: int) -> Table:
             surplus = surplus.clip(None, 0)  # every row ends in a spare separator
         if sheet.separator != "," or sheet.encoding != "utf-8":
             notes.append(f"{sheet.encoding}, {_SEPARATORS.get(sheet.separator or '', 'bars')}")
-    if above := int((sheet.cells[:header] != "").any(axis=1).sum()):
-        notes.append(f"header in row {header + 1}, under {counted(above, 'row')} of notes")
+    if lines := int((sheet.cells[:header] != "").any(axis=1).sum()):
+        notes.append(f"header in row {header + 1}, under {counted(lines, 'row')} of notes")
     return Table(
         name,
         [headers[place] or f"column {letter(int(place))}" for place in places],
@@ -150,6 +168,8 @@ def _from_sheet(sheet: Sheet, header: int, name: str, sheets: int) -> Table:
         tuple(notes),
         surplus,
         sheet.separator,
+        None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
+        " ".join([*above, sheet.formats]),
     )
 
 

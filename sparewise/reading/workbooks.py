@@ -7,7 +7,7 @@ would then take a default in silence. So those cells are looked for in the file'
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree import ElementTree
 
@@ -17,6 +17,7 @@ from sparewise.reading.cells import MOST_UNPACKED_BYTES, Sheet, check_size
 from sparewise_model.errors import InputError
 
 Faults = dict[tuple[int, int], str]
+Spans = list[tuple[int, int, int]]  # of merged cells: the first and last row, and the first column
 
 _UNCALCULATED = "(a formula with no saved result)"
 _CELL = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"'
@@ -55,7 +56,10 @@ def _chosen(visible: dict[str, bool], source: str, wanted: str | None) -> list[s
     return same[:1]
 
 
-def _sheet(name: str, rows: list[list[Any]], faults: Faults) -> Sheet:
+def _sheet(
+    name: str, rows: list[list[Any]], faults: Faults, spans: Spans, formats: Iterable[str]
+) -> Sheet:
+    """A value that is merged over several rows holds for each of them."""
     height = max([len(rows), *(row + 1 for row, _ in faults)])
     width = max([0, *map(len, rows[:1]), *(column + 1 for _, column in faults)])
     cells = np.full((height, width), "", dtype=object)
@@ -63,7 +67,13 @@ def _sheet(name: str, rows: list[list[Any]], faults: Faults) -> Sheet:
         cells[: len(rows), : len(rows[0])] = np.array(rows, dtype=object)
     for place, fault in faults.items():
         cells[place] = fault
-    return Sheet(cells, name)
+    merged = np.zeros(cells.shape, dtype=bool)
+    for first, last, column in spans:
+        if first < height and column < width:
+            cells[first + 1 : last + 1, column] = cells[first, column]
+            merged[first + 1 : last + 1, column] = True
+    words = " ".join(f"({word.strip()})" for code in formats for word in code.split('"')[1::2])
+    return Sheet(cells, name, merged=merged if merged.any() else None, formats=words)
 
 
 def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
@@ -75,13 +85,23 @@ def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
             f"{source} unpacks to {size:,} bytes, and the limit is {MOST_UNPACKED_BYTES:,}."
         )
     is_ods = "content.xml" in archive.namelist()
-    ods_faults = _ods_faults(archive, source) if is_ods else {}
+    ods = _ods_faults_and_spans(archive, source) if is_ods else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b"<a/>"
+    formats = [
+        f.get("formatCode", "") for f in ElementTree.fromstring(styles).iterfind(".//{*}numFmt")
+    ]
     for name in _chosen(visible, source, wanted):
-        faults = ods_faults.get(name, {}) if is_ods else _xlsx_faults(archive, name, source)
-        yield _sheet(name, book.get_sheet_by_name(name).to_python(skip_empty_area=False), faults)
+        faults, spans = (
+            ods.get(name, ({}, [])) if is_ods else (_xlsx_faults(archive, name, source), [])
+        )
+        sheet = book.get_sheet_by_name(name)
+        spans += [
+            (first, last, left) for (first, left), (last, _) in sheet.merged_cell_ranges or ()
+        ]
+        yield _sheet(name, sheet.to_python(skip_empty_area=False), faults, spans, formats)
 
 
 def _xlsx_faults(archive: zipfile.ZipFile, name: str, source: str) -> Faults:
@@ -107,10 +127,11 @@ def _column(letters: bytes) -> int:
     return sum((code - 64) * 26**place for place, code in enumerate(reversed(letters))) - 1
 
 
-def _ods_faults(archive: zipfile.ZipFile, source: str) -> dict[str, Faults]:
+def _ods_faults_and_spans(archive: zipfile.ZipFile, source: str) -> dict[str, tuple[Faults, Spans]]:
     """Also checks each sheet's extent: a few bytes can repeat a cell a billion times."""
-    sheets: dict[str, Faults] = {}
+    sheets = {}
     faults: Faults = {}
+    spans: Spans = []
     row = width = 0
     for _, element in ElementTree.iterparse(archive.open("content.xml")):
         if element.tag.endswith("}table-row"):
@@ -123,11 +144,14 @@ def _ods_faults(archive: zipfile.ZipFile, source: str) -> dict[str, Faults]:
                     check_size(source, row + times, width)
                 if formula and ("error" in cell.attrib.values() or not (typed or len(cell))):
                     faults[row, column] = "".join(cell.itertext()) or _UNCALCULATED
+                if spanned := _attribute(cell, "number-rows-spanned"):
+                    spans.append((row, row + int(spanned) - 1, column))
                 column += count
             row += times
             element.clear()
         elif element.tag.endswith("}table"):
-            sheets[_attribute(element, "name")], faults, row, width = faults, {}, 0, 0
+            sheets[_attribute(element, "name")] = faults, spans
+            faults, spans, row, width = {}, [], 0, 0
     return sheets
 
 
@@ -145,7 +169,10 @@ def _xls(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
+    formats = [each.format_str or "" for each in book.format_map.values()]
     for name in _chosen({s.name: s.visibility == 0 for s in book.sheets()}, source, wanted):
-        rows = book.sheet_by_name(name).get_rows()
-        yield _sheet(name, [[value(cell) for cell in row] for row in rows], {})
+        sheet = book.sheet_by_name(name)
+        rows = [[value(cell) for cell in row] for row in sheet.get_rows()]
+        spans = [(first, end - 1, left) for first, end, left, _ in sheet.merged_cells]
+        yield _sheet(name, rows, {}, spans, formats)

@@ -10,7 +10,7 @@ from sparewise import causes
 from sparewise.case import Case
 from sparewise.results import Plan
 from sparewise.scenario import Scenario
-from sparewise.solving import prepared
+from sparewise.solving import prepared, solve
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.arrays import Floats
 from sparewise_model.errors import InfeasibleError, InputError
@@ -65,6 +65,8 @@ def frontier(
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
+    if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
+        solve(base.replace(min_support=levels[0]))  # which raises, with the causes
     curve = tidy(({"min_support": level} for level in levels), rows)
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {

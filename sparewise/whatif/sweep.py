@@ -13,8 +13,9 @@ from typing import Any
 import pandas as pd
 
 from sparewise.case import Case
+from sparewise.overrides import held, validated
+from sparewise.review import overruled
 from sparewise.scenario import Scenario
-from sparewise.settings import TABLES, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
@@ -55,7 +56,7 @@ def sweep(
     except KeyboardInterrupt:
         stopped = "interrupted"
     frame = tidy(cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))))
-    warnings = [*scenario.warnings, *_overruled(scenario, grid)]
+    warnings = list(dict.fromkeys([*scenario.warnings, *overruled(scenario._settings, grid)]))
     frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
     return frame
 
@@ -66,9 +67,8 @@ def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
         raise InputError("A sweep needs something to vary, as in budget=[1e6, 2e6].")
 
     def checked(key: str, value: Any) -> Any:
-        name, _, entry = key.partition(".")
-        held = getattr(validated(scenario._settings.given() | {key: value}), name)
-        return held.get(entry) if entry and name in TABLES else value if name == "ships" else held
+        settings = validated(scenario._settings.given() | {key: value})
+        return value if key == "ships" else held(settings, key)
 
     grid = {}
     for given, values in vary.items():
@@ -82,13 +82,6 @@ def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
             raise InputError(f"{key} must be given a list of values to sweep.")
         grid[key] = [checked(key, value) for value in each]
     return grid
-
-
-def _overruled(scenario: Scenario, grid: Iterable[str]) -> Iterator[str]:
-    for key in (key for key in grid if key not in ("budget", "min_cost_ratio")):
-        if own := [ship["name"] for ship in scenario.ships if key in ship]:
-            hint = " To stretch every mission, vary factors.mission." * (key == "mission")
-            yield f"{', '.join(own)}: their own {key} holds in every case.{hint}"
 
 
 class _Solver:

@@ -13,7 +13,7 @@ import pandas as pd
 from sparewise.writing import plain
 from sparewise_model.errors import InputError
 
-SUFFIXES = (".csv", ".xlsx", ".json", ".html")
+SUFFIXES = (".csv", ".json", ".xlsx", ".html")  # from the quickest to write
 
 
 def check(
@@ -67,6 +67,10 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 def save(result: Any, destination: str | os.PathLike[str], inputs: Collection[Path] = ()) -> None:
     """Write a plan, an evaluation, a simulation or a DataFrame as .csv, .xlsx, .json or .html."""
+    if not isinstance(result, pd.DataFrame) and not hasattr(result, "save"):
+        raise InputError(
+            f"A {type(result).__name__} cannot be saved whole. Save one of its tables."
+        )
     path = check(destination, SUFFIXES, inputs)
     with replacing(path) as temporary:
         if temporary.suffix == ".csv":

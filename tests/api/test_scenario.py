@@ -25,6 +25,8 @@ def test_a_mission_takes_a_unit(three_parts, text, hours):
     ("settings", "said"),
     [
         ({"min_suport": 0.9}, "Did you mean min_support"),
+        ({"budget.x": 1}, "budget.x is not a setting"),
+        ({"ships.Nobody.count": 2}, "names no ship"),
         ({"min_support": 95}, "for 95% write 0.95"),
         ({"min_support": 1}, "below 1"),
         ({"budget": -1}, "cannot be negative"),
@@ -47,6 +49,18 @@ def test_a_mission_takes_a_unit(three_parts, text, hours):
 def test_bad_settings(three_parts, settings, said):
     with pytest.raises(sw.InputError, match=said):
         three_parts.replace(**settings)
+
+
+@pytest.mark.parametrize("text", ["2_400_000", "2.4e6", "$2,400,000", "2.4M", "240万"])
+def test_a_budget_as_people_write_it(three_parts, text):
+    assert three_parts.replace(budget=text).budget == 2_400_000
+
+
+def test_one_ship_s_setting(three_parts):
+    fleet = three_parts.replace(min_support=0.9, ships=[{"name": "A", "mission": 3000}])
+    rows = sw.sweep(fleet, {"ships.A.count": ["1", "3"]})
+    assert rows[["ships.A.count", "spend"]].to_numpy().tolist() == [[1, 63_780], [3, 191_340]]
+    assert "mission has no effect on A" in fleet.warnings[0]
 
 
 def test_a_scenario_file_s_mistakes_are_named(write):

@@ -48,6 +48,12 @@ def test_a_frontier_of_support_minimises_cost(three_parts):
     assert (curve.attrs["objective"], curve["value"][0]) == ("min-cost", 63_780)
 
 
+def test_a_frontier_with_no_point_says_why(three_parts):
+    cramped = three_parts.replace(defaults={"weight": 1, "min_quantity": 1}, max_weight=2)
+    with pytest.raises(sw.InfeasibleError, match="max_weight"):
+        sw.frontier(cramped)
+
+
 def test_a_fleet_s_frontier_is_in_each_ship_s_support(three_parts):
     ships = [{"name": "A", "count": 2, "min_support": 0.99, "budget": 1}, {"name": "B"}]
     curve = sw.frontier(three_parts.replace(ships=ships, objective="min-cost"), [0.9])

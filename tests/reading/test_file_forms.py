@@ -55,7 +55,10 @@ def test_separators_and_decimal_marks(write, separator, decimal):
         CLEAN + ",,,3,1510.5\n",
         CLEAN + ",,1650.25,3,1510.5\n",
         CLEAN + "合计,,,,1510.5\n\nPrices are those of last March\n",
-        CLEAN.replace("\nB-2", "\nPumps subtotal,,,,1480.5\nB-2"),
+        CLEAN.replace("\nB-2", "\nSubtotal,,,,1480.5\nB-2"),
+        CLEAN + "Pumps subtotal,,,,1510.5\n",
+        CLEAN + "Total (2 parts),,1650.25,3,1510.5\nAverage,,825,1.5,755\n",
+        ",,,installed,\n" + CLEAN.replace("installed", ""),
         CLEAN.replace("cost\n", "cost\n,,h,ea,USD\n"),
         CLEAN.replace("part,name,mtbf,installed,cost", " PART , Name,Mtbf ,INSTALLED,cost "),
         CLEAN.replace("007,Düse,1250,2", " 007 , Düse , 1250 ,\u00a02.0 "),
@@ -87,7 +90,7 @@ def test_the_sheet_with_the_parts_is_found(tmp_path, suffix):
     with pd.ExcelWriter(path := tmp_path / f"parts.{suffix}") as book:
         pd.DataFrame({"System": ["x"], "Description": ["y"]}).to_excel(book, sheet_name="Notes")
         FRAME.to_excel(book, sheet_name="List", startrow=3, startcol=2, index=False)
-    assert "sheet 'List'; " in assert_read(path)
+    assert "sheet 'List', not 'Notes'; " in assert_read(path)
 
 
 def xls(rows):
@@ -102,6 +105,42 @@ def xls(rows):
 
 def test_xls(write):
     assert_read(write(xls([HEADER, *ROWS]), "parts.xls"))
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path, suffix):
+    rows = [
+        ("Hull", 4, "A", 500),
+        ("Hull", 4, "B", 250),
+        ("Hull", 2, "C", 500),
+        ("Power", 1, "D", 500),
+    ]
+    frame = pd.DataFrame(rows, columns=["group", "installed", "part", "mtbf"])
+    frame.set_index(["group", "installed", "part"]).to_excel(path := tmp_path / f"parts.{suffix}")
+    result = sw.evaluate(sw.Scenario(path, mission=1000), [1] * 4)
+    assert result.parts["demand"].tolist() == pytest.approx([8, 16, 4, 2])
+    assert result.groups["parts"].tolist() == [3, 1]
+
+
+def test_a_part_merged_over_two_rows_counts_once(write):
+    book, data = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("parts")
+    for column, (header, value) in enumerate({"part": "A", "mtbf": 500, "installed": 3}.items()):
+        sheet.write(0, column, header)
+        sheet.write_merge(1, 2, column, column, value)
+    for row, remark in enumerate(("remarks", "first line", "second line")):
+        sheet.write(row, 3, remark)
+    book.save(data)
+    scenario = sw.Scenario(write(data.getvalue(), "parts.xls"), mission=1000)
+    assert sw.evaluate(scenario, [1]).parts["demand"].tolist() == pytest.approx([6])
+
+
+def test_a_unit_in_a_cell_format_draws_a_warning(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "parts.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["part", "mtbf"])
+        sheet.write_row(1, 0, ["A", 900], book.add_format({"num_format": '0 "days"'}))
+    assert "cell format is in d" in sw.Scenario(path, mission=1000).warnings[0]
 
 
 def test_two_sheets_of_parts_need_a_choice(tmp_path):

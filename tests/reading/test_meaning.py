@@ -43,6 +43,7 @@ def demand(result):
         ("失效率(×10⁻⁶/h)", 4.0, 1000 / 250_000),
         ("Failure rate (FIT)", 4000, 1000 / 250_000),
         ("Rate (failures/year)", 8.76, 1),
+        ("Failure rate (%/y)", 87.6, 0.1),
         ("rate", 0, 0),
         ("Life Limit [y]", 0.05, 2),
     ],
@@ -140,6 +141,12 @@ def test_a_group_named_once_is_filled_down(read):
     assert read(text.replace("Water", "Air")).groups["parts"].tolist() == [2]
 
 
+def test_names_that_differ_by_accident(read):
+    result = read("part,group,mtbf\nAB-1,Hull,500\nab-1,hull.,500\nC,Ｈｕｌｌ,500\n")
+    assert result.groups["parts"].tolist() == [3]
+    assert "'AB-1', 'ab-1' differ only in case" in result.warnings[0]
+
+
 def test_without_a_part_column_names_may_repeat(read):
     parts = read("Component,mtbf\nPump,500\nPump,250\nValve,100\n").parts
     assert parts["part"].tolist() == ["Pump (row 2)", "Pump (row 3)", "Valve"]
@@ -158,6 +165,13 @@ def test_short_lives_with_no_unit_draw_a_warning(read):
         ("mtbf;x\n1.250;y\n", "--decimal", {"decimal": ","}, 0.8),
         ("mtbf,Qty\n500,4\n", '--columns installed="Qty"', {"columns": {"installed": "Qty"}}, 8),
         ("mtbf,数量\n500,4\n", "installed or on_hand", {"ignore": "数量"}, 2),
+        (
+            "mtbf,Qty per system\n500,4\n",
+            "installed or",
+            {"columns": {"installed": "qty per system"}},
+            8,
+        ),
+        ("mtbf,MTBF unit\n10,days\n", "holds units (d)", {"units": {"mtbf": "d"}}, 1000 / 240),
         ("mtbf,Min\n500,4\n", "min_quantity", {"columns": {"min_quantity": "min"}}, 2),
         ("lambda,x\n0.002,y\n", "rate or scale", {"columns": {"rate": "lambda"}}, 2),
         (
@@ -169,7 +183,7 @@ def test_short_lives_with_no_unit_draw_a_warning(read):
         ("mtbf,min_support\n500,95\n", "For 95% write 0.95", {"units": {"min_support": "%"}}, 2),
         ("mtbf,Duty (%)\n500,0.5\n", "says per cent", {"units": {"duty": "fraction"}}, 1),
         ("MTBF (cycles),x\n500,y\n", "'cycles' is not a unit", {"units": {"mtbf": "h"}}, 2),
-        ("mtbf,Unit\n10,days\n", "holds units of time", {"units": {"mtbf": "d"}}, 1000 / 240),
+        ("mtbf,Unit\n10,days\n", "holds units (d)", {"units": {"mtbf": "d"}}, 1000 / 240),
         (
             "shape,scale\n2,1000\n",
             "--defaults distribution=weibull",
@@ -196,6 +210,8 @@ def test_what_is_ambiguous_is_refused_and_one_setting_settles_it(read, text, sai
     [
         ("mtbf,x\n0,y\n", "write rate 0"),
         ("distribution,shape,scale\nweibull,0,0\n", "write rate 0"),
+        ("name,mtbf,cost\nSeal,5,1\nTotal flow meter,,900\nFuse,5,1\n", "row 3 .*no life"),
+        ("name,mtbf,cost\nSeal,5,1\n\nMain engine fuel pump,,900\n", "row 4 .*no life"),
         ("mtbf,x\n-5,y\n", "cannot be negative"),
         ("mtbf,x\ninf,y\n", "not a number"),
         ("mtbf,x\n1_0,y\n", "not a number"),
@@ -265,10 +281,36 @@ def test_cost_is_needed_only_by_a_job_that_uses_it(write):
     assert sw.evaluate(scenario.replace(columns={"cost": "materials"}), [1, 1]).cost == 14
 
 
-def test_headers_that_may_matter_are_not_passed_over_in_silence(read):
-    warnings = " ".join(read("mtbf,instaled,Unit\n5000,4,EA\n").warnings)
-    assert '--columns installed="instaled"' in warnings
-    assert "'Unit' could be" in warnings
+@pytest.mark.parametrize(
+    ("text", "settings", "said"),
+    [
+        ("mtbf,instaled\n500,4\n", {}, '--columns installed="instaled"'),
+        ("mtbf,Unit\n500,EA\n", {}, "'Unit' could be"),
+        ("mtbf,Order qty\n500,4\n", {}, "'Order qty' could be"),
+        ("mtbf,weight,UOM\n500,40,g\n", {}, "--units weight=UNIT"),
+        ("All MTBF values in days\npart,mtbf\nA,500\n", {}, "--units mtbf=UNIT"),
+        ("mtbf,Life limit (y)\n500,1\n", {}, "other times are in y"),
+        ("part,mtbf,\nA,500,4\nB,500,2\n", {}, "column C has numbers but no header"),
+        ("Ship,part,mtbf\nF1,A,500\nF2,A,500\n", {}, "all rows count as one ship's"),
+        ("mtbf,cost,Currency\n500,1,USD\n500,1,JPY\n", {}, "one currency"),
+        ("part,mtbf\nTBD,500\nTBD,500\n", {}, "'TBD' is no part number"),
+        ("mtbf,x\n500,y\n", {"units": {"scale": "y"}}, "no such column"),
+        ("group,mtbf\nA,500\n,500\n", {"groups": {"A": 0.1}}, "row 3: in no group"),
+    ],
+)
+def test_what_may_matter_is_not_passed_over_in_silence(read, text, settings, said):
+    assert said in " ".join(read(text, **settings).warnings)
+
+
+def test_only_real_part_numbers_share_a_stock(read):
+    rows = "5.33001E+12,a,500\n5.33001E+12,同上,500\nNA,b,500\nX,b,500\nditto,b,500\n"
+    result = read("part,group,mtbf\n" + rows)
+    assert demand(result) == [2, 2, 2, 4]
+    assert result.groups["parts"].tolist() == [2, 2]
+
+
+def test_a_row_of_units_may_hold_one_that_is_unknown(read):
+    assert demand(read("part,mtbf,cost\n,days,k$\nA,10,1\n")) == [1000 / 240]
 
 
 def test_the_reading_is_said(read):

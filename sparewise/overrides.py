@@ -1,0 +1,76 @@
+"""From the keys that a user gives to validated settings, or to a message for each mistake."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from sparewise import vocabulary
+from sparewise.settings import TABLES, Settings, ShipSettings
+from sparewise_model.errors import InputError
+
+
+def validated(values: Mapping[str, Any], source: str = "") -> Settings:
+    """A value of None leaves a setting at its default.
+
+    "groups.hull" sets one entry of a table, and "ships.Aurora.mission" a setting of one ship.
+    """
+    try:
+        return Settings.model_validate(_nested(values))
+    except ValidationError as error:
+        lines = dict.fromkeys(source + _explained(problem) for problem in error.errors())
+        raise InputError("\n".join(lines)) from None
+
+
+def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A dotted key that fits nowhere stays as it is, to be refused."""
+    nested = {name: value for name, value in values.items() if "." not in name}
+    for name, value in ((name, value) for name, value in values.items() if "." in name):
+        table, _, entry = name.partition(".")
+        ships = nested.get("ships") if isinstance(nested.get("ships"), list | tuple) else ()
+        prefixes = [
+            f"ships.{s.get('name')}." if isinstance(s, Mapping) else "." for s in ships or ()
+        ]
+        if table in TABLES and isinstance(old := nested.get(table) or {}, Mapping):
+            nested[table] = {k: v for k, v in {**old, entry: value}.items() if v is not None}
+        elif ships and name.startswith(tuple(prefixes)):
+            nested["ships"] = [
+                _nested({**ship, name.removeprefix(prefix): value})
+                if name.startswith(prefix)
+                else ship
+                for ship, prefix in zip(ships, prefixes, strict=True)
+            ]
+        else:
+            nested[name] = True
+    return {name: value for name, value in nested.items() if value is not None}
+
+
+def held(settings: Settings, key: str) -> Any:
+    """The value that a key, dotted or not, has in those settings."""
+    level: Any = settings
+    for ship in settings.ships:
+        if key.startswith(prefix := f"ships.{ship.name}."):
+            level, key = ship, key.removeprefix(prefix)
+    name, dot, entry = key.partition(".")
+    return getattr(level, name).get(entry) if dot else getattr(level, name)
+
+
+def _explained(problem: Any) -> str:
+    path = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
+    name, last = "".join(path).lstrip("."), str(problem["loc"][-1])
+    if problem["type"] == "extra_forbidden":
+        if last in Settings.model_fields:
+            return f"{name}: {last} holds for the whole fleet. Move it above the first [[ships]]."
+        if last.startswith("ships."):
+            return f"{name} names no ship. Write ships.NAME.SETTING."
+        model = ShipSettings if len(path) > 1 else Settings
+        return f"{name} is not a setting.{vocabulary.nearest(last, model.model_fields)}"
+    if problem["type"] == "missing":
+        return f"{name} is missing."
+    reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    reason += "." * (not reason.endswith((".", "?")))
+    if isinstance(value := problem["input"], Mapping | list | tuple):
+        return f"{name}: {reason}"
+    misplaced = len(path) == 2 and last in Settings.model_fields
+    hint = " A setting must stand above the first [table] of the file." * misplaced
+    return f"{name} is {value!r}, but {reason}{hint}"
