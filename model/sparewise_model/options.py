@@ -7,7 +7,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, SUPPORT, Figure, measure
+from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, SHORTAGE, SUPPORT, Figure, measure
 from sparewise_model.problem import Limits, Problem
 from sparewise_model.ranges import TOLERANCE, Ranges, round_up
 
@@ -30,7 +30,7 @@ def build_problem(
     The objective is the fleet's total, or with `over` the total that this requirement limits.
     """
     parts = fleet.parts
-    enough = round_up(parts, tables.fewest(np.full(len(parts), _last_tail(fleet))))
+    enough = round_up(parts, _enough(fleet, tables))
     highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
     sizes = (highest - allowed.lowest) // parts.pack + 1
     part = np.repeat(np.arange(len(parts)), sizes)
@@ -90,10 +90,15 @@ def _key(requirement: Requirement, fleet: Fleet) -> tuple[str, bool, float]:
     return figure.measure, whole, requirement.value if figure == COST_RATIO else 0.0
 
 
-def _last_tail(fleet: Fleet) -> float:
-    """A floor so high that the usual last options could not meet it gets more of them."""
-    caps = [cap(r) for r in fleet.requirements if LIMITS[r.setting].measure not in COLUMN]
-    return min(_LAST_TAIL, min(caps, default=1.0) / (10 * len(fleet.parts)))
+def _enough(fleet: Fleet, tables: Tables) -> Ints:
+    """Where options end. A cap on risk or shortage that those could not meet gets more of them."""
+
+    def share(figure: Figure) -> float:
+        caps = (cap(r) for r in fleet.requirements if LIMITS[r.setting] == figure)
+        return min(caps, default=np.inf) / (10 * len(fleet.parts))
+
+    tail = min(_LAST_TAIL, share(SUPPORT))
+    return tables.count((tables.tail > tail) | (tables.shortage > share(SHORTAGE)))
 
 
 def _covered(fleet: Fleet, requirement: Requirement) -> Mask:

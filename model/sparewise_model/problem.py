@@ -149,6 +149,17 @@ class Problem:
         measures[NUMERATOR], measures[DENOMINATOR] = score, 0
         return replace(self, measures=measures, constant=np.array([constant, 1.0]), resolution=0.0)
 
+    def capping(self, values: Floats, cap: float) -> "Problem":
+        """With one more limit, on the sum of those values over all parts."""
+        old = self.limits
+        limits = Limits(
+            np.append(old.number, old.number.max(initial=-1) + 1),
+            np.append(old.measure, len(self.measures)),
+            np.append(old.cap, cap),
+            np.vstack([old.covers, np.ones(old.covers.shape[1], dtype=bool)]),
+        )
+        return replace(self, measures=np.vstack([self.measures, values]), limits=limits)
+
     def has_one_of(self, keep: Mask) -> bool:
         """Does every part have one of those options?"""
         return bool(np.bincount(self.part[keep], minlength=self.parts).all())

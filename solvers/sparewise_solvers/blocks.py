@@ -20,6 +20,7 @@ from sparewise_solvers.search import Clock, OutOfTime, Search
 Solver = Callable[[Search], None]
 
 _FIRST_GAP = 1.6e-2
+_LEAST_SECONDS = 0.5
 
 
 def find(problem: Problem) -> tuple[Mask, list[Ints]]:
@@ -65,6 +66,7 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
             )
             level = search.value
         allowed = gap * abs(level) * problem.fraction(choice)[DENOMINATOR] / len(blocks)
+        began = search.clock.elapsed
         pieces, least = _priced_blocks(problem, level, prices)
         noise = 1e-14 * (abs(least) + np.abs(problem.measures[NUMERATOR, choice]).sum())
         for done, piece in enumerate(pieces):
@@ -78,14 +80,16 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
         search.offer(choice.copy())
         search.prove(ratio_bound(problem, level, least - noise, regrets))
         search.record("blocks", problem.options, level)
-        _settle(search, blocks if gap == finest else blocks[:2], choice, allowed, solver)
+        # Settling may find nothing, so a block gets about as long as it took in the pass.
+        seconds = max(2 * (search.clock.elapsed - began) / len(blocks), _LEAST_SECONDS)
+        _settle(search, blocks if gap == finest else blocks[:2], choice, allowed, seconds, solver)
         if gap == finest:
             return
         gap = max(gap / 4, finest)
 
 
 def _settle(
-    search: Search, blocks: list[Ints], choice: Ints, allowed: float, solver: Solver
+    search: Search, blocks: list[Ints], choice: Ints, allowed: float, seconds: float, solver: Solver
 ) -> None:
     """Let one block after another take up what the priced plan leaves of the shared limits."""
     for parts in blocks:
@@ -93,7 +97,9 @@ def _settle(
             return
         piece = search.problem.alone(parts, choice)
         linear = piece.problem.minimising(*piece.problem.linear(search.problem.value(choice)))
-        found, _ = _solve(linear, piece.lower(choice), allowed, search.clock.share(0.2), solver)
+        found, _ = _solve(
+            linear, piece.lower(choice), allowed, search.clock.share(0.2, seconds), solver
+        )
         if found is not None and search.offer(piece.lift(found)):
             search.record("blocks", piece.problem.options, search.value)
 

@@ -29,9 +29,9 @@ class Clock:
     def left(self) -> float:
         return self.seconds - self.elapsed
 
-    def share(self, part: float) -> "Clock":
-        """A clock for that part of the time that is left."""
-        return Clock(self.left * part, parent=self)
+    def share(self, part: float, most: float = np.inf) -> "Clock":
+        """A clock for that part of the time that is left, up to `most` seconds."""
+        return Clock(min(self.left * part, most), parent=self)
 
     def interrupt(self) -> None:
         self.interrupted = True

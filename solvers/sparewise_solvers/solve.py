@@ -19,6 +19,7 @@ SOLVERS: dict[str, Callable[[Search], None]] = {
     "textbook": textbook,
     "enumeration": enumerate_all,
 }
+_FEW_PARTS, _TIE_SECONDS = 50, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +58,28 @@ def solve(problem: Problem, task: Task) -> Solution:
     solution = _search(problem, None, task)
     if solution.choice is None or task.clock.interrupted:
         return solution
-    # Parts that make no difference to the objective, such as free ones, get the fewest that do.
-    score, taken = problem.linear(solution.value)[0], solution.choice[problem.part]
+    return replace(solution, choice=_among_equals(problem, solution.choice, task))
+
+
+def _among_equals(problem: Problem, choice: Ints, task: Task) -> Ints:
+    """An equally good plan with fewer spares, if a brief search finds one."""
+    value, brief = problem.value(choice), replace(task, clock=task.clock.share(0.5, _TIE_SECONDS))
+    thorough = task.gap == 0 or problem.parts <= _FEW_PARTS
+    if thorough and not problem.is_ratio and not problem.resolution:
+        # Sums of prices, volumes or weights often tie, so the value becomes one more limit.
+        capped = problem.capping(
+            problem.measures[NUMERATOR], problem.totals(choice)[NUMERATOR].sum() * (1 + 1e-13)
+        )
+        fewest = _fewest(capped, np.ones(problem.options, dtype=bool), choice, brief).choice
+        return choice if fewest is None else fewest
+    # Otherwise, parts that make no difference to the objective, such as free ones.
+    score, taken = problem.linear(value)[0], choice[problem.part]
     tied = score == score[taken]
     if (tied & (np.arange(problem.options) < taken)).any():
-        rough = replace(task, gap=max(task.gap, 1e-3))
-        fewest = _fewest(problem, tied, solution.choice, rough).choice
+        fewest = _fewest(problem, tied, choice, replace(brief, gap=max(task.gap, 1e-3))).choice
         if fewest is not None and problem.fraction(fewest)[DENOMINATOR] > 0:
-            return replace(solution, choice=fewest)
-    return solution
+            return fewest
+    return choice
 
 
 def _fewest(problem: Problem, keep: Mask, start: Ints | None, task: Task) -> Solution:
@@ -106,6 +120,9 @@ def _presolved(search: Search, solver: str) -> None:
         smaller = reduced
     else:
         search.prove(np.inf)
+        return
+    if not smaller.problem.is_ratio and smaller.problem.constant[DENOMINATOR] == 0:
+        search.prove(np.inf)  # only plans that cost nothing are left, and `solve` found none
         return
     inner = replace(
         search, problem=smaller.problem, choice=smaller.lower(search.choice), guess=None

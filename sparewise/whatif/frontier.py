@@ -20,6 +20,7 @@ from sparewise_solvers.search import Clock, Guess, OutOfTime
 
 _SPACE = ("max_volume", "max_weight")
 _MOST_RISK, _LEAST_RISK = np.log(2), -np.log(0.999)  # the usual range: support from 0.5 to 0.999
+_NIL = 1e-3  # below this ceiling no curve is of use, so the usual range is tried and explained
 _MOST_POINTS = 1000
 
 
@@ -68,6 +69,8 @@ def frontier(
     if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
         solve(base.replace(min_support=levels[0]))  # which raises, with the causes
     curve = tidy(({"min_support": level} for level in levels), rows)
+    if not ending and len(none := curve["min_support"][curve["status"] == "infeasible"]):
+        ending = [f"No plan reaches a support of {none.min():g}. Solve at that level to see why."]
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {
         "objective": base.objective,
@@ -124,8 +127,8 @@ def _levels(case: Case, points: int, ceiling: float | None, floor: float | None)
     free = max(fewest.risk[ship.parts].sum() for ship in case.fleet.ships)  # below it, no change
     own = -np.log(floor) if floor else np.nan
     least = max(np.fmin(min(_LEAST_RISK, free / 100), own / 2), 1e-10)
-    if ceiling is not None:  # a little inside it, where plans are not yet rare
-        edge = -np.log(max(ceiling, 1e-100))
+    if ceiling is not None and ceiling > _NIL:  # a little inside it, where plans are not yet rare
+        edge = -np.log(ceiling)
         least = max(least, own if edge <= own <= 1.02 * edge else 1.02 * edge)
     most = max(min(np.fmax(max(_MOST_RISK, 4 * least), own), free), 1.5 * least)
     risk = np.geomspace(most, least, points)

@@ -76,6 +76,29 @@ def test_among_equal_plans_the_fewest_spares_win():
     assert plan.parts["quantity"].tolist() == [3, 2]
 
 
+def test_a_tie_in_cost_between_parts_goes_to_the_fewer_spares():
+    parts = pd.DataFrame({"rate": [1.4, 3.8, 1.2], "cost": [1, 1, 2]})
+    plan = sw.solve(sw.Scenario(parts, mission=1, objective="min-cost", min_support=0.8))
+    assert (plan.spend, plan.parts["quantity"].sum()) == (15, 12)  # 4, 7 and 2 also cost 15
+
+
+@pytest.mark.parametrize("solver", ["tuned", "textbook", "enumeration"])
+def test_free_parts_that_do_not_fit(solver):
+    parts = pd.DataFrame(
+        {"mtbf": [500, 600, 700, 1e5], "cost": [0, 0, 0, 5], "volume": [1, 1, 1, 20]}
+    )
+    for some in (parts, parts[:3]):
+        with pytest.raises(sw.InfeasibleError):
+            sw.solve(sw.Scenario(some, mission=1000, min_support=0.9, max_volume=10, solver=solver))
+
+
+def test_a_tiny_cap_on_shortage_gets_the_options_that_it_needs():
+    parts = pd.DataFrame({"mtbf": [10], "cost": 1, "rate_cv": 1})
+    plan = sw.solve(sw.Scenario(parts, mission=1000, max_shortage=1e-11, objective="min-cost"))
+    # The demand is geometric, so the shortage is 100 (100 / 101) ** N.
+    assert plan.spend == pytest.approx(np.log(1e13) / np.log(1.01), abs=1)
+
+
 @pytest.mark.parametrize("objective", ["cost-ratio", "min-weight", "max-support"])
 def test_an_objective_needs_something_to_push_against(three_parts, objective):
     with pytest.raises(sw.InputError, match="push against"):

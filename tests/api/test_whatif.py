@@ -52,6 +52,11 @@ def test_a_frontier_with_no_point_says_why(three_parts):
     cramped = three_parts.replace(defaults={"weight": 1, "min_quantity": 1}, max_weight=2)
     with pytest.raises(sw.InfeasibleError, match="max_weight"):
         sw.frontier(cramped)
+    due = pd.DataFrame({"life_limit": [100], "cost": 1, "volume": 1})
+    with pytest.raises(sw.InfeasibleError, match="max_volume"):
+        sw.frontier(sw.Scenario(due, mission=1000, max_volume=5))
+    fleet = three_parts.replace(min_cost_ratio=0.6, ships=[{"name": "A"}])
+    assert "No plan reaches" in sw.frontier(fleet, 4).attrs["warnings"][0]
 
 
 def test_a_fleet_s_frontier_is_in_each_ship_s_support(three_parts):

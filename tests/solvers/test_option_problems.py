@@ -7,7 +7,7 @@ import pytest
 
 from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers.search import Clock
+from sparewise_solvers.search import Clock, Guess
 from sparewise_solvers.solve import Task, solve
 
 
@@ -44,6 +44,15 @@ def test_the_optimum_is_found_and_no_round_cuts_it_off(seed):
     assert solution.proven
     assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
     assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_wrong_guess_of_the_prices_does_no_harm(seed):
+    problem, best = random_problem(seed)
+    prices = np.random.default_rng(seed).lognormal(-1, 1, len(problem.limits))
+    solution = solve(problem, Task(0, Clock(), guess=Guess(-0.3, prices)))
+    assert solution.proven
+    assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
 
 
 def test_these_problems_use_every_step_and_make_the_core_widen():
