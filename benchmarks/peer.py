@@ -72,12 +72,12 @@ def kit(quick: bool) -> Iterator[Line]:
             costs, budget=budget + parts["cost"].sum(), t=MISSION, strategy="cold"
         )
     )
-    same = [theirs.units[name] - 1 for name in parts["part"]] == plan.parts["quantity"].tolist()
-    apart = abs(theirs.reliability - plan.support)
+    judged = sw.evaluate(scenario, [theirs.units[name] - 1 for name in parts["part"]])
+    apart, loss = abs(theirs.reliability - judged.support), plan.support - judged.support
     yield Line(
         f"The best kit of {len(parts)} Weibull parts ({seconds:.2f} s), against RePyability",
-        f"{slow / seconds:.0f}× faster; {'the same' if same else 'another'} kit, support to"
-        f" {apart:.0e}",
+        f"{slow / seconds:.0f}× faster; its kit is {loss:.0e} less safe, and we agree on that kit's"
+        f" support to {apart:.0e}",
         "100×",
-        (quick or slow >= 100 * seconds) and apart < 1e-3,
+        (quick or slow >= 100 * seconds) and apart < 1e-4 and -1e-9 <= loss < 1e-4,
     )

@@ -13,7 +13,7 @@ from sparewise_model.arrays import Ints
 from sparewise_model.errors import Cause
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import LIMITS, SUPPORT, Figure
+from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
 from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
 from sparewise_solvers import diagnosis
@@ -60,9 +60,7 @@ def part_conflicts(case: Case) -> list[Cause]:
         if allowed.overfull[part]:
             raised["max_quantity"] = float(need)
         if allowed.underused[part] and case.settings.on_conflict == "refuse":
-            raised["min_utilization"] = towards_working(
-                enough.utilization[part], LIMITS["min_cost_ratio"]
-            )
+            raised["min_utilization"] = towards_working(enough.utilization[part], COST_RATIO)
         caps = {name: getattr(parts, name)[part] for name in raised}
         message = (
             f"{fleet.describe_part(part)}: {_both(floors)} needs a quantity of {need:,}, and"
@@ -155,11 +153,7 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
             continue
         floor = LIMITS[requirement.setting].higher_is_better
         rest = [_stated(fleet, other) for other in others]
-        given = (
-            f"with {listed(rest, len(rest), 4)}"
-            if rest
-            else "within the parts' own floors and bounds"
-        )
+        given = f"with {', '.join(rest)}" if rest else "within the parts' own floors and bounds"
         if len(rest) > 4:
             given = "with the other requirements as they are"
         best = "the most you can reach is" if floor else "it needs to be"
@@ -190,9 +184,8 @@ def nearest(
         if solution.proven:
             return None
         raise OutOfTime
-    value = Allowance(fleet, case.tables, problem.quantity[relevant.lift(solution.choice)]).reached(
-        requirement
-    )
+    quantity = problem.quantity[relevant.lift(solution.choice)]
+    value = Allowance(fleet, case.tables, quantity).reached(requirement)
     if value is None:  # a plan that costs nothing passes any floor on the cost ratio
         return None
     return towards_working(value, figure)

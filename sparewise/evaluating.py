@@ -10,7 +10,7 @@ from sparewise.case import Case, prepare
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
 from sparewise.stock_list import read_stock
-from sparewise_model.arrays import ranges
+from sparewise_model.arrays import Ints, ranges
 from sparewise_model.evaluation import Allowance
 
 _LAST_TAIL = np.nextafter(1e-9, 0)
@@ -47,7 +47,7 @@ def tables(scenario: Scenario) -> pd.DataFrame:
     return frame
 
 
-def by_quantity(case: Case, parts: Any) -> pd.DataFrame:
+def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
     fleet, table, allowed = case.fleet, case.tables, case.allowed
     sizes = table.fewest(np.full(len(fleet.parts), _LAST_TAIL))[parts] + 1
     part, quantity = np.repeat(parts, sizes), ranges(np.zeros_like(sizes), sizes)

@@ -11,9 +11,10 @@ import pandas as pd
 
 from sparewise import frames
 from sparewise.case import Case
+from sparewise.display import Summary, number
 from sparewise.reading.findings import listed
 from sparewise.scenario import Scenario
-from sparewise.summary import Summary, number, of_result
+from sparewise.summary import of_result
 from sparewise.writing import files
 from sparewise.writing.plain import records
 from sparewise_model.evaluation import Allowance, Totals, Violation

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sparewise import frames, summary
 from sparewise.case import prepare
+from sparewise.display import Section, Summary, number
 from sparewise.evaluating import evaluation
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
@@ -106,25 +107,23 @@ class Simulation:
     def save(self, path: str | os.PathLike[str]) -> None:
         files.save(self, path, self.scenario.files)
 
-    def _summary(self, warnings: bool = True) -> summary.Summary:
+    def _summary(self, warnings: bool = True) -> Summary:
         headers = ("Computed", "Simulated", "95% from", "to")
-        kit = [(summary.LABELS[n], *map(summary.number, getattr(self, n))) for n in FIGURES]
+        kit = [(summary.LABELS[n], *map(number, getattr(self, n))) for n in FIGURES]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
         outside = int(((support[:, 0] < support[:, 2]) | (support[:, 0] > support[:, 3])).sum())
         top = summary.largest(self._result._allowance.risk, 10)
         labels = summary.part_labels(self._result, top)
-        rows = [
-            (name, *map(summary.number, support[at])) for name, at in zip(labels, top, strict=True)
-        ]
+        rows = [(name, *map(number, support[at])) for name, at in zip(labels, top, strict=True)]
         lines = [
             f"{self.runs:,} simulated missions, seed {self.seed}.",
             f"The computed support of {outside:,} of {len(support):,} parts is outside its"
             " interval; chance alone puts about 1 in 20 there.",
         ]
-        sections = [summary.Section(("", *headers), kit)]
-        sections.append(summary.Section(("Support of the parts with most risk", *headers), rows))
+        sections = [Section(("", *headers), kit)]
+        sections.append(Section(("Support of the parts with most risk", *headers), rows))
         title = self.scenario.name or "Simulation"
-        return summary.Summary(title, lines, sections, self.warnings if warnings else ())
+        return Summary(title, lines, sections, self.warnings if warnings else ())
 
     def __repr__(self) -> str:
         return self._summary().text()

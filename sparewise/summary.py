@@ -1,18 +1,16 @@
-"""One screen about a scenario or a result, as plain text or as HTML."""
+"""What one screen says about a scenario or a result."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from html import escape
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from rich.cells import cell_len, set_cell_size
 
 from sparewise import frames
+from sparewise.display import Section, Summary, number, percent
 from sparewise.reading.findings import counted
-from sparewise_model.arrays import Floats
+from sparewise_model.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from sparewise.results import Evaluation
@@ -27,97 +25,7 @@ LABELS = {
     "volume": "Volume (m³)",
     "weight": "Weight (kg)",
 }
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_WIDEST = 46
 _TOP = 5
-
-
-def printable(text: str) -> str:
-    """Without the characters that a terminal would obey."""
-    return _CONTROL.sub(" ", text)
-
-
-def _shortened(cell: str) -> str:
-    cell = printable(cell).replace("\n", " ")
-    return cell if cell_len(cell) <= _WIDEST else set_cell_size(cell, _WIDEST - 1) + "…"
-
-
-def number(value: Any) -> str:
-    """For reading: about five digits, and never a share rounded to 1."""
-    if isinstance(value, str | bool | np.bool_):
-        return str(value)
-    if value is None or pd.isna(value):
-        return "-"
-    if abs(value) >= 1e5 or float(value).is_integer():
-        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.5g}"
-    if 0.9999 < value < 1:
-        return f"{min(value, 1 - 1e-9):.9f}".rstrip("0")
-    return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.5g}"
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None or pd.isna(share) else f"{share:.1%}"
-
-
-@dataclass(frozen=True)
-class Section:
-    """A small table. The first `labels` columns are text, and the rest are numbers."""
-
-    headers: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    labels: int = 1
-
-    @classmethod
-    def of(cls, frame: pd.DataFrame, most: int = 40) -> "Section":
-        rows = [list(map(number, row)) for row in frame.head(most).itertuples(index=False)]
-        if len(frame) > most:
-            rows.append([f"and {len(frame) - most:,} more", *[""] * (frame.shape[1] - 1)])
-        numeric = [dtype.kind in "fiub" for dtype in frame.dtypes]
-        return cls(list(map(str, frame.columns)), rows, [*numeric, True].index(True))
-
-    def text(self) -> str:
-        table = [list(map(_shortened, row)) for row in (self.headers, *self.rows)]
-        widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
-
-        def fitted(cell: str, place: int) -> str:
-            padding = " " * (widths[place] - cell_len(cell))
-            return cell + padding if place < self.labels else padding + cell
-
-        lines = ("  ".join(fitted(cell, at) for at, cell in enumerate(row)) for row in table)
-        return "\n".join(line.rstrip() for line in lines if line.strip())
-
-    def html(self) -> str:
-        def line(row: Sequence[str], tag: str) -> str:
-            sides = ["left"] * self.labels + ["right"] * len(row)
-            pairs = zip((_shortened(cell) for cell in row), sides, strict=False)
-            cells = (f'<{tag} style="text-align:{s}">{escape(c)}</{tag}>' for c, s in pairs)
-            return f"<tr>{''.join(cells)}</tr>"
-
-        head = f"<thead>{line(self.headers, 'th')}</thead>" * any(self.headers)
-        return (
-            f"<table>{head}<tbody>{''.join(line(row, 'td') for row in self.rows)}</tbody></table>"
-        )
-
-
-@dataclass(frozen=True)
-class Summary:
-    title: str
-    lines: Sequence[str]
-    sections: Sequence[Section] = ()
-    warnings: Sequence[str] = ()
-
-    def text(self) -> str:
-        head = printable("\n".join([self.title, *self.lines]))
-        warnings = [printable("\n".join(f"Warning: {w}" for w in self.warnings))]
-        return "\n\n".join(filter(None, [head, *(s.text() for s in self.sections), *warnings]))
-
-    def html(self) -> str:
-        lines = "<br>".join(map(escape, self.lines))
-        warnings = "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in self.warnings)
-        tables = "".join(section.html() for section in self.sections)
-        # The class keeps a notebook from typesetting text between two dollar signs.
-        head = f"<p><b>{escape(self.title)}</b><br>{lines}</p>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{head}{warnings}{tables}</div>'
 
 
 def setting_lines(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -179,36 +87,32 @@ def total_rows(result: "Evaluation") -> list[tuple[Any, ...]]:
     ]
 
 
-def totals(result: "Evaluation") -> Section:
+def _totals(result: "Evaluation") -> Section:
     headers = ("", "") if result.scenario.method == "exact" else ("", "equivalent-rate", "exact")
     return Section(headers, [list(map(number, row)) for row in total_rows(result)])
 
 
-def limits(result: "Evaluation", most: int = 10) -> Section:
+def _limits(result: "Evaluation", most: int = 10) -> Section:
     """Of many limits: the fleet's own, then those that are worth most or are most used."""
-    frame, fleet = result.limits.copy(), result._case.fleet
-    frame["name"] = list(map(fleet.describe, fleet.requirements))
-    frame["shared"] = [requirement.ship is None for requirement in fleet.requirements]
-    gains = "gain" in frame and frame["gain"].notna().any()
-    if len(frame) > most:
-        order = ["shared", *["gain"] * bool(gains), "use"]
-        frame = frame.fillna({"gain": 0}).sort_values(order, ascending=False)
-    rows = [
-        [line.name, number(line.limit), number(line.value), percent(line.use)]
-        + (
-            [f"{gain:.2g}" if (gain := result.limits["gain"][line.Index]) >= 0 else ""]
-            if gains
-            else []
-        )
-        for line in frame.head(most).itertuples()
-    ]
-    headers = ["Limit", "Set", "Reached", "Used", *["Gain from 1% more (estimate)"] * bool(gains)]
-    if len(frame) > most:
-        rows.append([f"and {len(frame) - most} more", *[""] * (len(headers) - 1)])
-    return Section(headers, rows)
+    frame, fleet = result.limits, result._case.fleet
+    gain = frame.get("gain", pd.Series(np.nan, frame.index))
+    table = pd.DataFrame(
+        {
+            "Limit": list(map(fleet.describe, fleet.requirements)),
+            "Set": frame["limit"].map(number),
+            "Reached": frame["value"].map(number),
+            "Used": frame["use"].map(percent),
+        }
+    )
+    if gain.notna().any():
+        table["Gain from 1% more (estimate)"] = gain.map("{:.2g}".format).where(gain.notna(), "")
+    if len(table) > most:
+        own = [requirement.ship is not None for requirement in fleet.requirements]
+        table = table.iloc[np.lexsort((-frame["use"], -gain.fillna(0), own))]
+    return replace(Section.of(table, most), labels=1)
 
 
-def part_labels(result: "Evaluation", parts: Any) -> list[str]:
+def part_labels(result: "Evaluation", parts: Ints) -> list[str]:
     """Such as "Aurora: 1042 Shaft seal"."""
     names, described = frames.names(result._case.fleet, parts), frames.descriptions(result._case)
     ships = [f"{ship}: " for ship in names["ship"]] if "ship" in names else [""] * len(parts)
@@ -216,7 +120,7 @@ def part_labels(result: "Evaluation", parts: Any) -> list[str]:
     return [f"{ship}{part} {name}".strip() for ship, part, name in each]
 
 
-def largest(values: Floats, count: int) -> Any:
+def largest(values: Floats, count: int) -> Ints:
     """The places of the largest positive values, in falling order."""
     order = np.argsort(-np.nan_to_num(values), kind="stable")[:count]
     return order[values[order] > 0]
@@ -242,9 +146,9 @@ def of_result(result: "Evaluation", warnings: bool = True) -> Summary:
     if fleet.parts.on_hand.any():
         surplus = int((frames.surplus(result._case, allowance) * fleet.sisters).sum())
         stock += f"; {bought:,} to buy, and {surplus:,} aboard are surplus"
-    sections = [totals(result)]
+    sections = [_totals(result)]
     if fleet.requirements:
-        sections.append(limits(result))
+        sections.append(_limits(result))
     if result._case.settings.ships:
         shown = result.ships.drop(columns=["shortage", "cost"]).dropna(axis=1, how="all")
         sections.append(Section.of(shown, 20))

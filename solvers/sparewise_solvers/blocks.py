@@ -53,11 +53,15 @@ def _priced_blocks(
 def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
     """Passes over the blocks, each to a finer gap, so that there is a good plan early."""
     problem, prices, level = search.problem, relaxation.prices, relaxation.level
-    if not (blocks := find(problem)[1]):
+    shared, blocks = find(problem)
+    if not blocks:
         return
     regrets = Regrets.at(problem, *problem.linear(level), prices)
     choice = problem.best(regrets.regret) if search.choice is None else search.choice.copy()
-    finest = 0.6 * search.tolerance(level) / max(abs(level), 1e-200)
+    # Where a shared limit binds, some of the gap is kept for settling it.
+    finest = (
+        (0.6 if prices[shared].any() else 0.95) * search.tolerance(level) / max(abs(level), 1e-200)
+    )
     gap = max(_FIRST_GAP, finest)
     while not search.closed:
         if search.value < np.inf:
@@ -66,16 +70,18 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
             )
             level = search.value
         allowed = gap * abs(level) * problem.fraction(choice)[DENOMINATOR] / len(blocks)
-        began = search.clock.elapsed
+        began, unspent = search.clock.elapsed, allowed * len(blocks)
         pieces, least = _priced_blocks(problem, level, prices)
         noise = 1e-14 * (abs(least) + np.abs(problem.measures[NUMERATOR, choice]).sum())
         for done, piece in enumerate(pieces):
             clock = search.clock.share(min(2 / (len(pieces) - done + 2), 0.5))
             start = piece.lower(np.where(piece.free, choice, piece.base))
-            found, bound = _solve(piece.problem, start, allowed, clock, solver)
+            own = max(unspent / (len(pieces) - done), allowed)
+            found, bound = _solve(piece.problem, start, own, clock, solver)
             least += bound
             if found is not None:
                 choice[piece.free] = piece.options[found]
+                unspent -= piece.problem.value(found) - bound
         regrets = Regrets.at(problem, *problem.linear(level), prices)
         search.offer(choice.copy())
         search.prove(ratio_bound(problem, level, least - noise, regrets))

@@ -14,8 +14,8 @@ import pandas as pd
 import typer
 
 import sparewise as sw
-from sparewise import summary
 from sparewise.cli.flags import settings_from
+from sparewise.display import Section, printable
 from sparewise.reading import headers
 from sparewise.writing import files, plain
 
@@ -26,7 +26,7 @@ Progress = Callable[[str], None]
 
 
 def say(message: str) -> None:
-    print(summary.printable(message), file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -119,7 +119,7 @@ def _deliver(result: Any, out: Sequence[Path], as_json: bool) -> None:
     try:
         while left:
             with _progress() as progress:
-                progress(f"Writing {summary.printable(left[0].name)}")
+                progress(f"Writing {printable(left[0].name)}")
                 files.save(result, left[0])
             say(f"Wrote {left.pop(0)}")
     finally:
@@ -137,5 +137,5 @@ def _text(result: Any) -> str:
     if isinstance(result, pd.DataFrame):
         frame = plain.printed(result).dropna(axis=1, how="all")
         more = "\nTo see every row, use --out or --json." * (len(frame) > 200)
-        return summary.Section.of(frame, 200).text() + more
+        return Section.of(frame, 200).text() + more
     return result._summary(warnings=False).text()

@@ -6,6 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sparewise import summary, vocabulary
 from sparewise.case import prepare
+from sparewise.display import number
 from sparewise.evaluating import by_quantity
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, RED, SKY
@@ -79,9 +80,7 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
         use = frame["use"].fillna(0).clip(upper=1.5)
         drawn = style.bars(axes, frame["label"], use, color=np.where(use > 1 + 1e-9, RED, SKY))
         pairs = zip(frame["value"], frame["limit"], strict=True)
-        figures = [
-            f"{summary.number(value)} against {summary.number(limit)}" for value, limit in pairs
-        ]
+        figures = [f"{number(value)} against {number(limit)}" for value, limit in pairs]
         for bar, text in zip(drawn, figures, strict=True):
             axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
         axes.axvline(1, color=GREY, lw=1)

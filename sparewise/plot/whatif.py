@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparewise import summary
+from sparewise.display import number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
 from sparewise.results import Evaluation
@@ -37,7 +37,7 @@ def frontier(
         along = np.array([place(each) for each in points["plan"]]).T
         axes.plot(*along, "o-", color=BLUE, ms=4, label="Best plan at each level")
         if measure == "spend" and (budget := curve.attrs.get("budget")) is not None:
-            axes.axvline(budget, color=GREY, ls="--", label=f"Budget: {summary.number(budget)}")
+            axes.axvline(budget, color=GREY, ls="--", label=f"Budget: {number(budget)}")
         if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < 0.9995:
             axes.axhline(ceiling, color=GREEN, ls=":", label=f"The limits end it at {ceiling:.3g}")
         for result, name, look in (
@@ -83,7 +83,7 @@ def _shown(value: Any) -> str:
     return (
         "none"
         if value is None or value != value
-        else style.literal(summary.number(value) if np.isscalar(value) else value, 24)
+        else style.literal(number(value) if np.isscalar(value) else value, 24)
     )
 
 
@@ -119,7 +119,7 @@ def _heat_map(
     image = axes.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
     style.readable(picture.colorbar(image, label=style.axis_label(figure)).ax.yaxis)
     for (y, x), value in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
-        text = "no plan" if np.isnan(value) else summary.number(float(f"{value:.4g}"))
+        text = "no plan" if np.isnan(value) else number(float(f"{value:.4g}"))
         dark = not np.isnan(value) and image.norm(value) < 0.55
         axes.text(
             x, y, text, ha="center", va="center", size=8.5, color="white" if dark else "black"

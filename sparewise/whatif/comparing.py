@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise import frames, summary
+from sparewise.display import Section, Summary
 from sparewise.evaluating import evaluation
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
@@ -27,13 +28,13 @@ class Comparison:
     parts: pd.DataFrame
     plans: dict[str, Evaluation]
 
-    def _summary(self) -> summary.Summary:
+    def _summary(self) -> Summary:
         totals = self.totals.dropna(axis=1, how="all").reset_index()
         line = (
             f"Parts that differ: {len(self.parts):,}, with the largest differences in cost first."
         )
-        sections = [summary.Section.of(totals), summary.Section.of(self.parts, 10)]
-        return summary.Summary("Comparison", [line], sections)
+        sections = [Section.of(totals), Section.of(self.parts, 10)]
+        return Summary("Comparison", [line], sections)
 
     def __repr__(self) -> str:
         return self._summary().text()

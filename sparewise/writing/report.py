@@ -13,9 +13,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sparewise import plot, summary
+from sparewise.display import Summary, number
 from sparewise.reading.cells import text
 from sparewise.results import Evaluation, Plan
-from sparewise.summary import number
 from sparewise.whatif.frontier import frontier
 from sparewise.whatif.stress import stress
 from sparewise.writing import contents
@@ -38,7 +38,7 @@ def page(result: Any) -> str:
     source = files("sparewise.writing").joinpath("report.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
     is_frame = isinstance(result, pd.DataFrame)
-    said = summary.Summary("Results", []) if is_frame else result._summary()
+    said = Summary("Results", []) if is_frame else result._summary()
     tables = contents.tables(result)
     return template.render(
         said=said,

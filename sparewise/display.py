@@ -1,0 +1,102 @@
+"""Numbers and small tables, as plain text or HTML. Users' text is shown, and never obeyed."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rich.cells import cell_len, set_cell_size
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_WIDEST = 46
+
+
+def printable(text: str) -> str:
+    """Without the characters that a terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def _shortened(cell: str) -> str:
+    cell = printable(cell).replace("\n", " ")
+    return cell if cell_len(cell) <= _WIDEST else set_cell_size(cell, _WIDEST - 1) + "…"
+
+
+def number(value: Any) -> str:
+    """For reading: about five digits, and never a share rounded to 1."""
+    if isinstance(value, str | bool | np.bool_):
+        return str(value)
+    if value is None or pd.isna(value):
+        return "-"
+    if abs(value) >= 1e5 or float(value).is_integer():
+        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.5g}"
+    if 0.9999 < value < 1:
+        return f"{min(value, 1 - 1e-9):.9f}".rstrip("0")
+    return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.5g}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None or pd.isna(share) else f"{share:.1%}"
+
+
+@dataclass(frozen=True)
+class Section:
+    """A small table. The first `labels` columns are text, and the rest are numbers."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, most: int = 40) -> "Section":
+        rows = [list(map(number, row)) for row in frame.head(most).itertuples(index=False)]
+        if len(frame) > most:
+            rows.append([f"and {len(frame) - most:,} more", *[""] * (frame.shape[1] - 1)])
+        numeric = [dtype.kind in "fiub" for dtype in frame.dtypes]
+        return cls(list(map(str, frame.columns)), rows, [*numeric, True].index(True))
+
+    def text(self) -> str:
+        table = [list(map(_shortened, row)) for row in (self.headers, *self.rows)]
+        widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+
+        def fitted(cell: str, place: int) -> str:
+            padding = " " * (widths[place] - cell_len(cell))
+            return cell + padding if place < self.labels else padding + cell
+
+        lines = ("  ".join(fitted(cell, at) for at, cell in enumerate(row)) for row in table)
+        return "\n".join(line.rstrip() for line in lines if line.strip())
+
+    def html(self) -> str:
+        def line(row: Sequence[str], tag: str) -> str:
+            sides = ["left"] * self.labels + ["right"] * len(row)
+            pairs = zip((_shortened(cell) for cell in row), sides, strict=False)
+            cells = (f'<{tag} style="text-align:{s}">{escape(c)}</{tag}>' for c, s in pairs)
+            return f"<tr>{''.join(cells)}</tr>"
+
+        head = f"<thead>{line(self.headers, 'th')}</thead>" * any(self.headers)
+        return (
+            f"<table>{head}<tbody>{''.join(line(row, 'td') for row in self.rows)}</tbody></table>"
+        )
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    lines: Sequence[str]
+    sections: Sequence[Section] = ()
+    warnings: Sequence[str] = ()
+
+    def text(self) -> str:
+        head = printable("\n".join([self.title, *self.lines]))
+        warnings = [printable("\n".join(f"Warning: {w}" for w in self.warnings))]
+        return "\n\n".join(filter(None, [head, *(s.text() for s in self.sections), *warnings]))
+
+    def html(self) -> str:
+        lines = "<br>".join(map(escape, self.lines))
+        warnings = "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in self.warnings)
+        tables = "".join(section.html() for section in self.sections)
+        # The class keeps a notebook from typesetting text between two dollar signs.
+        head = f"<p><b>{escape(self.title)}</b><br>{lines}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{head}{warnings}{tables}</div>'
