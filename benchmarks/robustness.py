@@ -62,16 +62,17 @@ def proofs(quick: bool) -> Iterator[Line]:
 
 
 def worst(quick: bool) -> Iterator[Line]:
-    limit, ships = (
-        (5, families.fleet_ships(2, 300, 1)) if quick else (60, families.fleet_ships(8, 300, 1))
-    )
-    for work, scenario in (
-        ("One ship of 300 parts with eight tight limits", sw.Scenario(**ships[0])),
-        (f"A fleet of {len(ships)} such ships", sw.Scenario(ships=ships)),
-    ):
-        found = []
-        for gap in (1e-3, 1e-4):
-            seconds, plan = _attempt(scenario.replace(gap=gap, time_limit=limit))
-            reached = "no plan" if plan is None else f"{plan.gap:.1e}"
-            found.append(f"asked {gap:g}: {reached} in {seconds:.1f} s")
-        yield Line(work, "; ".join(found))
+    count, limit = (2, 5) if quick else (8, 30)
+    ships = families.fleet_ships(count, 300, 1)
+    for gap in (1e-3, 1e-4):
+        singly = [sw.Scenario(**ship, gap=gap, time_limit=limit) for ship in ships]
+        fleet = [sw.Scenario(ships=ships, gap=gap, time_limit=2 * limit)]
+        for work, scenarios in ((f"{count} ships of 300 parts", singly), ("As a fleet", fleet)):
+            seconds, plans = zip(*map(_attempt, scenarios), strict=True)
+            gaps = [plan.gap if plan else np.inf for plan in plans]
+            proven = sum(reached <= gap for reached in gaps)
+            yield Line(
+                f"{work}, each with eight tight limits, to {gap:g}",
+                f"{proven} of {len(plans)} proven; median {np.median(seconds):.1f} s, slowest"
+                f" {max(seconds):.1f} s; widest gap {max(gaps):.1e}",
+            )

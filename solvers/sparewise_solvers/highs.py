@@ -19,10 +19,10 @@ from sparewise_solvers.search import Clock
 # Two threads in Pyomo's capture of the solver's output would hang.
 _ONE_AT_A_TIME = threading.Lock()
 
-# On a small core with a good start, these cost more than they find.
-_WITHOUT_HEURISTICS = {
+# On a small core with a good start, these cost more than they find. RINS is left on: under many
+# tight limits it finds the plans that end the search.
+_LEAN = {
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
@@ -50,7 +50,7 @@ class Answer:
 
 def solve_milp(model: Any, start: Ints | None, effort: Effort, clock: Clock) -> Answer:
     """Minimise. A time limit or Ctrl-C ends it with the best solution so far."""
-    options: dict[str, Any] = {} if effort.heuristics else dict(_WITHOUT_HEURISTICS)
+    options: dict[str, Any] = {} if effort.heuristics else dict(_LEAN)
     options |= {"mip_abs_gap": effort.absolute_gap, "mip_rel_gap": effort.relative_gap}
     if effort.nodes is not None:
         options["mip_max_nodes"] = effort.nodes
