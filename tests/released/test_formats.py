@@ -7,7 +7,7 @@ import pytest
 
 import sparewise as sw
 
-RELEASES = sorted((Path(__file__).parent / "data").glob("v*"))
+RELEASES = sorted((Path(__file__).parents[1] / "data").glob("v*"))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
