@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import frames
-from sparewise.case import Case, prepare
+from sparewise.explaining import frames
+from sparewise.preparing.case import Case, prepare
+from sparewise.preparing.stock_list import read_stock
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
-from sparewise.stock_list import read_stock
 from sparewise_model.arrays import Ints, ranges
 from sparewise_model.evaluation import Allowance
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sparewise import frames
-from sparewise.case import Case, prepare
+from sparewise.explaining import frames
+from sparewise.preparing.case import Case, prepare
 from sparewise.scenario import Scenario
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints

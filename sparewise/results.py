@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import frames
-from sparewise.case import Case
-from sparewise.display import Summary, number
+from sparewise.explaining import frames
+from sparewise.explaining.summary import of_result
+from sparewise.formats.display import Summary, number
+from sparewise.formats.plain import records
+from sparewise.preparing.case import Case
 from sparewise.reading.findings import listed
 from sparewise.scenario import Scenario
-from sparewise.summary import of_result
 from sparewise.writing import files
-from sparewise.writing.plain import records
 from sparewise_model.evaluation import Allowance, Totals, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 from sparewise_model.options import build_problem

@@ -10,11 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise import assembly, review, vocabulary
-from sparewise.overrides import validated
+from sparewise.preparing import assembly, review
 from sparewise.reading.parts_list import PartsList, read_parts
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
-from sparewise.settings import Reading, Settings, ShipSettings
+from sparewise.settings import vocabulary
+from sparewise.settings.overrides import validated
+from sparewise.settings.schema import Reading, Settings, ShipSettings
 from sparewise_model.errors import InputError
 
 
@@ -69,7 +70,7 @@ class Scenario:
     @property
     def parts(self) -> pd.DataFrame:
         """The parts table under its own headers. In a fleet, every ship's, with a `ship` column."""
-        from sparewise.frames import input_table
+        from sparewise.explaining.frames import input_table
 
         return input_table(self._ships, self._lists)
 
@@ -104,12 +105,12 @@ class Scenario:
         raise AttributeError(f"A scenario is immutable. Use scenario.replace({name}=...).")
 
     def __repr__(self) -> str:
-        from sparewise.summary import of_scenario
+        from sparewise.explaining.summary import of_scenario
 
         return of_scenario(self).text()
 
     def _repr_html_(self) -> str:
-        from sparewise.summary import of_scenario
+        from sparewise.explaining.summary import of_scenario
 
         return of_scenario(self).html()
 

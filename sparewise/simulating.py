@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sparewise import frames, summary
-from sparewise.case import prepare
-from sparewise.display import Section, Summary, number
 from sparewise.evaluating import evaluation
+from sparewise.explaining import frames, summary
+from sparewise.formats.display import Section, Summary, number
+from sparewise.formats.plain import records
+from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
 from sparewise.solving import solve
 from sparewise.writing import files
-from sparewise.writing.plain import records
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparewise import causes
-from sparewise.case import Case, prepare
+from sparewise.explaining import causes, model_file
+from sparewise.preparing.case import Case, prepare
 from sparewise.results import Evaluation, Plan
 from sparewise.scenario import Scenario
-from sparewise.writing import files, model_file
+from sparewise.writing import files
 from sparewise_model.errors import InfeasibleError, TimeLimitError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import OBJECTIVES

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from sparewise.settings import TABLES, Reading, Settings
+from sparewise.settings.schema import TABLES, Reading, Settings
 from sparewise_model.errors import InputError
 
 _REPEATED = (*TABLES, "ignore")

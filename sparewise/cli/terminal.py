@@ -15,9 +15,10 @@ import typer
 
 import sparewise as sw
 from sparewise.cli.flags import settings_from
-from sparewise.display import Section, printable
+from sparewise.formats import plain
+from sparewise.formats.display import Section, printable
 from sparewise.reading import headers
-from sparewise.writing import files, plain
+from sparewise.writing import files
 
 BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
 _QUIET_SECONDS = 2.0

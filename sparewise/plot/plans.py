@@ -4,14 +4,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from sparewise import summary, vocabulary
-from sparewise.case import prepare
-from sparewise.display import number
 from sparewise.evaluating import by_quantity
+from sparewise.explaining import summary
+from sparewise.formats.display import number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, RED, SKY
+from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, Plan
 from sparewise.scenario import Scenario
+from sparewise.settings import vocabulary
 from sparewise_model.errors import InputError
 
 

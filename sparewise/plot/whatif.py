@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparewise.display import number
+from sparewise.formats.display import number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
 from sparewise.results import Evaluation

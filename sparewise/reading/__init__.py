@@ -1,1 +1,1 @@
-"""The one reading layer: file → cells → table → columns → parts list."""
+"""The one reading layer: what a sheet of cells means. Cells → table → columns → parts list."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
+from sparewise.formats.cells import texts
 from sparewise.reading import numbers
-from sparewise.reading.cells import texts
 from sparewise.reading.findings import Findings, counted, listed
 from sparewise.reading.headers import Header
 from sparewise.reading.table import Table
-from sparewise.settings import Reading
-from sparewise.vocabulary import DIMENSION, TEXT_COLUMNS
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import DIMENSION, TEXT_COLUMNS
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
 # A dash in these could mean 0 as well as a blank, and the two differ.

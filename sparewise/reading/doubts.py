@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from sparewise import vocabulary
+from sparewise.formats.cells import text
 from sparewise.reading import numbers
-from sparewise.reading.cells import text
 from sparewise.reading.findings import Findings, listed
 from sparewise.reading.headers import BRACKETS, Header, places
 from sparewise.reading.table import Table
-from sparewise.settings import Reading
-from sparewise.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, key, mentions
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, key, mentions
 
 _MEASURED = ("time", "rate", "weight", "volume")
 _UNIT_IN_NOTE = re.compile(r"(?:\bin |\bper |[(\[（]|单位[:：为]?) ?([^\W\d_]+3?)")

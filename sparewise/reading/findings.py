@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sparewise.reading.cells import text
+from sparewise.formats.cells import text
 from sparewise_model.arrays import Ints, Mask, Texts
 
 MEASURES = ("cost", "volume", "weight")  # needed only where an objective or limit uses them

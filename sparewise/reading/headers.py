@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from sparewise import vocabulary
 from sparewise.reading.findings import Findings
-from sparewise.settings import Reading
-from sparewise.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, TEXT_COLUMNS, Unit, key
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, TEXT_COLUMNS, Unit, key
 
 BRACKETS = re.compile(r"(.+?)[(\[{【](.*)[)\]}】]\W*", re.DOTALL)
 _RANK = {spelling: rank for rank, spelling in enumerate(SPELLINGS)}

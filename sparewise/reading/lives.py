@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
 from sparewise.reading.columns import Columns
 from sparewise.reading.findings import Findings
+from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Ints, Mask, classes
 from sparewise_model.lifetimes import EXPONENTIAL, LIFETIMES, Lifetime
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparewise import vocabulary
+from sparewise.formats.cells import texts
 from sparewise.reading import headers, numbers
-from sparewise.reading.cells import texts
 from sparewise.reading.findings import listed
 from sparewise.reading.table import Table
+from sparewise.settings import vocabulary
 from sparewise_model.arrays import Mask, Texts
 
 _LAST_ROWS = 30

@@ -12,8 +12,8 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
-from sparewise.reading.cells import text
+from sparewise.formats.cells import text
+from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Mask, Texts
 
 _CURRENCY = "|".join(map(re.escape, sorted(vocabulary.CURRENCIES, key=len, reverse=True)))

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
 from sparewise.reading import doubts, headers, margins
 from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem, counted, listed
 from sparewise.reading.lives import LIFE_COLUMNS, read_lives
 from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
-from sparewise.settings import Reading
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Parts, Positions

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from sparewise.reading.delimited import decode
+from sparewise.formats.delimited import decode
 from sparewise.reading.table import read_bytes
 from sparewise_model.errors import InputError
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sparewise.reading.columns import Columns
 from sparewise.reading.findings import Findings, listed
-from sparewise.vocabulary import UNKNOWN, loosely
+from sparewise.settings.vocabulary import UNKNOWN, loosely
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
-from sparewise.reading import delimited, workbooks
-from sparewise.reading.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
+from sparewise.formats import delimited, workbooks
+from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
 from sparewise.reading.findings import Findings, counted, listed
-from sparewise.settings import Reading
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 

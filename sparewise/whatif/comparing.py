@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import frames, summary
-from sparewise.display import Section, Summary
 from sparewise.evaluating import evaluation
+from sparewise.explaining import frames, summary
+from sparewise.formats.display import Section, Summary
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result

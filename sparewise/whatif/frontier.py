@@ -6,8 +6,8 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from sparewise import causes
-from sparewise.case import Case
+from sparewise.explaining import causes
+from sparewise.preparing.case import Case
 from sparewise.results import Plan
 from sparewise.scenario import Scenario
 from sparewise.solving import prepared, solve

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.case import Case
-from sparewise.frames import TOTALS
+from sparewise.explaining.frames import TOTALS
+from sparewise.preparing.case import Case
 from sparewise.results import Plan
 from sparewise.scenario import Scenario
 from sparewise.solving import best_plan, prepared

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sparewise import frames, summary
-from sparewise.case import prepare
 from sparewise.evaluating import evaluation
+from sparewise.explaining import frames, summary
+from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result

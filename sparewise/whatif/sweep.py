@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.case import Case
-from sparewise.overrides import held, validated
-from sparewise.review import overruled
+from sparewise.preparing.case import Case
+from sparewise.preparing.review import overruled
 from sparewise.scenario import Scenario
+from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 import sparewise
+from sparewise.explaining.summary import setting_lines
+from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario
-from sparewise.summary import setting_lines
-from sparewise.writing.plain import printed
 
 # The decimals shown of our own figures.
 DECIMALS = {

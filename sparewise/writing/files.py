@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.writing import plain
+from sparewise.formats import plain
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".csv", ".json", ".xlsx", ".html")  # from the quickest to write

@@ -12,14 +12,15 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparewise import plot, summary
-from sparewise.display import Summary, number
-from sparewise.reading.cells import text
+from sparewise import plot
+from sparewise.explaining import summary
+from sparewise.formats.cells import text
+from sparewise.formats.display import Summary, number
+from sparewise.formats.plain import cells
 from sparewise.results import Evaluation, Plan
 from sparewise.whatif.frontier import frontier
 from sparewise.whatif.stress import stress
 from sparewise.writing import contents
-from sparewise.writing.plain import cells
 from sparewise_model.errors import SparewiseError
 
 _MOST_PARTS_TO_SOLVE_AGAIN = 30_000

@@ -8,11 +8,11 @@ import pandas as pd
 import xlsxwriter
 from rich.cells import cell_len
 
-from sparewise import summary
-from sparewise.reading.cells import text
+from sparewise.explaining import summary
+from sparewise.formats.cells import text
+from sparewise.formats.plain import cells
 from sparewise.results import Evaluation
 from sparewise.writing import contents
-from sparewise.writing.plain import cells
 from sparewise_model.errors import InputError
 
 _MOST_ROWS = 1_048_575

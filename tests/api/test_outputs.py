@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.writing import plain
+from sparewise.formats import plain
 
 LABELS = [
     "=1+1",

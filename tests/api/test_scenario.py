@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.settings import Settings
+from sparewise.settings.schema import Settings
 from sparewise_model.measures import OBJECTIVES
 from sparewise_solvers.solve import SOLVERS
 

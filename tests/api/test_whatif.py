@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import sparewise as sw
-from sparewise import case
+from sparewise.preparing import case
 
 GRID = {"mission": ["100 d", 3000], "budget": [30_000, 90_000], "factors.life": [0.8, 1]}
 

@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import sparewise as sw
-from sparewise.vocabulary import COLUMNS
+from sparewise.settings.vocabulary import COLUMNS
 
 TABLE = [
     "part,name,group,distribution,mtbf,shape,mu,sigma,installed,duty,age,cost,volume,on_hand,pack",

@@ -12,7 +12,8 @@ import xlsxwriter
 import xlwt
 
 import sparewise as sw
-from sparewise.reading import cells, delimited, table, workbooks
+from sparewise.formats import cells, delimited, workbooks
+from sparewise.reading import table
 
 HEADER = ["part", "name", "mtbf", "installed", "cost"]
 ROWS = [["007", "Düse", 1250, 2, 1480.5], ["B-2", "Öl; pump, aft", 400.25, 1, 30]]

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from sparewise.case import Case
+from sparewise.preparing.case import Case
 from sparewise.writing.files import replacing
 from sparewise_model.formulation import formulate
 from sparewise_model.measures import COST_RATIO, OBJECTIVES

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.assembly import Manifest
-from sparewise.case import Case
-from sparewise.reading.cells import text
+from sparewise.formats.cells import text
+from sparewise.preparing.assembly import Manifest
+from sparewise.preparing.case import Case
 from sparewise.reading.parts_list import PartsList
-from sparewise.settings import ShipSettings
+from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet, Requirement

@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
-from sparewise.case import Case
+from sparewise.preparing.case import Case
 from sparewise.reading.findings import listed
 from sparewise_model.arrays import Ints
 from sparewise_model.errors import Cause

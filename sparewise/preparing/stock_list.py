@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise import vocabulary
-from sparewise.assembly import Assembly, Manifest
+from sparewise.formats.cells import texts
+from sparewise.formats.plain import unguarded
+from sparewise.preparing.assembly import Assembly, Manifest
 from sparewise.reading import headers, margins
-from sparewise.reading.cells import texts
 from sparewise.reading.columns import read_columns
 from sparewise.reading.findings import Findings, counted, listed
 from sparewise.reading.parts_list import MOST_UNITS
 from sparewise.reading.table import Table, load_table, read_bytes
-from sparewise.settings import Reading
-from sparewise.writing.plain import unguarded
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from itertools import product
 
-_DATA = tomllib.loads(files("sparewise").joinpath("vocabulary.toml").read_text(encoding="utf-8"))
+_DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]|[%#$£€¥₹₩]")
 
 

@@ -16,7 +16,7 @@ from pydantic import (
     field_validator,
 )
 
-from sparewise import vocabulary
+from sparewise.settings import vocabulary
 
 FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
 TABLES = ("columns", "units", "defaults", "groups", "factors")

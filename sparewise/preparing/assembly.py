@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, overruled, review
 from sparewise.reading.findings import MEASURES, listed
 from sparewise.reading.parts_list import PartsList
-from sparewise.review import SHIP_LIMITS, Job, ShipReview, overruled, review
-from sparewise.settings import Settings, ShipSettings
-from sparewise.vocabulary import loosely
+from sparewise.settings.schema import Settings, ShipSettings
+from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, offsets
 from sparewise_model.fleet import Fleet, Parts, Positions, Requirement, Ship
 from sparewise_model.measures import LIMITS

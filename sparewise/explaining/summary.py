@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sparewise import frames
-from sparewise.display import Section, Summary, number, percent
+from sparewise.explaining import frames
+from sparewise.formats.display import Section, Summary, number, percent
 from sparewise.reading.findings import counted
 from sparewise_model.arrays import Floats, Ints
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from sparewise import vocabulary
-from sparewise.settings import TABLES, Settings, ShipSettings
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.reading.cells import text
+from sparewise.formats.cells import text
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"'*\s*(?![-+][\d.,]*(?:[eE][-+]?\d+)?$)[=+\-@]|[\t\r]")

@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from sparewise import vocabulary
+from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.reading.findings import Problem, counted, listed
 from sparewise.reading.parts_list import PartsList
-from sparewise.screening import MOST_TOTAL_DEMAND, screen
-from sparewise.settings import TABLES, Settings, ShipSettings
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Positions
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from sparewise.reading.cells import MOST_UNPACKED_BYTES, Sheet, check_size
+from sparewise.formats.cells import MOST_UNPACKED_BYTES, Sheet, check_size
 from sparewise_model.errors import InputError
 
 Faults = dict[tuple[int, int], str]

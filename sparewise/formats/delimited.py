@@ -11,7 +11,7 @@ from itertools import islice, repeat
 import numpy as np
 import pandas as pd
 
-from sparewise.reading.cells import MOST_ROWS, Sheet, check_size
+from sparewise.formats.cells import MOST_ROWS, Sheet, check_size
 from sparewise_model.arrays import Ints
 from sparewise_model.errors import InputError
 

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from sparewise.assembly import Assembly, assemble
-from sparewise.review import Job
+from sparewise.preparing.assembly import Assembly, assemble
+from sparewise.preparing.review import Job
 from sparewise.scenario import Scenario
-from sparewise.settings import Settings
+from sparewise.settings.schema import Settings
 from sparewise_model import ranges
 from sparewise_model.arrays import Mask
 from sparewise_model.demand.tables import Tables, tabulate

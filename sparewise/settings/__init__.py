@@ -1,0 +1,1 @@
+"""The one vocabulary: the settings, and how people spell columns and units."""
