@@ -1,23 +1,26 @@
-"""The only module that talks to HiGHS: MILPs through Pyomo, and the small LPs directly."""
+"""The only module that talks to HiGHS: the Pyomo model's MILPs, and the small LPs.
 
-import logging
-import signal
+We are a guest in the user's process. Pyomo's own interface to HiGHS takes over the standard streams
+while it runs, so the model's rows are handed to HiGHS here instead. And the first run on a thread
+fixes HiGHS's thread count there, so each run has a thread of its own.
+"""
+
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.contrib.solver.common.results import TerminationCondition
-from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core import Constraint
+from pyomo.repn.standard_repn import generate_standard_repn
 
-from sparewise_model.arrays import Floats, Ints
+from sparewise_model.arrays import Floats, Ints, offsets
 from sparewise_solvers.search import Clock
 
-# Two threads in Pyomo's capture of the solver's output would hang.
-_ONE_AT_A_TIME = threading.Lock()
+_STATUS = highspy.HighsModelStatus
+_NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+_WITH_A_BOUND = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
+_HEED_SECONDS = 0.1  # on Windows, Ctrl-C is seen only between waits
 
 # On a small core with a good start, these cost more than they find. RINS is left on: under many
 # tight limits it finds the plans that end the search.
@@ -54,88 +57,98 @@ def solve_milp(model: Any, start: Ints | None, effort: Effort, clock: Clock) -> 
     options |= {"mip_abs_gap": effort.absolute_gap, "mip_rel_gap": effort.relative_gap}
     if effort.nodes is not None:
         options["mip_max_nodes"] = effort.nodes
-    for variable, value in zip(model.x.values(), () if start is None else start, strict=False):
-        variable.set_value(int(value), skip_validation=True)
-    answer = _run(model, start is not None, options, clock)
+    arrays = _as_arrays(model)
+    answer = _solve(arrays, start, options, clock)
     if answer.bound == np.inf:  # presolve has been known to say so wrongly
-        answer = _run(model, start is not None, options | {"presolve": "off"}, clock)
+        answer = _solve(arrays, start, options | {"presolve": "off"}, clock)
     return answer
 
 
-def _run(model: Any, warm: bool, options: dict[str, Any], clock: Clock) -> Answer:
+def _as_arrays(model: Any) -> Any:
+    """The Pyomo model, row for row. Column i is x[i]."""
+    variables = list(model.x.values())
+    column = {id(variable): at for at, variable in enumerate(variables)}
+    constraints = list(model.component_data_objects(Constraint, active=True))
+    rows = [generate_standard_repn(each.body, quadratic=False) for each in constraints]
+    objective = generate_standard_repn(model.objective.expr, quadratic=False)
+    costs = np.zeros(len(variables))
+    costs[[column[id(variable)] for variable in objective.linear_vars]] = objective.linear_coefs
+    ends = np.array([(each.lb, each.ub) for each in constraints], dtype=float)  # NaN if open
+    ends -= np.array([[row.constant] for row in rows])
+
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(variables), len(rows)
+    lp.col_cost_, lp.offset_ = costs, objective.constant
+    lp.col_lower_, lp.col_upper_ = np.array([each.bounds for each in variables], dtype=float).T
+    lp.integrality_ = [highspy.HighsVarType(int(each.is_integer())) for each in variables]
+    lp.row_lower_, lp.row_upper_ = np.where(np.isnan(ends), [-np.inf, np.inf], ends).T
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = offsets(np.array([len(row.linear_vars) for row in rows]))
+    lp.a_matrix_.index_ = [column[id(variable)] for row in rows for variable in row.linear_vars]
+    lp.a_matrix_.value_ = [value for row in rows for value in row.linear_coefs]
+    return lp
+
+
+def _solve(arrays: Any, start: Ints | None, options: dict[str, Any], clock: Clock) -> Answer:
     def stop_if_asked(event: Any) -> None:
         if clock.interrupted or clock.left <= 0:
             event.interrupt()
 
-    with _ONE_AT_A_TIME, _noting_ctrl_c(clock), _quietly():
-        solver = Highs()
-        solver.set_instance(model)
-        # Pyomo has no public way to stop a run or to read the solution of one that was stopped.
-        highs = solver._solver_model
-        highs.cbMipInterrupt.subscribe(stop_if_asked)
-        results = solver.solve(
-            model,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            warmstart_discrete_vars=warm,
-            time_limit=min(max(clock.left, 1e-3), 1e9),
-            solver_options=options,
-        )
-    ending = results.termination_condition
-    if ending in (
-        TerminationCondition.provenInfeasible,
-        TerminationCondition.infeasibleOrUnbounded,
-    ):
+    highs = _solver(options | {"time_limit": max(clock.left, 1e-3)})
+    if highs.passModel(arrays) == highspy.HighsStatus.kError:
+        raise ArithmeticError("HiGHS refused a coefficient of the model")
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+    highs.cbMipInterrupt.subscribe(stop_if_asked)
+    _run(highs, clock)
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _NO_SOLUTION:
         return Answer(None, np.inf, finished=True)
-    x = None
-    if results.incumbent_objective is not None:
-        values = results.solution_loader.get_vars(list(model.x.values()))
-        x = np.array([values[variable] for variable in model.x.values()])
-    bound = results.objective_bound
-    if bound is None or not np.isfinite(bound) or ending == TerminationCondition.error:
-        bound = -np.inf
-    return Answer(x, bound, ending == TerminationCondition.convergenceCriteriaSatisfied)
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    x = np.array(highs.getSolution().col_value) if found else None
+    bounded = status in _WITH_A_BOUND and np.isfinite(info.mip_dual_bound)
+    return Answer(x, info.mip_dual_bound if bounded else -np.inf, status == _STATUS.kOptimal)
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """Pyomo reports a run that we stopped as an unknown status, on standard output."""
-    logger = logging.getLogger(Highs.__module__)
-    disabled, logger.disabled = logger.disabled, True
+def _solver(options: dict[str, Any]) -> Any:
+    highs = highspy.Highs()
+    for name, value in ({"output_flag": False} | options).items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def _run(highs: Any, clock: Clock) -> None:
+    """A first Ctrl-C is noted on the clock, so that the run ends with its plan."""
+    done, errors = threading.Event(), list[Exception]()
+
+    def run() -> None:
+        try:
+            highs.run()
+            highspy.Highs.resetThreadScheduler(False)  # on Windows, the thread's end would hang
+        except Exception as error:
+            errors.append(error)
+        finally:
+            done.set()
+
+    thread = threading.Thread(target=run, name="HiGHS", daemon=True)
     try:
-        yield
-    finally:
-        logger.disabled = disabled
-
-
-@contextmanager
-def _noting_ctrl_c(clock: Clock) -> Iterator[None]:
-    """HiGHS swallows a KeyboardInterrupt and its plan with it, so note the signal instead."""
-
-    def note(*_: object) -> None:
-        if clock.interrupted:
-            raise KeyboardInterrupt
+        thread.start()
+        while not done.wait(_HEED_SECONDS):
+            pass
+    except KeyboardInterrupt:
         clock.interrupt()
-
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
-        return
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+        if thread.ident is None:
+            raise
+        done.wait()
+    if errors:
+        raise errors[0]
 
 
 class LinearProgram:
     """Minimises over non-negative columns, and keeps its basis between changes."""
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("solver", "simplex")
+        self._highs = _solver({"presolve": "off", "solver": "simplex", "threads": 1})
         none = np.zeros(0, dtype=np.int32)
         self._highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
 
@@ -163,8 +176,8 @@ class LinearProgram:
         for _ in range(2):  # an old basis can be at fault, so try once more without it
             clock.check()
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(clock.left, 0))
-            self._highs.run()
-            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            _run(self._highs, clock)
+            if self._highs.getModelStatus() == _STATUS.kOptimal:
                 solution = self._highs.getSolution()
                 return np.array(solution.col_value), np.array(solution.row_dual)
             self._highs.clearSolver()

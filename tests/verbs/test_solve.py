@@ -11,7 +11,7 @@ import pytest
 
 import sparewise as sw
 from sparewise import solving
-from sparewise_solvers import highs, search
+from sparewise_solvers import search
 
 SHIPS = Path(__file__).parents[2] / "benchmarks" / "ships"
 
@@ -142,16 +142,17 @@ def test_a_time_limit_gives_the_best_plan_so_far(monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_inside_highs_keeps_the_plan(monkeypatch):
-    class Interrupted(highs.Highs):
-        def solve(self, *given, **named):
-            ctrl_c = lambda _: os.kill(os.getpid(), signal.SIGINT)  # noqa: E731
-            self._solver_model.cbMipImprovingSolution.subscribe(
-                lambda e: sent or sent.append(ctrl_c(e))
-            )
-            return super().solve(*given, **named)
+    def ctrl_c(_):
+        if not sent:
+            sent.append(os.kill(os.getpid(), signal.SIGINT))
+
+    class Interrupted(highspy.Highs):
+        def run(self):
+            self.cbMipImprovingSolution.subscribe(ctrl_c)
+            return super().run()
 
     sent = []
-    monkeypatch.setattr(highs, "Highs", Interrupted)
+    monkeypatch.setattr(highspy, "Highs", Interrupted)
     plan = sw.solve(sw.load(SHIPS / "ship-200", solver="textbook", gap=0))
     assert (plan.status, plan.stopped) == ("feasible", "interrupted")
     assert plan.support >= 0.9
