@@ -1,47 +1,53 @@
 """Figures without solving: of an allowance that the user has, and of each part by quantity."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from sparewise.explaining import frames
+from sparewise.explaining.assessment import Assessment
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.stock_list import read_stock
-from sparewise.results import Evaluation
-from sparewise.scenario import Scenario
+from sparewise.results import Evaluation, assessment_of
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.arrays import Ints, ranges
 from sparewise_model.evaluation import Allowance
 
-_LAST_TAIL = np.nextafter(1e-9, 0)
+_LAST_TAIL = np.nextafter(1e-9, 0)  # a table ends once running out is less likely than 1e-9
 
 
-def evaluate(scenario: Scenario, stock: Any) -> Evaluation:
+@with_keywords
+def evaluate(scenario: Scenario, stock: Any, **settings: Unpack[Changes]) -> Evaluation:
     """The figures of an allowance, and the requirements that it breaks.
 
     `stock` is a header of the parts table; a file or DataFrame with `part` and `quantity` (and
     `ship`, in a fleet); a plan; a dict from part to quantity; or quantities in the parts' order.
     """
-    return evaluation(prepare(scenario, "evaluate"), stock)
+    return evaluation(prepare(inputs_of(scenario, settings), "evaluate"), stock)
 
 
 def evaluation(case: Case, stock: Any) -> Evaluation:
     if isinstance(stock, Evaluation):
-        names, own = frames.names(stock._case.fleet), frames.names(case.fleet)
+        given = assessment_of(stock).allowance
+        names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
-            return Evaluation(case, Allowance(case.fleet, case.tables, stock._allowance.quantity))
-        stock = pd.DataFrame(names | {"quantity": stock._allowance.quantity})
+            return Evaluation(Assessment(case, Allowance(case.fleet, case.tables, given.quantity)))
+        stock = pd.DataFrame(names | {"quantity": given.quantity})
     quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal)
-    return Evaluation(case, Allowance(case.fleet, case.tables, quantity), tuple(warnings))
+    allowance = Allowance(case.fleet, case.tables, quantity)
+    return Evaluation(Assessment(case, allowance, remarks=tuple(warnings)))
 
 
-def tables(scenario: Scenario) -> pd.DataFrame:
+@with_keywords
+def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
     """Each part's support and utilization by quantity, until running out is less likely than 1e-9.
 
     `allowed` marks the quantities that the part's own floors, bounds, stock and pack permit, and
     `run_out` is 1 - support without its rounding. `attrs["warnings"]` holds any warnings.
     """
-    case = prepare(scenario, "tabulate")
+    case = prepare(inputs_of(scenario, settings), "tabulate")
     frame = by_quantity(case, np.arange(len(case.fleet.parts)))
     frame.attrs["warnings"] = case.assembly.warnings
     return frame

@@ -13,7 +13,7 @@ from scipy import special
 
 from sparewise.explaining import frames
 from sparewise.preparing.case import Case, prepare
-from sparewise.scenario import Scenario
+from sparewise.scenario import Scenario, inputs_of
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.tables import Tables, from_counts
@@ -72,7 +72,7 @@ def sensitivity(
     `error` is the larger of the two changes. The paper's Tables 4 and 5 take the `baseline` at the
     "approximate" quantity.
     """
-    header = scenario._lists[0].findings.headers.get(parameter)
+    header = inputs_of(scenario).lists[0].findings.headers.get(parameter)
     table = scenario.parts
     if scenario.ships or header is None or table[header].dtype.kind not in "fi":
         raise InputError(f"sensitivity needs one ship, whose parts table has a {parameter} column.")
@@ -95,7 +95,7 @@ def sensitivity(
 
 def ranges(scenario: Scenario) -> pd.DataFrame:
     """Each part's lowest quantity by its support floor, and highest by its utilization floor."""
-    case = prepare(scenario, "tabulate")
+    case = prepare(inputs_of(scenario), "tabulate")
     highest = np.minimum(case.allowed.well_used, case.allowed.bounded)
     ends = {"lowest": case.allowed.lowest, "highest": highest}
     return pd.DataFrame(frames.names(case.fleet) | ends)
@@ -103,7 +103,7 @@ def ranges(scenario: Scenario) -> pd.DataFrame:
 
 def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
     """The best schemes within all limits, by enumeration: a column a part, then the totals."""
-    case = prepare(scenario, "solve")
+    case = prepare(inputs_of(scenario), "solve")
     fleet, figure = case.fleet, OBJECTIVES[scenario.objective]
     best = np.zeros((0, len(fleet.parts)), dtype=np.int64)
     if not case.conflicts.any():
@@ -121,7 +121,7 @@ def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
 def _case(scenario: Scenario, method: str) -> Case:
     if method not in _METHODS:
         raise InputError(f"{method!r} must be analytic or approximate.")
-    case = prepare(scenario.replace(method=_METHODS[method]), "tabulate")
+    case = prepare(inputs_of(scenario, {"method": _METHODS[method]}), "tabulate")
     if not case.fleet.parts.min_support.any():
         raise InputError(
             "Sizing a part needs its floor: min_part_support, or a min_support column."

@@ -6,118 +6,112 @@ import shutil
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
+from weakref import WeakValueDictionary
 
 import pandas as pd
 
-from sparewise.preparing import assembly, review
-from sparewise.reading.parts_list import PartsList, read_parts
+from sparewise.explaining.frames import input_table
+from sparewise.explaining.summary import of_inputs
+from sparewise.formats.display import Summarised, Summary
+from sparewise.preparing.assembly import assemble
+from sparewise.preparing.inputs import Inputs, read_inputs
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
 from sparewise.settings import vocabulary
+from sparewise.settings.keywords import Changes, Keywords, with_keywords
 from sparewise.settings.overrides import validated
-from sparewise.settings.schema import Reading, Settings, ShipSettings
+from sparewise.settings.schema import Settings
 from sparewise_model.errors import InputError
 
+# So that a result's `scenario` is the very one that the user holds.
+_HELD: WeakValueDictionary[Inputs, "Scenario"] = WeakValueDictionary()
 
-class Scenario:
+
+@with_keywords
+class Scenario(Summarised):
     """What to plan: `parts` (a DataFrame or a file), a `mission`, and any other settings.
 
     A scenario is immutable, and its tables are read once, when it is made. Each setting is an
     attribute, in hours, kg and m³.
     """
 
-    _settings: Settings
-    _ships: list[ShipSettings]
-    _lists: list[PartsList]  # one for each ship; ships with the same table share it
-    _files: tuple[Path, ...]
+    _inputs: Inputs
 
-    def __init__(self, parts: Any = None, **settings: Any) -> None:
-        self._fill(validated(_own({"parts": parts, **settings})), None, ())
+    def __init__(self, parts: Any = None, **settings: Unpack[Keywords]) -> None:
+        self._hold(read_inputs(validated(_own({"parts": parts, **settings}))))
 
-    def _fill(self, settings: Settings, old: "Scenario | None", files: tuple[Path, ...]) -> None:
-        ships = settings.each_ship()
-        known = {} if old is None else dict(zip(map(_key, old._ships), old._lists, strict=True))
-        for ship in ships:
-            if not isinstance(ship.parts, pd.DataFrame | str | os.PathLike):
-                whose = f" for {ship.name}" if ship.name else ""
-                state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
-                raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
-            if _key(ship) not in known:
-                known[_key(ship)] = read_parts(ship.parts, ship)
-        lists = [known[_key(ship)] for ship in ships]
-        paths = (Path(s.parts).absolute() for s in ships if not isinstance(s.parts, pd.DataFrame))
-        vars(self).update(
-            _settings=settings,
-            _ships=ships,
-            _lists=lists,
-            _files=tuple(dict.fromkeys([*files, *paths])),
-        )
-        review.check(settings, ships, lists)
+    def _hold(self, inputs: Inputs) -> None:
+        vars(self)["_inputs"] = inputs
+        _HELD[inputs] = self
 
-    def replace(self, **changes: Any) -> "Scenario":
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._hold(state["_inputs"])
+
+    @with_keywords
+    def replace(self, **changes: Unpack[Changes]) -> "Scenario":
         """A copy with those settings changed. None lifts a setting.
 
         A key such as "groups.hull" or "factors.life" changes one entry of a table.
         """
-        return self._replaced(_own(changes))
-
-    def _replaced(self, changes: Mapping[str, Any]) -> "Scenario":
-        changed = object.__new__(Scenario)
-        settings = validated({**self._settings.given(), **changes})
-        changed._fill(settings, None if "parts" in changes else self, self._files)
-        return changed
+        return scenario_of(self._inputs.replaced(_own(changes)))
 
     @property
     def parts(self) -> pd.DataFrame:
         """The parts table under its own headers. In a fleet, every ship's, with a `ship` column."""
-        from sparewise.explaining.frames import input_table
-
-        return input_table(self._ships, self._lists)
+        return input_table(self._inputs.ships, self._inputs.lists)
 
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that were stated."""
-        return copy.deepcopy(_plain(self._settings.given()))
+        return copy.deepcopy(self._inputs.settings.shown())
 
     @property
     def files(self) -> tuple[Path, ...]:
         """The files that it was read from."""
-        return self._files
+        return self._inputs.files
 
     @property
     def reading(self) -> list[str]:
         """For each table, how it was read."""
-        return [parts.how_read for parts in dict.fromkeys(self._lists)]
+        return self._inputs.how_read
 
     @property
     def warnings(self) -> list[str]:
         """What is doubtful in the tables, whatever the job."""
-        return assembly.assemble(self._settings, self._ships, self._lists, "tabulate").warnings
+        return assemble(self._inputs, "tabulate").warnings
 
     def __getattr__(self, name: str) -> Any:
-        if name == "ships":
-            return [_own(ship) for ship in self._settings.given().get("ships", [])]
         if name not in Settings.model_fields:
             raise AttributeError(f"A scenario has no {name}.")
-        return copy.copy(getattr(self._settings, name))
+        if name == "ships":
+            return [_own(ship) for ship in self._inputs.settings.given().get("ships", [])]
+        return copy.copy(getattr(self._inputs.settings, name))
+
+    def __dir__(self) -> list[str]:
+        return list({*super().__dir__(), *Settings.model_fields})
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"A scenario is immutable. Use scenario.replace({name}=...).")
 
-    def __repr__(self) -> str:
-        from sparewise.explaining.summary import of_scenario
-
-        return of_scenario(self).text()
-
-    def _repr_html_(self) -> str:
-        from sparewise.explaining.summary import of_scenario
-
-        return of_scenario(self).html()
+    def _summary(self) -> Summary:
+        return of_inputs(self._inputs)
 
 
-def _key(ship: ShipSettings) -> tuple[object, ...]:
-    source = id(ship.parts) if isinstance(ship.parts, pd.DataFrame) else os.fspath(ship.parts)
-    return source, *(repr(getattr(ship, name)) for name in Reading.model_fields)
+def inputs_of(scenario: Scenario, changes: Mapping[str, Any] | None = None) -> Inputs:
+    """The record inside a scenario, with any changes, for the layers above. It is not public."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            "Give a scenario, from sw.load(path) or sw.Scenario(parts=..., mission=...)."
+        )
+    inputs = scenario._inputs  # noqa: SLF001
+    return inputs.replaced(_own(changes)) if changes else inputs
+
+
+def scenario_of(inputs: Inputs) -> Scenario:
+    if (scenario := _HELD.get(inputs)) is None:
+        scenario = object.__new__(Scenario)
+        scenario._hold(inputs)
+    return scenario
 
 
 def _own(settings: Any) -> Any:
@@ -132,29 +126,19 @@ def _own(settings: Any) -> Any:
     return own
 
 
-def _plain(settings: Mapping[str, Any]) -> dict[str, Any]:
-    plain = dict(settings)
-    if (parts := plain.get("parts")) is not None:
-        plain["parts"] = "DataFrame" if isinstance(parts, pd.DataFrame) else os.fspath(parts)
-    if "ships" in plain:
-        plain["ships"] = [_plain(ship) for ship in plain["ships"]]
-    return plain
-
-
-def load(path: str | os.PathLike[str], **settings: Any) -> Scenario:
+@with_keywords
+def load(path: str | os.PathLike[str], **settings: Unpack[Changes]) -> Scenario:
     """A scenario file, or a parts table with its settings. Keywords override the file."""
-    path = Path(path)
+    path, given = Path(path), _own(settings)
     if (path / "scenario.toml").is_file():
         path /= "scenario.toml"
     if not is_scenario_file(path):
-        return Scenario(**{"parts": path, **settings})
+        return Scenario(**{"parts": path, **given})
     stated = read_scenario(path)
-    validated({k: v for k, v in stated.items() if k not in settings}, f"{path.name}: ")
-    scenario = object.__new__(Scenario)
-    if isinstance(stated.get("ignore"), list) and isinstance(settings.get("ignore"), list):
-        settings["ignore"] = stated["ignore"] + settings["ignore"]
-    scenario._fill(validated(stated | _own(settings)), None, (path.absolute(),))
-    return scenario
+    validated({k: v for k, v in stated.items() if k not in given}, f"{path.name}: ")
+    if isinstance(stated.get("ignore"), list) and isinstance(given.get("ignore"), list):
+        given["ignore"] = stated["ignore"] + given["ignore"]
+    return scenario_of(read_inputs(validated(stated | given), (path.absolute(),)))
 
 
 def examples() -> dict[str, Path]:

@@ -3,20 +3,20 @@
 import os
 from functools import cached_property
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluation
 from sparewise.explaining import frames, summary
-from sparewise.formats.display import Section, Summary, number
+from sparewise.formats.display import Section, Summarised, Summary, number
 from sparewise.formats.plain import records
 from sparewise.preparing.case import prepare
-from sparewise.results import Evaluation
-from sparewise.scenario import Scenario
+from sparewise.results import Evaluation, assessment_of, save_result
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
-from sparewise.writing import files
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
@@ -33,8 +33,14 @@ class Estimate(NamedTuple):
     high: float | None
 
 
+@with_keywords
 def simulate(
-    scenario: Scenario | Evaluation, stock: Any = None, *, runs: int = 10_000, seed: int = 0
+    scenario: Scenario | Evaluation,
+    stock: Any = None,
+    *,
+    runs: int = 10_000,
+    seed: int = 0,
+    **settings: Unpack[Changes],
 ) -> "Simulation":
     """Sail the mission `runs` times with random lives.
 
@@ -44,15 +50,19 @@ def simulate(
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} is {value!r}, but it must be a whole number from {least}.")
     if isinstance(scenario, Evaluation):
-        result = scenario if stock is None else evaluation(scenario._case, stock)
+        result, case = scenario, assessment_of(scenario).case
+        if settings:
+            case = prepare(inputs_of(result.scenario, settings), case.assembly.job, case)
+        if settings or stock is not None:
+            result = evaluation(case, result if stock is None else stock)
     elif stock is None:
-        result = solve(scenario)
+        result = solve(scenario, **settings)
     else:
-        result = evaluation(prepare(scenario, "tabulate"), stock)
+        result = evaluation(prepare(inputs_of(scenario, settings), "tabulate"), stock)
     return Simulation(result, int(runs), int(seed))
 
 
-class Simulation:
+class Simulation(Summarised):
     """`support`, `cost_ratio` and `shortage` are estimates for the whole kit or fleet.
 
     `parts`, `groups` and `ships` have four columns a figure, such as `support_low`. A part's cost
@@ -62,7 +72,8 @@ class Simulation:
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
         self.scenario, self.runs, self.seed, self._result = result.scenario, runs, seed, result
         self.warnings: list[str] = result.warnings
-        allowance, fleet = result._allowance, result._case.fleet
+        self._case, self._allowance = assessment_of(result).case, assessment_of(result).allowance
+        allowance, fleet = self._allowance, self._case.fleet
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]
         scopes += [members for ship in fleet.ships for members in ship.groups.values()]
         self._by_part, by_scope = simulation.simulate(fleet, allowance.quantity, scopes, runs, seed)
@@ -78,7 +89,7 @@ class Simulation:
 
     @cached_property
     def parts(self) -> pd.DataFrame:
-        a = self._result._allowance
+        a = self._allowance
         computed = {"support": a.support, "cost_ratio": a.utilization, "shortage": a.shortage}
         names = pd.DataFrame(frames.names(a.fleet) | {"quantity": a.quantity})
         return names.join(_estimates(computed, self._by_part, a.quantity.astype(float), 1.0))
@@ -94,7 +105,7 @@ class Simulation:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        tables = [*["ships"] * bool(self.scenario.ships), "groups", "parts"]
+        tables = ["ships", "groups", "parts"] if self.scenario.ships else ["groups", "parts"]
         return {
             "runs": self.runs,
             "seed": self.seed,
@@ -105,15 +116,15 @@ class Simulation:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        files.save(self, path, self.scenario.files)
+        save_result(self, path, self.scenario.files)
 
-    def _summary(self, warnings: bool = True) -> Summary:
+    def _summary(self) -> Summary:
         headers = ("Computed", "Simulated", "95% from", "to")
         kit = [(summary.LABELS[n], *map(number, getattr(self, n))) for n in FIGURES]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
         outside = int(((support[:, 0] < support[:, 2]) | (support[:, 0] > support[:, 3])).sum())
-        top = summary.largest(self._result._allowance.risk, 10)
-        labels = summary.part_labels(self._result, top)
+        top = summary.largest(self._allowance.risk, 10)
+        labels = summary.part_labels(self._case, top)
         rows = [(name, *map(number, support[at])) for name, at in zip(labels, top, strict=True)]
         lines = [
             f"{self.runs:,} simulated missions, seed {self.seed}.",
@@ -123,13 +134,7 @@ class Simulation:
         sections = [Section(("", *headers), kit)]
         sections.append(Section(("Support of the parts with most risk", *headers), rows))
         title = self.scenario.name or "Simulation"
-        return Summary(title, lines, sections, self.warnings if warnings else ())
-
-    def __repr__(self) -> str:
-        return self._summary().text()
-
-    def _repr_html_(self) -> str:
-        return self._summary().html()
+        return Summary(title, lines, sections, self.warnings)
 
 
 def _estimates(

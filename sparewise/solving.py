@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Callable
+from typing import Unpack
 
 import numpy as np
 
 from sparewise.explaining import causes, model_file
+from sparewise.explaining.assessment import Assessment
+from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
+from sparewise.preparing.inputs import Inputs
 from sparewise.results import Evaluation, Plan
-from sparewise.scenario import Scenario
-from sparewise.writing import files
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.errors import InfeasibleError, TimeLimitError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import OBJECTIVES
@@ -19,11 +23,13 @@ from sparewise_solvers import solve as solvers
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
 
 
+@with_keywords
 def solve(
     scenario: Scenario,
     *,
     write_model: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
+    **settings: Unpack[Changes],
 ) -> Plan:
     """The best allowance under the scenario's objective and limits.
 
@@ -32,9 +38,10 @@ def solve(
 
     Raises InputError, InfeasibleError, or TimeLimitError if time runs out before any plan.
     """
+    inputs = inputs_of(scenario, settings)
     if write_model is not None:
-        files.check(write_model, model_file.SUFFIXES, scenario.files)
-    case, clock = prepared(scenario)
+        destinations.check(write_model, model_file.SUFFIXES, inputs.files)
+    case, clock = prepared(inputs)
     try:
         plan = best_plan(case, clock, progress)
     except (InfeasibleError, TimeLimitError):
@@ -51,11 +58,11 @@ def as_result(given: Evaluation | Scenario) -> Evaluation:
     return given if isinstance(given, Evaluation) else solve(given)
 
 
-def prepared(scenario: Scenario, like: Case | None = None) -> tuple[Case, Clock]:
+def prepared(inputs: Inputs, like: Case | None = None) -> tuple[Case, Clock]:
     """The case, and the clock that has run since its tables were begun."""
-    clock = Clock(getattr(scenario, "time_limit", np.inf))
+    clock = Clock(inputs.settings.time_limit)
     try:
-        return prepare(scenario, "solve", like, clock.check), clock
+        return prepare(inputs, "solve", like, clock.check), clock
     except OutOfTime:
         raise _out_of_time(clock) from None
 
@@ -94,9 +101,11 @@ def checked(case: Case, problem: Problem, solution: solvers.Solution, clock: Clo
     if broken := allowance.violations(case.settings.on_conflict == "support"):
         raise RuntimeError(f"The solver's plan failed its check: {broken[0].message}")
     stopped = None
-    if clock.interrupted or (not solution.proven and clock.left < 0.5 * clock.seconds):
-        stopped = "interrupted" if clock.interrupted else "time_limit"
-    return Plan(case, allowance, solution, stopped, clock.elapsed)
+    if clock.interrupted:
+        stopped = "interrupted"
+    elif not solution.proven and clock.left < clock.seconds / 2:  # a step too long is not begun
+        stopped = "time_limit"
+    return Plan(Assessment(case, allowance, solution, stopped), clock.elapsed)
 
 
 def _out_of_time(clock: Clock) -> TimeLimitError:

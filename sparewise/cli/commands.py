@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import sparewise as sw
-from sparewise.cli.flags import pair, value_of, with_settings
+from sparewise.cli.flags import ByTopic, pair, value_of, with_settings
 
 app = typer.Typer(
     help="How many of each spare a ship should carry, with a proven optimality gap.\n\n"
@@ -54,7 +54,7 @@ def _options(
     pass
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog='parts.xlsx --mission "90 d" --min-support 0.9 --out plan.xlsx')
 @with_settings
 def solve(
     source: Input,
@@ -73,7 +73,7 @@ def solve(
     _run(job, source, flags, out, as_json)
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml --stock current")
 @with_settings
 def evaluate(
     source: Input,
@@ -86,14 +86,14 @@ def evaluate(
     _run(lambda scenario, _: sw.evaluate(scenario, stock), source, flags, out, as_json, stock)
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml --out tables.csv")
 @with_settings
 def tables(source: Input, out: Out = None, as_json: Json = False, **flags: Any) -> None:
     """List each part's support and utilization by quantity."""
     _run(lambda scenario, _: sw.tables(scenario), source, flags, out, as_json)
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml --runs 2000")
 @with_settings
 def simulate(
     source: Input,
@@ -112,7 +112,7 @@ def simulate(
     _run(job, source, flags, out, as_json, stock)
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml --points 6 --out curve.html")
 @with_settings
 def frontier(
     source: Input,
@@ -132,7 +132,9 @@ def frontier(
     _run(job, source, flags, out, as_json)
 
 
-@app.command()
+@app.command(
+    cls=ByTopic, epilog="frigate/scenario.toml --vary min_support=0.8,0.9 --vary factors.life=0.8,1"
+)
 @with_settings
 def sweep(
     source: Input,
@@ -169,7 +171,7 @@ def sweep(
     _run(job, source, flags, out, as_json)
 
 
-@app.command()
+@app.command(cls=ByTopic, epilog="frigate")
 def example(
     name: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
     folder: Annotated[Path | None, typer.Argument(help="Default: the example's name.")] = None,

@@ -5,22 +5,20 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
-from sparewise.settings.schema import TABLES, Reading, Settings
+from sparewise.settings.schema import TABLES, by_topic
 from sparewise_model.errors import InputError
 
 _REPEATED = (*TABLES, "ignore")
 
 
-def _flag(name: str) -> inspect.Parameter:
-    field = Settings.model_fields[name]
-    default = f" Default: {field.default}." if field.default else ""
-    spellings = [f"--{name.replace('_', '-')}", *[f"--{name[:-1]}"] * (name in TABLES)]
-    option = typer.Option(
-        *spellings,
-        help=f"{field.description}{default}",
-        metavar="KEY=VALUE" if name in TABLES else "VALUE",
-    )
+def _flag(name: str, description: str) -> inspect.Parameter:
+    spellings = [f"--{name.replace('_', '-')}"]
+    if name in TABLES and name.endswith("s"):  # one entry at a time, so the singular fits too
+        spellings.append(f"--{name[:-1]}")
+    metavar = "KEY=VALUE" if name in TABLES else "VALUE"
+    option = typer.Option(*spellings, help=description, metavar=metavar)
     kind = (
         Annotated[list[str] | None, option] if name in _REPEATED else Annotated[str | None, option]
     )
@@ -31,10 +29,29 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Puts a flag for each setting in the place of the command's **flags."""
     signature = inspect.signature(command)
     own = list(signature.parameters.values())[:-1]
-    names = sorted(Settings.model_fields, key=lambda name: name in Reading.model_fields)
-    flags = [_flag(name) for name in names if name != "ships"]
+    described = (pair for topic in by_topic().values() for pair in topic.items())
+    flags = [_flag(name, description) for name, description in described if name != "ships"]
     command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
     return command
+
+
+class ByTopic(TyperCommand):
+    """A command whose help groups the flags by purpose, and ends with its epilog as an example."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        topics = by_topic()
+        topic_of = {name: topic for topic, names in topics.items() for name in names}
+        sections: dict[str, list[Any]] = {title: [] for title in ("Input and output", *topics)}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections[topic_of.get(parameter.name or "", "Input and output")].append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        formatter.write(f"\nExample:\n  sparewise {self.name} {self.epilog}\n")
 
 
 def value_of(text: str) -> str | None:

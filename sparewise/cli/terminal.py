@@ -1,12 +1,11 @@
 """What every command does around its job: load, show progress, write, and end with a status."""
 
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +14,15 @@ import typer
 
 import sparewise as sw
 from sparewise.cli.flags import settings_from
-from sparewise.formats import plain
-from sparewise.formats.display import Section, printable
+from sparewise.formats import destinations, plain
+from sparewise.formats.display import Section, printable, summary_of
 from sparewise.reading import headers
 from sparewise.writing import files
 
 BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
-_QUIET_SECONDS = 2.0
+_QUIET_SECONDS = 2.0  # work shorter than this shows no progress
+_REDRAW_SECONDS, _LOG_SECONDS = 0.5, 10.0  # between lines, in a terminal and in a log
+_MOST_ROWS = 200  # of a table, on the screen
 
 Progress = Callable[[str], None]
 
@@ -55,20 +56,17 @@ def statuses(as_json: bool = False) -> Iterator[None]:
 def _progress() -> Iterator[Progress]:
     """After a quiet start, says now and then where things stand."""
     latest, done, began = ["Working"], threading.Event(), time.monotonic()
-    # Pyomo takes over the standard streams while HiGHS runs, so this keeps its own copy of one.
-    stream = os.dup(2)
-    live = os.isatty(stream)
+    live = sys.stderr is not None and sys.stderr.isatty()
 
     def watch() -> None:
         wait, width = _QUIET_SECONDS, 0
         while not done.wait(wait):
             line = f"{time.monotonic() - began:.0f} s  {latest[0]}"
-            os.write(
-                stream, (f"\r{line:<{width}}" if live else f"{line}\n").encode(errors="replace")
-            )
-            wait, width = 0.5 if live else 10.0, len(line)
+            shown = f"\r{line:<{width}}" if live else f"{line}\n"
+            print(shown, end="", file=sys.stderr, flush=True)
+            wait, width = _REDRAW_SECONDS if live else _LOG_SECONDS, len(line)
         if live and width:
-            os.write(stream, f"\r{'':<{width}}\r".encode())
+            print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
@@ -77,7 +75,6 @@ def _progress() -> Iterator[Progress]:
     finally:
         done.set()
         watcher.join()
-        os.close(stream)
 
 
 def run(
@@ -91,13 +88,13 @@ def run(
     with statuses(as_json):
         settings, inputs = settings_from(flags), [source, *map(Path, filter(None, [stock]))]
         for path in out or ():
-            files.check(path, files.SUFFIXES, inputs)
+            destinations.check(path, files.SUFFIXES, inputs)
         # A header such as Qty is not in doubt once it is named as the allowance.
         if stock and not headers.recognise(stock):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         scenario = sw.load(source, **settings)
         for path in out or ():
-            files.check(path, files.SUFFIXES, scenario.files)
+            destinations.check(path, files.SUFFIXES, scenario.files)
         for line in scenario.reading:
             say(f"Read {line}")
         with _progress() as progress:
@@ -137,6 +134,6 @@ def _warn(warnings: Sequence[str]) -> None:
 def _text(result: Any) -> str:
     if isinstance(result, pd.DataFrame):
         frame = plain.printed(result).dropna(axis=1, how="all")
-        more = "\nTo see every row, use --out or --json." * (len(frame) > 200)
-        return Section.of(frame, 200).text() + more
-    return result._summary(warnings=False).text()
+        more = "\nTo see every row, use --out or --json." if len(frame) > _MOST_ROWS else ""
+        return Section.of(frame, _MOST_ROWS).text() + more
+    return replace(summary_of(result), warnings=()).text()  # they went to standard error

@@ -7,8 +7,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import numpy as np
 
+from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
-from sparewise.reading.findings import listed
 from sparewise_model.arrays import Ints
 from sparewise_model.errors import Cause
 from sparewise_model.evaluation import Allowance
@@ -20,7 +20,8 @@ from sparewise_solvers import diagnosis
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Task, solve
 
-_DIGITS = 5
+_DIGITS = 5  # as many as the usual gap of 1e-4 makes true
+_MOST_NAMED = 4  # of the other requirements, in one sentence
 _MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own limits
 
 
@@ -154,7 +155,7 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
         floor = LIMITS[requirement.setting].higher_is_better
         rest = [_stated(fleet, other) for other in others]
         given = f"with {', '.join(rest)}" if rest else "within the parts' own floors and bounds"
-        if len(rest) > 4:
+        if len(rest) > _MOST_NAMED:
             given = "with the other requirements as they are"
         best = "the most you can reach is" if floor else "it needs to be"
         message = (

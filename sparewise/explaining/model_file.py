@@ -2,16 +2,19 @@
 
 import os
 import re
+import threading
 from pathlib import Path
 from typing import Any
 
+from sparewise.formats.destinations import replacing
 from sparewise.preparing.case import Case
-from sparewise.writing.files import replacing
 from sparewise_model.formulation import formulate
 from sparewise_model.measures import COST_RATIO, OBJECTIVES
 from sparewise_model.options import build_problem
 
 SUFFIXES = (".lp", ".mps")
+_LONGEST_WORD = 60  # some solvers refuse long names
+_WRITING = threading.Lock()  # Pyomo's writers pause the garbage collector, one at a time
 
 
 def write(path: str | os.PathLike[str], case: Case, cost_ratio: float) -> None:
@@ -32,13 +35,13 @@ def write(path: str | os.PathLike[str], case: Case, cost_ratio: float) -> None:
             return f"carry_{part(problem.part[at])}_{problem.quantity[at]}"
         if kind == "choose":
             return f"choose_{part(at)}"
-        return (
-            f"{_word(fleet.describe(fleet.requirements[at]))}_{at + 1}" if kind == "limit" else kind
-        )
+        if kind == "limit":
+            return f"{_word(fleet.describe(fleet.requirements[at]))}_{at + 1}"
+        return kind
 
-    with replacing(Path(path)) as temporary:
+    with _WRITING, replacing(Path(path)) as temporary:
         model.write(str(temporary), io_options={"labeler": label})
 
 
 def _word(text: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]+", "_", text)[:60]
+    return re.sub(r"[^A-Za-z0-9]+", "_", text)[:_LONGEST_WORD]

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sparewise.explaining import frames
+from sparewise.explaining.assessment import Assessment
 from sparewise.formats.display import Section, Summary, number, percent
-from sparewise.reading.findings import counted
+from sparewise.formats.wording import counted
+from sparewise.preparing.assembly import assemble
+from sparewise.preparing.case import Case
+from sparewise.preparing.inputs import Inputs
 from sparewise_model.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from sparewise.results import Evaluation
-    from sparewise.scenario import Scenario
 
 LABELS = {
     "support": "Whole-kit support",
@@ -25,7 +25,8 @@ LABELS = {
     "volume": "Volume (m³)",
     "weight": "Weight (kg)",
 }
-_TOP = 5
+_TOP = 5  # parts, in a list of the dearest or the riskiest
+_MOST_LINES = 10  # of limits or violations, so that a summary fits on a screen
 
 
 def setting_lines(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -41,60 +42,69 @@ def setting_lines(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[
             yield prefix + name, ", ".join(value) if isinstance(value, tuple) else value
 
 
-def of_scenario(scenario: "Scenario") -> Summary:
-    stated = {k: v for k, v in scenario.settings.items() if k not in ("name", "parts", "ships")}
+def of_inputs(inputs: Inputs) -> Summary:
+    settings = inputs.settings
+    stated = {k: v for k, v in settings.shown().items() if k not in ("name", "parts", "ships")}
     rows = [(name, number(value)) for name, value in setting_lines(stated)]
     sections = [Section(("Setting", "Value"), rows)]
-    if scenario.ships:
-        pairs = zip(scenario._ships, scenario._lists, strict=True)
+    if settings.ships:
+        pairs = zip(inputs.ships, inputs.lists, strict=True)
         ships = [(s.name, s.count, len(p.parts), s.mission, s.min_support) for s, p in pairs]
         columns = ["ship", "count", "parts", "mission", "min_support"]
         sections.append(Section.of(pd.DataFrame(ships, columns=columns)))
-    return Summary(scenario.name or "Scenario", scenario.reading, sections, scenario.warnings)
+    warnings = assemble(inputs, "tabulate").warnings
+    return Summary(settings.name or "Scenario", inputs.how_read, sections, warnings)
 
 
-def verdict(result: "Evaluation") -> str:
-    from sparewise.results import Plan
-
-    partial = " Partial: some rows are left out." * result.partial
-    if not isinstance(result, Plan):
+def verdict(result: Assessment) -> str:
+    partial = " Partial: some rows are left out." if result.case.assembly.skipped else ""
+    if result.solution is None:
         broken = f"breaks {counted(len(result.violations), 'requirement')}"
         state = broken if result.violations else "meets every requirement"
         return f"The allowance {state}.{partial}"
     if result.value is None:
         return f"Optimal: a plan that costs nothing meets every requirement.{partial}"
-    status = "Optimal" if result.status == "optimal" else "Feasible, not proven optimal"
-    gap = "unknown" if result.gap is None else f"{result.gap:.1e}" if result.gap else "0"
-    value, bound = (
-        f"{figure:,.7g}" if abs(figure) < 1e6 else f"{figure:,.0f}"
-        for figure in (result.value, result.bound or 0)
-    )
-    return f"{status}: {result.objective} {value}; no plan beats {bound} (gap {gap}).{partial}"
+    status = "Optimal" if result.solution.proven else "Feasible, not proven optimal"
+    reached = f"{result.case.settings.objective} {_precisely(result.value)}"
+    proof = f"no plan beats {_precisely(result.bound or 0)} (gap {_gap(result.gap)})"
+    return f"{status}: {reached}; {proof}.{partial}"
 
 
-def total_rows(result: "Evaluation") -> list[tuple[Any, ...]]:
+def _precisely(figure: float) -> str:
+    return f"{figure:,.7g}" if abs(figure) < 1e6 else f"{figure:,.0f}"
+
+
+def _gap(gap: float | None) -> str:
+    if gap is None:
+        return "unknown"
+    return f"{gap:.1e}" if gap else "0"
+
+
+def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     """Each total's label and value. Under equivalent-rate, its exact value too."""
-    partial = set(result._case.assembly.partial_totals)
-    partial |= {"spend", "cost_ratio"} if "cost" in partial else set()
-    labels = LABELS | (
-        {"support": "Support of all ships together"} if result.scenario.ships else {}
-    )
-    methods = [result] if result.scenario.method == "exact" else [result, result.exact]
+    settings, total = result.case.settings, result.allowance.total
+    partial = set(result.case.assembly.partial_totals)
+    if "cost" in partial:
+        partial |= {"spend", "cost_ratio"}
+    labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
+    methods = [total] if settings.method == "exact" else [total, result.exactly.total]
     return [
-        (label + " (partial)" * (name in partial), *(getattr(each, name) for each in methods))
+        (f"{label} (partial)" if name in partial else label, *(getattr(m, name) for m in methods))
         for name, label in labels.items()
-        if getattr(result, name) is not None and (name != "spend" or result.spend != result.cost)
+        if getattr(total, name) is not None and (name != "spend" or total.spend != total.cost)
     ]
 
 
-def _totals(result: "Evaluation") -> Section:
-    headers = ("", "") if result.scenario.method == "exact" else ("", "equivalent-rate", "exact")
+def _totals(result: Assessment) -> Section:
+    headers = (
+        ("", "") if result.case.settings.method == "exact" else ("", "equivalent-rate", "exact")
+    )
     return Section(headers, [list(map(number, row)) for row in total_rows(result)])
 
 
-def _limits(result: "Evaluation", most: int = 10) -> Section:
+def _limits(result: Assessment, most: int = _MOST_LINES) -> Section:
     """Of many limits: the fleet's own, then those that are worth most or are most used."""
-    frame, fleet = result.limits, result._case.fleet
+    frame, fleet = result.limits, result.case.fleet
     gain = frame.get("gain", pd.Series(np.nan, frame.index))
     table = pd.DataFrame(
         {
@@ -112,9 +122,9 @@ def _limits(result: "Evaluation", most: int = 10) -> Section:
     return replace(Section.of(table, most), labels=1)
 
 
-def part_labels(result: "Evaluation", parts: Ints) -> list[str]:
+def part_labels(case: Case, parts: Ints) -> list[str]:
     """Such as "Aurora: 1042 Shaft seal"."""
-    names, described = frames.names(result._case.fleet, parts), frames.descriptions(result._case)
+    names, described = frames.names(case.fleet, parts), frames.descriptions(case)
     ships = [f"{ship}: " for ship in names["ship"]] if "ship" in names else [""] * len(parts)
     each = zip(ships, names["part"], described[parts], strict=True)
     return [f"{ship}{part} {name}".strip() for ship, part, name in each]
@@ -126,40 +136,38 @@ def largest(values: Floats, count: int) -> Ints:
     return order[values[order] > 0]
 
 
-def _top(result: "Evaluation", title: str, values: Floats) -> Iterator[Section]:
-    allowance, parts = result._allowance, largest(values, _TOP)
+def _top(result: Assessment, title: str, values: Floats) -> Iterator[Section]:
+    allowance, parts = result.allowance, largest(values, _TOP)
+    shares = values[parts] / np.nansum(values)
     rows = [
         (label, number(allowance.quantity[at]), number(allowance.support[at]), percent(share))
-        for label, at in zip(part_labels(result, parts), parts, strict=True)
-        for share in [values[at] / np.nansum(values)]
+        for label, at, share in zip(part_labels(result.case, parts), parts, shares, strict=True)
     ]
     if rows:
         yield Section((title, "Carry", "Support", "Share"), rows)
 
 
-def of_result(result: "Evaluation", warnings: bool = True) -> Summary:
-    allowance, fleet = result._allowance, result._case.fleet
+def of_result(result: Assessment) -> Summary:
+    allowance, fleet = result.allowance, result.case.fleet
     carried = counted(int((allowance.quantity * fleet.sisters).sum()), "spare")
     bought = int((allowance.buy * fleet.sisters).sum())
     kinds = f"{np.count_nonzero(allowance.quantity):,} of {counted(len(fleet.parts), 'part')}"
     stock = f"{carried}, for {kinds}"
     if fleet.parts.on_hand.any():
-        surplus = int((frames.surplus(result._case, allowance) * fleet.sisters).sum())
+        surplus = int((frames.surplus(result.case, allowance) * fleet.sisters).sum())
         stock += f"; {bought:,} to buy, and {surplus:,} aboard are surplus"
     sections = [_totals(result)]
     if fleet.requirements:
         sections.append(_limits(result))
-    if result._case.settings.ships:
-        shown = result.ships.drop(columns=["shortage", "cost"]).dropna(axis=1, how="all")
+    if result.case.settings.ships:
+        shown = (
+            frames.by_ship(allowance).drop(columns=["shortage", "cost"]).dropna(axis=1, how="all")
+        )
         sections.append(Section.of(shown, 20))
     sections += _top(result, "Most cost", allowance.quantity * fleet.parts.cost * fleet.sisters)
     sections += _top(result, "Most risk", allowance.risk * fleet.sisters)
-    title = result.scenario.name or "Spares allowance"
+    title = result.case.settings.name or "Spares allowance"
     broken = [f"- {violation.message}" for violation in result.violations]
-    lines = [
-        verdict(result),
-        *broken[:10],
-        *[f"- and {len(broken) - 10:,} more"] * (len(broken) > 10),
-        stock,
-    ]
-    return Summary(title, lines, sections, result.warnings if warnings else ())
+    if len(broken) > _MOST_LINES:
+        broken[_MOST_LINES:] = [f"- and {len(broken) - _MOST_LINES:,} more"]
+    return Summary(title, [verdict(result), *broken, stock], sections, result.warnings)

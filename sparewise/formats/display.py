@@ -1,6 +1,7 @@
 """Numbers and small tables, as plain text or HTML. Users' text is shown, and never obeyed."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
@@ -11,7 +12,7 @@ import pandas as pd
 from rich.cells import cell_len, set_cell_size
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_WIDEST = 46
+_WIDEST = 46  # of a cell, so that a table of a name and three figures fits in 80 columns
 
 
 def printable(text: str) -> str:
@@ -55,7 +56,8 @@ class Section:
         if len(frame) > most:
             rows.append([f"and {len(frame) - most:,} more", *[""] * (frame.shape[1] - 1)])
         numeric = [dtype.kind in "fiub" for dtype in frame.dtypes]
-        return cls(list(map(str, frame.columns)), rows, [*numeric, True].index(True))
+        labels = numeric.index(True) if any(numeric) else len(numeric)
+        return cls(list(map(str, frame.columns)), rows, labels)
 
     def text(self) -> str:
         table = [list(map(_shortened, row)) for row in (self.headers, *self.rows)]
@@ -75,10 +77,9 @@ class Section:
             cells = (f'<{tag} style="text-align:{s}">{escape(c)}</{tag}>' for c, s in pairs)
             return f"<tr>{''.join(cells)}</tr>"
 
-        head = f"<thead>{line(self.headers, 'th')}</thead>" * any(self.headers)
-        return (
-            f"<table>{head}<tbody>{''.join(line(row, 'td') for row in self.rows)}</tbody></table>"
-        )
+        head = f"<thead>{line(self.headers, 'th')}</thead>" if any(self.headers) else ""
+        body = "".join(line(row, "td") for row in self.rows)
+        return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
 @dataclass(frozen=True)
@@ -100,3 +101,20 @@ class Summary:
         # The class keeps a notebook from typesetting text between two dollar signs.
         head = f"<p><b>{escape(self.title)}</b><br>{lines}</p>"
         return f'<div class="tex2jax_ignore mathjax_ignore">{head}{warnings}{tables}</div>'
+
+
+class Summarised(ABC):
+    """Shows itself as a summary, in a terminal and in a notebook."""
+
+    @abstractmethod
+    def _summary(self) -> Summary: ...
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def summary_of(thing: Summarised) -> Summary:
+    return thing._summary()  # noqa: SLF001

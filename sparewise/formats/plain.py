@@ -14,7 +14,7 @@ from sparewise.formats.cells import text
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"'*\s*(?![-+][\d.,]*(?:[eE][-+]?\d+)?$)[=+\-@]|[\t\r]")
 _RISKY_START = re.compile(r"\0(?:'*\s*[=+\-@]|[\t\r])")
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 50_000  # bounds the memory of cells held as Python objects
 
 
 def printed(frame: pd.DataFrame) -> pd.DataFrame:

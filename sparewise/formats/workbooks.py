@@ -113,9 +113,8 @@ def _xlsx_faults(archive: zipfile.ZipFile, name: str, source: str) -> Faults:
     target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
     xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
 
-    width = max(map(_column, set(_FAR.findall(xml))), default=25) + 1
-    if width > 26:
-        check_size(source, max(map(int, _ROW.findall(xml))), width)
+    if past_z := set(_FAR.findall(xml)):  # Excel's rows up to column Z are within the limit
+        check_size(source, max(map(int, _ROW.findall(xml))), max(map(_column, past_z)) + 1)
     found = [m.groups() for m in _ERROR.finditer(xml)] if b't="e"' in xml else []
     if b"<f" in xml:
         empty = (m for m in _FORMULA.finditer(xml) if b't="str"' not in m[3])

@@ -10,15 +10,18 @@ from sparewise.formats.display import number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, RED, SKY
 from sparewise.preparing.case import prepare
-from sparewise.results import Evaluation, Plan
-from sparewise.scenario import Scenario
+from sparewise.results import Evaluation, Plan, assessment_of
+from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings import vocabulary
 from sparewise_model.errors import InputError
 
 
 def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None) -> Figure:
     """A part's support and utilization by quantity, its allowed range, and what is carried."""
-    case = source._case if isinstance(source, Evaluation) else prepare(source, "tabulate")
+    if isinstance(source, Evaluation):
+        case, quantity = assessment_of(source).case, assessment_of(source).allowance.quantity
+    else:
+        case, quantity = prepare(inputs_of(source), "tabulate"), None
     fleet = case.fleet
     aboard = np.array([ship in (None, each.name) for each in fleet.ships])[fleet.ship_of]
     found = np.flatnonzero((fleet.parts.label == str(part)) & aboard)
@@ -31,7 +34,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
         raise InputError(f"{len(found) or 'No'} parts are called {part!r}.{hint}")
     table = by_quantity(case, found)
     allowed = table["quantity"][table["allowed"]]
-    carried = source._allowance.quantity[found[0]] if isinstance(source, Evaluation) else None
+    carried = None if quantity is None else quantity[found[0]]
     table = table[
         table["run_out"].shift(2, fill_value=1).gt(1e-4) | (table["quantity"] <= (carried or 0))
     ]
@@ -42,13 +45,17 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
     ):
         dots = len(table) <= 40
         axes.plot(
-            table["quantity"], table["support"], marker="o" * dots, color=BLUE, label="Support"
+            table["quantity"],
+            table["support"],
+            marker="o" if dots else "",
+            color=BLUE,
+            label="Support",
         )
         axes.plot(
             table["quantity"],
             table["utilization"],
             "--",
-            marker="s" * dots,
+            marker="s" if dots else "",
             color=RED,
             label="Utilization",
         )
@@ -67,7 +74,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
 
 def limits(plan: Evaluation, count: int = 16) -> Figure:
     """How much of each limit is taken up. For a floor on support, of the risk that it allows."""
-    fleet = plan._case.fleet
+    fleet = assessment_of(plan).case.fleet
     frame = plan.limits.assign(label=list(map(fleet.describe, fleet.requirements)))
     title = "Use of the limits"
     if len(frame) > count:
@@ -93,7 +100,8 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
 
 def risks(plan: Evaluation, count: int = 10) -> Figure:
     """The parts most likely to run out."""
-    top = summary.largest(plan._allowance.risk, count)
+    case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
+    top = summary.largest(allowance.risk, count)
     with style.canvas("The parts most likely to run out", 1.3 + 0.3 * max(len(top), 2)) as (
         figure,
         axes,
@@ -101,9 +109,9 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
         if not len(top):
             style.nothing(axes, "No part can run out.")
             return figure
-        chance = -np.expm1(-plan._allowance.risk[top])
-        drawn = style.bars(axes, summary.part_labels(plan, top), chance, color=BLUE)
-        carried = [f"{quantity:,} carried" for quantity in plan._allowance.quantity[top]]
+        chance = -np.expm1(-allowance.risk[top])
+        drawn = style.bars(axes, summary.part_labels(case, top), chance, color=BLUE)
+        carried = [f"{quantity:,} carried" for quantity in allowance.quantity[top]]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
         axes.set(xlabel="Chance of running out during the mission", xlim=(0, chance.max() * 1.2))
         axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
@@ -122,7 +130,9 @@ def convergence(plan: Plan) -> Figure:
         axes.plot(rounds, history["bound"], "s--", color=RED, label="Bound: no plan is better")
         axes.plot(rounds, history["value"], "o-", color=BLUE, label="Best plan so far")
         axes.set(
-            xlabel="Round", ylabel=style.AXES[plan._figure.name], xlim=(0.5, len(rounds) + 0.5)
+            xlabel="Round",
+            ylabel=style.AXES[assessment_of(plan).objective.name],
+            xlim=(0.5, len(rounds) + 0.5),
         )
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         if len(history) <= 10:

@@ -98,7 +98,7 @@ def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> No
     ):
         axes.plot(x[line.index], line[figure], marker=marker, color=colour, label=name or None)
     if len(none := x[cases[figure].isna()].unique()):
-        label = "No plan" + " in some case" * bool(others)
+        label = "No plan in some case" if others else "No plan"
         edge = axes.get_xaxis_transform()
         axes.plot(
             none, [0] * len(none), "x", color="black", transform=edge, clip_on=False, label=label
@@ -106,7 +106,7 @@ def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> No
         axes.update_datalim([(axes.xaxis.convert_units(v), cases[figure].max()) for v in none])
         axes.autoscale_view()
     axes.set(xlabel=style.axis_label(first), ylabel=style.axis_label(figure))
-    for axis in (axes.xaxis, axes.yaxis)[not numeric :]:
+    for axis in (axes.xaxis, axes.yaxis) if numeric else (axes.yaxis,):
         style.readable(axis)
 
 

@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from sparewise.formats.wording import listed
+from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, overruled, review
-from sparewise.reading.findings import MEASURES, listed
+from sparewise.reading.findings import MEASURES
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
@@ -47,10 +49,9 @@ class Assembly:
     partial_totals: list[str]
 
 
-def assemble(
-    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList], job: Job
-) -> Assembly:
-    reviews = review(settings, ships, lists, job)
+def assemble(inputs: Inputs, job: Job) -> Assembly:
+    settings, ships = inputs.settings, inputs.ships
+    reviews = review(settings, ships, inputs.lists, job)
     manifests = [_manifest(each, settings.factors) for each in reviews]
     start = offsets(np.array([len(manifest.parts) for manifest in manifests])).tolist()
     fleet = Fleet(

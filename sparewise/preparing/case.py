@@ -7,25 +7,24 @@ from functools import cached_property
 import numpy as np
 
 from sparewise.preparing.assembly import Assembly, assemble
+from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import Job
-from sparewise.scenario import Scenario
 from sparewise.settings.schema import Settings
 from sparewise_model import ranges
 from sparewise_model.arrays import Mask
 from sparewise_model.demand.tables import Tables, tabulate
-from sparewise_model.errors import InputError
 from sparewise_model.fleet import Fleet
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    scenario: Scenario
+    inputs: Inputs
     assembly: Assembly
     tables: Tables
 
     @property
     def settings(self) -> Settings:
-        return self.scenario._settings
+        return self.inputs.settings
 
     @property
     def fleet(self) -> Fleet:
@@ -47,24 +46,16 @@ class Case:
 
 
 def prepare(
-    scenario: Scenario,
+    inputs: Inputs,
     job: Job,
     like: Case | None = None,
     check: Callable[[], None] = lambda: None,
 ) -> Case:
     """The tables of `like` are used again if the demand is the same."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            "Give a scenario, from sw.load(path) or sw.Scenario(parts=..., mission=...)."
-        )
-    assembly = assemble(scenario._settings, scenario._ships, scenario._lists, job)
-    if (
-        like
-        and like.settings.method == scenario.method
-        and _same_demand(like.fleet, assembly.fleet)
-    ):
-        return Case(scenario, assembly, like.tables)
-    return Case(scenario, assembly, tabulate(assembly.fleet, scenario.method, check))
+    assembly, method = assemble(inputs, job), inputs.settings.method
+    if like and like.settings.method == method and _same_demand(like.fleet, assembly.fleet):
+        return Case(inputs, assembly, like.tables)
+    return Case(inputs, assembly, tabulate(assembly.fleet, method, check))
 
 
 def _same_demand(one: Fleet, other: Fleet) -> bool:

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from sparewise.formats.wording import counted, listed
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
-from sparewise.reading.findings import Problem, counted, listed
+from sparewise.reading.findings import Problem
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
@@ -111,7 +112,7 @@ def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> I
     for key in (key for key in keys if key not in ("name", "budget", "min_cost_ratio", *TABLES)):
         own = [ship.name for ship in settings.ships if key in ship.model_fields_set]
         if own and (len(own) == len(settings.ships) or not every):
-            hint = " To stretch every mission, use factors.mission." * (key == "mission")
+            hint = " To stretch every mission, use factors.mission." if key == "mission" else ""
             yield f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}"
 
 

@@ -12,6 +12,10 @@ MOST_DEMAND = 5_000_000  # of one row
 MOST_TOTAL_DEMAND = 50_000_000  # of all rows together
 MOST_RENEWALS = 20_000  # at one position, where the demand has no closed form
 
+_TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
+# If most units fail this often in one mission, their lives were probably not meant in hours.
+_TOO_MANY_FAILURES, _MOST_UNITS = 50, 0.7
+
 
 def screen(parts: PartsList, rows: Positions, method: str) -> tuple[Findings, Floats]:
     """The findings, and roughly the length of each row's table."""
@@ -24,7 +28,7 @@ def screen(parts: PartsList, rows: Positions, method: str) -> tuple[Findings, Fl
     with np.errstate(over="ignore"):
         failures = rows.horizon / positions.mean_life(rows)
         renewals = np.maximum(failures, rows.horizon / rows.life_limit)
-        demand = renewals * rows.installed * (1 + 40 * rows.rate_cv**2)
+        demand = renewals * rows.installed * (1 + _TAIL_PER_VARIANCE * rows.rate_cv**2)
     check = "Check the units of its life and of the mission."
     too_much = demand > MOST_DEMAND
     findings.bad_rows(None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}")
@@ -38,7 +42,9 @@ def screen(parts: PartsList, rows: Positions, method: str) -> tuple[Findings, Fl
 
 
 def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Findings) -> None:
-    if parts.unitless and failing.any() and np.mean(failures[failing] >= 50) >= 0.7:
+    if not parts.unitless or not failing.any():
+        return
+    if np.mean(failures[failing] >= _TOO_MANY_FAILURES) >= _MOST_UNITS:
         column = parts.unitless[0]
         example = '"per million h"' if column == "rate" else "y"
         findings.warn(

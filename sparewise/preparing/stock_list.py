@@ -11,10 +11,11 @@ import pandas as pd
 
 from sparewise.formats.cells import texts
 from sparewise.formats.plain import unguarded
+from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import Assembly, Manifest
 from sparewise.reading import headers, margins
 from sparewise.reading.columns import read_columns
-from sparewise.reading.findings import Findings, counted, listed
+from sparewise.reading.findings import Findings
 from sparewise.reading.parts_list import MOST_UNITS
 from sparewise.reading.table import Table, load_table, read_bytes
 from sparewise.settings import vocabulary
@@ -23,6 +24,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 
 _QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
+_SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
 
 def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list[str]]:
@@ -42,7 +44,7 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
     names = listed(map(fleet.describe_part, missing), len(missing))
     warning = f"stock gives no quantity for {names}. Each counts as its on_hand, or 0."
     quantity[missing] = fleet.parts.on_hand[missing]
-    return quantity.astype(np.int64), [warning] * bool(len(missing))
+    return quantity.astype(np.int64), [warning] if len(missing) else []
 
 
 def _place(table: Table, header: str) -> int | None:
@@ -102,8 +104,8 @@ def _as_table(stock: Any, assembly: Assembly) -> Table:
         stock = _from_json(Path(stock))
     elif isinstance(stock, Mapping | pd.Series):
         pairs = [(*(k if isinstance(k, tuple) else (k,)), n) for k, n in stock.items()]
-        columns = ["ship", "part", "quantity"][-len(pairs[0]) if pairs else -2 :]
-        stock = pd.DataFrame(pairs, columns=columns)
+        ship = ["ship"] if pairs and len(pairs[0]) > 2 else []
+        stock = pd.DataFrame(pairs, columns=[*ship, "part", "quantity"])
     elif isinstance(stock, list | tuple | np.ndarray):
         stock = _in_order(stock, assembly)
     elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
@@ -137,7 +139,7 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
     if label is None or counts is None or (by_ship and "ship" not in keys):
         needed = "ship, part and quantity" if by_ship else "part and quantity"
         raise InputError(f"The stock in {table.source} needs the columns {needed}.")
-    if "total" not in map(vocabulary.key, fleet.parts.label[-30:]):
+    if "total" not in map(vocabulary.key, fleet.parts.label[-margins.LAST_ROWS :]):
         table = margins.without_totals(table, label, [counts])
     findings = table.findings()
     values, labels = _quantities(table, counts, decimal, findings), texts(table.columns[label])
@@ -149,13 +151,13 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
         for at, pair in enumerate(zip(names[fleet.ship_of], fleet.parts.label, strict=True))
     }
     for row in assembly.skipped:
-        index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), -1)
+        index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), _SKIPPED)
     pairs = zip(ships, labels, strict=True)
     part = np.array(
-        [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), -2)) for p in pairs],
+        [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), _UNKNOWN)) for p in pairs],
         dtype=np.int64,
     )
     message = "not in the parts table. Check its spelling and any leading zeros, or remove the row."
-    findings.bad_rows("part", part == -2, message, labels)
+    findings.bad_rows("part", part == _UNKNOWN, message, labels)
     rows = np.flatnonzero(part >= 0)
     return _by_part(values, part[rows], len(fleet.parts), rows, findings)

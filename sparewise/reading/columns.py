@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.cells import texts
+from sparewise.formats.wording import counted, listed
 from sparewise.reading import numbers
-from sparewise.reading.findings import Findings, counted, listed
+from sparewise.reading.findings import Findings
 from sparewise.reading.headers import Header
 from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
@@ -167,8 +168,9 @@ def _reconcile(
 def _fill_down(
     columns: Columns, setting: bool | tuple[str, ...] | None, findings: Findings
 ) -> None:
-    names = setting if isinstance(setting, tuple) else ("group",) * (setting is not False)
-    for name in names:
+    if setting is False:
+        return
+    for name in setting if isinstance(setting, tuple) else ("group",):
         held = columns.words if name in TEXT_COLUMNS else columns.values
         if name not in held:
             continue

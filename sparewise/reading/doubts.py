@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sparewise.formats.cells import text
+from sparewise.formats.wording import listed
 from sparewise.reading import numbers
-from sparewise.reading.findings import Findings, listed
+from sparewise.reading.findings import Findings
 from sparewise.reading.headers import BRACKETS, Header, places
 from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
@@ -16,6 +17,7 @@ from sparewise.settings.schema import Reading
 from sparewise.settings.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, key, mentions
 
 _MEASURED = ("time", "rate", "weight", "volume")
+_MISSPELT = 0.85  # how alike a header and a spelling are if one letter in seven is off
 _UNIT_IN_NOTE = re.compile(r"(?:\bin |\bper |[(\[（]|单位[:：为]?) ?([^\W\d_]+3?)")
 
 
@@ -81,8 +83,10 @@ def _header(header: str, present: set[str], findings: Findings) -> None:
             findings.warn(f"{could_be}, and was passed over. {fix}")
         return
     absent = [s for s, column in SPELLINGS.items() if column not in present and len(s) > 3]
-    close = difflib.get_close_matches(key(header[:200]), absent, n=1, cutoff=0.85)
-    words = vocabulary.words(header[:200])
+    close = difflib.get_close_matches(
+        key(header[: vocabulary.LONGEST_HEADER]), absent, n=1, cutoff=_MISSPELT
+    )
+    words = vocabulary.words(header[: vocabulary.LONGEST_HEADER])
     close += [word for word in words if word in ("installed", "duty", "fitted") and word in absent]
     if close and (column := SPELLINGS[close[0]]) != "name":
         fix = f'--columns {column}="{header}"'

@@ -1,25 +1,15 @@
 """What reading a table turned up: notes on how it was read, warnings, and problems."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sparewise.formats.cells import text
+from sparewise.formats.wording import SHOWN, listed
 from sparewise_model.arrays import Ints, Mask, Texts
 
 MEASURES = ("cost", "volume", "weight")  # needed only where an objective or limit uses them
-_SHOWN = 12
-
-
-def listed(items: Iterable[object], count: int, shown: int = _SHOWN, separator: str = ", ") -> str:
-    """The first few of `count` items."""
-    first = [str(item) for item, _ in zip(items, range(shown), strict=False)]
-    return separator.join(first) + (f" and {count - shown:,} more" if count > shown else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +50,7 @@ class Findings:
 
     def rows(self, rows: Ints) -> str:
         """Such as "row 4, row 9"."""
-        return listed((f"row {number}" for number in self.numbers[rows[:_SHOWN]]), len(rows))
+        return listed((f"row {number}" for number in self.numbers[rows[:SHOWN]]), len(rows))
 
     def describe(self, problem: Problem) -> str:
         if problem.rows is None:

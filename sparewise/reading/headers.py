@@ -28,7 +28,7 @@ class Header:
 
 @lru_cache(maxsize=4096)
 def recognise(text: str) -> Header | None:
-    if len(text) > 200:
+    if len(text) > vocabulary.LONGEST_HEADER:
         return None
     words = vocabulary.words(text)
     if words[-1:] == ["unit"] and "per" not in words and "/" not in text:
@@ -74,7 +74,7 @@ def columns_named(row: Sequence[str], reading: Reading) -> set[str]:
     mapped = {key(text): column for column, text in reading.columns.items()}
     named = set()
     for text in filter(None, row):
-        spelt, header = key(text[:200]), recognise(text)
+        spelt, header = key(text[: vocabulary.LONGEST_HEADER]), recognise(text)
         if spelt in mapped or header or spelt in AMBIGUOUS:
             named.add(mapped.get(spelt) or (header.column if header else spelt))
     return named

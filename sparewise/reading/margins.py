@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise.formats.cells import texts
+from sparewise.formats.wording import listed
 from sparewise.reading import headers, numbers
-from sparewise.reading.findings import listed
 from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Mask, Texts
 
-_LAST_ROWS = 30
+LAST_ROWS = 30  # where totals and notes are looked for, whatever the rows hold
 _LONGEST_RUN = 20_000  # of rows, that a subtotal is tried against
 _TOTAL = re.compile("|".join(vocabulary.TOTAL))
 
@@ -31,7 +31,8 @@ def with_units_row(table: Table) -> Table:
         if header.column in vocabulary.TEXT_COLUMNS or (not unit and re.search(r"\d", cell)):
             return table
         units += unit is not None
-        titles[place] += f" [{cell.strip('()[]')}]" * (header.unit is None)
+        if header.unit is None:
+            titles[place] += f" [{cell.strip('()[]')}]"
     if not units:
         return table
     rest = table.without(np.arange(len(table.numbers)) == 0, f"units in row {table.numbers[0]}")
@@ -61,7 +62,7 @@ def without_totals(table: Table, label: int | None, lives: Sequence[int]) -> Tab
     lifeless = np.ones(count, dtype=bool)
     for place in lives:
         lifeless &= ~table.filled(place)
-    suspect = lifeless | (np.arange(count) >= count - _LAST_ROWS)
+    suspect = lifeless | (np.arange(count) >= count - LAST_ROWS)
     if label is not None:
         names = texts(table.columns[label])
         suspect |= names == ""
@@ -110,7 +111,7 @@ def _sums_up(cells: Texts) -> bool:
 def _notes(table: Table, totals: Mask, lifeless: Mask) -> Mask:
     """Last rows of text alone, parted from the table by an empty row or its totals."""
     start = count = len(totals)
-    for row in range(count - 1, max(count - _LAST_ROWS, 0), -1):
+    for row in range(count - 1, max(count - LAST_ROWS, 0), -1):
         if not totals[row] and not (lifeless[row] and _is_note(list(filter(None, table.row(row))))):
             break
         if totals[row] or table.numbers[row] - table.numbers[row - 1] > 1:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.formats.wording import counted, listed
 from sparewise.reading import doubts, headers, margins
 from sparewise.reading.columns import Columns, describe, read_columns
-from sparewise.reading.findings import MEASURES, Findings, Problem, counted, listed
+from sparewise.reading.findings import MEASURES, Findings, Problem
 from sparewise.reading.lives import LIFE_COLUMNS, read_lives
 from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
@@ -78,7 +79,7 @@ class PartsList:
         for column in (column for column in needed if column in self.absent):
             fix = f'Name it with --columns {column}="HEADER", or give every part the same with'
             message = f"{needed[column]} needs a {column} column. {fix} --defaults {column}=1."
-            problems.insert(0, Problem(column, message + others * bool(self.passed)))
+            problems.insert(0, Problem(column, message + others if self.passed else message))
         return problems
 
 

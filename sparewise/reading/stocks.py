@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.formats.wording import listed
 from sparewise.reading.columns import Columns
-from sparewise.reading.findings import Findings, listed
+from sparewise.reading.findings import Findings
 from sparewise.settings.vocabulary import UNKNOWN, loosely
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts

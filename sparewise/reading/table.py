@@ -12,7 +12,8 @@ import pandas as pd
 
 from sparewise.formats import delimited, workbooks
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
-from sparewise.reading.findings import Findings, counted, listed
+from sparewise.formats.wording import counted, listed
+from sparewise.reading.findings import Findings
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Ints, Mask, Texts
@@ -147,9 +148,9 @@ def _from_sheet(
         upper = text(sheet.cells[header - 1, place])
         headers[place] = upper if judge([upper])[0] else ""
 
-    notes = [f"sheet {sheet.name!r}, not {listed(map(repr, others), len(others), 5)}"] * bool(
-        others
-    )
+    notes = []
+    if others:
+        notes.append(f"sheet {sheet.name!r}, not {listed(map(repr, others), len(others), 5)}")
     surplus = None
     if sheet.fields is not None:
         width, fields = sheet.fields[header], sheet.fields[header + 1 :][rows]

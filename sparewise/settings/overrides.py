@@ -68,9 +68,10 @@ def _explained(problem: Any) -> str:
     if problem["type"] == "missing":
         return f"{name} is missing."
     reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
-    reason += "." * (not reason.endswith((".", "?")))
+    if not reason.endswith((".", "?")):
+        reason += "."
     if isinstance(value := problem["input"], Mapping | list | tuple):
         return f"{name}: {reason}"
-    misplaced = len(path) == 2 and last in Settings.model_fields
-    hint = " A setting must stand above the first [table] of the file." * misplaced
-    return f"{name} is {value!r}, but {reason}{hint}"
+    if len(path) == 2 and last in Settings.model_fields:
+        reason += " A setting must stand above the first [table] of the file."
+    return f"{name} is {value!r}, but {reason}"

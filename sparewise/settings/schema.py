@@ -1,96 +1,34 @@
 """The settings: one vocabulary for the scenario file, flags, Python keywords and sweeps."""
 
-import math
-import re
+import os
 from collections.abc import Mapping
-from datetime import timedelta
-from decimal import Decimal
-from numbers import Real
 from typing import Annotated, Any, Literal
 
 from pydantic import (
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     field_validator,
 )
 
 from sparewise.settings import vocabulary
+from sparewise.settings.values import WORD, Names, Positive, Share, Support, Text, amount, measured
 
 FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
 TABLES = ("columns", "units", "defaults", "groups", "factors")
 
-_AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
-_THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
-_MONEY = {"k": 1e3, "m": 1e6, "million": 1e6, "万": 1e4}
+# Help lists the settings under these titles, in this order.
+COMMON = "The mission and the aim"
+LIMITS = "More limits"
+READING = "Reading the parts table"
+SOLVING = "Solving"
+OTHER = "Other settings"
+TOPICS = (COMMON, LIMITS, READING, SOLVING, OTHER)
 
 
-def amount(value: object, dimension: str | None = None) -> float:
-    """A number, or text such as "90 d", in hours, kg or m³."""
-    if isinstance(value, timedelta) and dimension == "time":
-        return value / timedelta(hours=1)
-    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
-        return float(value)
-    text = value.lstrip("$£€¥" if dimension == "money" else "") if isinstance(value, str) else ""
-    match = _AMOUNT.fullmatch(text.replace(",", "") if _THOUSANDS.fullmatch(text) else text)
-    if match is None or not math.isfinite(number := float(match[1])):
-        raise ValueError("write a finite number, with a decimal point and no thousands separator")
-    suffix = match[2] or ""
-    if dimension == "money" and suffix.lower() in _MONEY:
-        return float(Decimal(match[1]) * Decimal(_MONEY[suffix.lower()]))
-    if (unit := vocabulary.find_unit(suffix, dimension)) is None:
-        known = "" if dimension == "money" else vocabulary.unit_names(dimension)
-        raise ValueError(f"its unit must be one of {known}" if known else "write a plain number")
-    return number * unit.size
-
-
-def _number(dimension: str | None = None, positive: bool = False) -> BeforeValidator:
-    def check(value: object) -> float:
-        number = amount(value, dimension)
-        if number < 0 or (positive and number == 0):
-            raise ValueError("it must be above 0" if positive else "it cannot be negative")
-        return number
-
-    return BeforeValidator(check)
-
-
-def _share(certain: bool) -> BeforeValidator:
-    def check(value: object) -> float:
-        share = amount(value, "fraction")
-        if 1 < share <= 100:
-            raise ValueError(f"it is a share from 0 to 1: for {share:g}% write {share / 100:g}")
-        if not 0 <= share <= 1:
-            raise ValueError("it is a share from 0 to 1")
-        if share == 1 and not certain:
-            raise ValueError("no stock makes support certain: write a floor below 1, such as 0.999")
-        return share
-
-    return BeforeValidator(check)
-
-
-def _word(value: object) -> object:
-    return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
-
-
-def _text(value: object) -> object:
-    return str(value) if type(value) is int else value
-
-
-def _names(value: object) -> object:
-    return (value,) if isinstance(value, str) else value
-
-
-Amount = Annotated[float, _number()]
-Positive = Annotated[float, _number(positive=True)]
-Support = Annotated[float, _share(certain=False)]
-Share = Annotated[float, _share(certain=True)]
-Text = Annotated[str, BeforeValidator(_text)]
-_WORD = BeforeValidator(_word)
-
-
-def _about(text: str, default: Any = None) -> Any:
-    return Field(default, description=text)
+def _about(topic: str, text: str, default: Any = None) -> Any:
+    """The one description of a setting, from which flags and docstrings are made."""
+    return Field(default, title=topic, description=text)
 
 
 class Reading(BaseModel):
@@ -98,18 +36,20 @@ class Reading(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
-    sheet: Text | None = _about("The sheet that holds the parts.")
-    encoding: str | None = _about("Of a text file, such as utf-8, cp1252 or gbk.")
-    decimal: Literal[".", ","] | None = _about("The decimal mark: . or ,")
+    sheet: Text | None = _about(READING, "The sheet that holds the parts.")
+    encoding: str | None = _about(READING, "Of a text file, such as utf-8, cp1252 or gbk.")
+    decimal: Literal[".", ","] | None = _about(READING, "The decimal mark: . or ,")
     fill_down: bool | tuple[str, ...] | None = _about(
-        'Blanks mean "as above": true or false for group, or the columns to fill.'
+        READING, 'Blanks mean "as above": true or false for group, or the columns to fill.'
     )
-    columns: dict[str, Text] = _about("Which header holds a column, as cost=materials.", {})
-    units: dict[str, str] = _about("The unit of a column, as scale=y.", {})
-    defaults: dict[str, Any] = _about("The value of a blank cell or absent column, as cost=1.", {})
-    ignore: Annotated[tuple[Text, ...], BeforeValidator(_names)] = _about(
-        "A header to pass over.", ()
+    columns: dict[str, Text] = _about(
+        READING, "Which header holds a column, as cost=materials.", {}
     )
+    units: dict[str, str] = _about(READING, "The unit of a column, as scale=y.", {})
+    defaults: dict[str, Any] = _about(
+        READING, "The value of a blank cell or absent column, as cost=1.", {}
+    )
+    ignore: Names = _about(READING, "A header to pass over.", ())
 
     @field_validator("fill_down", mode="before")
     @classmethod
@@ -165,18 +105,22 @@ def _check_keys(keys: Any, known: tuple[str, ...]) -> None:
 class Requirements(Reading):
     """What a ship may set for itself."""
 
-    mission: Annotated[float, _number("time", positive=True)] | None = _about(
-        'Its length: hours, or with a unit as in "90 d".'
+    mission: Annotated[float, measured("time", positive=True)] | None = _about(
+        COMMON, 'Its length: hours, or with a unit as in "90 d".'
     )
-    min_support: Support | None = _about("Floor on the chance that no part runs out.")
-    max_shortage: Positive | None = _about("Cap on the expected unmet demands.")
-    min_cost_ratio: Share | None = _about("Floor on the share of the money that gets used.")
-    budget: Annotated[float, _number("money")] | None = _about("Cap on what is spent.")
-    max_volume: Annotated[float, _number("volume")] | None = _about("Cap in m³.")
-    max_weight: Annotated[float, _number("weight")] | None = _about("Cap in kg.")
-    min_part_support: Support | None = _about("Support floor of each part that has none.")
-    min_part_utilization: Share | None = _about("Utilization floor of each part that has none.")
-    groups: dict[str, Support] = _about("Floor on a group's support, as propulsion=0.98.", {})
+    min_support: Support | None = _about(COMMON, "Floor on the chance that no part runs out.")
+    max_shortage: Positive | None = _about(LIMITS, "Cap on the expected unmet demands.")
+    min_cost_ratio: Share | None = _about(LIMITS, "Floor on the share of the money that gets used.")
+    budget: Annotated[float, measured("money")] | None = _about(COMMON, "Cap on what is spent.")
+    max_volume: Annotated[float, measured("volume")] | None = _about(COMMON, "Cap in m³.")
+    max_weight: Annotated[float, measured("weight")] | None = _about(COMMON, "Cap in kg.")
+    min_part_support: Support | None = _about(LIMITS, "Support floor of each part that has none.")
+    min_part_utilization: Share | None = _about(
+        LIMITS, "Utilization floor of each part that has none."
+    )
+    groups: dict[str, Support] = _about(
+        LIMITS, "Floor on a group's support, as propulsion=0.98.", {}
+    )
 
 
 class ShipSettings(Requirements):
@@ -186,32 +130,36 @@ class ShipSettings(Requirements):
 
 
 class Settings(Requirements):
-    name: Text | None = _about("A title for the outputs.")
-    parts: Any = _about("The parts table, in place of the scenario's.")
+    name: Text | None = _about(OTHER, "A title for the outputs.")
+    parts: Any = _about(READING, "The parts table. It takes the place of a scenario file's.")
     objective: Annotated[
         Literal[
             "cost-ratio", "min-cost", "min-weight", "min-volume", "max-support", "min-shortage"
         ],
-        _WORD,
+        WORD,
     ] = _about(
-        "cost-ratio, min-cost, min-weight, min-volume, max-support or min-shortage.", "cost-ratio"
+        COMMON,
+        "cost-ratio, min-cost, min-weight, min-volume, max-support or min-shortage.",
+        "cost-ratio",
     )
-    method: Annotated[Literal["exact", "equivalent-rate"], _WORD] = _about(
-        "exact, or the paper's equivalent-rate.", "exact"
+    method: Annotated[Literal["exact", "equivalent-rate"], WORD] = _about(
+        SOLVING, "exact, or the paper's equivalent-rate.", "exact"
     )
-    on_conflict: Annotated[Literal["refuse", "support"], _WORD] = _about(
-        "Where a part's two floors contradict: refuse, or let support win.", "refuse"
+    on_conflict: Annotated[Literal["refuse", "support"], WORD] = _about(
+        LIMITS, "Where a part's two floors contradict: refuse, or let support win.", "refuse"
     )
-    on_bad_row: Annotated[Literal["refuse", "skip"], _WORD] = _about(
-        "refuse, or skip the row and mark the result partial.", "refuse"
+    on_bad_row: Annotated[Literal["refuse", "skip"], WORD] = _about(
+        READING, "refuse, or skip the row and mark the result partial.", "refuse"
     )
-    gap: Share = _about("The relative gap to prove; 0 is exact.", 1e-4)
-    time_limit: Positive = _about("In seconds.", 300.0)
-    solver: Annotated[Literal["tuned", "textbook", "enumeration"], _WORD] = _about(
-        "tuned, textbook or enumeration.", "tuned"
+    gap: Share = _about(SOLVING, "The relative gap to prove; 0 is exact.", 1e-4)
+    time_limit: Positive = _about(SOLVING, "In seconds.", 300.0)
+    solver: Annotated[Literal["tuned", "textbook", "enumeration"], WORD] = _about(
+        SOLVING, "tuned, textbook or enumeration.", "tuned"
     )
-    factors: dict[str, Positive] = _about("Multiply a column, as life=0.8 or cost=1.1.", {})
-    ships: tuple[ShipSettings, ...] = ()
+    factors: dict[str, Positive] = _about(OTHER, "Multiply a column, as life=0.8 or cost=1.1.", {})
+    ships: tuple[ShipSettings, ...] = _about(
+        OTHER, "A fleet: for each ship its name, its count of sisters and its own settings.", ()
+    )
 
     @field_validator("factors")
     @classmethod
@@ -232,6 +180,10 @@ class Settings(Requirements):
         ships = {"ships": [_stated(ship) for ship in self.ships]} if self.ships else {}
         return _stated(self) | ships
 
+    def shown(self) -> dict[str, Any]:
+        """The same, with tables by their names."""
+        return _named(self.given())
+
     def each_ship(self) -> list[ShipSettings]:
         """Every ship's settings, with what it takes from the top level filled in."""
         shared = {name: getattr(self, name) for name in (*Requirements.model_fields, "parts")}
@@ -243,6 +195,24 @@ class Settings(Requirements):
 
 def _stated(model: BaseModel) -> dict[str, Any]:
     return {name: value for name, value in model if name in model.model_fields_set}
+
+
+def _named(settings: Mapping[str, Any]) -> dict[str, Any]:
+    named = dict(settings)
+    if (parts := named.get("parts")) is not None:
+        named["parts"] = os.fspath(parts) if isinstance(parts, str | os.PathLike) else "DataFrame"
+    if "ships" in named:
+        named["ships"] = [_named(ship) for ship in named["ships"]]
+    return named
+
+
+def by_topic() -> dict[str, dict[str, str]]:
+    """Each setting's description, with its default."""
+    topics: dict[str, dict[str, str]] = {topic: {} for topic in TOPICS}
+    for name, field in Settings.model_fields.items():
+        default = f" Default: {field.default}." if field.default else ""
+        topics[str(field.title)][name] = f"{field.description}{default}"
+    return topics
 
 
 def overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

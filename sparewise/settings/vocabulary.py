@@ -11,6 +11,8 @@ from itertools import product
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]|[%#$£€¥₹₩]")
+_ALIKE = 0.55  # of two words, for one to be suggested: enough for a slip in a short word
+LONGEST_HEADER = 200  # longer text is a note
 
 
 def words(text: str) -> list[str]:
@@ -24,7 +26,7 @@ def key(text: str) -> str:
 
 
 def mentions(header: str, topic: str) -> bool:
-    own = words(header[:200])
+    own = words(header[:LONGEST_HEADER])
     topical = _DATA["topics"][topic]
     return any(word in (own if word.isascii() and word.isalpha() else header) for word in topical)
 
@@ -36,7 +38,7 @@ def loosely(name: str) -> str:
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the closest choice, with a space before it; or nothing."""
-    close = difflib.get_close_matches(word.casefold(), list(choices), n=1, cutoff=0.55)
+    close = difflib.get_close_matches(word.casefold(), list(choices), n=1, cutoff=_ALIKE)
     return f" Did you mean {close[0]}?" if close else ""
 
 

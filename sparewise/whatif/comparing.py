@@ -10,8 +10,9 @@ import pandas as pd
 
 from sparewise.evaluating import evaluation
 from sparewise.explaining import frames, summary
-from sparewise.formats.display import Section, Summary
-from sparewise.results import Evaluation
+from sparewise.explaining.assessment import Assessment
+from sparewise.formats.display import Section, Summarised, Summary
+from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
 from sparewise_model.errors import InputError
@@ -21,7 +22,7 @@ from sparewise_model.ranges import equal_share, round_up
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison:
+class Comparison(Summarised):
     """`totals` has a row a plan, and `parts` a column a plan, for the parts that differ."""
 
     totals: pd.DataFrame
@@ -35,12 +36,6 @@ class Comparison:
         )
         sections = [Section.of(totals), Section.of(self.parts, 10)]
         return Summary("Comparison", [line], sections)
-
-    def __repr__(self) -> str:
-        return self._summary().text()
-
-    def _repr_html_(self) -> str:
-        return self._summary().html()
 
 
 def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> Comparison:
@@ -59,35 +54,36 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
     if not given:
         raise InputError("compare needs at least one plan or scenario.")
     results = {str(name): as_result(plan) for name, plan in given.items()}
-    first = next(iter(results.values()))
-    case, aboard = first._case, first._case.fleet.parts.on_hand
+    first = assessment_of(next(iter(results.values())))
+    case, aboard = first.case, first.case.fleet.parts.on_hand
     if stock is not None or aboard.any():
         results.setdefault("current", evaluation(case, aboard if stock is None else stock))
-    rule = equal_share(case.fleet, case.tables, frames.support_floors(case, first._allowance))
+    rule = equal_share(case.fleet, case.tables, frames.support_floors(case, first.allowance))
     by_rule = Allowance(case.fleet, case.tables, round_up(case.fleet.parts, rule))
-    results.setdefault("item by item", Evaluation(case, by_rule))
+    results.setdefault("item by item", Evaluation(Assessment(case, by_rule)))
 
-    totals = pd.DataFrame([vars(r._allowance.total) for r in results.values()], dtype=float)
+    inner = {name: assessment_of(result) for name, result in results.items()}
+    totals = pd.DataFrame([vars(r.allowance.total) for r in inner.values()], dtype=float)
     totals.index = pd.Index(results, name="plan")
     totals["extra_spend"] = totals["spend"] - totals["spend"].iloc[0]
     totals["violations"] = [len(result.violations) for result in results.values()]
-    return Comparison(totals, _differences(results), results)
+    return Comparison(totals, _differences(inner), results)
 
 
-def _differences(results: Mapping[str, Evaluation]) -> pd.DataFrame:
+def _differences(results: Mapping[str, Assessment]) -> pd.DataFrame:
     """A part that a plan's list lacks counts as 0 there."""
-    fleets = any(result.scenario.ships for result in results.values())
+    fleets = any(result.case.settings.ships for result in results.values())
 
-    def by_part(result: Evaluation, values: Any) -> pd.Series:
-        names = pd.DataFrame({"ship": ""} | frames.names(result._case.fleet))
+    def by_part(result: Assessment, values: Any) -> pd.Series:
+        names = pd.DataFrame({"ship": ""} | frames.names(result.case.fleet))
         return pd.Series(values, pd.MultiIndex.from_frame(names))
 
-    each = {name: by_part(r, r._allowance.quantity) for name, r in results.items()}
+    each = {name: by_part(r, r.allowance.quantity) for name, r in results.items()}
     quantities = pd.concat(each, axis=1, sort=False).fillna(0).astype(np.int64)
     first = next(iter(results.values()))
-    price = by_part(first, first._case.fleet.parts.cost).reindex(quantities.index).fillna(1)
+    price = by_part(first, first.case.fleet.parts.cost).reindex(quantities.index).fillna(1)
     spread = quantities.max(axis=1) - quantities.min(axis=1)
-    names = by_part(first, frames.descriptions(first._case)).reindex(quantities.index).fillna("")
+    names = by_part(first, frames.descriptions(first.case)).reindex(quantities.index).fillna("")
     if names.any():
         quantities.insert(0, "name", names, allow_duplicates=True)
     order = (spread * price)[spread > 0].sort_values(ascending=False, kind="stable").index
@@ -101,9 +97,9 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     Under min-weight or min-volume they are ranked by weight or volume. `support` is what is reached
     once a line and all above it are bought. Only `max_quantity` restricts them.
     """
-    plan = as_result(plan)
-    fleet, tables, parts = plan._case.fleet, plan._case.tables, plan._case.fleet.parts
-    column = COLUMN.get(OBJECTIVES[plan.scenario.objective].measure, "cost")
+    result = assessment_of(as_result(plan))
+    fleet, tables, parts = result.case.fleet, result.case.tables, result.case.fleet.parts
+    column = COLUMN.get(OBJECTIVES[result.case.settings.objective].measure, "cost")
     outlay = getattr(parts, column)
     outlay = np.ones(len(parts)) if np.isnan(outlay).all() else outlay
     # Below its least possible demand a part gains nothing, so its first step goes that far.
@@ -115,7 +111,7 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
         worth = gain / np.maximum((after - quantity) * outlay[part], 1e-200)
         return np.where((gain > 1e-12) & (after <= parts.max_quantity[part]), worth, 0), after, gain
 
-    quantity, risk = plan._allowance.quantity.copy(), plan._allowance.risk @ fleet.sisters
+    quantity, risk = result.allowance.quantity.copy(), result.allowance.risk @ fleet.sisters
     worth = step(np.arange(len(parts)), quantity)[0]
     queue = [(-worth[part], part) for part in summary.largest(worth, count)]
     taken: list[int] = []
@@ -130,5 +126,5 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
         if (further := float(step(part, after)[0])) > 0:
             heapq.heappush(queue, (-further, part))
     at = np.array(taken, dtype=np.int64)
-    names = pd.DataFrame(frames.names(fleet, at) | {"name": frames.descriptions(plan._case)[at]})
+    names = pd.DataFrame(frames.names(fleet, at) | {"name": frames.descriptions(result.case)[at]})
     return names.join(pd.DataFrame(lines, columns=["quantity", "buy", "spend", "support"]))

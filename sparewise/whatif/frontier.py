@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from numbers import Integral
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from sparewise.explaining import causes
 from sparewise.preparing.case import Case
-from sparewise.results import Plan
-from sparewise.scenario import Scenario
-from sparewise.solving import prepared, solve
+from sparewise.preparing.inputs import Inputs
+from sparewise.results import Plan, assessment_of
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.keywords import Changes, with_keywords
+from sparewise.solving import best_plan, prepared
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.arrays import Floats
 from sparewise_model.errors import InfeasibleError, InputError
@@ -21,15 +24,20 @@ from sparewise_solvers.search import Clock, Guess, OutOfTime
 _SPACE = ("max_volume", "max_weight")
 _MOST_RISK, _LEAST_RISK = np.log(2), -np.log(0.999)  # the usual range: support from 0.5 to 0.999
 _NIL = 1e-3  # below this ceiling no curve is of use, so the usual range is tried and explained
+_NO_CEILING = 0.99999  # limits that allow this much end no curve that anyone draws
+_CEILING_GAP = 2e-3  # the ceiling is only shown to four digits
+_INSIDE = 1.02  # times the ceiling's risk: a little inside it, where plans are not yet rare
 _MOST_POINTS = 1000
 
 
+@with_keywords
 def frontier(
     scenario: Scenario,
     points: int | Sequence[float] = 12,
     *,
     lift_space: bool = False,
     progress: Callable[[str], None] | None = None,
+    **settings: Unpack[Changes],
 ) -> pd.DataFrame:
     """A row for each level of `min_support` (in a fleet, each ship's), with its whole `plan`.
 
@@ -38,15 +46,18 @@ def frontier(
     min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end the curve (or None),
     and `warnings`. Ctrl-C keeps the points that are finished.
     """
-    base = _unbounded(scenario, lift_space)
+    inputs = inputs_of(scenario, settings)
+    base = _unbounded(inputs, lift_space)
     case, clock = prepared(base)
     if conflicts := causes.part_conflicts(case):
         raise InfeasibleError(conflicts)
     ceiling, ending = _ceiling(case, clock)
     if isinstance(points, Integral) and 2 <= int(points) <= _MOST_POINTS:
-        levels = _levels(case, int(points), ceiling, scenario.min_support).tolist()
+        levels = _levels(case, int(points), ceiling, inputs.settings.min_support).tolist()
     elif isinstance(points, Sequence | np.ndarray) and len(points):
-        levels = [base.replace(min_support=level).min_support for level in points]
+        levels = [
+            base.replaced({"min_support": level}).settings.min_support or 0 for level in points
+        ]
         if not all(levels):
             raise InputError("A level of support must be above 0.")
     else:
@@ -60,21 +71,23 @@ def frontier(
             if progress:
                 progress(f"Point {at + 1} of {len(levels)}")
             rows[at], plans[at], _ = attempt(
-                base.replace(min_support=level), case, _guess(plans[:at])
+                base.replaced({"min_support": level}), case, _guess(plans[:at])
             )
             if (plan := plans[at]) and plan.stopped == "interrupted":
                 raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
     if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
-        solve(base.replace(min_support=levels[0]))  # which raises, with the causes
+        best_plan(
+            *prepared(base.replaced({"min_support": levels[0]}), case)
+        )  # which raises, with the causes
     curve = tidy(({"min_support": level} for level in levels), rows)
     if not ending and len(none := curve["min_support"][curve["status"] == "infeasible"]):
         ending = [f"No plan reaches a support of {none.min():g}. Solve at that level to see why."]
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {
-        "objective": base.objective,
-        "budget": scenario.budget,
+        "objective": base.settings.objective,
+        "budget": inputs.settings.budget,
         "ceiling": ceiling,
         "stopped": stopped,
         "warnings": [*case.assembly.warnings, *ending],
@@ -84,20 +97,22 @@ def frontier(
 
 def _guess(plans: Sequence[Plan | None]) -> Guess | None:
     """The prices of the next point, from those of the last two."""
-    guesses = [guess for plan in plans[-2:] if plan and (guess := plan._solution.guess)]
+    solutions = [assessment_of(plan).solution for plan in plans[-2:] if plan]
+    guesses = [solution.guess for solution in solutions if solution and solution.guess]
     return guesses[1].beyond(guesses[0]) if len(guesses) == 2 else next(iter(guesses), None)
 
 
-def _unbounded(scenario: Scenario, lift_space: bool) -> Scenario:
-    lifted = ("budget", "min_support", *_SPACE * lift_space)
+def _unbounded(inputs: Inputs, lift_space: bool) -> Inputs:
+    lifted = ("budget", "min_support", *(_SPACE if lift_space else ()))
     ships = [
         {name: value for name, value in ship.items() if name not in lifted}
-        for ship in scenario._settings.given().get("ships", [])
+        for ship in inputs.settings.given().get("ships", [])
     ]
-    kept = OBJECTIVES[scenario.objective].measure in COLUMN
-    objective = scenario.objective if kept else "min-cost"
+    objective = inputs.settings.objective
+    if OBJECTIVES[objective].measure not in COLUMN:
+        objective = "min-cost"
     changes = dict.fromkeys(lifted) | {"min_support": 0.5, "objective": objective, "ships": ships}
-    return scenario._replaced(changes)
+    return inputs.replaced(changes)
 
 
 def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
@@ -106,16 +121,16 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
     for floor in (r for r in fleet.requirements if r.setting == "min_support"):
         others = tuple(r for r in fleet.requirements if r.ship == floor.ship and r is not floor)
         try:
-            reached = causes.nearest(case, floor, others, clock, gap=2e-3)
+            reached = causes.nearest(case, floor, others, clock, gap=_CEILING_GAP)
         except OutOfTime:
             continue
         caps = [fleet.describe(r) for r in others if r.setting in _SPACE]
         reason = " and ".join(caps) or "The parts' bounds and the floors on utilization"
         lowest = min(lowest, (1.0 if reached is None else reached, reason))
     ceiling, reason = lowest
-    if ceiling >= 0.99999:
+    if ceiling >= _NO_CEILING:
         return None, []
-    option = " To go past that, lift them: --lift-space." * reason.startswith(_SPACE)
+    option = " To go past that, lift them: --lift-space." if reason.startswith(_SPACE) else ""
     return ceiling, [
         f"The curve ends at a support of about {ceiling:.4g}, set by {reason}.{option}"
     ]
@@ -127,14 +142,19 @@ def _levels(case: Case, points: int, ceiling: float | None, floor: float | None)
     free = max(fewest.risk[ship.parts].sum() for ship in case.fleet.ships)  # below it, no change
     own = -np.log(floor) if floor else np.nan
     least = max(np.fmin(min(_LEAST_RISK, free / 100), own / 2), 1e-10)
-    if ceiling is not None and ceiling > _NIL:  # a little inside it, where plans are not yet rare
+    if ceiling is not None and ceiling > _NIL:
         edge = -np.log(ceiling)
-        least = max(least, own if edge <= own <= 1.02 * edge else 1.02 * edge)
+        least = max(least, own if edge <= own <= _INSIDE * edge else _INSIDE * edge)
     most = max(min(np.fmax(max(_MOST_RISK, 4 * least), own), free), 1.5 * least)
     risk = np.geomspace(most, least, points)
-    step = 10 ** (np.floor(np.log10(np.minimum(-np.expm1(-risk), np.exp(-risk)))) - 2)
-    rounded = np.array([float(f"{p:.13g}") for p in np.floor(np.exp(-risk) / step + 1e-6) * step])
+    rounded = _round_levels(risk)
     levels = rounded if len(set(rounded)) == points else np.exp(-risk)
     if floor and least * (1 - 1e-9) <= own <= most:
         levels[np.abs(np.log(risk / own)).argmin()] = floor
     return levels
+
+
+def _round_levels(risk: Floats) -> Floats:
+    """Supports rounded down to three digits of themselves or, near 1, of their complement."""
+    step = 10 ** (np.floor(np.log10(np.minimum(-np.expm1(-risk), np.exp(-risk)))) - 2)
+    return np.array([float(f"{p:.13g}") for p in np.floor(np.exp(-risk) / step + 1e-6) * step])

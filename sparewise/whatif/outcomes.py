@@ -7,8 +7,8 @@ import pandas as pd
 
 from sparewise.explaining.frames import TOTALS
 from sparewise.preparing.case import Case
+from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan
-from sparewise.scenario import Scenario
 from sparewise.solving import best_plan, prepared
 from sparewise_model.errors import InfeasibleError, TimeLimitError
 from sparewise_solvers.search import Guess
@@ -19,11 +19,11 @@ Row = dict[str, Any]
 
 
 def attempt(
-    scenario: Scenario, like: Case | None, guess: Guess | None = None
+    inputs: Inputs, like: Case | None, guess: Guess | None = None
 ) -> tuple[Row, Plan | None, Case | None]:
     """The row, the plan if there is one, and a case whose tables the next solve may use."""
     try:
-        like, clock = prepared(scenario, like)
+        like, clock = prepared(inputs, like)
         plan = best_plan(like, clock, explain=False, guess=guess)
     except InfeasibleError as error:
         message = error.causes[0].message if error.causes else "No plan meets every requirement."

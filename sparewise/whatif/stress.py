@@ -7,8 +7,9 @@ import pandas as pd
 
 from sparewise.evaluating import evaluation
 from sparewise.explaining import frames, summary
+from sparewise.explaining.assessment import Assessment
 from sparewise.preparing.case import prepare
-from sparewise.results import Evaluation
+from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
 from sparewise_model.errors import InputError
@@ -28,13 +29,10 @@ def stress(
     for name, factors in (("mission", mission), ("life", life)):
         for factor in factors:
             result = _under(plan, name, factor)
-            weakest = np.array([result._allowance.risk.argmax()])
-            figures = (result.support, result.shortage, result.cost_ratio)
-            label, support = (
-                summary.part_labels(result, weakest),
-                result._allowance.support[weakest],
-            )
-            rows.append((name, float(factor), *figures, label[0], support[0]))
+            total, weakest = result.allowance.total, result.allowance.risk.argmax()
+            figures = (total.support, total.shortage, total.cost_ratio)
+            (label,) = summary.part_labels(result.case, np.array([weakest]))
+            rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
     columns = ["support", "shortage", "cost_ratio", "weakest", "weakest_support"]
     return pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
 
@@ -44,21 +42,21 @@ def sensitivity(plan: Evaluation | Scenario, change: float = 0.2, count: int = 1
     if not 0 < change < 1:
         raise InputError("change is a share between 0 and 1: for 20% write 0.2.")
     plan = as_result(plan)
-    risk, sisters = plan._allowance.risk, plan._case.fleet.sisters
-    varied = [_under(plan, "life", 1 + side * change)._allowance.risk for side in (-1, 1)]
+    case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
+    risk, sisters = allowance.risk, case.fleet.sisters
+    varied = [_under(plan, "life", 1 + side * change).allowance.risk for side in (-1, 1)]
     if any(len(other) != len(risk) for other in varied):
         raise InputError("With lives that much shorter, a part is past the limit on demand.")
     shorter, longer = (np.exp(-(risk @ sisters + (other - risk) * sisters)) for other in varied)
     top = summary.largest((varied[0] - varied[1]) * sisters, count)
-    names = frames.names(plan._case.fleet, top) | {"name": frames.descriptions(plan._case)[top]}
+    names = frames.names(case.fleet, top) | {"name": frames.descriptions(case)[top]}
     figures = {"shorter": shorter[top], "support": plan.support, "longer": longer[top]}
-    frame = pd.DataFrame(names | {"quantity": plan._allowance.quantity[top]} | figures)
+    frame = pd.DataFrame(names | {"quantity": allowance.quantity[top]} | figures)
     frame.attrs["change"] = change
     return frame
 
 
-def _under(plan: Evaluation, name: str, factor: float) -> Evaluation:
-    scenario = plan.scenario
-    changed = scenario.replace(**{f"factors.{name}": scenario.factors.get(name, 1) * factor})
-    job = plan._case.assembly.job
-    return evaluation(prepare(changed, job, plan._case), plan)
+def _under(plan: Evaluation, name: str, factor: float) -> Assessment:
+    case = assessment_of(plan).case
+    changed = case.inputs.replaced({f"factors.{name}": case.settings.factors.get(name, 1) * factor})
+    return assessment_of(evaluation(prepare(changed, case.assembly.job, case), plan))

@@ -14,7 +14,7 @@ import pandas as pd
 
 from sparewise.preparing.case import Case
 from sparewise.preparing.review import overruled
-from sparewise.scenario import Scenario
+from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
@@ -56,7 +56,9 @@ def sweep(
     except KeyboardInterrupt:
         stopped = "interrupted"
     frame = tidy(cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))))
-    warnings = list(dict.fromkeys([*scenario.warnings, *overruled(scenario._settings, grid)]))
+    warnings = list(
+        dict.fromkeys([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
+    )
     frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
     return frame
 
@@ -67,7 +69,7 @@ def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
         raise InputError("A sweep needs something to vary, as in budget=[1e6, 2e6].")
 
     def checked(key: str, value: Any) -> Any:
-        settings = validated(scenario._settings.given() | {key: value})
+        settings = validated(inputs_of(scenario).settings.given() | {key: value})
         return value if key == "ships" else held(settings, key)
 
     grid = {}
@@ -93,7 +95,7 @@ class _Solver:
 
     def __call__(self, changes: Mapping[str, Any]) -> Row:
         try:
-            row, _, self._like = attempt(self._scenario.replace(**changes), self._like)
+            row, _, self._like = attempt(inputs_of(self._scenario, changes), self._like)
         except Exception as error:
             return _failed(error)
         return row

@@ -10,7 +10,7 @@ import sparewise
 from sparewise.explaining.summary import setting_lines
 from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
-from sparewise.scenario import Scenario
+from sparewise.scenario import Scenario, inputs_of
 
 # The decimals shown of our own figures.
 DECIMALS = {
@@ -43,8 +43,8 @@ def tables(result: Any) -> dict[str, pd.DataFrame]:
 def provenance(scenario: Scenario) -> list[tuple[str, Any]]:
     settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
     lines = list(setting_lines(settings))
-    for parts, reading in zip(dict.fromkeys(scenario._lists), scenario.reading, strict=True):
-        lines.append(("read", reading))
+    for parts in inputs_of(scenario).distinct_lists:
+        lines.append(("read", parts.how_read))
         if parts.table.digest:
             lines.append((f"SHA-256 of {parts.table.source}", parts.table.digest))
     lines += [("sparewise", sparewise.__version__), ("Python", platform.python_version())]

@@ -15,15 +15,17 @@ from matplotlib.figure import Figure
 from sparewise import plot
 from sparewise.explaining import summary
 from sparewise.formats.cells import text
-from sparewise.formats.display import Summary, number
+from sparewise.formats.display import Summary, number, summary_of
 from sparewise.formats.plain import cells
-from sparewise.results import Evaluation, Plan
+from sparewise.results import Evaluation, Plan, assessment_of
+from sparewise.settings.keywords import Changes
 from sparewise.whatif.frontier import frontier
 from sparewise.whatif.stress import stress
 from sparewise.writing import contents
 from sparewise_model.errors import SparewiseError
 
-_MOST_PARTS_TO_SOLVE_AGAIN = 30_000
+_MOST_PARTS_TO_SOLVE_AGAIN = 30_000  # beyond this, the cost curve and stress would take minutes
+_ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
 _SHOWN = 2_500  # rows of a table, until the reader searches or asks for all
 _AIMS = {
     "cost-ratio": "has the highest cost ratio",
@@ -39,7 +41,7 @@ def page(result: Any) -> str:
     source = files("sparewise.writing").joinpath("report.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
     is_frame = isinstance(result, pd.DataFrame)
-    said = Summary("Results", []) if is_frame else result._summary()
+    said = Summary("Results", []) if is_frame else summary_of(result)
     tables = contents.tables(result)
     return template.render(
         said=said,
@@ -66,10 +68,12 @@ def _verdict(result: Evaluation) -> Iterator[str]:
             f" carried, {result.cost_ratio:.1%} can be expected to be used."
         )
     if not isinstance(result, Plan):
-        yield summary.verdict(result)
+        yield summary.verdict(assessment_of(result))
     elif result.gap is not None:
         aim, near = _AIMS[result.objective], f"{100 * result.gap:.2g}%"
-        proof = f"Of all that do, it {aim}" + f", to within a proven {near}" * bool(result.gap)
+        proof = f"Of all that do, it {aim}"
+        if result.gap:
+            proof += f", to within a proven {near}"
         if result.status != "optimal":
             proof = f"It is not proven to be the best: another could be up to {near} better"
         yield f"It meets every requirement. {proof}."
@@ -84,7 +88,7 @@ def _pictures(result: Any) -> Iterator[Figure]:
         elif "varied" in result.attrs:
             yield from (plot.sweep(result, figure) for figure in ("spend", "support"))
     elif isinstance(result, Evaluation):
-        if len(result._case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
+        if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
             yield from _what_if(result)
         if len(result.limits):
             yield plot.limits(result)
@@ -97,8 +101,7 @@ def _what_if(result: Evaluation) -> Iterator[Figure]:
     if isinstance(result, Plan) and result.stopped:
         return
     with suppress(SparewiseError):
-        rough = result.scenario.replace(gap=5e-3, time_limit=5, solver=None)
-        curve = frontier(rough, 8)
+        curve = frontier(result.scenario, points=8, **_ROUGH)
         if curve.attrs["stopped"]:
             raise KeyboardInterrupt
         yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)

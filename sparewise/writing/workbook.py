@@ -10,12 +10,13 @@ from rich.cells import cell_len
 
 from sparewise.explaining import summary
 from sparewise.formats.cells import text
+from sparewise.formats.display import summary_of
 from sparewise.formats.plain import cells
-from sparewise.results import Evaluation
+from sparewise.results import Evaluation, assessment_of
 from sparewise.writing import contents
 from sparewise_model.errors import InputError
 
-_MOST_ROWS = 1_048_575
+_MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _NUMBERS = {name: "#,##0." + "0" * decimals for name, decimals in contents.DECIMALS.items()}
 
 
@@ -42,7 +43,8 @@ def _put(sheet: Any, row: int, values: Iterable[Any], looks: Iterable[Any]) -> N
         elif value is not None and value != "":
             shown = value if isinstance(value, str) else text(value)
             # XlsxWriter would take this for its own rich-text XML.
-            shown += " " * (shown.startswith("<r>") and shown.endswith("</r>"))
+            if shown.startswith("<r>") and shown.endswith("</r>"):
+                shown += " "
             sheet.write_string(row, column, shown, look)
 
 
@@ -65,7 +67,7 @@ def _table(book: Any, title: str, table: pd.DataFrame, **look: str) -> None:
 
 
 def _summary(book: Any, result: Any) -> None:
-    sheet, said = book.add_worksheet("Summary"), result._summary()
+    sheet, said = book.add_worksheet("Summary"), summary_of(result)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 46)
     sheet.set_column(1, 8, 15)
@@ -85,7 +87,7 @@ def _summary(book: Any, result: Any) -> None:
     for at, section in enumerate(said.sections):
         rows: Any = section.rows
         if at == 0 and isinstance(result, Evaluation):  # the totals, as numbers to calculate with
-            rows = summary.total_rows(result)
+            rows = summary.total_rows(assessment_of(result))
         lines += [([], []), (section.headers, head[:1] * section.labels + head[1:] * 9)]
         lines += [(row, [left] * section.labels + [right] * 9) for row in rows]
     for row, (values, looks) in enumerate(lines):

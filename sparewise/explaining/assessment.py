@@ -1,0 +1,108 @@
+"""An allowance in its case: what it breaks, what is doubtful, and how far it is proven best."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sparewise.explaining import frames
+from sparewise.formats.wording import listed
+from sparewise.preparing.case import Case
+from sparewise_model.evaluation import Allowance, Violation
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
+from sparewise_model.options import build_problem
+from sparewise_solvers.solve import Solution
+from sparewise_solvers.worth import gains
+
+_MORE = 0.01  # `gain` is for this much more of a limit
+_NIL = 1e-6  # a support below this is too small to choose between plans by
+_ENDINGS = {
+    "interrupted": "was interrupted",
+    "time_limit": "reached its time limit",
+    None: "reached the limits of its arithmetic",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """What every result is made from. Only a plan has a `solution`."""
+
+    case: Case
+    allowance: Allowance
+    solution: Solution | None = None
+    stopped: str | None = None  # why the search ended early
+    remarks: tuple[str, ...] = ()  # warnings from reading the allowance
+
+    @property
+    def objective(self) -> Figure:
+        return OBJECTIVES[self.case.settings.objective]
+
+    @property
+    def value(self) -> float | None:
+        """Of the objective. None for the cost ratio of a plan that costs nothing."""
+        return getattr(self.allowance.total, self.objective.name)
+
+    @property
+    def bound(self) -> float | None:
+        if self.solution and self.value is not None and self.solution.gap > 0:
+            return self.objective.from_solver(self.solution.bound)
+        return self.value
+
+    @property
+    def gap(self) -> float | None:
+        return self.solution.gap if self.solution and np.isfinite(self.solution.gap) else None
+
+    @cached_property
+    def exactly(self) -> Allowance:
+        """The same quantities, by the exact method."""
+        return Allowance(self.case.fleet, self.case.exact_tables, self.allowance.quantity)
+
+    @cached_property
+    def violations(self) -> list[Violation]:
+        return self.allowance.violations(self.case.settings.on_conflict == "support")
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """A plan's also have the `gain` from more of each cap."""
+        case, frame = self.case, frames.by_limit(self.allowance)
+        if self.solution is None:
+            return frame
+        measures = [LIMITS[r.setting].measure for r in case.fleet.requirements]
+        caps = np.flatnonzero([m in COLUMN and m != "used" for m in measures])
+        frame["gain"] = np.nan
+        if len(caps) and self.value is not None and self.stopped is None:
+            problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
+            value, convert = self.solution.value, self.objective.from_solver
+            better = value - gains(problem, caps, _MORE)
+            frame.loc[caps, "gain"] = [abs(convert(b) - convert(value)) for b in better]
+        return frame
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        given = [*self.case.assembly.warnings, *self.remarks]
+        return [*given, *self._about_the_method(), *self._about_the_search()]
+
+    def _about_the_method(self) -> Iterator[str]:
+        if self.case.settings.method == "exact":
+            return
+        known = {(v.setting, v.part, v.ship, v.group) for v in self.violations}
+        exactly = self.exactly.violations(self.case.settings.on_conflict == "support")
+        if hidden := [v for v in exactly if (v.setting, v.part, v.ship, v.group) not in known]:
+            yield (
+                "equivalent-rate makes requirements look met that the exact method shows are"
+                f" not: {listed((v.message for v in hidden), len(hidden), separator='; ')}."
+            )
+
+    def _about_the_search(self) -> Iterator[str]:
+        if self.solution is None:
+            return
+        if len(won := np.flatnonzero(self.case.allowed.underused)):
+            names = listed(map(self.case.fleet.describe_part, won), len(won), shown=100)
+            yield f"The support floor won over the utilization floor for {names}."
+        if not self.solution.proven:
+            ended = _ENDINGS[self.stopped]
+            yield f"The search {ended}. This is the best plan so far, and is not proven optimal."
+        if self.case.settings.objective == "max-support" and self.allowance.total.support < _NIL:
+            yield "Support is nil within these limits. min-shortage may rank such plans better."

@@ -1,0 +1,61 @@
+"""What a scenario holds: validated settings, and the tables that they name, read once."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sparewise.preparing import review
+from sparewise.reading.parts_list import PartsList, read_parts
+from sparewise.settings.overrides import validated
+from sparewise.settings.schema import Reading, Settings, ShipSettings
+from sparewise_model.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    settings: Settings
+    ships: list[ShipSettings]  # with what they take from the top level filled in
+    lists: list[PartsList]  # one for each ship; ships with the same table share it
+    files: tuple[Path, ...]
+
+    @property
+    def distinct_lists(self) -> list[PartsList]:
+        return list(dict.fromkeys(self.lists))
+
+    @property
+    def how_read(self) -> list[str]:
+        return [parts.how_read for parts in self.distinct_lists]
+
+    def replaced(self, changes: Mapping[str, Any]) -> "Inputs":
+        """A table is read again only if it is named again, or is to be read in another way."""
+        settings = validated({**self.settings.given(), **changes})
+        return read_inputs(settings, self.files, None if "parts" in changes else self)
+
+
+def read_inputs(
+    settings: Settings, files: tuple[Path, ...] = (), old: Inputs | None = None
+) -> Inputs:
+    """Raises InputError if no job could use them. Tables that `old` has are taken from it."""
+    ships = settings.each_ship()
+    known = {} if old is None else dict(zip(map(_key, old.ships), old.lists, strict=True))
+    for ship in ships:
+        if not isinstance(ship.parts, pd.DataFrame | str | os.PathLike):
+            whose = f" for {ship.name}" if ship.name else ""
+            state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
+            raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
+        if _key(ship) not in known:
+            known[_key(ship)] = read_parts(ship.parts, ship)
+    lists = [known[_key(ship)] for ship in ships]
+    review.check(settings, ships, lists)
+    paths = (Path(s.parts).absolute() for s in ships if not isinstance(s.parts, pd.DataFrame))
+    return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])))
+
+
+def _key(ship: ShipSettings) -> tuple[object, ...]:
+    """Ships with the same key have the same parts list."""
+    source = id(ship.parts) if isinstance(ship.parts, pd.DataFrame) else os.fspath(ship.parts)
+    return source, *(repr(getattr(ship, name)) for name in Reading.model_fields)

@@ -1,0 +1,92 @@
+"""The settings as keywords that editors complete and `help` lists.
+
+Editors read types and never run code, so the names stand here again; a test holds them to the
+schema. What each means is said only there.
+"""
+
+import inspect
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any, TypedDict, TypeVar
+
+from sparewise.settings.schema import Settings, by_topic
+
+Number = float | str | None  # text may have a unit, as in "90 d"
+Time = Number | timedelta
+
+_Taker = TypeVar("_Taker", bound=Callable[..., Any])
+
+
+class Keywords(TypedDict, total=False):
+    """Every setting but `parts`."""
+
+    name: str | None
+    mission: Time
+    objective: str | None
+    min_support: Number
+    budget: Number
+    max_volume: Number
+    max_weight: Number
+
+    max_shortage: Number
+    min_cost_ratio: Number
+    min_part_support: Number
+    min_part_utilization: Number
+    groups: Mapping[str, Number] | None
+    on_conflict: str | None
+
+    sheet: str | int | None
+    encoding: str | None
+    decimal: str | None
+    fill_down: bool | str | Sequence[str] | None
+    columns: Mapping[str, str] | None
+    units: Mapping[str, str] | None
+    defaults: Mapping[str, Any] | None
+    ignore: Sequence[str] | None
+    on_bad_row: str | None
+
+    method: str | None
+    gap: Number
+    time_limit: Number
+    solver: str | None
+    factors: Mapping[str, Number] | None
+    ships: Sequence[Mapping[str, Any]] | None
+
+
+class Changes(Keywords, total=False):
+    """Every setting."""
+
+    parts: Any
+
+
+def with_keywords(taker: _Taker) -> _Taker:
+    """Lists the settings in the signature of a function or class whose last argument takes them.
+
+    A class's docstring also describes them.
+    """
+    signature = inspect.signature(taker)
+    *own, rest = signature.parameters.values()
+    settings = [
+        inspect.Parameter(name, rest.KEYWORD_ONLY, default=Settings.model_fields[name].default)
+        for described in by_topic().values()
+        for name in described
+        if name not in signature.parameters
+    ]
+    parameters = [*own, *settings, rest.replace(annotation=Any)]
+    taker.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    if inspect.isclass(taker):
+        more = _described()
+    else:
+        more = "Settings given as keywords override the scenario's: see help(sw.Scenario)."
+    taker.__doc__ = f"{inspect.cleandoc(taker.__doc__ or '')}\n\n{more}"
+    return taker
+
+
+def _described() -> str:
+    lines = []
+    for topic, described in by_topic().items():
+        lines += ["", f"{topic}:"]
+        for name, text in described.items():
+            lines += textwrap.wrap(f"    {name}: {text}", 92, subsequent_indent=" " * 8)
+    return "\n".join(lines).strip()

@@ -1,0 +1,80 @@
+"""The kinds of value that settings take, and how people may write them."""
+
+import math
+import re
+from datetime import timedelta
+from decimal import Decimal
+from numbers import Real
+from typing import Annotated
+
+from pydantic import BeforeValidator
+
+from sparewise.settings import vocabulary
+
+_AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
+_THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
+_MONEY = {"k": 1e3, "m": 1e6, "million": 1e6, "万": 1e4}
+
+
+def amount(value: object, dimension: str | None = None) -> float:
+    """A number, or text such as "90 d", in hours, kg or m³."""
+    if isinstance(value, timedelta) and dimension == "time":
+        return value / timedelta(hours=1)
+    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+        return float(value)
+    text = value.lstrip("$£€¥" if dimension == "money" else "") if isinstance(value, str) else ""
+    match = _AMOUNT.fullmatch(text.replace(",", "") if _THOUSANDS.fullmatch(text) else text)
+    if match is None or not math.isfinite(number := float(match[1])):
+        raise ValueError("write a finite number, with a decimal point and no thousands separator")
+    suffix = match[2] or ""
+    if dimension == "money" and suffix.lower() in _MONEY:
+        return float(Decimal(match[1]) * Decimal(_MONEY[suffix.lower()]))
+    if (unit := vocabulary.find_unit(suffix, dimension)) is None:
+        known = "" if dimension == "money" else vocabulary.unit_names(dimension)
+        raise ValueError(f"its unit must be one of {known}" if known else "write a plain number")
+    return number * unit.size
+
+
+def measured(dimension: str | None = None, positive: bool = False) -> BeforeValidator:
+    def check(value: object) -> float:
+        number = amount(value, dimension)
+        if number < 0 or (positive and number == 0):
+            raise ValueError("it must be above 0" if positive else "it cannot be negative")
+        return number
+
+    return BeforeValidator(check)
+
+
+def _share(certain: bool) -> BeforeValidator:
+    def check(value: object) -> float:
+        share = amount(value, "fraction")
+        if 1 < share <= 100:
+            raise ValueError(f"it is a share from 0 to 1: for {share:g}% write {share / 100:g}")
+        if not 0 <= share <= 1:
+            raise ValueError("it is a share from 0 to 1")
+        if share == 1 and not certain:
+            raise ValueError("no stock makes support certain: write a floor below 1, such as 0.999")
+        return share
+
+    return BeforeValidator(check)
+
+
+def _word(value: object) -> object:
+    return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
+
+
+def _text(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
+def _names(value: object) -> object:
+    return (value,) if isinstance(value, str) else value
+
+
+Amount = Annotated[float, measured()]
+Positive = Annotated[float, measured(positive=True)]
+Support = Annotated[float, _share(certain=False)]
+Share = Annotated[float, _share(certain=True)]
+Text = Annotated[str, BeforeValidator(_text)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
+WORD = BeforeValidator(_word)
