@@ -2,7 +2,7 @@
 
 We are a guest in the user's process. Pyomo's own interface to HiGHS takes over the standard streams
 while it runs, so the model's rows are handed to HiGHS here instead. And the first run on a thread
-fixes HiGHS's thread count there, so each run has a thread of its own.
+fixes HiGHS's thread count there, so we leave none fixed.
 """
 
 import threading
@@ -100,7 +100,7 @@ def _solve(arrays: Any, start: Ints | None, options: dict[str, Any], clock: Cloc
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
     highs.cbMipInterrupt.subscribe(stop_if_asked)
-    _run(highs, clock)
+    _run_aside(highs, clock)
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _NO_SOLUTION:
         return Answer(None, np.inf, finished=True)
@@ -117,14 +117,22 @@ def _solver(options: dict[str, Any]) -> Any:
     return highs
 
 
-def _run(highs: Any, clock: Clock) -> None:
-    """A first Ctrl-C is noted on the clock, so that the run ends with its plan."""
+def _run_here(highs: Any) -> None:
+    """The scheduler is this thread's own, and the next run, ours or the host's, starts another."""
+    highspy.Highs.resetThreadScheduler(False)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetThreadScheduler(False)
+
+
+def _run_aside(highs: Any, clock: Clock) -> None:
+    """On a thread of its own, so that a first Ctrl-C can end the run with its plan."""
     done, errors = threading.Event(), list[Exception]()
 
     def run() -> None:
         try:
-            highs.run()
-            highspy.Highs.resetThreadScheduler(False)  # on Windows, the thread's end would hang
+            _run_here(highs)
         except Exception as error:
             errors.append(error)
         finally:
@@ -176,7 +184,7 @@ class LinearProgram:
         for _ in range(2):  # an old basis can be at fault, so try once more without it
             clock.check()
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + max(clock.left, 0))
-            _run(self._highs, clock)
+            _run_here(self._highs)
             if self._highs.getModelStatus() == _STATUS.kOptimal:
                 solution = self._highs.getSolution()
                 return np.array(solution.col_value), np.array(solution.row_dual)
