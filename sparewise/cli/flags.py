@@ -10,7 +10,7 @@ from typer.core import TyperCommand
 from sparewise.settings.schema import TABLES, by_topic
 from sparewise_model.errors import InputError
 
-_REPEATED = (*TABLES, "ignore")
+_REPEATED = (*TABLES, "ignore", "movements")
 
 
 def _flag(name: str, description: str) -> inspect.Parameter:

@@ -7,7 +7,7 @@ schema. What each means is said only there.
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any, TypedDict, TypeVar
 
 from sparewise.settings.schema import Settings, by_topic
@@ -45,6 +45,19 @@ class Keywords(TypedDict, total=False):
     defaults: Mapping[str, Any] | None
     ignore: Sequence[str] | None
     on_bad_row: str | None
+
+    usage: Any
+    lives: Any
+    trust: str | None
+    usage_factor: Number
+    usage_from: date | str | None
+    usage_to: date | str | None
+    usage_sheet: str | int | None
+    lives_sheet: str | int | None
+    usage_columns: Mapping[str, str] | None
+    usage_sign: str | None
+    movements: Sequence[str | int] | None
+    date_order: str | None
 
     method: str | None
     gap: Number

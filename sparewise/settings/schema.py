@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -12,18 +13,33 @@ from pydantic import (
 )
 
 from sparewise.settings import vocabulary
-from sparewise.settings.values import WORD, Names, Positive, Share, Support, Text, amount, measured
+from sparewise.settings.values import (
+    WORD,
+    FirstDay,
+    LastDay,
+    Names,
+    Positive,
+    Share,
+    Source,
+    Support,
+    Text,
+    amount,
+    measured,
+)
 
 FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
-TABLES = ("columns", "units", "defaults", "groups", "factors")
+TABLES = ("columns", "units", "defaults", "groups", "factors", "usage_columns")
+SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
+LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
 
 # Help lists the settings under these titles, in this order.
 COMMON = "The mission and the aim"
 LIMITS = "More limits"
 READING = "Reading the parts table"
+RECORDS = "Demand from records"
 SOLVING = "Solving"
 OTHER = "Other settings"
-TOPICS = (COMMON, LIMITS, READING, SOLVING, OTHER)
+TOPICS = (COMMON, LIMITS, READING, RECORDS, SOLVING, OTHER)
 
 
 def _about(topic: str, text: str, default: Any = None) -> Any:
@@ -102,7 +118,47 @@ def _check_keys(keys: Any, known: tuple[str, ...]) -> None:
             raise ValueError(f"{name} is not known here.{hint}")
 
 
-class Requirements(Reading):
+class Records(Reading):
+    """Which records to learn demand from, and how to read them."""
+
+    usage: Source = _about(
+        RECORDS, "What was drawn from stock: a column for each period, or part, date and quantity."
+    )
+    lives: Source = _about(RECORDS, "Lives of single units: part, time and failed.")
+    trust: Annotated[Literal["stated", "records", "both"], WORD] | None = _about(
+        RECORDS,
+        "For a row with both a life and records: stated, records or both. Default: both if usage"
+        " or lives is set, otherwise stated.",
+    )
+    usage_from: FirstDay | None = _about(RECORDS, "The first day that usage covers, as 2024-01-01.")
+    usage_to: LastDay | None = _about(RECORDS, "The last day that usage covers.")
+    usage_sheet: Text | None = _about(RECORDS, "The sheet that holds the usage.")
+    lives_sheet: Text | None = _about(RECORDS, "The sheet that holds the lives.")
+    usage_columns: dict[str, Text] = _about(
+        RECORDS, "Which header of usage holds part, date, quantity or movement, as date=Posted.", {}
+    )
+    usage_sign: Annotated[Literal["positive", "negative"], WORD] | None = _about(
+        RECORDS, "Whether an issue from stock is positive or negative in usage."
+    )
+    movements: Names = _about(
+        RECORDS, "A movement type of a ledger that is demand, as 261, or reverses it, as -262.", ()
+    )
+    date_order: Annotated[Literal["dmy", "mdy"], WORD] | None = _about(
+        RECORDS, "Whether 03/04/2025 has the day first (dmy) or the month (mdy)."
+    )
+
+    @field_validator("usage_columns")
+    @classmethod
+    def _known_usage_columns(cls, table: dict[str, str]) -> dict[str, str]:
+        _check_keys(table, LEDGER_COLUMNS)
+        return table
+
+    @property
+    def trusted(self) -> str:
+        return self.trust or ("stated" if self.usage is None and self.lives is None else "both")
+
+
+class Requirements(Records):
     """What a ship may set for itself."""
 
     mission: Annotated[float, measured("time", positive=True)] | None = _about(
@@ -120,6 +176,9 @@ class Requirements(Reading):
     )
     groups: dict[str, Support] = _about(
         LIMITS, "Floor on a group's support, as propulsion=0.98.", {}
+    )
+    usage_factor: Positive = _about(
+        RECORDS, "The mission's pace over that of usage: 0.25 if it is of four such ships.", 1.0
     )
 
 
@@ -199,8 +258,11 @@ def _stated(model: BaseModel) -> dict[str, Any]:
 
 def _named(settings: Mapping[str, Any]) -> dict[str, Any]:
     named = dict(settings)
-    if (parts := named.get("parts")) is not None:
-        named["parts"] = os.fspath(parts) if isinstance(parts, str | os.PathLike) else "DataFrame"
+    for name, value in settings.items():
+        if name in SOURCES and value is not None:
+            named[name] = os.fspath(value) if isinstance(value, str | os.PathLike) else "DataFrame"
+        elif isinstance(value, date):
+            named[name] = value.isoformat()
     if "ships" in named:
         named["ships"] = [_named(ship) for ship in named["ships"]]
     return named

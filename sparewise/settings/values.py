@@ -1,11 +1,13 @@
 """The kinds of value that settings take, and how people may write them."""
 
 import math
+import os
 import re
-from datetime import timedelta
+from calendar import monthrange
+from datetime import date, timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
@@ -13,6 +15,7 @@ from sparewise.settings import vocabulary
 
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
 _THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
+_DATE = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
 _MONEY = {"k": 1e3, "m": 1e6, "million": 1e6, "万": 1e4}
 
 
@@ -68,7 +71,27 @@ def _text(value: object) -> object:
 
 
 def _names(value: object) -> object:
-    return (value,) if isinstance(value, str) else value
+    return (value,) if isinstance(value, str | int) else value
+
+
+def _day(last: bool) -> BeforeValidator:
+    """A month or a year stands for its first day, or its last."""
+
+    def check(value: object) -> date:
+        if isinstance(value, date):
+            return date(value.year, value.month, value.day)
+        if not (match := _DATE.fullmatch(str(value).strip())):
+            raise ValueError("write the year first, as in 2024-12-31")
+        year, month = int(match[1]), int(match[2] or (12 if last else 1))
+        return date(year, month, int(match[3] or (monthrange(year, month)[1] if last else 1)))
+
+    return BeforeValidator(check)
+
+
+def _source(value: object) -> object:
+    if value is None or isinstance(value, str | os.PathLike) or hasattr(value, "iloc"):
+        return value
+    raise ValueError("it must be the name of a file, or a DataFrame")
 
 
 Amount = Annotated[float, measured()]
@@ -77,4 +100,7 @@ Support = Annotated[float, _share(certain=False)]
 Share = Annotated[float, _share(certain=True)]
 Text = Annotated[str, BeforeValidator(_text)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
+FirstDay = Annotated[date, _day(last=False)]
+LastDay = Annotated[date, _day(last=True)]
+Source = Annotated[Any, BeforeValidator(_source)]
 WORD = BeforeValidator(_word)
