@@ -1,0 +1,100 @@
+"""The demand of parts that are known by their usage.
+
+K, the number of periods with demand, is beta-binomial. Given K, X - K is beta negative binomial.
+That tail falls as a power, so a table ends where `LAST_TAIL` of the chance of any demand is left,
+and its last entry takes that remainder.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import betaincinv, betaln
+
+from sparewise_model.arrays import Floats, Ints, Ragged, by_width, distinct
+from sparewise_model.usage.learning import Usage
+
+LAST_TAIL = 1e-7  # far beyond what any history can vouch for
+_UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
+
+
+def demand(usage: Usage, hours: Floats, check: Callable[[], None] = lambda: None) -> Ragged:
+    """P(X = k) for each row, over its `hours`. `check` may raise to end the work."""
+    unlike, place = distinct([*vars(usage).values(), hours])
+    usage, hours = usage[unlike], hours[unlike]
+    guess = length(usage, hours).astype(np.int64)
+    pending = [(rows, int(guess[rows].max())) for rows in _batches(guess)]
+    pieces = []
+    while pending:
+        rows, width = pending.pop()
+        block, some = _chances(usage[rows], hours[rows], width, check)
+        left = some[:, None] - np.cumsum(block, axis=1)  # P(X > k)
+        last = (left > LAST_TAIL * some[:, None]).sum(axis=1)
+        done = last < width
+        if not done.all():
+            pending.append((rows[~done], 2 * width))
+        block, last, left = block[done], last[done], left[done]
+        each = np.arange(len(block))
+        block[:, 0] = np.maximum(1 - some[done], 0)
+        block[each, last] += np.maximum(left[each, last], 0)
+        block[np.arange(width) > last[:, None]] = 0
+        pieces.append((rows[done], Ragged.trimmed(block, 0.0)))
+    return Ragged.gathered(len(usage), pieces).take(place)
+
+
+def length(usage: Usage, hours: Floats) -> Floats:
+    """Roughly the number of entries in each row's table, and more often too many than too few."""
+    periods = np.ceil(hours / usage.period)
+    mean = periods * usage.chance
+    spread = np.sqrt(mean * (1 - usage.chance) * (1 + periods / (usage.busy + usage.idle)))
+    busy = np.clip(mean + 3 * spread, 1, np.maximum(periods, 1))
+    # X - K is Poisson about G(K evenness) G(more) / G(stop), for gamma variables G. The product
+    # is taken for one gamma variable of the same mean and variance.
+    first = busy * usage.evenness
+    shape = first * usage.more / (first + usage.more + 1)
+    share = betaincinv(usage.stop, np.maximum(shape, 0.5), LAST_TAIL)
+    extra = (first + usage.more + 1) * (1 / share - 1)
+    return np.where(hours > 0, np.minimum(periods, 2 * busy + 6) + extra + 2, 1.0)
+
+
+def _batches(sizes: Ints) -> list[Ints]:
+    """Rows of like length, in order of length so that few are padded far."""
+    order = np.argsort(sizes)
+    return [order[rows] for rows in by_width(sizes[order])]
+
+
+def _busy_periods(usage: Usage, hours: Floats) -> Floats:
+    """P(K = k) as (row, k). A fraction f of a period holds that period's batch with chance f."""
+    fraction, whole = np.modf((hours / usage.period)[:, None])
+    a, b, k = usage.busy[:, None], usage.idle[:, None], np.arange(whole.max() + 2)
+    rest = np.maximum(whole - k, 0)
+    ways = -np.log(k + rest + 1) - betaln(k + 1, rest + 1)
+    chance = np.exp(ways + betaln(a + k, b + rest) - betaln(a, b)) * (k <= whole)
+    chance /= chance.sum(axis=1, keepdims=True)
+    onward = chance * fraction * (a + k) / (a + b + whole)
+    chance -= onward
+    chance[:, 1:] += onward[:, :-1]
+    return np.asarray(chance)
+
+
+def _chances(
+    usage: Usage, hours: Floats, width: int, check: Callable[[], None]
+) -> tuple[Floats, Floats]:
+    """P(X = k) for 0 < k < width as (row, k), with 0 in the first column; and P(X > 0)."""
+    busy = _busy_periods(usage, hours)
+    some = busy[:, 1:].sum(axis=1)
+    likely = busy > _UNLIKELY * some[:, None]
+    block = np.zeros((len(usage), width))
+    a, b, j = usage.stop[:, None], usage.more[:, None], np.arange(width - 1.0)
+    shared = (b + j) / (j + 1)
+    for k in 1 + np.flatnonzero(likely[:, 1:width].any(axis=0)):
+        check()
+        r, steps = k * usage.evenness[:, None], width - k - 1
+        logs = np.empty((len(usage), steps + 1))
+        logs[:, :1] = betaln(a + r, b) - betaln(a, b)
+        ratio = (r + j[:steps]) / (a + b + r + j[:steps])
+        ratio *= shared[:, :steps]  # P(j + 1) / P(j)
+        np.log(ratio, out=logs[:, 1:])
+        np.exp(np.cumsum(logs, axis=1, out=logs), out=logs)
+        logs *= busy[:, k, None]
+        block[:, k:] += logs
+    return block, some

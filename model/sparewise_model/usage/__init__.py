@@ -1,0 +1,1 @@
+"""Demand learned from what was drawn from the store, period by period."""
