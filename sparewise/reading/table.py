@@ -91,8 +91,18 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
 
 
-def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Table:
-    """`wanted` completes "No row looks like the header: one of the headers must be ..."."""
+def load_table(
+    source: Any,
+    reading: Reading,
+    judge: Judge,
+    wanted: str,
+    fallback: Judge | None = None,
+    flag: str = "--sheet",
+) -> Table:
+    """`wanted` completes "no row looks like the header, which needs ...".
+
+    `fallback` judges only if no sheet has a complete header by `judge`. `flag` chooses a sheet.
+    """
     if isinstance(source, pd.DataFrame):
         return _from_frame(source)
     path = Path(source)
@@ -101,13 +111,17 @@ def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Tabl
         sheets = workbooks.read(data, name, reading.sheet)
     else:
         sheets = [delimited.read(data, name, reading.encoding, lambda row: judge(row)[0])]
-    found = [(sheet, *header) for sheet in sheets if (header := _header_row(sheet, judge))]
+    found = _header_rows(sheets, judge)
+    if fallback and not any(whole for *_, (_, whole) in found):
+        again = _header_rows(sheets, fallback)
+        if any(whole for *_, (_, whole) in again):
+            found, judge = again, fallback
     if not found:
         raise InputError(f"{name} is empty.")
     complete = [entry for entry in found if entry[2][1]]
     if len(complete) > 1:
         names = ", ".join(repr(sheet.name) for sheet, _, _ in complete)
-        raise InputError(f"{name} has a table on each of the sheets {names}. Choose with --sheet.")
+        raise InputError(f"{name} has a table on each of the sheets {names}. Choose with {flag}.")
     sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
     if score == 0:
         first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
@@ -119,6 +133,10 @@ def load_table(source: Any, reading: Reading, judge: Judge, wanted: str) -> Tabl
         sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
     )
     return replace(table, digest=hashlib.sha256(data).hexdigest())
+
+
+def _header_rows(sheets: list[Sheet], judge: Judge) -> list[tuple[Sheet, int, tuple[int, bool]]]:
+    return [(sheet, *header) for sheet in sheets if (header := _header_row(sheet, judge))]
 
 
 def _header_row(sheet: Sheet, judge: Judge) -> tuple[int, tuple[int, bool]] | None:

@@ -1,0 +1,1 @@
+"""What was drawn from stock, by period: wide sheets and ledgers."""

@@ -1,0 +1,58 @@
+"""Cells of quantities as signed numbers. Each distinct cell is parsed once."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import text
+from sparewise.reading import numbers
+from sparewise.reading.columns import decimal_mark
+from sparewise.reading.findings import Findings
+from sparewise.reading.table import Table
+from sparewise.reading.usage.drawn import MOST_QUANTITY
+from sparewise_model.arrays import Floats, Texts
+
+_NEGATIVE = re.compile(r"(\d[\d.,' ]*)[-−]|\((\d[\d.,' ]*)\)")  # as SAP and accountants write it
+
+
+def read_quantities(
+    table: Table, places: Sequence[int], decimal: str | None, findings: Findings, blanks: bool
+) -> Floats:
+    """By column and row. With `blanks`, an empty cell or a dash is 0; otherwise it is a fault."""
+    coded = [pd.factorize(table.columns[place], use_na_sentinel=False) for place in places]
+    distinct = [_minus_first(cells) for _, cells in coded]
+    quick = dict(enumerate(map(numbers.plain, distinct)))
+    mark, doubt = decimal_mark(replace(table, columns=distinct), list(quick), quick, decimal)
+    if mark == ",":
+        findings.notes.append("decimal commas")
+    quantities = np.empty((len(places), len(table.numbers)))
+    for at, (place, (codes, _), cells) in enumerate(zip(places, coded, distinct, strict=True)):
+        values, invalid = quick[at], np.zeros(len(cells), dtype=bool)
+        faults = {}
+        if values is None or (mark != "." and cells.dtype == object):
+            parsed = numbers.parse(cells, mark, None, blanks)
+            values, invalid = parsed.values, parsed.invalid | parsed.open
+            comma = " with a decimal comma" if mark == "," else ""
+            faults[f"not a number{comma}."] = parsed.invalid
+            faults[f"say the decimal mark with --decimal, since {doubt}."] = parsed.open
+        if not blanks:
+            faults["a quantity is needed."] = np.isnan(values) & ~invalid
+        faults[f"the limit of a quantity is {MOST_QUANTITY:,}."] = np.abs(values) > MOST_QUANTITY
+        for message, bad in faults.items():
+            if bad.any():
+                findings.bad_rows(table.headers[place], bad[codes], message, table.columns[place])
+        quantities[at] = np.nan_to_num(values)[codes]
+    if doubt.startswith("the table"):
+        findings.problem(None, f"One decimal mark must hold throughout, and {doubt}.")
+    return quantities
+
+
+def _minus_first(cells: Texts) -> Texts:
+    if cells.dtype != object:
+        return cells
+    matches = (_NEGATIVE.fullmatch(text(cell)) for cell in cells)
+    signed = (f"-{m[1] or m[2]}" if m else cell for m, cell in zip(matches, cells, strict=True))
+    return np.fromiter(signed, dtype=object, count=len(cells))
