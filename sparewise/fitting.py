@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -91,7 +92,7 @@ def fit(
     frame.attrs = {
         "warnings": [*records.warnings, *_warnings(records.labels, fits, failures)],
         "reading": [records.how_read],
-        "files": {records.source: records.digest} if records.digest else {},
+        "files": (Path(lives).resolve(),) if records.digest else (),
         "lives": Fitted(records, fits),
     }
     return frame

@@ -69,6 +69,12 @@ def _draw(axes: Any, units: Units, fit: Fits) -> None:
         return life.log_survival(ages / scale, shape)
 
     ages, before, after = failed_by(units)
+    # If all that were watched failed before others entered, the estimate ends there. Start anew.
+    while (ended := ages[:-1][after[:-1] > 1 - 1e-9]).size:
+        later = units[units.entry >= ended[0]]
+        if not later.failed.any():
+            break
+        units, (ages, before, after) = later, failed_by(later)
     # An exact age lies halfway up its step. By an inspection, the whole step has been taken.
     exact = np.isin(ages, units.time[units.failed & ~units.in_interval()])
     with np.errstate(divide="ignore"):
@@ -77,7 +83,7 @@ def _draw(axes: Any, units: Units, fit: Fits) -> None:
     if (entry := units.entry.min()) > 0 and fit.found[0]:
         # Nobody watched the ages before the first entry, so the fit supplies their failures.
         seen += fit.interval(lambda *life: log_survival(np.array([entry]), *life))[0]
-        label = f"Records, joined to the fit at {entry:,.4g} h"
+        label = f"Records from {entry:,.6g} h, joined to the fit"
     heights = _height(seen, name)
     shown = np.flatnonzero(np.isfinite(heights))
     shown = shown[:: len(shown) // _MOST_POINTS + 1]

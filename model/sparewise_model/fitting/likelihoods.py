@@ -130,7 +130,7 @@ class _Exponential(_Weibull):
 
         def figures(point: Floats) -> Floats:
             sums = weibull(point)
-            sums[[1, 4]], sums[3] = 0, -1  # so that the shape stays at 1
+            sums[[1, 4]], sums[3] = 0, -1e30  # so that the shape stays at 1, with no variance
             return sums
 
         return figures
