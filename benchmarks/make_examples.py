@@ -1,5 +1,6 @@
 """Writes data/frigate and data/fleet. All of it is synthetic: python benchmarks/make_examples.py"""
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import stats
 import sparewise as sw
 
 DATA = Path(__file__).parents[1] / "data"
-NOTICE = "# Synthetic data from benchmarks/make_examples.py. It describes no real ship.\n"
+NOTICE = "# Synthetic data from benchmarks/{}. It describes no real ship.\n"
 
 # Each kind of component: distribution, shape, mean life (h), price, kg, most installed, pack.
 COMPONENTS = {
@@ -109,8 +110,9 @@ def significant(value: float, digits: int = 3) -> float:
 
 
 def write(folder: str, scenario: str, tables: dict[str, pd.DataFrame]) -> None:
+    notice = NOTICE.format(Path(sys.argv[0]).name)
     (DATA / folder).mkdir(exist_ok=True)
-    (DATA / folder / "scenario.toml").write_text(NOTICE + scenario, encoding="utf-8")
+    (DATA / folder / "scenario.toml").write_text(notice + scenario, encoding="utf-8")
     for name, table in tables.items():
         table.to_csv(DATA / folder / f"{name}.csv", index=False, lineterminator="\n")
 

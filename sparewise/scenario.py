@@ -20,7 +20,7 @@ from sparewise.reading.scenario_file import is_scenario_file, read_scenario
 from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, Keywords, with_keywords
 from sparewise.settings.overrides import validated
-from sparewise.settings.schema import Settings
+from sparewise.settings.schema import SOURCES, Settings
 from sparewise_model.errors import InputError
 
 # So that a result's `scenario` is the very one that the user holds.
@@ -119,8 +119,9 @@ def _own(settings: Any) -> Any:
     if not isinstance(settings, Mapping):
         return settings
     own = {name: copy.copy(v) if isinstance(v, dict) else v for name, v in settings.items()}
-    if isinstance(own.get("parts"), pd.DataFrame):
-        own["parts"] = own["parts"].copy()
+    for name in SOURCES:
+        if isinstance(own.get(name), pd.DataFrame):
+            own[name] = own[name].copy()
     if isinstance(own.get("ships"), list | tuple):
         own["ships"] = [_own(ship) for ship in own["ships"]]
     return own
@@ -149,7 +150,7 @@ def examples() -> dict[str, Path]:
 
 
 def example(name: str, folder: str | os.PathLike[str] | None = None) -> Scenario:
-    """A bundled scenario: paper, frigate or fleet. With `folder`, it is first copied there."""
+    """A bundled scenario, such as frigate or fleet. With `folder`, it is first copied there."""
     known = examples()
     if name not in known:
         hint = vocabulary.nearest(name, known)

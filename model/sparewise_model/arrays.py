@@ -1,9 +1,9 @@
-"""Array types, and rows of unequal length held in one flat array."""
+"""Array types, tables of columns, and rows of unequal length held in one flat array."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,20 @@ def by_width(sizes: Ints) -> Iterator[Ints]:
             yield rows[at : at + step]
 
 
+class Columns:
+    """A dataclass of arrays of one length."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def __getitem__(self, rows: Ints | Mask | slice) -> Self:
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+    @classmethod
+    def joined(cls, tables: Sequence[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(vars(t).values() for t in tables), strict=True)))
+
+
 @dataclass(frozen=True, eq=False)
 class Ragged:
     """Row i is values[start[i]:start[i + 1]]. No row is empty."""
@@ -86,6 +100,13 @@ class Ragged:
         for rows, piece in pieces:
             values[ranges(start[rows], piece.sizes)] = piece.values
         return cls(values, start)
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Ragged"]) -> "Ragged":
+        if len(pieces) == 1:
+            return pieces[0]
+        sizes = np.concatenate([piece.sizes for piece in pieces])
+        return cls(np.concatenate([piece.values for piece in pieces]), offsets(sizes))
 
     def __len__(self) -> int:
         return len(self.start) - 1

@@ -3,30 +3,20 @@
 A single ship is a fleet of one. Times are in hours, volumes in m³ and weights in kg.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, Texts
+from sparewise_model.arrays import Columns, Floats, Ints, Texts
+from sparewise_model.consumption import Consumption
+from sparewise_model.fitting.beliefs import Beliefs
+from sparewise_model.usage.learning import Usage
 
 DUE = 1e-9  # a unit that falls due this close to the mission's end, relatively, is not replaced
-
-
-class Columns:
-    """A dataclass of arrays of one length."""
-
-    def __len__(self) -> int:
-        return len(next(iter(vars(self).values())))
-
-    def __getitem__(self, rows: Ints | Mask | slice) -> Self:
-        return type(self)(*(column[rows] for column in vars(self).values()))
-
-    @classmethod
-    def joined(cls, tables: Sequence[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*(vars(t).values() for t in tables), strict=True)))
+KNOWN = -1  # in the place of a belief, where the life's parameters are taken as known
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +31,7 @@ class Positions(Columns):
     age: Floats
     life_limit: Floats  # infinite if none
     rate_cv: Floats
+    belief: Ints  # its row in the fleet's `beliefs`, or KNOWN; shape and scale are then central
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +48,15 @@ class Parts(Columns):
     max_quantity: Floats  # infinite if none
     on_hand: Ints
     pack: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Withdrawals:
+    """Demand on some parts that was learnt from what the store gave out. It is in calendar time."""
+
+    stock: Ints  # the parts
+    hours: Floats  # of the records' pace
+    story: Usage | Consumption
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,8 @@ class Fleet:
     positions: Positions
     stock: Ints  # the part that each row of positions draws on
     requirements: tuple[Requirement, ...]
+    beliefs: Beliefs
+    withdrawals: tuple[Withdrawals, ...]
 
     @cached_property
     def ship_of(self) -> Ints:

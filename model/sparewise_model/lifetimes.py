@@ -31,6 +31,10 @@ class Lifetime(ABC):
     def mean(self, shape: Floats) -> Floats: ...
 
     @abstractmethod
+    def mean_below(self, t: Floats, shape: Floats) -> Floats:
+        """What the lives shorter than t add to the mean."""
+
+    @abstractmethod
     def log_survival(self, t: Floats, shape: Floats) -> Floats: ...
 
     @abstractmethod
@@ -74,6 +78,9 @@ class Weibull(_ShapeAndScale):
     def mean(self, shape: Floats) -> Floats:
         return special.gamma(1 + 1 / shape)
 
+    def mean_below(self, t: Floats, shape: Floats) -> Floats:
+        return self.mean(shape) * special.gammainc(1 + 1 / shape, t**shape)
+
     def log_survival(self, t: Floats, shape: Floats) -> Floats:
         return -(t**shape)
 
@@ -106,6 +113,9 @@ class Gamma(_ShapeAndScale):
 
     def mean(self, shape: Floats) -> Floats:
         return shape
+
+    def mean_below(self, t: Floats, shape: Floats) -> Floats:
+        return shape * special.gammainc(shape + 1, t)
 
     def log_survival(self, t: Floats, shape: Floats) -> Floats:
         failed, alive = self.sum_of(np.ones(1), t, shape)
@@ -154,6 +164,9 @@ class Lognormal(Lifetime):
     def mean(self, shape: Floats) -> Floats:
         return np.exp(shape**2 / 2)
 
+    def mean_below(self, t: Floats, shape: Floats) -> Floats:
+        return self.mean(shape) * special.ndtr(np.log(t) / shape - shape)
+
     def log_survival(self, t: Floats, shape: Floats) -> Floats:
         return special.log_ndtr(-np.log(t) / shape)
 
@@ -179,6 +192,10 @@ class Normal(Lifetime):
 
     def mean(self, shape: Floats) -> Floats:
         return shape + np.exp(self.log_density(np.zeros(1), shape))
+
+    def mean_below(self, t: Floats, shape: Floats) -> Floats:
+        at_0, at_t = (np.exp(self.log_density(end, shape)) for end in (np.zeros(1), t))
+        return at_0 - at_t - shape * np.expm1(self.log_survival(t, shape))
 
     def log_survival(self, t: Floats, shape: Floats) -> Floats:
         return special.log_ndtr(shape - t) - special.log_ndtr(shape)
@@ -210,3 +227,4 @@ def _normal_above(rng: np.random.Generator, least: Floats) -> Floats:
 
 LIFETIMES: tuple[Lifetime, ...] = (Exponential(), Gamma(), Weibull(), Lognormal(), Normal())
 EXPONENTIAL = 0  # its place in LIFETIMES
+WEIBULL = 2

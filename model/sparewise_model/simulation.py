@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
-from sparewise_model.fleet import DUE, Fleet, Positions
+from sparewise_model.consumption import Consumption
+from sparewise_model.fleet import DUE, KNOWN, Fleet, Positions, Withdrawals
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
+from sparewise_model.usage import drawing
 
 _DRAWS_AT_ONCE = 1 << 19
 _Z = 1.959963984540054  # of a 95% interval
@@ -114,20 +116,35 @@ def _demand(fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator) ->
     """(run, part): the replacements demanded of the parts that sail."""
     rows, parts = fleet.positions, len(fleet.parts)
     demand = np.zeros(runs * parts)
+    believed = fleet.beliefs.draw(rng, runs) if len(fleet.beliefs) else None
     for kind, life in enumerate(LIFETIMES):
         mine = (rows.kind == kind) & (rows.horizon > 0) & sailing[fleet.stock]
         if not mine.any():
             continue
         some, stock = rows[mine], fleet.stock[mine]
-        scale = np.tile(some.scale, (runs, 1))
+        shape, scale = np.tile(some.shape, (runs, 1)), np.tile(some.scale, (runs, 1))
+        if believed and (fitted := some.belief != KNOWN).any():  # one life a run, for all its rows
+            belief = some.belief[fitted]
+            shape[:, fitted] = believed[0][:, belief]
+            scale[:, fitted] *= believed[1][:, belief] / fleet.beliefs.central()[1][belief]
         if (unsure := some.rate_cv > 0).any():  # one rate a run, for all of a row's positions
             variance = some.rate_cv[unsure] ** 2
             factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
             scale[:, unsure] /= np.maximum(factor, 1e-100)
         for row in _units(some.installed):
-            run, unit, count = _replacements(life, some[row], scale[:, row], rng)
+            run, unit, count = _replacements(life, some[row], shape[:, row], scale[:, row], rng)
             demand += np.bincount(run * parts + stock[row[unit]], count, len(demand))
-    return demand.reshape(runs, parts)
+    by_run = demand.reshape(runs, parts)
+    for each in fleet.withdrawals:
+        if sailing[each.stock].any():
+            by_run[:, each.stock] += _withdrawn(each, runs, rng)
+    return by_run
+
+
+def _withdrawn(withdrawals: Withdrawals, runs: int, rng: np.random.Generator) -> Ints:
+    if isinstance(story := withdrawals.story, Consumption):
+        return story.draw(withdrawals.hours, runs, rng)
+    return drawing.draw(story, withdrawals.hours, runs, rng)
 
 
 def _units(installed: Ints) -> Iterator[Ints]:
@@ -139,7 +156,7 @@ def _units(installed: Ints) -> Iterator[Ints]:
 
 
 def _replacements(
-    life: Lifetime, units: Positions, scale: Floats, rng: np.random.Generator
+    life: Lifetime, units: Positions, shape: Floats, scale: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Ints]:
     """The run, the position and the count, wherever there is a replacement."""
 
@@ -150,17 +167,17 @@ def _replacements(
 
     end = units.horizon * (1 - DUE)
     age = np.minimum(units.age, units.life_limit)
-    clock = lasts(np.broadcast_to(units.shape, scale.shape), scale, age, units.life_limit)
+    clock = lasts(shape, scale, age, units.life_limit)
     run, unit = np.nonzero(clock < end)
-    clock, scale = clock[run, unit], scale[run, unit]
+    clock, shape, scale = clock[run, unit], shape[run, unit], scale[run, unit]
     count = np.ones(len(run), dtype=np.int64)
     going = np.arange(len(run))
     while len(going):
         # Few positions are left in the end, and each of them then draws many lives at once.
         ahead = int(np.clip(count[going[0]] // 2, 1, max(_DRAWS_AT_ONCE // len(going), 1)))
         at = unit[going, None]
-        shape = np.broadcast_to(units.shape[at], (len(going), ahead))
-        lives = lasts(shape, scale[going, None], np.zeros(shape.shape), units.life_limit[at])
+        shapes = np.broadcast_to(shape[going, None], (len(going), ahead))
+        lives = lasts(shapes, scale[going, None], np.zeros(shapes.shape), units.life_limit[at])
         times = clock[going, None] + np.cumsum(lives, axis=1)
         inside = times < end[at]
         count[going] += inside.sum(axis=1)

@@ -54,6 +54,8 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
         ours |= {"total_cost": allowance.quantity * price, "spend": allowance.buy * price}
     if fleet.parts.on_hand.any():
         ours["surplus"] = surplus(case, allowance)
+    if (basis := bases(case)) is not None:
+        ours["basis"] = basis
     theirs = pd.concat(map(_own_columns, case.assembly.manifests), ignore_index=True)
     theirs.columns = _distinct(list(theirs.columns), list(ours))
     frame = pd.concat([pd.DataFrame(ours), theirs], axis=1)
@@ -61,6 +63,17 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
     if name in frame:
         frame.insert(frame.columns.get_loc("part") + 1, name, frame.pop(name))
     return frame
+
+
+def bases(case: Case) -> Texts | None:
+    """What each part's demand rests on; None if no part's rests on records."""
+    manifests = case.assembly.manifests
+    if all(manifest.basis is None for manifest in manifests):
+        return None
+    stated = (
+        np.full(len(m.parts), "stated", object) if m.basis is None else m.basis for m in manifests
+    )
+    return np.concatenate(list(stated))
 
 
 def surplus(case: Case, allowance: Allowance) -> Ints:
@@ -95,6 +108,8 @@ def _own_columns(manifest: Manifest) -> pd.DataFrame:
     lines = np.unique(manifest.stock[shared])
     columns = {}
     for place, (header, cells) in enumerate(_columns(source).items()):
+        if place in source.periods:  # they are records, and would bury the plan
+            continue
         if place == source.label_place and header.casefold() == "part":
             continue
         column = cells[first]

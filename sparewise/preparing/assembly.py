@@ -13,8 +13,9 @@ from sparewise.reading.findings import MEASURES
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
-from sparewise_model.arrays import Ints, Mask, offsets
-from sparewise_model.fleet import Fleet, Parts, Positions, Requirement, Ship
+from sparewise_model.arrays import Ints, Mask, Texts, offsets
+from sparewise_model.fitting.beliefs import Beliefs
+from sparewise_model.fleet import KNOWN, Fleet, Parts, Positions, Requirement, Ship, Withdrawals
 from sparewise_model.measures import LIMITS
 
 
@@ -28,6 +29,8 @@ class Manifest:
     positions: Positions
     stock: Ints
     groups: Mapping[str, Ints]
+    withdrawals: list[Withdrawals]
+    basis: Texts | None  # by part
 
     @cached_property
     def rows(self) -> Ints:
@@ -65,9 +68,15 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
             for at, (ship, manifest) in enumerate(zip(ships, manifests, strict=True))
         ),
         parts=Parts.joined([manifest.parts for manifest in manifests]),
-        positions=Positions.joined([manifest.positions for manifest in manifests]),
+        positions=Positions.joined(list(_renumbered(manifests))),
         stock=np.concatenate([m.stock + at for m, at in zip(manifests, start, strict=False)]),
         requirements=tuple(_requirements(settings, ships, manifests)),
+        beliefs=Beliefs.joined([manifest.source.records.beliefs for manifest in manifests]),
+        withdrawals=tuple(
+            replace(each, stock=each.stock + at)
+            for manifest, at in zip(manifests, start, strict=False)
+            for each in manifest.withdrawals
+        ),
     )
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
     warnings = [warning for each in reviews for warning in each.warnings]
@@ -84,7 +93,8 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
 def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     ship, source, kept = reviewed.ship, reviewed.source, reviewed.kept
     present = np.bincount(source.stock[kept], minlength=len(source.parts)) > 0
-    stock, parts = (np.cumsum(present) - 1)[source.stock], source.parts[present]
+    number = np.cumsum(present) - 1
+    stock, parts = number[source.stock], source.parts[present]
     parts = replace(
         parts,
         **{name: getattr(parts, name) * factors[name] for name in MEASURES if name in factors},
@@ -93,7 +103,23 @@ def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     )
     members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
     groups = {name: np.unique(each) for name, each in members if len(each)}
-    return Manifest(source, kept, parts, reviewed.rows[kept], stock[kept], groups)
+    withdrawals = [
+        Withdrawals(number[each.stock[mine]], each.hours[mine], each.story[mine])
+        for each in reviewed.withdrawals
+        if (mine := present[each.stock]).any()
+    ]
+    basis = None if source.records.basis is None else source.records.basis[present]
+    rows = reviewed.rows[kept]
+    return Manifest(source, kept, parts, rows, stock[kept], groups, withdrawals, basis)
+
+
+def _renumbered(manifests: Sequence[Manifest]) -> Iterator[Positions]:
+    """Each ship's positions, with beliefs numbered through the fleet."""
+    before = 0
+    for manifest in manifests:
+        belief = manifest.positions.belief
+        yield replace(manifest.positions, belief=np.where(belief == KNOWN, KNOWN, belief + before))
+        before += len(manifest.source.records.beliefs)
 
 
 def _requirements(

@@ -1,8 +1,9 @@
 """A scenario made ready for one job: its fleet and its tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,5 +60,13 @@ def prepare(
 
 
 def _same_demand(one: Fleet, other: Fleet) -> bool:
-    columns = ([fleet.stock, *vars(fleet.positions).values()] for fleet in (one, other))
-    return all(map(np.array_equal, *columns))
+    these, those = list(_demand(one)), list(_demand(other))
+    same = (np.array_equal(a, b, equal_nan=True) for a, b in zip(these, those, strict=True))
+    return len(these) == len(those) and all(same)
+
+
+def _demand(fleet: Fleet) -> Iterator[Any]:
+    """Every array that the tables depend on."""
+    yield from (fleet.stock, *vars(fleet.positions).values(), *vars(fleet.beliefs).values())
+    for each in fleet.withdrawals:
+        yield from (each.stock, each.hours, *vars(each.story).values())

@@ -11,7 +11,7 @@ import pandas as pd
 from sparewise.preparing import review
 from sparewise.reading.parts_list import PartsList, read_parts
 from sparewise.settings.overrides import validated
-from sparewise.settings.schema import Reading, Settings, ShipSettings
+from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
 from sparewise_model.errors import InputError
 
 
@@ -28,12 +28,15 @@ class Inputs:
 
     @property
     def how_read(self) -> list[str]:
-        return [parts.how_read for parts in self.distinct_lists]
+        each = ([parts.how_read, *parts.records.how_read] for parts in self.distinct_lists)
+        return [line for lines in each for line in lines]
 
     def replaced(self, changes: Mapping[str, Any]) -> "Inputs":
         """A table is read again only if it is named again, or is to be read in another way."""
         settings = validated({**self.settings.given(), **changes})
-        return read_inputs(settings, self.files, None if "parts" in changes else self)
+        return read_inputs(
+            settings, self.files, self if changes.keys().isdisjoint(SOURCES) else None
+        )
 
 
 def read_inputs(
@@ -51,11 +54,12 @@ def read_inputs(
             known[_key(ship)] = read_parts(ship.parts, ship)
     lists = [known[_key(ship)] for ship in ships]
     review.check(settings, ships, lists)
-    paths = (Path(s.parts).absolute() for s in ships if not isinstance(s.parts, pd.DataFrame))
+    sources = (getattr(ship, name) for ship in ships for name in SOURCES)
+    paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
     return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])))
 
 
 def _key(ship: ShipSettings) -> tuple[object, ...]:
     """Ships with the same key have the same parts list."""
-    source = id(ship.parts) if isinstance(ship.parts, pd.DataFrame) else os.fspath(ship.parts)
-    return source, *(repr(getattr(ship, name)) for name in Reading.model_fields)
+    values = (getattr(ship, name) for name in ("parts", *Records.model_fields))
+    return tuple(id(value) if isinstance(value, pd.DataFrame) else repr(value) for value in values)

@@ -13,7 +13,7 @@ from sparewise.reading.parts_list import PartsList
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
-from sparewise_model.fleet import Positions
+from sparewise_model.fleet import Positions, Withdrawals
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
 Job = Literal["solve", "evaluate", "tabulate"]
@@ -27,7 +27,8 @@ class ShipReview:
     def __init__(self, settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> None:
         self.ship, self.source = ship, source
         self.rows = _in_service(source.positions, ship.mission or 0, settings.factors)
-        screened, demand = screen(source, self.rows, settings.method)
+        self.withdrawals = _withdrawals(source, ship, settings.factors)
+        screened, demand = screen(source, self.rows, self.withdrawals, settings.method)
         self.warnings = source.findings.warnings + screened.warnings
         if ship.groups and source.groups:
             grouped = np.concatenate(list(source.groups.values()))
@@ -36,6 +37,13 @@ class ShipReview:
                     f"{source.table.source}: {source.findings.rows(rest)}: in no group, so no"
                     ' floor of a group counts them. If a blank means "as above": --fill-down true.'
                 )
+        unasked = ship.trusted == "stated" and ship.trust is None
+        if settings.on_bad_row == "skip" and unasked and source.rescued.any():
+            rows = source.findings.rows(np.flatnonzero(source.rescued))
+            self.warnings.append(
+                f"{source.table.source}: {rows}: no life, but not skipped, since there are records"
+                " to plan from. To say that this is meant: --trust stated."
+            )
         self.problems = source.problems(_needed(settings, ship, source, job)) + screened.problems
         self.kept = np.ones(len(self.rows), dtype=bool)
         for problem in self.problems:
@@ -127,6 +135,16 @@ def _in_service(rows: Positions, mission: float, factors: Mapping[str, float]) -
     )
 
 
+def _withdrawals(
+    source: PartsList, ship: ShipSettings, factors: Mapping[str, float]
+) -> list[Withdrawals]:
+    """Usage is in calendar time, so duty does not change it. Shorter lives quicken it."""
+    pace = ship.usage_factor * factors.get("rate", 1) / factors.get("life", 1)
+    hours = (ship.mission or 0) * factors.get("mission", 1) * pace
+    stories = source.records.stories
+    return [Withdrawals(parts, np.full(len(parts), hours), story) for parts, story in stories]
+
+
 def _needed(settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> dict[str, str]:
     """The measures that the job needs, and the setting that needs each."""
     if job == "tabulate":
@@ -149,6 +167,11 @@ def _about_settings(settings: Settings, reviews: Sequence[ShipReview]) -> Iterat
         yield f'mission is missing{whose}. Give its length, as in --mission "90 d".'
     if sum(each.demand for each in reviews) > MOST_TOTAL_DEMAND:
         yield f"All parts together are past the limit of {MOST_TOTAL_DEMAND:,} expected demands."
+    if settings.method != "exact" and any(e.source.records.basis is not None for e in reviews):
+        yield f"method {settings.method} cannot plan from records. Use method exact."
+    paced = [each for each in reviews if each.ship.usage_factor != 1]
+    if paced and not any(each.withdrawals for each in paced):
+        yield "usage_factor is set, and no demand rests on usage. Remove it, or give usage."
     asked = [(settings.groups, {group for each in reviews for group in each.source.groups}, "")]
     for own, each in zip(settings.ships, reviews, strict=False):
         asked.append((own.groups, set(each.source.groups), f" of {own.name}"))

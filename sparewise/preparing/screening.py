@@ -1,34 +1,45 @@
 """What a ship's mission and method show to be wrong with its rows, or doubtful."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts_list import PartsList
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.demand import positions
-from sparewise_model.fleet import Positions
+from sparewise_model.demand import positions, sources
+from sparewise_model.fitting.beliefs import Beliefs
+from sparewise_model.fleet import KNOWN, Positions, Withdrawals
+from sparewise_model.lifetimes import LIFETIMES, WEIBULL
 
 MOST_DEMAND = 5_000_000  # of one row
 MOST_TOTAL_DEMAND = 50_000_000  # of all rows together
 MOST_RENEWALS = 20_000  # at one position, where the demand has no closed form
 
-_TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
+_WELL_PAST = 1.5  # times the oldest age seen: beyond it, a fitted life is mostly guesswork
+_OFTEN = 0.05  # if fewer units outlive that age, what becomes of them hardly matters
 # If most units fail this often in one mission, their lives were probably not meant in hours.
 _TOO_MANY_FAILURES, _MOST_UNITS = 50, 0.7
 
 
-def screen(parts: PartsList, rows: Positions, method: str) -> tuple[Findings, Floats]:
+def screen(
+    parts: PartsList, rows: Positions, withdrawals: Sequence[Withdrawals], method: str
+) -> tuple[Findings, Floats]:
     """The findings, and roughly the length of each row's table."""
-    findings = Findings(parts.findings.source, parts.findings.numbers, parts.findings.headers)
+    findings = parts.findings.aside()
     if method == "equivalent-rate":
         message = "method equivalent-rate cannot express it. Use method exact."
         findings.bad_rows("age", rows.age > 0, message)
         findings.bad_rows("life_limit", np.isfinite(rows.life_limit), message)
         rows = positions.equivalent_rate(rows)
+    _doubt_ages(parts.records.beliefs, rows, findings)
     with np.errstate(over="ignore"):
-        failures = rows.horizon / positions.mean_life(rows)
+        failures = rows.horizon / _shortest_mean(parts.records.beliefs, rows)
         renewals = np.maximum(failures, rows.horizon / rows.life_limit)
-        demand = renewals * rows.installed * (1 + _TAIL_PER_VARIANCE * rows.rate_cv**2)
+        demand = renewals * rows.installed * (1 + sources.TAIL_PER_VARIANCE * rows.rate_cv**2)
+    for each in withdrawals:
+        by_part = np.bincount(each.stock, sources.length(each), len(parts.parts))
+        demand += (by_part / np.bincount(parts.stock))[parts.stock]
     check = "Check the units of its life and of the mission."
     too_much = demand > MOST_DEMAND
     findings.bad_rows(None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}")
@@ -39,6 +50,30 @@ def screen(parts: PartsList, rows: Positions, method: str) -> tuple[Findings, Fl
     )
     _doubt_units(parts, failures, np.isfinite(rows.scale) & (rows.horizon > 0), findings)
     return findings, demand
+
+
+def _shortest_mean(beliefs: Beliefs, rows: Positions) -> Floats:
+    """Of the lives that each row's table is computed for."""
+    mean, fitted = positions.mean_life(rows), rows.belief != KNOWN
+    if fitted.any():
+        shape, scale, _ = beliefs.nodes()
+        shortest = (LIFETIMES[WEIBULL].mean(shape) * scale).min(axis=1) / beliefs.central()[1]
+        mean[fitted] = shortest[rows.belief[fitted]] * rows.scale[fitted]
+    return mean
+
+
+def _doubt_ages(beliefs: Beliefs, rows: Positions, findings: Findings) -> None:
+    fitted = np.flatnonzero(rows.belief != KNOWN)
+    reached = np.minimum(rows.age + rows.horizon, rows.life_limit)[fitted]
+    # Where every unit seen has failed, few will live to such an age.
+    oldest, some = beliefs.oldest[rows.belief[fitted]], rows[fitted]
+    with np.errstate(over="ignore"):
+        outlives = np.exp(-((oldest / some.scale) ** some.shape)) > _OFTEN
+    if len(beyond := fitted[(reached > _WELL_PAST * oldest) & outlives]):
+        findings.warn(
+            f"{findings.rows(beyond)}: the mission takes units well past the oldest age in lives,"
+            " so wear that sets in later is not known, and the support may be too high."
+        )
 
 
 def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Findings) -> None:

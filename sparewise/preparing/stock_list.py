@@ -16,7 +16,7 @@ from sparewise.preparing.assembly import Assembly, Manifest
 from sparewise.reading import headers, margins
 from sparewise.reading.columns import read_columns
 from sparewise.reading.findings import Findings
-from sparewise.reading.parts_list import MOST_UNITS
+from sparewise.reading.rules import MOST_UNITS
 from sparewise.reading.table import Table, load_table, read_bytes
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading

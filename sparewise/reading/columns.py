@@ -1,7 +1,8 @@
 """A table's recognised columns as numbers in hours, kg and m³, or as trimmed text."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,14 @@ class Columns:
 
     def number(self, column: str) -> Floats:
         return self.values[column] if column in self.values else np.full(self.rows, np.nan)
+
+    def filled(self, column: str, defaults: Mapping[str, Any], blank: float = np.nan) -> Floats:
+        values = self.number(column)
+        return np.where(np.isnan(values), defaults.get(column, blank), values)
+
+    def given(self, column: str, defaults: Mapping[str, Any]) -> Mask:
+        """Where there is a value, usable or not."""
+        return ~np.isnan(self.filled(column, defaults)) | self.invalid.get(column, False)
 
     def rounding(self, column: str, rows: Ints) -> Floats:
         """How far off those values may be, relatively, by the digits that they show."""
@@ -76,10 +85,16 @@ def decimal_mark(
 
 
 def read_columns(
-    table: Table, found: dict[str, list[Header]], reading: Reading, findings: Findings
+    table: Table,
+    found: dict[str, list[Header]],
+    reading: Reading,
+    findings: Findings,
+    beside: Sequence[int] = (),
 ) -> Columns:
+    """The columns at `beside` also show the table's decimal mark."""
     numeric = {name: headers for name, headers in found.items() if name not in TEXT_COLUMNS}
     places = [header.place for headers in numeric.values() for header in headers]
+    places += beside
     quick = {place: numbers.plain(table.columns[place]) for place in places}
     mark, doubt = decimal_mark(table, places, quick, reading.decimal)
     if mark == ",":

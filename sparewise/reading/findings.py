@@ -1,7 +1,7 @@
 """What reading a table turned up: notes on how it was read, warnings, and problems."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,6 +21,14 @@ class Problem:
     rows: Ints | None = None
     cells: Texts | None = None  # what those rows hold
 
+    def among(self, wanted: Mask) -> "Problem | None":
+        """As a fault of those rows alone, if it is one."""
+        if self.rows is None:
+            return replace(self, rows=np.flatnonzero(wanted)) if wanted.any() else None
+        kept = wanted[self.rows]
+        cells = None if self.cells is None else self.cells[kept]
+        return replace(self, rows=self.rows[kept], cells=cells) if kept.any() else None
+
     def matters(self, needed: Collection[str]) -> bool:
         return self.column not in MEASURES or self.column in needed
 
@@ -33,6 +41,18 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+
+    def aside(self) -> "Findings":
+        """Empty findings for the same table."""
+        return Findings(self.source, self.numbers, self.headers)
+
+    def adopt(self, other: "Findings", rows: Mask | None = None) -> None:
+        """With `rows`, the other's problems count only for those."""
+        self.notes += other.notes
+        self.warnings += other.warnings
+        self.problems += filter(
+            None, (p if rows is None else p.among(rows) for p in other.problems)
+        )
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"{self.source}: {message}")

@@ -2,17 +2,27 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from sparewise.reading.findings import Findings
+from sparewise.reading.spans import usage_span
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
-from sparewise.settings.vocabulary import AMBIGUOUS, DIMENSION, SPELLINGS, TEXT_COLUMNS, Unit, key
+from sparewise.settings.vocabulary import (
+    AMBIGUOUS,
+    DIMENSION,
+    OPTIONAL,
+    OPTIONAL_SPELLINGS,
+    SPELLINGS,
+    TEXT_COLUMNS,
+    Unit,
+    key,
+)
 
 BRACKETS = re.compile(r"(.+?)[(\[{【](.*)[)\]}】]\W*", re.DOTALL)
-_RANK = {spelling: rank for rank, spelling in enumerate(SPELLINGS)}
+_RANK = {spelling: rank for rank, spelling in enumerate([*SPELLINGS, *OPTIONAL_SPELLINGS])}
 _SYMBOLS = {*AMBIGUOUS, "k", "m", "n", "b", "c", "θ"}  # as in "Shape (β)"
 _MEASURED = ("time", "rate", "weight", "volume")
 
@@ -27,35 +37,40 @@ class Header:
 
 
 @lru_cache(maxsize=4096)
-def recognise(text: str) -> Header | None:
+def recognise(text: str, optional: bool = False) -> Header | None:
+    """As one of the columns that are always read, or else of the optional ones."""
+    spellings = OPTIONAL_SPELLINGS if optional else SPELLINGS
     if len(text) > vocabulary.LONGEST_HEADER:
         return None
+    if optional and spellings.get(key(text), "used") == "used" and usage_span(text) is not None:
+        return Header("used", rank=0)
     words = vocabulary.words(text)
     if words[-1:] == ["unit"] and "per" not in words and "/" not in text:
         return None  # "MTBF unit" holds units, and "Cost/unit" prices
     for end in range(len(words), 0, -1):
         spelling, rest = "".join(words[:end]), words[end:]
-        if (column := SPELLINGS.get(spelling)) is None:
+        if (column := spellings.get(spelling)) is None or column == "used":
             continue
         # A second spelling or a symbol may stand before the unit: 平均故障间隔时间(MTBF/h).
         for skip in range(len(rest) + 1):
             skipped, unit_text = "".join(rest[:skip]), "".join(rest[skip:])
             symbol = column in ("shape", "scale", "rate") and skipped in _SYMBOLS
-            if skip and SPELLINGS.get(skipped) != column and not symbol:
+            if skip and spellings.get(skipped) != column and not symbol:
                 continue
             if not unit_text:
                 return Header(column, rank=_RANK[spelling])
             if unit := vocabulary.find_unit(unit_text, DIMENSION.get(column)):
                 return Header(column, unit, rank=_RANK[spelling])
     bracketed = BRACKETS.fullmatch(unicodedata.normalize("NFKC", text))
-    if bracketed and (header := recognise(bracketed[1])):
+    if bracketed and (header := recognise(bracketed[1], optional)) and header.column != "used":
         return replace(header, unknown="" if header.column in TEXT_COLUMNS else bracketed[2])
     return None
 
 
 def _mapped(text: str, column: str) -> Header:
     """The user has said what the header is, so only its unit is open."""
-    if (header := recognise(text)) and header.column == column and not header.unknown:
+    header = recognise(text, column in OPTIONAL)
+    if header and header.column == column and not header.unknown:
         return header
     dimension = DIMENSION.get(column)
     if dimension in (None, "money"):
@@ -81,11 +96,17 @@ def columns_named(row: Sequence[str], reading: Reading) -> set[str]:
 
 
 def match(
-    texts: Sequence[str], reading: Reading, findings: Findings
+    texts: Sequence[str], reading: Reading, findings: Findings, optional: Collection[str] = ()
 ) -> tuple[dict[str, list[Header]], list[int]]:
-    """Each column's headers, best first; and the places of the headers that were passed over."""
+    """Each column's headers, best first; and the places of the headers that were passed over.
+
+    It looks for the given optional columns, or if there are none for those that are always read.
+    """
+    wanted = set(optional) or set(vocabulary.COLUMNS).difference(OPTIONAL)
     found: dict[str, list[Header]] = {}
     for column, text in reading.columns.items():
+        if column not in wanted:
+            continue
         held = places(texts, text)
         if len(held) == 1:
             found[column] = [replace(_mapped(texts[held[0]], column), place=held[0])]
@@ -97,11 +118,16 @@ def match(
                 f" headers are {', '.join(map(repr, filter(None, texts)))}.",
             )
     taken = {headers[0].place for headers in found.values()}
+    taken |= {
+        at for c, text in reading.columns.items() if c not in wanted for at in places(texts, text)
+    }
     ignored = {place for text in reading.ignore for place in places(texts, text)}
     free = [place for place in range(len(texts)) if place not in taken | ignored]
     for place in free:
         header = recognise(texts[place])
-        if header and header.column not in reading.columns:
+        if optional and header is None:
+            header = recognise(texts[place], optional=True)
+        if header and header.column in wanted and header.column not in reading.columns:
             found.setdefault(header.column, []).append(replace(header, place=place))
     for column, headers in found.items():
         headers.sort(key=lambda header: (bool(header.unknown), header.rank))

@@ -18,6 +18,10 @@ LIFE_COLUMNS = ("mtbf", "rate", "shape", "scale", "mu", "sigma", "mean", "sd")
 _KINDS = {life.name: kind for kind, life in enumerate(LIFETIMES)}
 _UNSTATED, _UNKNOWN = -1, -2
 
+_ZERO = "cannot be 0. If the part never fails, write rate 0 instead."
+_BLANK = "no life is given. If the part never fails, write rate 0."
+LIFELESS = (_ZERO, _BLANK)  # the problems that records mend
+
 Form = tuple[str, ...]
 
 
@@ -103,7 +107,7 @@ class _Alike:
             given["mu"] = np.zeros(len(self.rows))
         needed = [name for name in zeros if name in used and name != "mu"]
         if needed and not self._forms(given):
-            self.complain(needed[0], "cannot be 0. If the part never fails, write rate 0 instead.")
+            self.complain(needed[0], _ZERO)
             return None
         given = self._completed(given, defaults)
         if self.kind == _UNSTATED and self._needs_distribution(given, defaults):
@@ -115,8 +119,7 @@ class _Alike:
             self.complain(next(iter(given)), f"the distribution {life.name} needs {ways}.")
         else:
             column = next((name for name in first if name in used), None)
-            message = "no life is given. If the part never fails, write rate 0."
-            self.complain(column, message, ~scheduled)
+            self.complain(column, _BLANK, ~scheduled)
         return None
 
     def _forms(self, given: Mapping[str, Any]) -> list[Form]:

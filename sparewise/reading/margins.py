@@ -62,7 +62,9 @@ def without_totals(table: Table, label: int | None, lives: Sequence[int]) -> Tab
     lifeless = np.ones(count, dtype=bool)
     for place in lives:
         lifeless &= ~table.filled(place)
-    suspect = lifeless | (np.arange(count) >= count - LAST_ROWS)
+    suspect = np.arange(count) >= count - LAST_ROWS
+    if lives or label is None:
+        suspect |= lifeless
     if label is not None:
         names = texts(table.columns[label])
         suspect |= names == ""

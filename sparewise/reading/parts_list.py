@@ -1,6 +1,6 @@
 """A parts table, read and checked as far as that can be done without a mission or an objective."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,46 +8,26 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import counted, listed
-from sparewise.reading import doubts, headers, margins
+from sparewise.reading import doubts, headers, margins, rules
 from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem
-from sparewise.reading.lives import LIFE_COLUMNS, read_lives
+from sparewise.reading.learning import Learner, Learnt
+from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
+from sparewise.reading.optional import Optionals
+from sparewise.reading.positions import read_positions
+from sparewise.reading.records import STATED, gather
 from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
+from sparewise.reading.usage.periods import period_places
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import Reading
-from sparewise_model.arrays import Floats, Ints, Mask, Texts
+from sparewise.settings.schema import Reading, Records
+from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Parts, Positions
-from sparewise_model.lifetimes import EXPONENTIAL
 
-MOST_UNITS = 1_000_000_000  # in any count: installed, on hand, a pack or a bound
-
-_COUNTS = ("installed", "min_quantity", "max_quantity", "on_hand", "pack")
 _LIVES = (*LIFE_COLUMNS, "life_limit")
 _NO_LIFE = 'a column that gives the life, such as mtbf. Name it with --columns mtbf="HEADER"'
-
-
-def _whole(least: int) -> tuple[Callable[[Floats], Mask], str]:
-    return (
-        lambda x: (x >= least) & (x <= MOST_UNITS) & (np.abs(x - np.round(x)) < 1e-9),
-        f"must be a whole number from {least} to {MOST_UNITS:,}.",
-    )
-
-
-_SHARE = "must be a share from 0 to 1. For 95% write 0.95 or 95%, or say --units {}=percent."
-_RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
-    **dict.fromkeys(_COUNTS, _whole(0)),
-    **dict.fromkeys(
-        (*MEASURES, "age"), (lambda x: (x >= 0) & (x <= 1e30), "must be from 0 to 1e30.")
-    ),
-    **dict.fromkeys(("duty", "min_utilization"), (lambda x: (x >= 0) & (x <= 1), _SHARE)),
-    "pack": _whole(1),
-    "min_support": (lambda x: (x >= 0) & (x < 1), _SHARE.replace("to 1", "to below 1")),
-    "k_factor": (lambda x: (x >= 1e-9) & (x <= 1e9), "must be above 0 (from 1e-9 to 1e9)."),
-    "life_limit": (lambda x: x > 1e-100, "must be above 0. Leave it blank where there is none."),
-    "rate_cv": (lambda x: (x >= 0) & (x <= 10), "must be from 0 to 10. For 30% write 0.3."),
-}
+_OR_RECORDS = 'Or plan from what was used: --usage FILE, or --columns used="HEADER".'
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +46,9 @@ class PartsList:
     passed: Sequence[str]  # the headers that were passed over
     absent: Collection[str]  # the measures that have neither a column nor a default
     unitless: Sequence[str]  # the life columns for which hours were assumed
+    records: Learnt
+    periods: Sequence[int]  # the places of the columns of usage by period
+    rescued: Mask  # the rows that have records and no life
 
     @property
     def how_read(self) -> str:
@@ -83,25 +66,32 @@ class PartsList:
         return problems
 
 
-def read_parts(source: Any, reading: Reading) -> PartsList:
-    def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named = headers.columns_named(row, reading)
-        return len(named), len(named) > 1 and not named.isdisjoint(_LIVES)
-
-    table = _trimmed(load_table(source, reading, judge, _NO_LIFE), reading)
+def read_parts(source: Any, reading: Records) -> PartsList:
+    table = _trimmed(_found(source, reading), reading)
     findings, defaults = table.findings(), reading.defaults
     found, passed = headers.match(table.headers, reading, findings)
     columns = read_columns(table, found, reading, findings)
-    findings.notes += describe(table, found, passed)
-    _check(columns, defaults, findings)
-    unitless = doubts.question(table, found, passed, reading, findings)
+    rules.check(columns, defaults, findings)
+    of_lives, of_stocks, of_records = (findings.aside() for _ in range(3))
+    stated = read_positions(columns, defaults, of_lives)
+    parts, stock = read_stocks(columns, defaults, of_stocks)
 
-    before = len(findings.problems)
-    positions = _positions(columns, defaults, findings)
-    if {*found, *defaults}.isdisjoint(_LIVES):
-        del findings.problems[before:]  # they would say this once for every row
-        findings.problem(None, f"The table needs {_NO_LIFE}.")
-    parts, stock = read_stocks(columns, defaults, findings)
+    lifeless, optionals = _lifeless(of_lives), Optionals(table, reading, found)
+    evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
+    prior, has_count = ~lifeless & (reading.trusted == "both"), columns.given("installed", defaults)
+    learner = Learner(stated, parts, stock, evidence, prior, has_count, of_records)
+    positions, records = learner.learnt()
+    _excuse(
+        of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(_LIVES)
+    )
+
+    read = found | optionals.taken
+    taken = {header.place for each in read.values() for header in each}.union(optionals.periods)
+    passed = [place for place in passed if place not in taken]
+    findings.notes += describe(table, read, passed)
+    unitless = doubts.question(table, read, passed, reading, findings)
+    for other in (of_lives, of_stocks, of_records):
+        findings.adopt(other)
     return PartsList(
         table=table,
         findings=findings,
@@ -115,7 +105,47 @@ def read_parts(source: Any, reading: Reading) -> PartsList:
         passed=[table.headers[place] for place in passed],
         absent=[name for name in MEASURES if name not in found and name not in defaults],
         unitless=[name for name in unitless if name in LIFE_COLUMNS],
+        records=records,
+        periods=optionals.periods,
+        rescued=lifeless & (evidence.source != STATED),
     )
+
+
+def _found(source: Any, reading: Records) -> Table:
+    """A table with lives wins over one with records alone."""
+
+    def with_lives(row: Sequence[str]) -> tuple[int, bool]:
+        named = headers.columns_named(row, reading)
+        return len(named), len(named) > 1 and not named.isdisjoint(_LIVES)
+
+    def with_records(row: Sequence[str]) -> tuple[int, bool]:
+        named = headers.columns_named(row, reading)
+        own = {h.column for cell in row if (h := headers.recognise(cell, optional=True))} | named
+        recorded = bool(own & {"used", "failures"} or period_places(row))
+        return len(named) + recorded, bool(named & {"part", "name"}) and recorded
+
+    elsewhere = reading.usage is not None or reading.lives is not None
+    plain = elsewhere or not set(reading.defaults).isdisjoint(_LIVES)
+    return load_table(
+        source, reading, with_lives, _NO_LIFE, fallback=None if plain else with_records
+    )
+
+
+def _lifeless(of_lives: Findings) -> Mask:
+    lifeless = np.zeros(len(of_lives.numbers), dtype=bool)
+    for problem in of_lives.problems:
+        if problem.message in LIFELESS:
+            lifeless[problem.rows] = True
+    return lifeless
+
+
+def _excuse(of_lives: Findings, recorded: Mask, has_lives: bool) -> None:
+    """Rows with records need no life."""
+    if not has_lives and not recorded.any():  # said once, and not for every row
+        of_lives.problems = [Problem(None, f"The table needs {_NO_LIFE}. {_OR_RECORDS}")]
+        return
+    left = (p.among(~recorded) if p.message in LIFELESS else p for p in of_lives.problems)
+    of_lives.problems = list(filter(None, left))
 
 
 def _trimmed(table: Table, reading: Reading) -> Table:
@@ -128,59 +158,6 @@ def _trimmed(table: Table, reading: Reading) -> Table:
     if not len(table.numbers):
         raise InputError(f"{table.source} has a header but no parts.")
     return table
-
-
-def _check(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> None:
-    """Values outside a column's range become invalid."""
-    for name, (holds, rule) in _RULES.items():
-        if name in defaults and not holds(np.array(defaults[name])):
-            raise InputError(f"defaults: {name} {rule.format(name)}")
-        if name in columns.values:
-            values = columns.values[name]
-            with np.errstate(invalid="ignore"):
-                bad = ~holds(values) & ~np.isnan(values)
-            findings.bad_rows(name, bad, rule.format(name), columns.cells[name])
-            columns.values[name] = np.where(
-                bad, np.nan, values.round() if name in _COUNTS else values
-            )
-            columns.invalid[name] = columns.invalid[name] | bad
-
-
-def _positions(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> Positions:
-    def filled(name: str, blank: float) -> Floats:
-        values = columns.number(name)
-        return np.where(np.isnan(values), defaults.get(name, blank), values)
-
-    limit, age, rate_cv = filled("life_limit", np.inf), filled("age", 0), filled("rate_cv", 0)
-    scheduled = np.isfinite(limit) | columns.invalid.get("life_limit", False)
-    kind, shape, scale = read_lives(columns, defaults, scheduled, findings)
-    if "rate_cv" in defaults:  # a default serves only the rows that can have one
-        rate_cv[np.isnan(columns.number("rate_cv")) & ((kind != EXPONENTIAL) | scheduled)] = 0
-    rate_cv[np.isinf(scale)] = 0
-    for undefined, other in (
-        (kind != EXPONENTIAL, "a life that is not exponential"),
-        (np.isfinite(limit), "life_limit"),
-        (age > 0, "age"),
-    ):
-        message = f"the model does not define rate_cv together with {other}. Blank one of them."
-        findings.bad_rows(
-            "rate_cv", undefined & (rate_cv > 0), message, columns.cells.get("rate_cv")
-        )
-    if "installed" in columns.values and "installed" not in defaults:
-        blank = np.isnan(columns.values["installed"]) & ~columns.invalid["installed"]
-        if count := int(blank.sum()):
-            findings.notes.append(f"installed taken as 1 in {counted(count, 'blank cell')}")
-    installed = filled("installed", 1).astype(np.int64)
-    return Positions(
-        kind=kind,
-        shape=shape,
-        scale=scale / filled("k_factor", 1),
-        installed=np.maximum(installed, 1),
-        horizon=filled("duty", 1) * (installed > 0),
-        age=age,
-        life_limit=limit,
-        rate_cv=rate_cv,
-    )
 
 
 def _groups(columns: Columns, defaults: Mapping[str, Any]) -> dict[str, Ints]:

@@ -7,10 +7,13 @@ from typing import Any
 
 from sparewise.formats.delimited import decode
 from sparewise.reading.table import read_bytes
+from sparewise.settings.schema import SOURCES
 from sparewise_model.errors import InputError
 
 # In "data\new.csv" TOML sees a line break. No path holds one, so a backslash there is meant as is.
-_WINDOWS_PATH = re.compile(r'((?:^|[{,])\s*parts\s*=\s*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE)
+_WINDOWS_PATH = re.compile(
+    r'((?:^|[{,])\s*(?:parts|usage|lives)\s*=\s*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE
+)
 
 
 def is_scenario_file(path: Path) -> bool:
@@ -18,7 +21,7 @@ def is_scenario_file(path: Path) -> bool:
 
 
 def read_scenario(path: Path) -> dict[str, Any]:
-    """Its settings, with each parts table's path taken from the file's folder."""
+    """Its settings, with each table's path taken from the file's folder."""
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).replace("\xa0", " ")
     text = _WINDOWS_PATH.sub(_with_slashes, text)
     try:
@@ -32,8 +35,9 @@ def read_scenario(path: Path) -> dict[str, Any]:
         ) from None
     ships = settings.get("ships")
     for table in [settings, *(ships if isinstance(ships, list) else [])]:
-        if isinstance(table, dict) and isinstance(parts := table.get("parts"), str):
-            table["parts"] = path.parent / parts.replace("\\", "/")
+        for name in SOURCES if isinstance(table, dict) else ():
+            if isinstance(source := table.get(name), str):
+                table[name] = path.parent / source.replace("\\", "/")
     return settings
 
 

@@ -42,9 +42,13 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
-COLUMNS = tuple(_DATA["columns"])
+OPTIONAL = tuple(_DATA["optional"])
+COLUMNS = (*_DATA["columns"], *OPTIONAL)
 TEXT_COLUMNS = ("part", "name", "group", "distribution")
 SPELLINGS = {key(text): column for column, texts in _DATA["columns"].items() for text in texts}
+OPTIONAL_SPELLINGS = {key(t): column for column, texts in _DATA["optional"].items() for t in texts}
+SPAN_WORDS = {word: meaning for meaning, texts in _DATA["spans"].items() for word in texts}
+FILLER = frozenset(_DATA["words"]["filler"])
 AMBIGUOUS = {key(text): entry for entry in _DATA["ambiguous"] for text in entry["headers"]}
 DISTRIBUTIONS = {
     key(text + suffix): name
@@ -59,6 +63,7 @@ CURRENCIES = tuple(_DATA["words"]["currency"])
 
 DIMENSION = {
     **dict.fromkeys(("mtbf", "scale", "mean", "sd", "age", "life_limit"), "time"),
+    **dict.fromkeys(("used_over", "hours"), "time"),
     **dict.fromkeys(("duty", "rate_cv", "min_support", "min_utilization"), "fraction"),
     "rate": "rate",
     "weight": "weight",

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets
+from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
 from sparewise_model.lifetimes import Lifetime
 
 NEGLIGIBLE = 1e-18
@@ -112,3 +112,22 @@ def pooled(count: Ragged, pool: Ints) -> Ragged:
         count = Ragged.gathered(len(heads), [(np.flatnonzero(paired), sums), alone])
         pool = pool[heads]
     return count
+
+
+def mixed(count: Ragged, pool: Ints, weight: Floats) -> Ragged:
+    """For each pool, the count that is one of its rows, with that chance. No pool is empty."""
+    sizes = np.zeros(pool.max() + 1, dtype=np.int64)
+    np.maximum.at(sizes, pool, count.sizes)
+    start = offsets(sizes)
+    chances = count.values * np.repeat(weight, count.sizes)
+    summed = np.bincount(ranges(start[pool], count.sizes), chances, start[-1])
+    return Ragged(summed.astype(float), start)
+
+
+def stretched(count: Ragged, step: Ints) -> Ragged:
+    """Each row's count times its step."""
+    start = offsets((count.sizes - 1) * step + 1)
+    k = ranges(np.zeros_like(step), count.sizes)
+    values = np.zeros(start[-1])
+    values[np.repeat(start[:-1], count.sizes) + k * np.repeat(step, count.sizes)] = count.values
+    return Ragged(values, start)

@@ -20,6 +20,18 @@ def mean_life(rows: Positions) -> Floats:
     return mean
 
 
+def long_run_rate(rows: Positions) -> Floats:
+    """Replacements an hour at one running position: 1 / E[min(life, life_limit)]."""
+    between = np.minimum(mean_life(rows), rows.life_limit)
+    for kind, life in enumerate(LIFETIMES):
+        mine = (rows.kind == kind) & np.isfinite(rows.life_limit) & np.isfinite(rows.scale)
+        limit, shape = rows.life_limit[mine] / rows.scale[mine], rows.shape[mine]
+        with np.errstate(divide="ignore", over="ignore"):
+            mean = life.mean_below(limit, shape) + limit * np.exp(life.log_survival(limit, shape))
+        between[mine] = mean * rows.scale[mine]
+    return 1 / between
+
+
 def equivalent_rate(rows: Positions) -> Positions:
     """The paper's shortcut: an exponential life as likely to survive min(horizon, mean life)."""
     scale, time = rows.scale.copy(), np.minimum(rows.horizon, mean_life(rows))

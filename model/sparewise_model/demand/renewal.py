@@ -15,10 +15,10 @@ from itertools import islice
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, Ragged, classes
+from sparewise_model.arrays import Columns, Floats, Ints, Mask, Ragged, classes
 from sparewise_model.demand.counts import NEGLIGIBLE, certain
 from sparewise_model.demand.grid import Grid, grid
-from sparewise_model.fleet import DUE, Columns
+from sparewise_model.fleet import DUE
 from sparewise_model.lifetimes import Lifetime
 
 _SIZES = (12, 16, 22, 30, 42, 60, 84, 120, 168, 240, 336, 480, 680)

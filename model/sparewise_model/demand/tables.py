@@ -1,14 +1,13 @@
 """Support, use and shortage of every part at every quantity."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
-from sparewise_model.demand import counts, positions
-from sparewise_model.errors import InputError
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
+from sparewise_model.demand import positions, sources
 from sparewise_model.fleet import Fleet
 
 _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
@@ -56,26 +55,10 @@ class Tables:
 
 
 def tabulate(fleet: Fleet, method: str, check: Callable[[], None] = lambda: None) -> Tables:
-    """The tables of all parts. Rows that are alike, on whichever ship, are computed once.
-
-    `check` is called between batches, and may raise to end the work.
-    """
-    rows = fleet.positions
+    """The tables of all parts. `check` is called between batches, and may raise to end the work."""
     if method == "equivalent-rate":
-        rows = positions.equivalent_rate(rows)
-    unlike, place = distinct(list(vars(rows).values()))
-    count, failed = positions.demand(rows[unlike], check)
-    if failed.any():
-        parts = np.unique(fleet.stock[failed[place]])
-        names = ", ".join(fleet.describe_part(part) for part in parts[:10])
-        raise InputError(
-            f"The demand of {names}{', ...' * (len(parts) > 10)} cannot be computed to 1e-7: the"
-            " life is too nearly certain or too skewed, or the unit is far older than it could be."
-            " Check its shape, sigma, sd and age. For a life that hardly varies, leave the failure"
-            " data blank and give `life_limit`."
-        )
-    check()
-    return from_counts(counts.pooled(count.take(place), fleet.stock))
+        fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
+    return from_counts(sources.demand(fleet, check))
 
 
 def from_counts(count: Ragged) -> Tables:

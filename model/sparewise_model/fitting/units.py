@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask
-from sparewise_model.fleet import Columns
+from sparewise_model.arrays import Columns, Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints
-from sparewise_model.fleet import Columns
+from sparewise_model.arrays import Columns, Floats, Ints
 from sparewise_model.usage import priors
 
 MONTH = 730.0
