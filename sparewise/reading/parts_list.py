@@ -1,7 +1,7 @@
 """A parts table, read and checked as far as that can be done without a mission or an objective."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -92,6 +92,9 @@ def read_parts(source: Any, reading: Records) -> PartsList:
     unitless = doubts.question(table, read, passed, reading, findings)
     for other in (of_lives, of_stocks, of_records):
         findings.adopt(other)
+    doubted = {p.column for p in findings.problems if p.rows is None}  # its unit or its header
+    for name in (name for name in MEASURES if name in doubted and name in found):
+        parts = replace(parts, **{name: np.full(len(parts), np.nan)})
     return PartsList(
         table=table,
         findings=findings,

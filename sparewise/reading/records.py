@@ -206,8 +206,8 @@ def _totals(
     message = 'usage needs the time in which it was used, as in --defaults used_over="2 y".'
     findings.bad_rows("used", lacking, message)
     message = 'is less than a week. Give its unit, as in "24 mo" or --units used_over=mo.'
-    if not any(header.unit for header in extra.found.get("used_over", ())):
-        findings.bad_rows("used_over", (span < _WEEK) & ~(in_header > 0), message)
+    if np.isnan(in_header) and not any(header.unit for header in extra.found.get("used_over", ())):
+        findings.bad_rows("used_over", span < _WEEK, message)
     evidence.used = np.nan_to_num(columns.filled("used", defaults))
     evidence.span, evidence.batch = np.nan_to_num(span, nan=1e30), columns.filled("batch", defaults)
     for name, values in (("used_over", span), ("batch", evidence.batch)):

@@ -60,10 +60,6 @@ def read_stocks(
             blanks = np.isnan(filled(name, most, blank))[stock] & ~columns.invalid[name]
             message = f"blank. To give blanks a value, say --defaults {name}=NUMBER."
             findings.bad_rows(name, blanks, message)
-            if any(
-                problem.column == name and problem.rows is None for problem in findings.problems
-            ):
-                values[name][:] = np.nan  # its unit or its header is in doubt
     for name in ("on_hand", "pack"):
         values[name] = values[name].astype(np.int64)
     if len(labels) < columns.rows:
