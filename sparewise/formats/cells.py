@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
 MOST_BYTES = 500_000_000
 MOST_UNPACKED_BYTES = 2_000_000_000
-MOST_ROWS = 2_000_000
+MOST_ROWS = 5_000_000
 MOST_CELLS = 60_000_000
 
 
@@ -57,6 +58,17 @@ def texts(cells: Texts) -> Texts:
     except TypeError:
         show = text
     return np.fromiter(map(show, cells), dtype=object, count=len(cells))
+
+
+def distinct(cells: Texts) -> tuple[Ints, Texts]:
+    """Each cell's place among the distinct cells, and those cells."""
+    return pd.factorize(cells, use_na_sentinel=cells.dtype == object)  # only floats hold NaN
+
+
+def distinct_texts(cells: Texts) -> tuple[Ints, Texts]:
+    codes, unlike = distinct(cells)
+    same, shown = pd.factorize(texts(unlike))
+    return same[codes], shown
 
 
 def is_blank(cells: Texts) -> Mask:

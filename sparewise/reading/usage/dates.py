@@ -22,6 +22,7 @@ _LONGEST = 60  # characters
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _SERIAL = re.compile(r"(\d{5})(?:[.,]\d+)?")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?(?:t?\d{6}z?|\.0)?")
+_THREE_PAIRS = re.compile(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
 _IDLE = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|st|nd|rd|th")
 _FILLERS = {"年", "月", "日", "月份", "年度", "年第", "fy", "cy", "m", "of"}
 _MARKED = {
@@ -56,12 +57,15 @@ def dated(text: str) -> Dated | None:
     if len(names) > 1 or not figures:
         return None
     if not names:
+        if "年" in words and len(figures) > 1:  # the year comes first, however short
+            figures[0] = str(_year(figures[0])).zfill(4)
         return _in_figures(figures, words[0] in ("fy", "cy"))
     if names[0] in MONTHS:
         return _with_month(str(MONTHS[names[0]]), figures)
     if names[0] in _MARKED and len(figures) == 2:
-        year_first = len(figures[0]) == 4 or (words[0] != names[0] and len(figures[1]) != 4)
-        year, number = figures if year_first else reversed(figures)
+        lengths = [len(figure) for figure in figures]
+        leads = lengths[0] == 4 or (words[0] != names[0] and lengths in ([2, 1], [2, 2]))
+        year, number = figures if leads else reversed(figures)
         return _numbered(_MARKED[names[0]], year, int(number))
     return None
 
@@ -72,6 +76,12 @@ def possible_orders(dates: Iterable[Dated]) -> list[str]:
     valid = {order: sum(each.day(order) is not None for each in dates) for order in ORDERS}
     best = [order for order in ORDERS if valid[order] == max(valid.values())]
     return best if dates else best[:1]
+
+
+def year_first(text: str) -> int | None:
+    """The day of a date such as 24/01/15, were its year to come first."""
+    match = _THREE_PAIRS.match(text)
+    return _day(*match.groups()) if match else None
 
 
 def ask_order(example: str) -> str:

@@ -52,6 +52,14 @@ def period_places(headers: Sequence[str]) -> list[int]:
     return places
 
 
+def misdated(headers: Sequence[str]) -> list[str]:
+    """The headers that are written as the periods are and name none, such as 2024-13."""
+    forms = {_DIGIT.sub("0", headers[place]) for place in period_places(headers)}
+    return [
+        header for header in headers if not _period(header) and _DIGIT.sub("0", header) in forms
+    ]
+
+
 def _grid(days: Ints, dates: Sequence[Dated]) -> Grid:
     """`days` are sorted and distinct."""
     if named := next((each.grid for each in dates if each.grid != grids.DAYS), None):

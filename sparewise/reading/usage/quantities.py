@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from sparewise.formats.cells import text
+from sparewise.formats.cells import distinct, text
 from sparewise.reading import numbers
 from sparewise.reading.columns import decimal_mark
 from sparewise.reading.findings import Findings
@@ -22,14 +21,14 @@ def read_quantities(
     table: Table, places: Sequence[int], decimal: str | None, findings: Findings, blanks: bool
 ) -> Floats:
     """By column and row. With `blanks`, an empty cell or a dash is 0; otherwise it is a fault."""
-    coded = [pd.factorize(table.columns[place], use_na_sentinel=False) for place in places]
-    distinct = [_minus_first(cells) for _, cells in coded]
-    quick = dict(enumerate(map(numbers.plain, distinct)))
-    mark, doubt = decimal_mark(replace(table, columns=distinct), list(quick), quick, decimal)
+    coded = [distinct(table.columns[place]) for place in places]
+    unlike = [_minus_first(cells) for _, cells in coded]
+    quick = dict(enumerate(map(numbers.plain, unlike)))
+    mark, doubt = decimal_mark(replace(table, columns=unlike), list(quick), quick, decimal)
     if mark == ",":
         findings.notes.append("decimal commas")
     quantities = np.empty((len(places), len(table.numbers)))
-    for at, (place, (codes, _), cells) in enumerate(zip(places, coded, distinct, strict=True)):
+    for at, (place, (codes, _), cells) in enumerate(zip(places, coded, unlike, strict=True)):
         values, invalid = quick[at], np.zeros(len(cells), dtype=bool)
         faults = {}
         if values is None or (mark != "." and cells.dtype == object):

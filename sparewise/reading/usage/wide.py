@@ -10,10 +10,10 @@ from sparewise.formats.wording import counted, listed
 from sparewise.reading import margins
 from sparewise.reading.findings import Findings
 from sparewise.reading.table import Table
-from sparewise.reading.usage import grids, spellings
+from sparewise.reading.usage import grids, movements, spellings
 from sparewise.reading.usage.drawn import Drawn, check_span, is_busy, refuse_if_bad, tally
 from sparewise.reading.usage.grids import Grid
-from sparewise.reading.usage.periods import period_places, periods_of
+from sparewise.reading.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.usage.quantities import read_quantities
 from sparewise.reading.usage.signs import issue_sign
 from sparewise.settings.schema import Records
@@ -32,6 +32,12 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
     label = spellings.columns(table.headers, settings.usage_columns, naming).get("part", 0)
     if label in places:
         naming.problem(None, 'No column names the parts. Say --usage-columns part="HEADER".')
+    if typed := movements.mixed_column(table, {label, *places}):
+        naming.problem(
+            None,
+            f"{typed!r} seems to hold movement types, and every row of a wide sheet counts. Keep"
+            " only the net issues, or give the ledger itself.",
+        )
     refuse_if_bad(naming)
     table = margins.without_continuations(table, [label, *places])
     table = margins.without_totals(table, label, [label])
@@ -49,6 +55,9 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
         raise InputError(f"{table.source} has a header but no parts.")
     places = np.array(period_places(table.headers))
     grid, periods = periods_of([table.headers[at] for at in places], settings.date_order, findings)
+    if wrong := misdated(table.headers):
+        names = listed(map(repr, wrong), len(wrong))
+        findings.problem(None, f"The headers {names} look like periods, but there are none such.")
     places = places[np.argsort(periods)]
     held = range(int(periods.min()), int(periods.max()) + 1)
     if not findings.problems:  # cells outside usage_from and usage_to are not judged
