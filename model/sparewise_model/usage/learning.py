@@ -7,7 +7,17 @@ import numpy as np
 from sparewise_model.arrays import Columns, Floats, Ints
 from sparewise_model.usage import priors
 
-MONTH = 730.0
+MONTH = 730.0  # hours
+
+# Demand drifts, so old records count for less. A batch fades with each later batch, not with time:
+# a part that is seldom drawn would otherwise forget how large its batches are.
+_KEPT_A_MONTH = 0.92
+_KEPT_A_BATCH = 0.85
+_GEOMETRIC_WORTH = 4.0  # batches: a few that happen to be alike do not make a part steady
+_MOST_EVENNESS = 50.0  # batches that vary by a seventh
+# The power at which the tail falls. At 2 the variance is infinite. At 4 tables were half as long
+# again, and kits lasted no more often.
+_LEAST_STOP = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +27,10 @@ class History:
     price: Floats  # by part, like the next two; NaN if unknown
     stated_rate: Floats  # demands an hour by the stated life; NaN if none, or not trusted
     stated_worth: Floats  # the number of demands that the stated life counts for
+
+    def of(self, rows: Ints) -> "History":
+        by_part = (self.price, self.stated_rate, self.stated_worth)
+        return History(self.counts[rows], self.period, *(column[rows] for column in by_part))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,20 +65,37 @@ class Usage(Columns):
 
 
 def learn(history: History) -> Usage:
-    counts = history.counts
-    parts, periods = counts.shape
-    weight = 0.95 ** (np.arange(periods)[::-1] * history.period / MONTH)
-    active = (counts > 0).sum(axis=1).astype(float)
-    extra = counts.sum(axis=1) - active
-    recent = (counts > 0) @ weight
-    prior = np.empty((4, parts))
-    for rows in priors.price_classes(history.price):
-        often = priors.fitted(active[rows], periods - active[rows], (0.5, 2.0))
-        size = priors.fitted(active[rows], extra[rows], (2.0, 1.0))
-        prior[:, rows] = np.array([*often, *size])[:, None]
-    stop, more = prior[2] + active, prior[3] + extra
-    scale = np.maximum(4 / stop, 1)
-    busy, idle = prior[0] + recent, prior[1] + np.maximum(weight.sum() - recent, 0)
-    return Usage(
-        np.full(parts, history.period), busy, idle, np.ones(parts), stop * scale, more * scale
-    )
+    """A part's own records update a prior that comes from the list, or from its stated life."""
+    counts, months = history.counts, history.period / MONTH
+    stated = history.stated_rate * history.period
+    prior = priors.for_parts(counts, months, history.price, stated, history.stated_worth)
+
+    weight = _KEPT_A_MONTH ** (np.arange(counts.shape[1])[::-1] * months)
+    # A stated life fades as the records do, or it would outweigh any length of them.
+    fade = np.where(np.isnan(stated), 1.0, weight.mean() if len(weight) else 1.0)
+    busy, idle = fade * prior.busy, fade * prior.idle
+    batches, extra = np.zeros((2, len(counts)))
+    kept = _KEPT_A_BATCH ** min(months, 1)
+    for column, worth in zip(np.ascontiguousarray(counts.T), weight, strict=True):
+        drawn = column > 0
+        busy += worth * drawn
+        idle += worth * ~drawn
+        batches = np.where(drawn, kept * batches + 1, batches)
+        extra = np.where(drawn, kept * extra + column - 1, extra)
+
+    seen, evenness = prior.batches + batches, _evenness(counts)
+    stop = np.maximum(1 + evenness * seen, _LEAST_STOP)
+    more = (prior.extra + extra) / seen * (stop - 1) / evenness  # so the mean is extra / seen
+    return Usage(np.full(len(counts), history.period), busy, idle, evenness, stop, more)
+
+
+def _evenness(counts: Ints) -> Floats:
+    """The shape of a batch's negative binomial, by moments: from 1, the geometric, upwards."""
+    batches = np.maximum((counts > 0).sum(axis=1), 1)
+    extra = np.maximum(counts - 1.0, 0)
+    mean = extra.sum(axis=1) / batches
+    variance = (np.einsum("ij,ij->i", extra, extra) - batches * mean**2) / (batches - 1).clip(1)
+    spread = np.maximum(variance - mean, 0) / np.maximum(mean, 1e-9) ** 2  # 1 / shape
+    weight = (batches - 1) * (mean / (1 + mean)) ** 2  # small batches say little of it
+    spread = (weight * spread + _GEOMETRIC_WORTH) / (weight + _GEOMETRIC_WORTH)
+    return np.asarray(1 / np.clip(spread, 1 / _MOST_EVENNESS, 1))

@@ -1,14 +1,63 @@
-"""What a list says of a part before its own records are read: beta priors by empirical Bayes."""
+"""What is believed of a part before its own records are read: by its list, or its stated life."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import betaln, digamma
+from scipy.special import betaln, digamma, softmax
 
 from sparewise_model.arrays import Floats, Ints, classes, distinct
 
 _CLASSES = 5  # by price: cheap parts are drawn in larger batches than dear ones
 _LEAST_CLASS = 50  # parts; fewer do not determine a prior of their own
-_MOST_WEIGHT = 50.0  # periods. Left free, a fit to like parts runs off to certainty
+_MOST_WEIGHT = 20.0  # months, or batches. Left free, a fit to like parts runs off to certainty
+_LEAST_BATCHES = 0.5  # at 0 the mean batch of a part never used is infinite
+_UNLIKE = 0.02  # the chance that a part is unlike its class, or that its stated life is far out
+_TINY = 1e-6  # stands for 0 where a beta distribution needs more
+
+
+class Prior(NamedTuple):
+    """As records imagined: periods with demand and without, batches, and their units beyond one."""
+
+    busy: Floats
+    idle: Floats
+    batches: Floats
+    extra: Floats
+
+
+_USUAL = np.array([0.5, 2.0, 1.0, 1.0])  # a short list leans on this: a slow part, drawn in twos
+_VAGUE = np.array([0.5, 0.5, 0.5, 1.0])
+
+
+def for_parts(counts: Ints, months: float, price: Floats, rate: Floats, worth: Floats) -> Prior:
+    """`months` is the length of a period. `rate` is the stated demand of one, or NaN.
+
+    Each part's prior lies between its class's, a vague one and its stated life's, as near to each
+    as that is probable given the part's records. So ample records overrule a prior that is wrong.
+    """
+    busy = (counts > 0).sum(axis=1).astype(float)
+    idle, extra = counts.shape[1] - busy, counts.sum(axis=1) - busy
+    listed = np.empty((4, len(counts)))
+    for rows in price_classes(price):
+        often = np.array(fitted(busy[rows], idle[rows], (_USUAL[0], _USUAL[1])))
+        often *= min(1, _MOST_WEIGHT / min(months, 1) / often.sum())
+        a, b = fitted(busy[rows], extra[rows], (1 + _USUAL[2], _USUAL[3]), 1 + _LEAST_BATCHES)
+        listed[:, rows] = np.array([*often, a - 1, b])[:, None]
+
+    has_life = ~np.isnan(rate)
+    stated = np.where(has_life, _stated(rate, worth), listed)
+    choices = np.stack([stated, listed, np.broadcast_to(_VAGUE[:, None], listed.shape)], axis=1)
+    odds = np.log([1, _UNLIKE, _UNLIKE])[:, None] + evidence(choices[0], choices[1], busy, idle)
+    odds += evidence(1 + choices[2], choices[3], busy, extra)
+    return Prior(*np.exp((softmax(odds, axis=0) * np.log(choices)).sum(axis=1)))
+
+
+def _stated(rate: Floats, worth: Floats) -> Floats:
+    """The records that `worth` single demands at that rate would be expected to leave."""
+    rate = np.maximum(rate, _TINY)
+    periods, chance = np.minimum(worth / rate, 1 / _TINY**2), -np.expm1(-rate)
+    idle = np.maximum(np.exp(-rate), _TINY)
+    return np.asarray(periods * np.array([chance, idle, chance, rate - chance]))
 
 
 def price_classes(price: Floats) -> list[Ints]:
@@ -26,7 +75,9 @@ def evidence(a: Floats | float, b: Floats | float, yes: Floats, no: Floats) -> F
     return np.asarray(betaln(a + yes, b + no) - betaln(a, b))
 
 
-def fitted(yes: Floats, no: Floats, usual: tuple[float, float]) -> tuple[float, float]:
+def fitted(
+    yes: Floats, no: Floats, usual: tuple[float, float], least_a: float = 0.05
+) -> tuple[float, float]:
     """The most probable Beta(a, b) for parts with those successes and failures.
 
     ln a and ln b are standard normal about those of `usual`, on which a short list thus leans.
@@ -42,6 +93,6 @@ def fitted(yes: Floats, no: Floats, usual: tuple[float, float]) -> tuple[float, 
         value = float(away @ away / 2 - parts @ evidence(a, b, yes, no))
         return value, away - [slope_a, slope_b]
 
-    bounds = [(np.log(0.05), np.log(_MOST_WEIGHT)), (np.log(0.05), np.log(1e9))]
+    bounds = [(np.log(least_a), np.log(_MOST_WEIGHT)), (np.log(0.05), np.log(1e9))]
     a, b = np.exp(minimize(loss, centre, jac=True, method="L-BFGS-B", bounds=bounds).x)
     return float(a), float(b)

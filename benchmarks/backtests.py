@@ -1,0 +1,98 @@
+"""Back-tests on three public histories: python benchmarks/backtests.py FOLDER
+
+FOLDER holds raf.csv, auto.csv and carparts.csv, whose sources docs/validation.md gives.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sparewise_model.arrays import Ints, Ragged
+from sparewise_model.demand import counts
+from sparewise_model.usage import priors
+from sparewise_model.usage.learning import MONTH, History
+from sparewise_model.usage.replay import Model, Trial, Window, learned, poisson, replay, score
+
+NAMES = ("raf", "auto", "carparts")
+MONTHS = (3, 6, 12)
+
+
+def read(path: Path) -> History:
+    """A blank is 0, and a list without prices is stocked by units."""
+    frame = pd.read_csv(path)
+    used = frame.filter(regex=r"^([A-Z]{3}\d\d|\d{4}-\d\d)$").fillna(0).to_numpy(np.int64)
+    unknown = np.full(len(frame), np.nan)
+    price = frame["PRICE (£)"].to_numpy(float) if "PRICE (£)" in frame else unknown
+    return History(used, MONTH, price, unknown, unknown)
+
+
+def negative_binomial(past: History, rows: Ints, periods: int) -> Ragged:
+    """The baseline: beta-binomial months and beta-geometric batches, matched in two moments."""
+    y, n = past.counts, past.counts.shape[1]
+    weight, h = 0.95 ** np.arange(n)[::-1], (y > 0).sum(axis=1).astype(float)
+    busy, idle, a, b = (y > 0) @ weight, (y == 0) @ weight, h.copy(), y.sum(axis=1) - h
+    for some in priors.price_classes(past.price):
+        alpha, beta = priors.fitted(h[some], n - h[some], (0.5, 2.0))
+        a0, b0 = priors.fitted(h[some], b[some], (2.0, 1.0))
+        for column, prior in ((busy, alpha), (idle, beta), (a, a0), (b, b0)):
+            column[some] += prior
+    a, b = np.maximum(a, 3), b * np.maximum(3 / a, 1)
+    s = busy + idle
+    p = busy / s
+    k1 = periods * p
+    k2 = k1**2 + k1 * (1 - p) * (s + periods) / (s + 1)
+    e1 = b / (a - 1)
+    e2 = e1 * (b + 1) / (a - 2)
+    mean = k1 * (1 + e1)
+    variance = k1 * (e1 + e2) + k2 * (1 + 2 * e1 + e2) - mean**2
+    return counts.poisson(mean[rows], (np.sqrt(np.maximum(variance - mean, 0)) / mean)[rows])
+
+
+def lasted(windows: list[Window], what: str) -> str:
+    return f"{score(0, [getattr(window, what) for window in windows]).achieved:.1%}"
+
+
+def cost(windows: list[Window], what: str) -> float:
+    return float(np.mean([getattr(window, what).cost for window in windows]))
+
+
+def cost_to_achieve(history: History, months: int, model: Model, share: float) -> float:
+    """The cost of the whole list at the least promise under which `share` of the parts lasted."""
+    costs, shares = [], []
+    for nines in (0.7, 0.85, 1, 1.15, 1.3, 1.5, 2, 3, 4, 6, 8, 10, 12, 15):
+        windows = replay(history, months, Trial(part_support=1 - 10.0**-nines, kits=1), model)
+        costs.append(cost(windows, "parts") * len(history.counts))
+        shares.append(np.mean([window.parts.achieved for window in windows]))
+        if shares[-1] >= share:
+            break
+    return float(np.interp(share, shares, costs, right=np.nan))
+
+
+def main(folder: Path) -> None:
+    histories = {name: read(folder / f"{name}.csv") for name in NAMES}
+    print("| history | months | windows | kits of 20 | baseline | Poisson | cost over baseline's"
+          " | kits of 100 | parts at 95% | parts at 99% |")  # fmt: skip
+    print("|---" * 10 + "|")
+    for name, history in histories.items():
+        for months in MONTHS:
+            ours, baseline, plain = (
+                replay(history, months, Trial(), model)
+                for model in (learned, negative_binomial, poisson)
+            )
+            large = replay(history, months, Trial(kit=100, part_support=0.99))
+            kits = [lasted(windows, "kits") for windows in (ours, baseline, plain)]
+            ratio = f"{cost(ours, 'kits') / cost(baseline, 'kits'):.2f}"
+            rest = lasted(large, "kits"), lasted(ours, "parts"), lasted(large, "parts")
+            print("|", " | ".join(map(str, (name, months, len(ours), *kits, ratio, *rest))), "|")
+    for months in MONTHS:
+        new, old = (cost_to_achieve(histories["raf"], months, m, 0.95) for m in (learned, poisson))
+        print(f"RAF, {months} months, 95% of parts lasting: £{new:,.0f};", end=" ")
+        print(f"under Poisson £{old:,.0f}; ratio {new / old:.2f}")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))

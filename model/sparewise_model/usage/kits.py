@@ -1,0 +1,71 @@
+"""Many small kits at once, each stocked for a promised support at close to the least cost."""
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from sparewise_model.arrays import Floats, Ints
+from sparewise_model.demand.tables import Tables
+
+_LOG_RANGE = 100.0  # the logarithms searched lie within ± this
+_HALVINGS = 24  # of that range: the price of risk is then known to 1e-5 of itself
+_TRIMS = 4  # more save under 0.1% of the cost
+
+
+def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
+    """Quantities for `kits`, which are (kit, member) and name rows of the tables.
+
+    Marginal analysis gives a plan just short of the promise and one beyond it. The first is
+    completed, both lose what they can spare, and the cheaper is kept: a surplus would flatter.
+    """
+    cap, cost, each = -np.log(support), price[kits], np.arange(len(kits))
+    by_gain = _Search(tables, _gains(tables) / tables.each(price))
+    by_risk = _Search(tables, tables.risk)
+
+    def risk(quantity: Ints) -> Floats:
+        return tables.risk[tables.start[kits] + quantity]
+
+    def moved(quantity: Ints) -> Ints:
+        """After the change of one part that meets the promise at the least cost, if any does."""
+        room = risk(quantity) + (cap - risk(quantity).sum(axis=1, keepdims=True))
+        fewest = by_risk.above(kits, _log(room))
+        member = np.where(room > 0, cost * (fewest - quantity), np.inf).argmin(axis=1)
+        quantity = quantity.copy()
+        quantity[each, member] = fewest[each, member]
+        return quantity
+
+    rich, poor = np.full((len(kits), 1), -_LOG_RANGE), np.full((len(kits), 1), _LOG_RANGE)
+    for _ in range(_HALVINGS):
+        middle = (rich + poor) / 2
+        enough = risk(by_gain.above(kits, middle)).sum(axis=1, keepdims=True) <= cap
+        rich, poor = np.where(enough, middle, rich), np.where(enough, poor, middle)
+    over, under = by_gain.above(kits, rich), by_gain.above(kits, poor)
+    for _ in range(_TRIMS):
+        over, under = moved(over), moved(under)
+    better = (risk(under).sum(axis=1) <= cap) & ((cost * (under - over)).sum(axis=1) < 0)
+    return np.where(better[:, None], under, over)
+
+
+def _gains(tables: Tables) -> Floats:
+    """The risk that one more spare removes, along the lower convex hull of each part's curve."""
+    gain = np.append(-np.diff(tables.risk), 0)
+    gain[tables.start[1:] - 1] = 0
+    for first, end in zip(tables.start[:-1], tables.start[1:], strict=True):
+        gain[first:end] = isotonic_regression(gain[first:end], increasing=False).x
+    return gain
+
+
+def _log(values: Floats) -> Floats:
+    return np.asarray(np.log(np.clip(values, np.exp(-_LOG_RANGE), np.exp(_LOG_RANGE))))
+
+
+class _Search:
+    """In values that fall to 0 along each part's table, for many parts by one binary search."""
+
+    def __init__(self, tables: Tables, values: Floats) -> None:
+        self._tables, self._base = tables, 3 * _LOG_RANGE * np.arange(len(tables.sizes))
+        self._keys = np.maximum.accumulate(tables.each(self._base) - _log(values))
+
+    def above(self, parts: Ints, log_level: Floats) -> Ints:
+        """How many of each part's values exceed the level."""
+        found = np.searchsorted(self._keys, self._base[parts] - log_level)
+        return np.minimum(found - self._tables.start[parts], self._tables.sizes[parts] - 1)
