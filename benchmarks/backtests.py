@@ -59,15 +59,15 @@ def cost(windows: list[Window], what: str) -> float:
 
 
 def cost_to_achieve(history: History, months: int, model: Model, share: float) -> float:
-    """The cost of the whole list at the least promise under which `share` of the parts lasted."""
+    """The cost of the whole list at the promise under which `share` of the parts lasted."""
     costs, shares = [], []
-    for nines in (0.7, 0.85, 1, 1.15, 1.3, 1.5, 2, 3, 4, 6, 8, 10, 12, 15):
+    for nines in (1, 1.15, 1.3, 1.5, 3, 6, 9, 12, 15):
         windows = replay(history, months, Trial(part_support=1 - 10.0**-nines, kits=1), model)
         costs.append(cost(windows, "parts") * len(history.counts))
         shares.append(np.mean([window.parts.achieved for window in windows]))
         if shares[-1] >= share:
             break
-    return float(np.interp(share, shares, costs, right=np.nan))
+    return float(np.interp(share, shares, costs, left=np.nan, right=np.nan))
 
 
 def main(folder: Path) -> None:
@@ -81,12 +81,12 @@ def main(folder: Path) -> None:
                 replay(history, months, Trial(), model)
                 for model in (learned, negative_binomial, poisson)
             )
-            large = replay(history, months, Trial(kit=100, part_support=0.99))
+            large = replay(history, months, Trial(kit=100, kits=200, part_support=0.99))
             kits = [lasted(windows, "kits") for windows in (ours, baseline, plain)]
             ratio = f"{cost(ours, 'kits') / cost(baseline, 'kits'):.2f}"
             rest = lasted(large, "kits"), lasted(ours, "parts"), lasted(large, "parts")
             print("|", " | ".join(map(str, (name, months, len(ours), *kits, ratio, *rest))), "|")
-    for months in MONTHS:
+    for months in MONTHS[:2]:
         new, old = (cost_to_achieve(histories["raf"], months, m, 0.95) for m in (learned, poisson))
         print(f"RAF, {months} months, 95% of parts lasting: £{new:,.0f};", end=" ")
         print(f"under Poisson £{old:,.0f}; ratio {new / old:.2f}")

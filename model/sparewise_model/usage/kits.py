@@ -1,13 +1,12 @@
 """Many small kits at once, each stocked for a promised support at close to the least cost."""
 
 import numpy as np
-from scipy.optimize import isotonic_regression
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.tables import Tables
 
 _LOG_RANGE = 100.0  # the logarithms searched lie within ± this
-_HALVINGS = 24  # of that range: the price of risk is then known to 1e-5 of itself
+_HALVINGS = 18  # of that range: the price of risk is then known to 0.1%
 _TRIMS = 4  # more save under 0.1% of the cost
 
 
@@ -47,6 +46,8 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
 
 def _gains(tables: Tables) -> Floats:
     """The risk that one more spare removes, along the lower convex hull of each part's curve."""
+    from scipy.optimize import isotonic_regression  # slow to import
+
     gain = np.append(-np.diff(tables.risk), 0)
     gain[tables.start[1:] - 1] = 0
     for first, end in zip(tables.start[:-1], tables.start[1:], strict=True):

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import betaln, digamma, softmax
 
 from sparewise_model.arrays import Floats, Ints, classes, distinct
@@ -32,8 +31,8 @@ _VAGUE = np.array([0.5, 0.5, 0.5, 1.0])
 def for_parts(counts: Ints, months: float, price: Floats, rate: Floats, worth: Floats) -> Prior:
     """`months` is the length of a period. `rate` is the stated demand of one, or NaN.
 
-    Each part's prior lies between its class's, a vague one and its stated life's, as near to each
-    as that is probable given the part's records. So ample records overrule a prior that is wrong.
+    A part's prior is its stated life's, or else its class's. It moves towards its class's or a
+    vague one as far as those explain its records better, so ample records overrule a wrong prior.
     """
     busy = (counts > 0).sum(axis=1).astype(float)
     idle, extra = counts.shape[1] - busy, counts.sum(axis=1) - busy
@@ -47,9 +46,10 @@ def for_parts(counts: Ints, months: float, price: Floats, rate: Floats, worth: F
     has_life = ~np.isnan(rate)
     stated = np.where(has_life, _stated(rate, worth), listed)
     choices = np.stack([stated, listed, np.broadcast_to(_VAGUE[:, None], listed.shape)], axis=1)
-    odds = np.log([1, _UNLIKE, _UNLIKE])[:, None] + evidence(choices[0], choices[1], busy, idle)
-    odds += evidence(1 + choices[2], choices[3], busy, extra)
-    return Prior(*np.exp((softmax(odds, axis=0) * np.log(choices)).sum(axis=1)))
+    logs = evidence(choices[0], choices[1], busy, idle)
+    odds = softmax(logs + evidence(1 + choices[2], choices[3], busy, extra), axis=0)
+    odds[1:] = _UNLIKE * np.maximum(odds[1:] - odds[0], 0)
+    return Prior(*np.exp((odds / odds.sum(axis=0) * np.log(choices)).sum(axis=1)))
 
 
 def _stated(rate: Floats, worth: Floats) -> Floats:
@@ -82,6 +82,8 @@ def fitted(
 
     ln a and ln b are standard normal about those of `usual`, on which a short list thus leans.
     """
+    from scipy.optimize import minimize  # slow to import, and most lists have no usage
+
     rows, place = distinct([yes, no])
     parts, yes, no, centre = np.bincount(place), yes[rows], no[rows], np.log(usual)
 

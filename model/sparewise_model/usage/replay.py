@@ -17,7 +17,8 @@ from sparewise_model.usage.learning import History, learn
 LEAST_PERIODS = 3  # to plan from
 _LEAST_SHARE = 1 / 3  # of the history. A plan from less says little about a plan from all of it
 _Z = 1.959964  # of a 95% interval
-_KIT_CELLS = 100_000  # members of all of a window's kits together, which bounds time and memory
+_DEALS = 10  # of all parts into kits. The parts are the same, so more deals tell little more
+_KIT_CELLS = 50_000  # members of all of a window's kits together, which bounds time and memory
 
 # The demand of some rows of an earlier history, over a number of periods.
 Model = Callable[[History, Ints, int], Ragged]
@@ -40,7 +41,7 @@ class Trial:
     seed: int = 0
     # The rest bound the work. All but the first hold for each window.
     windows: int = 6
-    kits: int = 2000
+    kits: int = 1000
     parts: int = 5000
     entries: int = 6_000_000  # of the parts' tables
 
@@ -121,9 +122,9 @@ def planned(past: History, periods: int, trial: Trial, model: Model = learned) -
     if not len(known):
         return None
     rng = np.random.default_rng([trial.seed, past.counts.shape[1]])
-    known = rng.permutation(known)[: max(Trial.parts, trial.kit)]
+    known = rng.permutation(known)[: max(trial.parts, trial.kit)]
     past = past.of(known)
-    sizes = length(learn(past)[: trial.parts], np.array(periods * past.period))
+    sizes = length(learn(past), np.array(periods * past.period))
     count = min(max(int((np.cumsum(sizes) <= trial.entries).sum()), trial.kit), len(known))
     tables = from_counts(model(past, np.arange(count), periods))
 
@@ -136,7 +137,9 @@ def planned(past: History, periods: int, trial: Trial, model: Model = learned) -
 
 
 def score(promised: float, outcomes: Sequence[Outcome]) -> Score:
-    """Wilson's interval, widened to Student's over the windows: a bad season hits many parts."""
+    """Wilson's interval. A bad season hits many parts at once, so its low end is lowered to
+    Student's over the windows. Its high end is not raised, or a ruinous window would hide a miss.
+    """
     achieved, worth = np.array([(each.achieved, each.worth) for each in outcomes]).T
     share, trials = float(np.average(achieved, weights=worth)), worth.sum()
     pull = _Z**2 / trials
@@ -147,14 +150,14 @@ def score(promised: float, outcomes: Sequence[Outcome]) -> Score:
         across = stdtrit(count - 1, 0.975) * np.sqrt(scatter)
     else:  # too few for a variance
         across = np.abs(achieved - share).max()
-    low, high = min(centre - half, share - across), max(centre + half, share + across)
+    low, high = min(centre - half, share - across), max(centre + half, share)
     return Score(promised, share, float(max(low, 0)), float(min(high, 1)))
 
 
 def _random_kits(parts: int, size: int, wanted: int, rng: np.random.Generator) -> Ints:
     """The parts are shuffled and dealt into kits, again and again, so that all count alike."""
     each = parts // size
-    wanted = 1 if size == parts else max(1, min(wanted, _KIT_CELLS // size))
+    wanted = 1 if size == parts else max(1, min(wanted, _DEALS * each, _KIT_CELLS // size))
     deals = [rng.permutation(parts)[: each * size] for _ in range(-(-wanted // each))]
     return np.concatenate(deals).reshape(-1, size)
 
