@@ -140,6 +140,8 @@ def test_returns_cancel_the_issues_before_them_and_then_fractions_round_up(read)
         "A,2024-02-29T08:00:00Z,RETURN,2\nA,2024-03-31T00:10:00+09:00,ISSUE,-1\n",
         LEDGER + "A,1/15/24 9:05 AM,5\nA,2/15/24 1:00 PM,(2)\nA,3/15/24 1:00 PM,1\nTotal,,4\n",
         LEDGER + "A,45292.5,5\nA,45323,-2\nA,45352,1\n\nPrinted by the store,,\n",
+        "part,Year,Month,qty\nA,2023,12,5\nA,2024,1,-2\nA,2024,Feb,1\n",
+        "part,Year,Week,qty\nA,2023,52,5\nA,2024,1,-2\nA,2024,W2,1\n",
         "Item,Month,Used\nA,Jan 2024,5\nA,Feb 2024,-2\nA,Mar 2024,1\n",
     ],
 )
@@ -200,7 +202,7 @@ def test_a_last_period_that_is_not_filled_in_is_questioned(read, last, periods, 
         ("part,2024-01,Jan 2024,2024-02\nA,1,1,1\n", ["more than once"]),
         ("part,2024-11,2024-12,2024-13\nA,1,1,1\n", ["'2024-13'"]),
         ("part,01/01/2024,01/02/2024,01/03/2024\nA,1,1,1\n", ["--date-order"]),
-        ("part,2024-01,2024-02\nA,1,2e9\n,1,1\n", ["limit", "row 3: a part is needed"]),
+        ("part,2024-01,2024-02\nA,1e308,1e308\n,1,1\n", ["limit", "row 3: a part is needed"]),
         ("part,MvT,2024-01,2024-02\nA,261,1,2\nA,101,9,9\n", ["'MvT' seems"]),
         ("part,2024-01,2024-02\n", ["no parts"]),
         (LEDGER, ["no lines"]),
@@ -227,6 +229,13 @@ def test_bad_records_are_refused_with_every_cause(read, text, causes):
     with pytest.raises(InputError) as refusal:
         read(text)
     assert all(cause in str(refusal.value) for cause in ["usage.csv", *causes])
+
+
+def test_cells_that_may_not_mean_zero_are_questioned(read):
+    drawn = read("part,2024-01,2024-02\n,EA,EA\nA,n/a,0\nB,-,0\nC,4,\n")
+    assert by_part(drawn) == {"A": [0, 0], "B": [0, 0], "C": [4, 0]}
+    assert "row 3: a word" in drawn.warnings[0]
+    assert "2024-02 is blank for 'C'" in drawn.warnings[1]
 
 
 def test_the_base_quantity_is_taken_before_the_one_entered(read):

@@ -95,6 +95,8 @@ def covered(
         return grids.MONTHS, range(0)
     dates, lines = np.unique(inside, return_counts=True)
     _refuse_strays(days, dates, lines, (first is None, last is None), findings)
+    if not named:
+        findings.notes.append(f"lines dated {grids.shown(dates[0])} to {grids.shown(dates[-1])}")
     grid = named or _grid(np.unique(days), dates)
     start, stop = grid.period(dates[0]), grid.period(dates[-1]) + 1
     slack = _slack(dates) if grid == grids.MONTHS else np.inf

@@ -46,6 +46,7 @@ def from_ledger(table: Table, settings: Records) -> Drawn:
     if not len(kept):
         refuse_if_bad(whole)
     cells = {name: table.columns[at][kept] for name, at in place.items()}
+    cells["date"] = _with_years(table, place["date"])[kept]
     lines = replace(
         table, headers=list(cells), columns=[*cells.values()], numbers=whole.numbers[kept]
     )
@@ -106,6 +107,22 @@ def _places(table: Table, settings: Records) -> dict[str, int]:
         )
     refuse_if_bad(findings)
     return place
+
+
+def _with_years(table: Table, date: int) -> Texts:
+    """The dates. A month, week or quarter that is given apart from its year is joined to it."""
+    spelt = [vocabulary.key(header) for header in table.headers]
+    if "year" not in spelt or spelt[date] not in ("month", "week", "quarter"):
+        return table.columns[date]
+    codes, names = distinct_texts(table.columns[date])
+    if any(map(dated, names)):
+        return table.columns[date]
+    word = "" if spelt[date] == "month" else f"{spelt[date]} "
+    names = np.array(
+        [f" {word}{name}" if name.isdecimal() else f" {name}" for name in names], object
+    )
+    blank = ~table.filled(date)  # a year alone would pass for a period
+    return np.where(blank, "", texts(table.columns[spelt.index("year")]) + names[codes])
 
 
 def _without_margins(table: Table, place: Mapping[str, int]) -> Table:

@@ -12,7 +12,7 @@ from sparewise.reading.columns import decimal_mark
 from sparewise.reading.findings import Findings
 from sparewise.reading.table import Table
 from sparewise.reading.usage.drawn import MOST_QUANTITY
-from sparewise_model.arrays import Floats, Texts
+from sparewise_model.arrays import Floats, Mask, Texts
 
 _NEGATIVE = re.compile(r"(\d[\d.,' ]*)[-−]|\((\d[\d.,' ]*)\)")  # as SAP and accountants write it
 
@@ -28,6 +28,7 @@ def read_quantities(
     if mark == ",":
         findings.notes.append("decimal commas")
     quantities = np.empty((len(places), len(table.numbers)))
+    worded = np.zeros(len(table.numbers), dtype=bool)
     for at, (place, (codes, _), cells) in enumerate(zip(places, coded, unlike, strict=True)):
         values, invalid = quick[at], np.zeros(len(cells), dtype=bool)
         faults = {}
@@ -37,16 +38,25 @@ def read_quantities(
             comma = " with a decimal comma" if mark == "," else ""
             faults[f"not a number{comma}."] = parsed.invalid
             faults[f"say the decimal mark with --decimal, since {doubt}."] = parsed.open
+            if (unknown := _unknown(cells, values) & ~invalid).any():
+                worded |= unknown[codes]
         if not blanks:
             faults["a quantity is needed."] = np.isnan(values) & ~invalid
         faults[f"the limit of a quantity is {MOST_QUANTITY:,}."] = np.abs(values) > MOST_QUANTITY
         for message, bad in faults.items():
             if bad.any():
                 findings.bad_rows(table.headers[place], bad[codes], message, table.columns[place])
-        quantities[at] = np.nan_to_num(values)[codes]
+        quantities[at] = np.where(np.abs(values) <= MOST_QUANTITY, values, 0)[codes]
+    if len(rows := np.flatnonzero(worded)):
+        findings.warn(f"{findings.rows(rows)}: a word such as n/a was counted as nothing drawn.")
     if doubt.startswith("the table"):
         findings.problem(None, f"One decimal mark must hold throughout, and {doubt}.")
     return quantities
+
+
+def _unknown(cells: Texts, values: Floats) -> Mask:
+    """A dash is how accountants write 0, but a word may mean that nobody knows."""
+    return np.isnan(values) & np.array([any(map(str.isalpha, text(cell))) for cell in cells], bool)
 
 
 def _minus_first(cells: Texts) -> Texts:

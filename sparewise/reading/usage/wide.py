@@ -40,6 +40,7 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
         )
     refuse_if_bad(naming)
     table = margins.without_continuations(table, [label, *places])
+    table = _without_units_row(table, label)
     table = margins.without_totals(table, label, [label])
     labels, findings = texts(table.columns[label]), table.findings()
     findings.bad_rows(table.headers[label], labels == "", "a part is needed.")
@@ -48,6 +49,13 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
         findings.notes.append(f"passed over {listed(map(repr, passed), len(passed))}")
     return _read(table, labels, settings, findings)
+
+
+def _without_units_row(table: Table, label: int) -> Table:
+    first = np.arange(len(table.numbers)) == 0
+    if not first.any() or table.row(0)[label] or any(map(str.isdigit, "".join(table.row(0)))):
+        return table
+    return table.without(first, f"row {table.numbers[0]} passed over as units")
 
 
 def _read(table: Table, labels: Texts, settings: Records, findings: Findings) -> Drawn:
@@ -77,6 +85,7 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
             " write 0, or say what the sheet covers with --usage-from and --usage-to."
         )
     by_row, held = by_row[filled], held[filled]
+    _question_short_rows(table, places[filled][-1], labels, findings)
     if grid == grids.DAYS:
         by_row, held, grid = _by_month(by_row, held, findings)
     part, distinct = pd.factorize(labels)
@@ -111,6 +120,16 @@ def _filled_in(periods: Table, by_row: Floats, settings: Records) -> slice:
         return slice(0, len(drawn))
     first, last = np.flatnonzero(filled)[[0, -1]].tolist()
     return slice(0 if settings.usage_from else first, len(drawn) if settings.usage_to else last + 1)
+
+
+def _question_short_rows(table: Table, last: int, labels: Texts, findings: Findings) -> None:
+    """Among rows that write 0 in the last period, a blank may be a record that stops early."""
+    blank, zeros = ~table.filled(last), pd.Series(table.columns[last]).isin([0, "0"]).sum()
+    if 0 < (count := int(blank.sum())) < zeros:
+        findings.warn(
+            f"{table.headers[last]} is blank for {listed(map(repr, labels[blank]), count, 5)},"
+            " where other parts have 0. Blanks counted as 0: too low, if a record stops early."
+        )
 
 
 def _by_month(by_day: Floats, days: range, findings: Findings) -> tuple[Floats, range, Grid]:
