@@ -12,7 +12,7 @@ from sparewise.reading import headers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import Header
 from sparewise.settings import vocabulary
-from sparewise_model.arrays import Mask, Texts
+from sparewise_model.arrays import Ints, Mask, Texts
 
 AGES = ("time", "entry", "upper")
 OUTCOMES = ("failed", "censored", "status")  # a yes means failed, not failed, or who knows
@@ -87,10 +87,17 @@ def judge(row: Sequence[str]) -> tuple[int, bool]:
     return len(named), "time" in named and not named.isdisjoint(OUTCOMES)
 
 
+def unlike_texts(cells: Texts) -> tuple[Ints, Texts]:
+    """Each cell's place among the column's distinct texts, and those in order of first mention."""
+    place, unlike = pd.factorize(cells, use_na_sentinel=cells.dtype == object)  # which has no NaN
+    same, words = pd.factorize(texts(unlike))
+    return same[place], words
+
+
 def read_outcomes(column: str, cells: Texts, findings: Findings) -> tuple[Mask, Mask]:
     """Which units failed, and the rows that do not say."""
-    place, unlike = pd.factorize(cells, use_na_sentinel=False)
-    words = [vocabulary.loosely(word) for word in texts(unlike)]
+    place, unlike = unlike_texts(cells)
+    words = list(map(vocabulary.loosely, unlike))
     meaning = dict.fromkeys(_FAILED, 1) | dict.fromkeys(_WORKING, 0)
     if column != "status":
         yes = int(column == "failed")

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading import life_headers, numbers
 from sparewise.reading.columns import decimal_mark
@@ -117,7 +116,7 @@ def _question(table: Table, place: int, findings: Findings) -> None:
     """A column that was passed over must not change what the others mean."""
     title = table.headers[place]
     if vocabulary.mentions(title, "unit"):
-        words = set(texts(pd.unique(table.columns[place]))) - {""}
+        words = set(life_headers.unlike_texts(table.columns[place])[1]) - {""}
         units = [vocabulary.find_unit(word, "time") for word in words]
         if all(units) and any(unit and unit.size != 1 for unit in units):
             fix = 'Put the unit in the header, as "time (d)", or in each cell, and remove it.'
@@ -129,15 +128,14 @@ def _question(table: Table, place: int, findings: Findings) -> None:
 def _parts(cells: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
     if cells is None:
         return np.zeros(len(findings.numbers), np.int64), np.array([_ONE_PART], dtype=object)
-    place, unlike = pd.factorize(cells, use_na_sentinel=False)
-    same, labels = pd.factorize(texts(unlike))
+    part, labels = life_headers.unlike_texts(cells)
     nameless = np.array([not label or label in vocabulary.DITTO for label in labels])
-    findings.bad_rows("part", nameless[same[place]], "every row must name its part.", cells)
+    findings.bad_rows("part", nameless[part], "every row must name its part.", cells)
     loose = pd.Series(list(map(vocabulary.loosely, labels)), dtype=object)
     if len(twins := labels[loose.duplicated(keep=False).to_numpy()]):
         names = listed(map(repr, twins), len(twins))
         findings.warn(f"the parts {names} differ only in case or spacing, and were kept apart.")
-    return same[place], labels
+    return part, labels
 
 
 def _numbers(

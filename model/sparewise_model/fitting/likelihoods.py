@@ -5,6 +5,7 @@ ln(S(time) − S(upper)). Late entry subtracts ln S(entry). Ages are shares of a
 """
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -49,33 +50,34 @@ class _OfLogAge(Likelihood):
         parts, within = int(units.part.max()) + 1, units.in_interval()
         exact = units.failed & ~within
 
-        def rows(which: Mask, ages: Floats) -> tuple[Ints, Floats, Floats]:
+        def rows(which: Mask, ages: Floats) -> tuple[Ints, Any, Floats]:
             at = np.flatnonzero(which)
-            return units.part[at], units.count[at].astype(float), np.log(ages[at])
+            return units.part[at], units[at].adder(parts), np.log(ages[at])
 
         failures, intervals = rows(exact, units.time), rows(within, units.time)
-        late, entered, log_entry = rows(units.entry > 0, units.entry)
+        late, add_late, log_entry = rows(units.entry > 0, units.entry)
         terms = [
             (self.log_density, *failures),
             (self.log_survival, *rows(~units.failed & (units.time > 0), units.time)),
-            (self.log_survival, late, -entered, log_entry),
+            (self.log_survival, late, -add_late, log_entry),
         ]
         log_upper = np.log(units.upper[within])
-        r = np.bincount(failures[0], failures[1], parts)
-        log_ages = np.bincount(failures[0], failures[1] * failures[2], parts)
+        r, log_ages = failures[1].sum(axis=1), failures[1] @ failures[2]
 
         def figures(point: Floats) -> Floats:
             a, b = np.exp(point[0]), point[1]
             sums = np.zeros((6, parts))
             sums[0], sums[1] = r * point[0] - log_ages, r
-            for function, part, count, log_age in terms:
-                y = a[part] * log_age
-                value, slope, bend = function(y - b[part])
-                for total, term in zip(sums, (value, *_chain(y, slope, bend)), strict=True):
-                    total += np.bincount(part, count * term, parts)
-            part, count, log_age = intervals
-            each = self._interval(a[part] * log_age, a[part] * log_upper, b[part])
-            return sums + [np.bincount(part, count * term, parts) for term in each]
+            for function, part, add, log_age in terms:
+                if len(part):
+                    y = a[part] * log_age
+                    value, slope, bend = function(y - b[part])
+                    sums += [add @ term for term in (value, *_chain(y, slope, bend))]
+            part, add, log_age = intervals
+            if len(part):
+                each = self._interval(a[part] * log_age, a[part] * log_upper, b[part])
+                sums += [add @ term for term in each]
+            return sums
 
         return figures
 

@@ -12,7 +12,7 @@ the last sum over the failures that are known only to an interval. It is concave
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from sparewise_model.arrays import Floats, Mask, classes, distinct
 from sparewise_model.fitting.units import Units
@@ -83,12 +83,6 @@ def _bounded(units: Units, unstated: Mask) -> Units:
     )
 
 
-def _adder(units: Units, parts: int) -> sparse.csr_array:
-    """The matrix that sums over each part's units."""
-    rows = np.arange(len(units))
-    return sparse.csr_array((units.count.astype(float), (units.part, rows)), (parts, len(units)))
-
-
 def _between(start: Floats, end: Floats, k: Floats) -> Floats:
     """end^k − start^k as (row, shape), without cancellation."""
     with np.errstate(divide="ignore"):
@@ -102,7 +96,7 @@ class _Evidence:
     def __init__(self, units: Units, centre: Floats, log_mean: Floats, worth: Floats) -> None:
         parts, exact = len(centre), units.failed & ~units.in_interval()
         self.units, self.intervals = units, units[units.in_interval()]
-        self.add, self.add_intervals = _adder(units, parts), _adder(self.intervals, parts)
+        self.add, self.add_intervals = units.adder(parts), self.intervals.adder(parts)
         self.centre, self.log_mean, self.worth = centre[:, None], log_mean[:, None], worth[:, None]
         self.exact = units.total(exact, parts)[:, None]
         self.failures = units.total(units.failed, parts)[:, None]

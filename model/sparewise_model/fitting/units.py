@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask
 
@@ -24,6 +25,11 @@ class Units(Columns):
     def total(self, values: Floats | Mask | float, parts: int) -> Floats:
         """For each part, the sum over its units."""
         return np.bincount(self.part, self.count * values, parts).astype(float)
+
+    def adder(self, parts: int) -> sparse.csr_array:
+        """`total` as a matrix, which is quicker where it is used many times."""
+        cells = (self.part, np.arange(len(self)))
+        return sparse.csr_array((self.count.astype(float), cells), (parts, len(self)))
 
     def oldest(self, parts: int) -> Floats:
         """For each part, the greatest age that a unit is known to have reached."""
