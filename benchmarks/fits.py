@@ -123,7 +123,7 @@ def promises() -> Iterator[Line]:
         for _ in range(KITS):
             true = true_parts(rng, KIT)
             lives, bare = records(rng, true, failures, WATCHED), true[["part", "installed", "cost"]]
-            fitted = true.assign(**fit(lives)[["shape", "scale"]].clip(upper={"shape": 20}))
+            fitted = true.assign(**fit(lives)[["shape", "scale"]])
             found.append(
                 [outcome(true, bare, lives=lives), outcome(true, fitted), outcome(true, true)]
             )

@@ -75,7 +75,7 @@ def test_intervals_come_from_the_likelihood_s_curvature(distribution):
 
     errors = np.sqrt(np.diag(np.linalg.inv([[-bend(a, b) for a in steps] for b in steps])))
     for name, value, error in zip(names, ours, errors, strict=True):
-        ends = value * np.exp([-1.959964 * error, 1.959964 * error])
+        ends = value * np.exp(stats.t.interval(0.95, found["failures"] - 1, scale=error))
         assert [found[f"{name}_low"], found[f"{name}_high"]] == pytest.approx(ends, rel=1e-4)
 
 
@@ -84,7 +84,7 @@ def test_closed_forms():
     rows = pd.DataFrame({"part": "A", "time": time, "failed": True})
     found = fit(rows, "lognormal").iloc[0]
     mu, sigma = np.log(time).mean(), np.log(time).std()
-    high = mu + 1.959964 * sigma / np.sqrt(5)
+    high = mu + 2.776445 * sigma / np.sqrt(5)
     assert [found["mu"], found["sigma"], found["mu_high"]] == pytest.approx([mu, sigma, high])
     found = fit(rows.assign(failed=time < 900), "exp").iloc[0]
     mtbf = time.sum() / 3

@@ -28,6 +28,7 @@ class Fits:
     point: Floats  # (2, part), in the likelihood's own variables
     covariance: Floats  # (3, part), of those
     typical: Floats  # the age, in hours, that the likelihood takes as 1
+    errors: Floats  # how many standard errors an interval reaches to each side
     log_likelihood: Floats
 
     @property
@@ -36,11 +37,11 @@ class Fits:
 
     def of(self, part: int) -> "Fits":
         """That part alone."""
-        arrays = self.point, self.covariance, self.typical, self.log_likelihood
+        arrays = self.point, self.covariance, self.typical, self.errors, self.log_likelihood
         return Fits(self.distribution, *(array[..., [part]] for array in arrays))
 
     def interval(self, figure: OfLife) -> Floats:
-        """The figure, and the low and high ends of its interval, taking its estimate as normal."""
+        """The figure, and the low and high ends of its interval, by the delta method."""
 
         def at(first: float, second: float) -> Floats:
             moved = self.point + np.array([[first], [second]])
@@ -51,9 +52,7 @@ class Fits:
             g = (at(_NUDGE, 0) - at(-_NUDGE, 0)) / (2 * _NUDGE)
             h = (at(0, _NUDGE) - at(0, -_NUDGE)) / (2 * _NUDGE)
             a, b, c = self.covariance
-            reach = special.ndtri((1 + CONFIDENCE) / 2) * np.sqrt(
-                a * g * g + 2 * b * g * h + c * h * h
-            )
+            reach = self.errors * np.sqrt(a * g * g + 2 * b * g * h + c * h * h)
             middle = at(0, 0)
             return np.array([middle, middle - reach, middle + reach])
 
@@ -63,8 +62,9 @@ def estimate(units: Units, parts: int, distribution: str) -> Fits:
     point, covariance = np.full((2, parts), np.nan), np.full((3, parts), np.nan)
     typical, value = np.full(parts, np.nan), np.full(parts, np.nan)
     failures = units.total(units.failed, parts)
+    errors = _errors(failures, distribution)
     if not (tried := failures > 0).any():
-        return Fits(distribution, point, covariance, typical, value)
+        return Fits(distribution, point, covariance, typical, errors, value)
     units, count = units if tried.all() else units.of(tried), int(tried.sum())
     with np.errstate(all="ignore"):  # a search may overflow, and then steps back
         ages = np.where(units.failed, np.fmax(units.time, units.upper), 1)
@@ -82,4 +82,13 @@ def estimate(units: Units, parts: int, distribution: str) -> Fits:
     rows = np.flatnonzero(tried)[good]
     point[:, rows], covariance[:, rows] = peaks.point[:, good], peaks.covariance[:, good]
     typical[rows], value[rows] = usual[good], (peaks.value - exact * np.log(usual))[good]
-    return Fits(distribution, point, covariance, typical, value)
+    return Fits(distribution, point, covariance, typical, errors, value)
+
+
+def _errors(failures: Floats, distribution: str) -> Floats:
+    """Student's t where the spread is estimated too: the normal's 1.96 is too sure of a few."""
+    chance = (1 + CONFIDENCE) / 2
+    if distribution == "exponential":
+        return np.full(len(failures), special.ndtri(chance))
+    freedom, place = np.unique(np.maximum(failures - 1, 1), return_inverse=True)
+    return special.stdtrit(freedom, chance)[place]
