@@ -43,7 +43,9 @@ def delivered(true, known, **records):
 @pytest.mark.parametrize("failures", [3, 5, 10])
 def test_kits_keep_their_promise_on_few_failures(failures):
     supports = [
-        delivered(true, true[["part", "installed", "cost"]], lives=watched(rng, true, failures, 20)).support
+        delivered(
+            true, true[["part", "installed", "cost"]], lives=watched(rng, true, failures, 20)
+        ).support
         for rng, true in map(kit, range(6))
     ]
     assert np.mean(supports) >= 0.88
