@@ -7,6 +7,7 @@ import argparse
 
 import commands
 import peer
+import records
 import robustness
 import solving
 from measuring import hardware
@@ -17,6 +18,7 @@ BENCHMARKS = {
     "peer-kit": peer.kit,
     "command": commands.whole,
     "small-commands": commands.small,
+    "usage": records.usage,
     "large": solving.large,
     "questions": solving.questions,
     "proofs": robustness.proofs,

@@ -15,7 +15,9 @@ from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, 
 
 if TYPE_CHECKING:
     from sparewise import paper, plot
+    from sparewise.backtesting import Backtest, backtest
     from sparewise.evaluating import evaluate, tables
+    from sparewise.fitting import fit
     from sparewise.results import Evaluation, Plan
     from sparewise.scenario import Scenario, example, load
     from sparewise.simulating import Simulation, simulate
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Evaluation",
     "InfeasibleError",
@@ -38,9 +41,11 @@ __all__ = [
     "Simulation",
     "SparewiseError",
     "TimeLimitError",
+    "backtest",
     "compare",
     "evaluate",
     "example",
+    "fit",
     "frontier",
     "load",
     "next_spares",
@@ -56,6 +61,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "backtesting": ("Backtest", "backtest"),
+    "fitting": ("fit",),
     "evaluating": ("evaluate", "tables"),
     "results": ("Evaluation", "Plan"),
     "scenario": ("Scenario", "example", "load"),

@@ -83,6 +83,11 @@ class Evaluation(Summarised):
     def warnings(self) -> list[str]:
         return self._assessment.warnings
 
+    @property
+    def notes(self) -> list[str]:
+        """What is worth knowing although nothing is amiss, such as what a back-test found."""
+        return self._assessment.notes
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return self._figures() | {"violations": [asdict(v) for v in self.violations]}
@@ -95,6 +100,7 @@ class Evaluation(Summarised):
             **asdict(self._allowance.total),
             **exact,
             "warnings": self.warnings,
+            **({"notes": self.notes} if self.notes else {}),
             "partial": self.partial,
             "partial_totals": self._case.assembly.partial_totals,
             "reading": self.scenario.reading,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import sparewise as sw
-from sparewise.cli.flags import ByTopic, pair, value_of, with_settings
+from sparewise.cli.flags import ByTopic, flag, pair, value_of, with_settings
 
 app = typer.Typer(
     help="How many of each spare a ship should carry, with a proven optimality gap.\n\n"
@@ -27,6 +27,7 @@ Out = Annotated[
     typer.Option("--out", metavar="FILE", help="Write .csv, .xlsx, .json or .html. Repeatable."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same figures.")]
 _STOCK = typer.Option(
     "--stock", metavar="COLUMN|FILE", help="A header of the parts table, or a saved allowance."
 )
@@ -99,7 +100,7 @@ def simulate(
     source: Input,
     stock: Annotated[str | None, _STOCK] = None,
     runs: Annotated[int, typer.Option(help="Missions to simulate.")] = 10_000,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same figures.")] = 0,
+    seed: Seed = 0,
     out: Out = None,
     as_json: Json = False,
     **flags: Any,
@@ -169,6 +170,40 @@ def sweep(
         return sw.sweep(scenario, grid, jobs=jobs, scheduler=scheduler, progress=progress)
 
     _run(job, source, flags, out, as_json)
+
+
+@app.command(cls=ByTopic, epilog='parts.xlsx --usage issues.csv --mission "3 mo" --out check.html')
+@with_settings
+def backtest(
+    source: Input,
+    kit: Annotated[int, typer.Option(help="Parts in each random kit.")] = 20,
+    seed: Seed = 0,
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Plan from the earlier usage, and check against the later."""
+    _run(lambda scenario, _: sw.backtest(scenario, kit=kit, seed=seed), source, flags, out, as_json)
+
+
+@app.command(cls=ByTopic, epilog="tender/lives.csv --out fits.html")
+def fit(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="Units: part, time and failed.")],
+    distribution: Annotated[str, typer.Option(metavar="NAME", help="The life to fit.")] = "weibull",
+    sheet: Annotated[str | None, typer.Option(help="The sheet that holds the lives.")] = None,
+    encoding: Annotated[str | None, flag("encoding")] = None,
+    decimal: Annotated[str | None, flag("decimal")] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Fit a distribution to the lives of single units, with 95% intervals."""
+    from sparewise.cli import terminal
+
+    with terminal.statuses(as_json):
+        terminal.check(out, [source])
+        fits = sw.fit(source, distribution, sheet=sheet, encoding=encoding, decimal=decimal)
+        terminal.say_how_read(fits.attrs["reading"])
+        terminal.deliver(fits, out, as_json)
 
 
 @app.command(cls=ByTopic, epilog="frigate")

@@ -7,18 +7,23 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from sparewise.settings.schema import TABLES, by_topic
+from sparewise.settings.schema import TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
 _REPEATED = (*TABLES, "ignore", "movements")
 
 
-def _flag(name: str, description: str) -> inspect.Parameter:
+def flag(name: str) -> Any:
+    """A setting as an option of a command."""
     spellings = [f"--{name.replace('_', '-')}"]
     if name in TABLES and name.endswith("s"):  # one entry at a time, so the singular fits too
         spellings.append(f"--{name[:-1]}")
     metavar = "KEY=VALUE" if name in TABLES else "VALUE"
-    option = typer.Option(*spellings, help=description, metavar=metavar)
+    return typer.Option(*spellings, help=described(name), metavar=metavar)
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    option = flag(name)
     kind = (
         Annotated[list[str] | None, option] if name in _REPEATED else Annotated[str | None, option]
     )
@@ -29,8 +34,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Puts a flag for each setting in the place of the command's **flags."""
     signature = inspect.signature(command)
     own = list(signature.parameters.values())[:-1]
-    described = (pair for topic in by_topic().values() for pair in topic.items())
-    flags = [_flag(name, description) for name, description in described if name != "ships"]
+    flags = [_parameter(name) for topic in by_topic().values() for name in topic if name != "ships"]
     command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
     return command
 

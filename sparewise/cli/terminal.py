@@ -87,33 +87,44 @@ def run(
 ) -> None:
     with statuses(as_json):
         settings, inputs = settings_from(flags), [source, *map(Path, filter(None, [stock]))]
-        for path in out or ():
-            destinations.check(path, files.SUFFIXES, inputs)
+        check(out, inputs)
         # A header such as Qty is not in doubt once it is named as the allowance.
         if stock and not headers.recognise(stock):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         scenario = sw.load(source, **settings)
-        for path in out or ():
-            destinations.check(path, files.SUFFIXES, scenario.files)
-        for line in scenario.reading:
-            say(f"Read {line}")
+        check(out, scenario.files)
+        say_how_read(scenario.reading)
         with _progress() as progress:
             try:
                 result = job(scenario, progress)
             except (sw.InfeasibleError, sw.TimeLimitError):
                 _warn(scenario.warnings)
                 raise
-        is_frame = isinstance(result, pd.DataFrame)
-        _warn(result.attrs.get("warnings", ()) if is_frame else result.warnings)
-        _deliver(result, out or (), as_json)
-    stopped = result.attrs.get("stopped") if is_frame else getattr(result, "stopped", None)
-    if stopped == "interrupted":
+        deliver(result, out, as_json)
+    if _part_of(result, "stopped") == "interrupted":
         raise typer.Exit(INTERRUPTED)
 
 
-def _deliver(result: Any, out: Sequence[Path], as_json: bool) -> None:
+def check(out: Sequence[Path] | None, inputs: Sequence[Path]) -> None:
+    for path in out or ():
+        destinations.check(path, files.SUFFIXES, inputs)
+
+
+def say_how_read(lines: Sequence[str]) -> None:
+    for line in lines:
+        say(f"Read {line}")
+
+
+def _part_of(result: Any, name: str) -> Any:
+    return (
+        result.attrs.get(name) if isinstance(result, pd.DataFrame) else getattr(result, name, None)
+    )
+
+
+def deliver(result: Any, out: Sequence[Path] | None, as_json: bool) -> None:
     """The quick files come first, and the result is printed whatever becomes of them."""
-    left = sorted(out, key=lambda path: files.SUFFIXES.index(path.suffix.lower()))
+    _warn(_part_of(result, "warnings") or ())
+    left = sorted(out or (), key=lambda path: files.SUFFIXES.index(path.suffix.lower()))
     try:
         while left:
             with _progress() as progress:

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames
+from sparewise.explaining import backtests, frames
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise_model.evaluation import Allowance, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.options import build_problem
+from sparewise_model.usage.learning import History
 from sparewise_solvers.solve import Solution
 from sparewise_solvers.worth import gains
 
@@ -82,7 +83,28 @@ class Assessment:
     @cached_property
     def warnings(self) -> list[str]:
         given = [*self.case.assembly.warnings, *self.remarks]
+        given += [line for line, missed in self._backtests if missed]
         return [*given, *self._about_the_method(), *self._about_the_search()]
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader should know, although nothing is amiss."""
+        return [line for line, missed in self._backtests if not missed]
+
+    @cached_property
+    def _backtests(self) -> list[tuple[str, bool]]:
+        inputs, stretch = self.case.inputs, self.case.settings.factors.get("mission", 1)
+        ships: dict[tuple[History, float, float | None], list[str]] = {}
+        for ship, parts in zip(inputs.ships, inputs.lists, strict=True):
+            if (history := parts.records.history) is not None and ship.mission:
+                ships.setdefault((history, ship.mission * stretch, ship.min_support), []).append(
+                    ship.name
+                )
+        found = []
+        for alike, names in ships.items():
+            line, missed = backtests.remark(*alike)
+            found.append((f"{listed(names, len(names))}: {line}" if names[0] else line, missed))
+        return found
 
     def _about_the_method(self) -> Iterator[str]:
         if self.case.settings.method == "exact":

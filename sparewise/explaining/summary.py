@@ -170,4 +170,6 @@ def of_result(result: Assessment) -> Summary:
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:
         broken[_MOST_LINES:] = [f"- and {len(broken) - _MOST_LINES:,} more"]
-    return Summary(title, [verdict(result), *broken, stock], sections, result.warnings)
+    return Summary(
+        title, [verdict(result), *broken, stock, *result.notes], sections, result.warnings
+    )

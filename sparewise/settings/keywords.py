@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, TypedDict, TypeVar
 
-from sparewise.settings.schema import Settings, by_topic
+from sparewise.settings.schema import Settings, by_topic, described
 
 Number = float | str | None  # text may have a unit, as in "90 d"
 Time = Number | timedelta
@@ -82,8 +82,8 @@ def with_keywords(taker: _Taker) -> _Taker:
     *own, rest = signature.parameters.values()
     settings = [
         inspect.Parameter(name, rest.KEYWORD_ONLY, default=Settings.model_fields[name].default)
-        for described in by_topic().values()
-        for name in described
+        for names in by_topic().values()
+        for name in names
         if name not in signature.parameters
     ]
     parameters = [*own, *settings, rest.replace(annotation=Any)]
@@ -98,8 +98,8 @@ def with_keywords(taker: _Taker) -> _Taker:
 
 def _described() -> str:
     lines = []
-    for topic, described in by_topic().items():
+    for topic, names in by_topic().items():
         lines += ["", f"{topic}:"]
-        for name, text in described.items():
-            lines += textwrap.wrap(f"    {name}: {text}", 92, subsequent_indent=" " * 8)
+        for name in names:
+            lines += textwrap.wrap(f"    {name}: {described(name)}", 92, subsequent_indent=" " * 8)
     return "\n".join(lines).strip()

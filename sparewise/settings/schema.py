@@ -268,13 +268,18 @@ def _named(settings: Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
-def by_topic() -> dict[str, dict[str, str]]:
-    """Each setting's description, with its default."""
-    topics: dict[str, dict[str, str]] = {topic: {} for topic in TOPICS}
-    for name, field in Settings.model_fields.items():
-        default = f" Default: {field.default}." if field.default else ""
-        topics[str(field.title)][name] = f"{field.description}{default}"
-    return topics
+def by_topic() -> dict[str, list[str]]:
+    fields = Settings.model_fields
+    return {topic: [name for name in fields if fields[name].title == topic] for topic in TOPICS}
+
+
+def described(name: str) -> str:
+    field = Settings.model_fields[name]
+    return (
+        f"{field.description} Default: {field.default}."
+        if field.default
+        else str(field.description)
+    )
 
 
 def overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:

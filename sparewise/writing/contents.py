@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import sparewise
+from sparewise.backtesting import Backtest
 from sparewise.explaining.summary import setting_lines
 from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
@@ -22,10 +23,18 @@ _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
 
 
+def main_table(result: Any) -> pd.DataFrame:
+    if isinstance(result, pd.DataFrame):
+        return printed(result)
+    return result.table if isinstance(result, Backtest) else result.parts
+
+
 def tables(result: Any) -> dict[str, pd.DataFrame]:
     """By title, the main one first."""
     if isinstance(result, pd.DataFrame):
-        return {"Results": printed(result)}
+        return {"Results": main_table(result)}
+    if isinstance(result, Backtest):
+        return {"Back-test": main_table(result), "By window": result.by_window}
     ships = {"Ships": result.ships} if result.scenario.ships else {}
     if not isinstance(result, Evaluation):
         more = ships | {"Groups": result.groups}
@@ -44,8 +53,8 @@ def provenance(scenario: Scenario) -> list[tuple[str, Any]]:
     settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
     lines = list(setting_lines(settings))
     for parts in inputs_of(scenario).distinct_lists:
-        lines.append(("read", parts.how_read))
-        if parts.table.digest:
-            lines.append((f"SHA-256 of {parts.table.source}", parts.table.digest))
+        lines += [("read", line) for line in (parts.how_read, *parts.records.how_read)]
+        digests = parts.records.digests | {parts.table.source: parts.table.digest}
+        lines += [(f"SHA-256 of {name}", digest) for name, digest in digests.items() if digest]
     lines += [("sparewise", sparewise.__version__), ("Python", platform.python_version())]
     return lines + [(library, version(library)) for library in _LIBRARIES]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sparewise.formats import plain
 from sparewise.formats.destinations import check, replacing
+from sparewise.writing import contents
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".csv", ".json", ".xlsx", ".html")  # from the quickest to write
@@ -23,7 +24,7 @@ def save(result: Any, destination: str | os.PathLike[str], inputs: Collection[Pa
     path = check(destination, SUFFIXES, inputs)
     with replacing(path) as temporary:
         if temporary.suffix == ".csv":
-            plain.write_csv(result if isinstance(result, pd.DataFrame) else result.parts, temporary)
+            plain.write_csv(contents.main_table(result), temporary)
         elif temporary.suffix == ".json":
             temporary.write_text(plain.to_json(result, ascii_only=False) + "\n", encoding="utf-8")
         elif temporary.suffix == ".xlsx":

@@ -13,6 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from sparewise import plot
+from sparewise.backtesting import Backtest
 from sparewise.explaining import summary
 from sparewise.formats.cells import text
 from sparewise.formats.display import Summary, number, summary_of
@@ -26,6 +27,7 @@ from sparewise_model.errors import SparewiseError
 
 _MOST_PARTS_TO_SOLVE_AGAIN = 30_000  # beyond this, the cost curve and stress would take minutes
 _ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
+_MOST_FITS = 12  # that get a picture each
 _SHOWN = 2_500  # rows of a table, until the reader searches or asks for all
 _AIMS = {
     "cost-ratio": "has the highest cost ratio",
@@ -87,12 +89,20 @@ def _pictures(result: Any) -> Iterator[Figure]:
             yield plot.frontier(result)
         elif "varied" in result.attrs:
             yield from (plot.sweep(result, figure) for figure in ("spend", "support"))
+        elif "lives" in result.attrs:
+            yield from (plot.probability(result, part) for part in _fitted(result))
+    elif isinstance(result, Backtest):
+        yield plot.backtest(result)
     elif isinstance(result, Evaluation):
         if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
             yield from _what_if(result)
         if len(result.limits):
             yield plot.limits(result)
         yield plot.risks(result)
+
+
+def _fitted(fits: pd.DataFrame) -> list[str]:
+    return fits["part"][fits["log_likelihood"].notna()].head(_MOST_FITS).tolist()
 
 
 def _what_if(result: Evaluation) -> Iterator[Figure]:

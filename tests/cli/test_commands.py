@@ -172,6 +172,7 @@ def test_example_lists_and_copies_but_never_overwrites(command, tmp_path):
         "fleet",
         "frigate",
         "paper",
+        "tender",
     ]
     assert command("example", "paper", tmp_path).status == 0
     (tmp_path / "parts.csv").write_text("mine")

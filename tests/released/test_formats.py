@@ -7,7 +7,8 @@ import pytest
 
 import sparewise as sw
 
-RELEASES = sorted((Path(__file__).parents[1] / "data").glob("v*"))
+DATA = Path(__file__).parents[1] / "data"
+RELEASES = sorted(path.parent for path in DATA.glob("v*/**/scenario.toml"))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
@@ -24,5 +25,6 @@ def test_no_key_of_the_json_is_lost(release):
     saved = json.loads((release / "plan.json").read_text(encoding="utf-8"))
     now = sw.solve(sw.load(release)).to_dict()
     assert now.keys() >= saved.keys()
-    for table in ("parts", "ships", "groups", "limits", "purchases", "history"):
-        assert now[table][0].keys() >= saved[table][0].keys()
+    for name, table in saved.items():
+        if table and isinstance(table, list) and isinstance(table[0], dict):
+            assert now[name][0].keys() >= table[0].keys()
