@@ -278,6 +278,13 @@ def test_parts_are_matched_and_near_misses_are_said(read):
     assert "'P 7' is like 'P-7'" in warnings[1]
 
 
+def test_a_stray_byte_does_not_hide_a_part(tmp_path):
+    path = tmp_path / "usage.csv"
+    path.write_bytes("part,2024-01,2024-02\nDüse,1,2\n".encode() + b"B\xe4r,0,0\n")
+    counts, *_ = for_parts(read_usage(Records(usage=path)), np.array(["Düse"], object), "list")
+    assert counts.tolist() == [[1, 2]]
+
+
 def test_few_matches_are_judged_by_the_shorter_file(read):
     def usage(parts):
         return read("part,2024-01,2024-02\n" + "".join(f"P{part},1,1\n" for part in parts))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -64,6 +65,9 @@ def _some(labels: Texts, shown: int = 12) -> str:
 
 def _plainly(label: str) -> str:
     """Without the case, spaces and leading zeros that differ from one system to the next."""
+    if not label.isascii():
+        with suppress(UnicodeError):  # one stray byte makes a file of UTF-8 read as cp1252
+            label = label.encode("cp1252").decode("utf-8")
     return _PADDING.sub("", "".join(unicodedata.normalize("NFKC", label).casefold().split()))
 
 
@@ -92,7 +96,7 @@ def _match_near_misses(drawn: Drawn, wanted: Texts, owner: Ints, list_name: str)
     if taken:
         warnings.append(
             f"{drawn.source}: part numbers that differ from those of {list_name} only in case,"
-            f" spaces or leading zeros were matched: {listed(taken, len(taken), 5)}."
+            f" spaces, leading zeros or encoding were matched: {listed(taken, len(taken), 5)}."
         )
     if doubted:
         warnings.append(
