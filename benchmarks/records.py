@@ -33,7 +33,7 @@ def usage(quick: bool) -> Iterator[Line]:
             found.append(process(*arguments, repeats=repeats))
     (plain, _, _), (seconds, memory, output) = found
     yield Line(
-        f"The command on {count:,} parts with 60 months each ({seconds:.1f} s), against stated lives",
+        f"The command on {count:,} parts with 60 months ({seconds:.1f} s), against stated lives",
         f"{seconds / plain:.1f}× the time, {memory:.2f} GB",
         "3×, 2 GB",
         "\nOptimal" in output and seconds <= 3 * plain and memory <= 2,

@@ -176,6 +176,11 @@ class Problem:
         keep[choice] = True
         return self.restricted(keep)
 
+    def whole(self) -> "Restriction":
+        """The restriction that leaves out nothing, and copies no measure."""
+        every = np.ones(self.parts, dtype=bool)
+        return Restriction(self, np.arange(self.options, dtype=np.int32), every, self.start[:-1])
+
     def restricted(self, keep: Mask) -> "Restriction":
         """Only those options, at least one a part. Parts left with one become constants."""
         kept = np.flatnonzero(keep)

@@ -7,6 +7,9 @@ import numpy as np
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.problem import Problem, Restriction
 
+_MANY_OPTIONS = 4_000_000  # from here on, memory counts for more than a slightly smaller problem
+_NEARLY_ALL = 0.8
+
 
 def room(problem: Problem) -> Floats:
     """What is left of each limit when every part uses as little of it as it can."""
@@ -24,6 +27,13 @@ def fitting(problem: Problem) -> Mask:
         if (problem.highest[measure] - problem.lowest[measure] > most[problem.bundle]).any():
             fits &= problem.excess(measure) <= most[problem.option_bundle]
     return fits
+
+
+def is_not_worth_a_copy(problem: Problem) -> bool:
+    """Is the problem very large, and would presolve leave nearly all of it?"""
+    if problem.options < _MANY_OPTIONS or (room(problem) <= 0).any():
+        return False
+    return bool(fitting(problem).mean() > _NEARLY_ALL)
 
 
 def reduced(problem: Problem, keep: Mask | None = None, passes: int = 20) -> Restriction | None:

@@ -116,6 +116,8 @@ def _presolved(search: Search, solver: str) -> None:
     problem = search.problem
     if solver == "enumeration":  # the oracle does not rely on presolve
         smaller = problem.restricted(np.ones(problem.options, dtype=bool))
+    elif presolve.is_not_worth_a_copy(problem):
+        smaller = problem.whole()
     elif (reduced := presolve.reduced(problem, passes=1)) is not None:
         smaller = reduced
     else:

@@ -43,11 +43,10 @@ def screen(
     check = "Check the units of its life and of the mission."
     too_much = demand > MOST_DEMAND
     findings.bad_rows(None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}")
-    findings.bad_rows(
-        None,
-        (renewals > MOST_RENEWALS) & ~positions.has_closed_form(rows) & ~too_much,
-        f"a position is past the limit of {MOST_RENEWALS:,} replacements for such a life. {check}",
-    )
+    too_many = (renewals > MOST_RENEWALS) & ~positions.has_closed_form(rows) & ~too_much
+    past = f"a position is past the limit of {MOST_RENEWALS:,} replacements for such a life."
+    findings.bad_rows(None, too_many & (rows.belief == KNOWN), f"{past} {check}")
+    findings.bad_rows(None, too_many & (rows.belief != KNOWN), f"{past} {sources.TOO_SHORT}")
     _doubt_units(parts, failures, np.isfinite(rows.scale) & (rows.horizon > 0), findings)
     return findings, demand
 

@@ -14,6 +14,7 @@ from sparewise_model.fleet import KNOWN, Fleet, Positions, Withdrawals
 Check = Callable[[], None]
 
 TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
+TOO_SHORT = "Its records are too short for this mission: check their unit, or state a life as well."
 _NAMED = 10  # parts, in an error
 
 
@@ -60,8 +61,11 @@ def _of_rows(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> Ragged
             *map(fleet.describe_part, parts[:_NAMED]),
             *(["..."] if parts[_NAMED:].size else []),
         ]
+        lead = f"The demand of {', '.join(names)} cannot be computed to 1e-7"
+        if (rows.belief != KNOWN).any():
+            raise InputError(f"{lead}. {TOO_SHORT}")
         raise InputError(
-            f"The demand of {', '.join(names)} cannot be computed to 1e-7: the life is too nearly"
+            f"{lead}: the life is too nearly"
             " certain or too skewed, or the unit is far older than it could be. Check its shape,"
             " sigma, sd and age. For a life that hardly varies, leave the failure data blank and"
             " give `life_limit`."

@@ -49,7 +49,7 @@ def for_parts(
     else:
         np.add.at(counts, owner[matched], drawn.counts[matched])
     notes = [
-        f"{counted(len(only), 'part')} in {here} but not in {there}: {_some(only)}."
+        f"{counted(len(only), 'part')} in {here} but not in {there}: {_some(only, 5)}"
         for only, here, there in (
             (unused, list_name, drawn.source),
             (unlisted, drawn.source, list_name),
