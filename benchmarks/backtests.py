@@ -4,6 +4,7 @@ FOLDER holds raf.csv, auto.csv and carparts.csv, whose sources docs/validation.m
 """
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,20 @@ import pandas as pd
 
 from sparewise_model.arrays import Ints, Ragged
 from sparewise_model.demand import counts
+from sparewise_model.demand.tables import from_counts
 from sparewise_model.usage import priors
+from sparewise_model.usage.kits import hull_gains
 from sparewise_model.usage.learning import MONTH, History
-from sparewise_model.usage.replay import Model, Trial, Window, learned, poisson, replay, score
+from sparewise_model.usage.replay import (
+    Model,
+    Trial,
+    Window,
+    learned,
+    origins,
+    poisson,
+    replay,
+    score,
+)
 
 NAMES = ("raf", "auto", "carparts")
 MONTHS = (3, 6, 12)
@@ -58,20 +70,28 @@ def cost(windows: list[Window], what: str) -> float:
     return float(np.mean([getattr(window, what).cost for window in windows]))
 
 
-def cost_to_achieve(history: History, months: int, model: Model, share: float) -> float:
-    """The cost of the whole list at the promise under which `share` of the parts lasted."""
-    costs, shares = [], []
-    for nines in (1, 1.15, 1.3, 1.5, 3, 6, 9, 12, 15):
-        windows = replay(history, months, Trial(part_support=1 - 10.0**-nines, kits=1), model)
-        costs.append(cost(windows, "parts") * len(history.counts))
-        shares.append(np.mean([window.parts.achieved for window in windows]))
-        if shares[-1] >= share:
-            break
-    return float(np.interp(share, shares, costs, left=np.nan, right=np.nan))
+def costs_to_last(history: History, months: int, model: Model, share: float) -> list[float]:
+    """What the whole list costs once the promise is raised until `share` of its parts lasted.
+
+    First with one promise for every part; then as a min-cost plan does, cheap parts deepest.
+    """
+    price, rows = history.price, np.arange(len(history.price))
+    tails = np.concatenate([np.linspace(0.12, 0.04, 9), 10.0 ** -np.arange(2, 16)])
+    worths = 10.0 ** np.arange(2, 12, 0.25)  # of a unit of risk, in money
+    found = []
+    for origin in origins(history.counts.shape[1], months, Trial.windows):
+        past = replace(history, counts=history.counts[:, :origin])
+        drawn = history.counts[:, origin : origin + months].sum(axis=1)
+        tables = from_counts(model(past, rows, months))
+        gain = hull_gains(tables) / tables.each(np.maximum(price, 0.01))
+        alike = [tables.fewest(np.full(len(rows), tail)) for tail in tails]
+        cheapest = [tables.count(gain > 1 / worth) for worth in worths]
+        found.append([((drawn <= q).mean(), price @ q) for q in alike + cheapest])
+    curves = np.split(np.mean(found, axis=0), [len(tails)])
+    return [float(np.interp(share, *curve.T, left=np.nan, right=np.nan)) for curve in curves]
 
 
-def main(folder: Path) -> None:
-    histories = {name: read(folder / f"{name}.csv") for name in NAMES}
+def compare_promises(histories: dict[str, History]) -> None:
     print("| history | months | windows | kits of 20 | baseline | Poisson | cost over baseline's"
           " | kits of 100 | parts at 95% | parts at 99% |")  # fmt: skip
     print("|---" * 10 + "|")
@@ -86,13 +106,22 @@ def main(folder: Path) -> None:
             ratio = f"{cost(ours, 'kits') / cost(baseline, 'kits'):.2f}"
             rest = lasted(large, "kits"), lasted(ours, "parts"), lasted(large, "parts")
             print("|", " | ".join(map(str, (name, months, len(ours), *kits, ratio, *rest))), "|")
+
+
+def compare_costs(raf: History) -> None:
+    print("\n| RAF, for 95% of parts to last | months | sparewise | baseline | Poisson | ratio |")
+    print("|---" * 6 + "|")
     for months in MONTHS[:2]:
-        new, old = (cost_to_achieve(histories["raf"], months, m, 0.95) for m in (learned, poisson))
-        print(f"RAF, {months} months, 95% of parts lasting: £{new:,.0f};", end=" ")
-        print(f"under Poisson £{old:,.0f}; ratio {new / old:.2f}")
+        models = (learned, negative_binomial, poisson)
+        by_model = [costs_to_last(raf, months, model, 0.95) for model in models]
+        for way, *costs in zip(("One promise for all", "At least cost"), *by_model, strict=True):
+            shown = " | ".join(f"£{each / 1e6:.2f}M" for each in costs)
+            print(f"| {way} | {months} | {shown} | {costs[0] / costs[2]:.2f} |")
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    records = {name: read(Path(sys.argv[1]) / f"{name}.csv") for name in NAMES}
+    compare_promises(records)
+    compare_costs(records["raf"])

@@ -17,7 +17,7 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
     completed, both lose what they can spare, and the cheaper is kept: a surplus would flatter.
     """
     cap, cost, each = -np.log(support), price[kits], np.arange(len(kits))
-    by_gain = _Search(tables, _gains(tables) / tables.each(price))
+    by_gain = _Search(tables, hull_gains(tables) / tables.each(price))
     by_risk = _Search(tables, tables.risk)
 
     def risk(quantity: Ints) -> Floats:
@@ -44,7 +44,7 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
     return np.where(better[:, None], under, over)
 
 
-def _gains(tables: Tables) -> Floats:
+def hull_gains(tables: Tables) -> Floats:
     """The risk that one more spare removes, along the lower convex hull of each part's curve."""
     from scipy.optimize import isotonic_regression  # slow to import
 
@@ -68,5 +68,7 @@ class _Search:
 
     def above(self, parts: Ints, log_level: Floats) -> Ints:
         """How many of each part's values exceed the level."""
-        found = np.searchsorted(self._keys, self._base[parts] - log_level)
+        sought, found = self._base[parts] - log_level, np.empty_like(parts)
+        order = np.argsort(sought, axis=None)  # in order, the search stays in the cache
+        found.flat[order] = np.searchsorted(self._keys, sought.flat[order])
         return np.minimum(found - self._tables.start[parts], self._tables.sizes[parts] - 1)

@@ -15,9 +15,7 @@ _KEPT_A_MONTH = 0.92
 _KEPT_A_BATCH = 0.85
 _GEOMETRIC_WORTH = 4.0  # batches: a few that happen to be alike do not make a part steady
 _MOST_EVENNESS = 50.0  # batches that vary by a seventh
-# The power at which the tail falls. At 2 the variance is infinite. At 4 tables were half as long
-# again, and kits lasted no more often.
-_LEAST_STOP = 6.0
+_LEAST_STOP = 5.0  # the power at which the tail falls. At 2 the variance is infinite
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +83,10 @@ def learn(history: History) -> Usage:
 
     seen, evenness = prior.batches + batches, _evenness(counts)
     stop = np.maximum(1 + evenness * seen, _LEAST_STOP)
-    more = (prior.extra + extra) / seen * (stop - 1) / evenness  # so the mean is extra / seen
+    ever = (counts > 0).sum(axis=1)
+    always = (prior.extra + counts.sum(axis=1) - ever) / (prior.batches + ever)
+    mean = np.maximum((prior.extra + extra) / seen, always)  # large batches may come back
+    more = mean * (stop - 1) / evenness
     return Usage(np.full(len(counts), history.period), busy, idle, evenness, stop, more)
 
 
