@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sparewise.formats.cells import text
-from sparewise.formats.wording import SHOWN, listed
+from sparewise.formats.wording import SHOWN, Minor, listed
 from sparewise_model.arrays import Ints, Mask, Texts
 
 MEASURES = ("cost", "volume", "weight")  # needed only where an objective or limit uses them
@@ -54,8 +54,10 @@ class Findings:
             None, (p if rows is None else p.among(rows) for p in other.problems)
         )
 
-    def warn(self, message: str) -> None:
-        self.warnings.append(f"{self.source}: {message}")
+    def warn(self, message: str, minor: bool = False) -> None:
+        """A minor warning is about something that cannot change the plan."""
+        line = f"{self.source}: {message}"
+        self.warnings.append(Minor(line) if minor else line)
 
     def problem(self, column: str | None, message: str) -> None:
         self.problems.append(Problem(column, message))

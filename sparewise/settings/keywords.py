@@ -44,6 +44,10 @@ class Keywords(TypedDict, total=False):
     units: Mapping[str, str] | None
     defaults: Mapping[str, Any] | None
     ignore: Sequence[str] | None
+    not_parts: Sequence[int] | None
+    keep_rows: Sequence[int] | None
+    repeats: str | None
+    levels: str | None
     on_bad_row: str | None
 
     usage: Any

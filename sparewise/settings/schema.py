@@ -19,6 +19,7 @@ from sparewise.settings.values import (
     LastDay,
     Names,
     Positive,
+    Rows,
     Share,
     Source,
     Support,
@@ -66,6 +67,15 @@ class Reading(BaseModel):
         READING, "The value of a blank cell or absent column, as cost=1.", {}
     )
     ignore: Names = _about(READING, "A header to pass over.", ())
+
+    not_parts: Rows = _about(READING, "A row to pass over, by its number in Excel.", ())
+    keep_rows: Rows = _about(READING, "A row that is a part, although it looks like a total.", ())
+    repeats: Annotated[Literal["add", "modes"], WORD] | None = _about(
+        READING, "Rows of one part are separate uses (add), or failure modes of one rate (modes)."
+    )
+    levels: Annotated[Literal["multiply", "flat"], WORD] | None = _about(
+        READING, "In an indented list, counts are per parent (multiply) or for the ship (flat)."
+    )
 
     @field_validator("fill_down", mode="before")
     @classmethod

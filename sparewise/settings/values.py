@@ -9,7 +9,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, PositiveInt
 
 from sparewise.settings import vocabulary
 
@@ -74,6 +74,12 @@ def _names(value: object) -> object:
     return (value,) if isinstance(value, str | int) else value
 
 
+def _rows(value: object) -> object:
+    """One number or several, also as text with commas."""
+    given = value if isinstance(value, list | tuple) else [value]
+    return tuple(word for each in given for word in str(each).replace(",", " ").split())
+
+
 def _day(last: bool) -> BeforeValidator:
     """A month or a year stands for its first day, or its last."""
 
@@ -100,6 +106,7 @@ Support = Annotated[float, _share(certain=False)]
 Share = Annotated[float, _share(certain=True)]
 Text = Annotated[str, BeforeValidator(_text)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
+Rows = Annotated[tuple[PositiveInt, ...], BeforeValidator(_rows)]
 FirstDay = Annotated[date, _day(last=False)]
 LastDay = Annotated[date, _day(last=True)]
 Source = Annotated[Any, BeforeValidator(_source)]
