@@ -30,6 +30,7 @@ class Positions(Columns):
     horizon: Floats
     age: Floats
     life_limit: Floats  # infinite if none
+    calendar_limit: Floats  # likewise; in service it is also folded into `life_limit`
     rate_cv: Floats
     belief: Ints  # its row in the fleet's `beliefs`, or KNOWN; shape and scale are then central
 

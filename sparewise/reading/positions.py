@@ -48,6 +48,7 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
         horizon=filled("duty", 1) * (installed > 0),
         age=age,
         life_limit=limit,
+        calendar_limit=np.full(columns.rows, np.inf),
         rate_cv=rate_cv,
         belief=np.full(columns.rows, KNOWN, dtype=np.int32),
     )
