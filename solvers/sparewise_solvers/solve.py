@@ -11,7 +11,7 @@ from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
-from sparewise_solvers.shortlist import from_guess
+from sparewise_solvers.shortlist import from_guess, rough_guess
 from sparewise_solvers.tuned import tuned
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
@@ -98,8 +98,8 @@ def _search(problem: Problem, start: Ints | None, task: Task) -> Solution:
     search = Search(problem, task.gap, task.clock, task.report)
     search.offer(start)
     try:
-        if task.guess and task.solver == "tuned":
-            from_guess(search, task.guess)
+        if task.solver == "tuned" and (guess := task.guess or rough_guess(search)):
+            from_guess(search, guess)
         if not search.closed:
             _presolved(search, task.solver)
     except OutOfTime:

@@ -35,13 +35,17 @@ def length(withdrawals: Withdrawals) -> Floats:
 
 def _sources(fleet: Fleet, check: Check) -> Iterator[tuple[Ints, Ragged]]:
     """Independent counts, and the part that each falls on."""
-    rows, known = fleet.positions, fleet.positions.belief == KNOWN
+    rows, fitted = fleet.positions, fleet.positions.belief != KNOWN
+    known, withdrawn = ~fitted, np.zeros(len(fleet.parts), dtype=bool)
+    for each in fleet.withdrawals:
+        withdrawn[each.stock] = True
+    known &= ~(withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit))
     if known.all():
         yield fleet.stock, _of_rows(fleet, rows, fleet.stock, check)
-    else:
-        if known.any():
-            yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known], check)
-        yield _believed(fleet, rows[~known], fleet.stock[~known], check)
+    elif known.any():
+        yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known], check)
+    if fitted.any():
+        yield _believed(fleet, rows[fitted], fleet.stock[fitted], check)
     for each in fleet.withdrawals:
         if isinstance(each.story, Consumption):
             mean, cv, step = each.story.negative_binomial(each.hours)
