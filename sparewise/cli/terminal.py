@@ -1,11 +1,12 @@
 """What every command does around its job: load, show progress, write, and end with a status."""
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,11 @@ import typer
 
 import sparewise as sw
 from sparewise.cli.flags import settings_from
+from sparewise.explaining.request import understood
 from sparewise.formats import destinations, plain
 from sparewise.formats.display import Section, printable, summary_of
 from sparewise.reading import headers
+from sparewise.scenario import inputs_of
 from sparewise.writing import files
 
 BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
@@ -98,8 +101,11 @@ def run(
             try:
                 result = job(scenario, progress)
             except (sw.InfeasibleError, sw.TimeLimitError):
+                say(understood(inputs_of(scenario)))
                 _warn(scenario.warnings)
                 raise
+        if not isinstance(result, sw.Evaluation) or as_json:
+            say(understood(inputs_of(scenario)))
         deliver(result, out, as_json)
     if _part_of(result, "stopped") == "interrupted":
         raise typer.Exit(INTERRUPTED)
@@ -123,7 +129,9 @@ def _part_of(result: Any, name: str) -> Any:
 
 def deliver(result: Any, out: Sequence[Path] | None, as_json: bool) -> None:
     """The quick files come first, and the result is printed whatever becomes of them."""
-    _warn(_part_of(result, "warnings") or ())
+    # A summary has the warnings too, and one screen need not show them twice.
+    if as_json or isinstance(result, pd.DataFrame) or not _one_screen():
+        _warn(_part_of(result, "warnings") or ())
     left = sorted(out or (), key=lambda path: files.SUFFIXES.index(path.suffix.lower()))
     try:
         while left:
@@ -137,6 +145,13 @@ def deliver(result: Any, out: Sequence[Path] | None, as_json: bool) -> None:
         print(plain.to_json(result) if as_json else _text(result), flush=True)
 
 
+def _one_screen() -> bool:
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (AttributeError, OSError, ValueError):
+        return False
+
+
 def _warn(warnings: Sequence[str]) -> None:
     for warning in warnings:
         say(f"Warning: {warning}")
@@ -147,4 +162,4 @@ def _text(result: Any) -> str:
         frame = plain.printed(result).dropna(axis=1, how="all")
         more = "\nTo see every row, use --out or --json." if len(frame) > _MOST_ROWS else ""
         return Section.of(frame, _MOST_ROWS).text() + more
-    return replace(summary_of(result), warnings=()).text()  # they went to standard error
+    return summary_of(result).text()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import backtests, frames
-from sparewise.formats.wording import listed
+from sparewise.formats.wording import listed, ranked
 from sparewise.preparing.case import Case
 from sparewise_model.evaluation import Allowance, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
@@ -84,7 +84,7 @@ class Assessment:
     def warnings(self) -> list[str]:
         given = [*self.case.assembly.warnings, *self.remarks]
         given += [line for line, missed in self._backtests if missed]
-        return [*given, *self._about_the_method(), *self._about_the_search()]
+        return ranked([*given, *self._about_the_method(), *self._about_the_search()])
 
     @property
     def notes(self) -> list[str]:

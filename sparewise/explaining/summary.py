@@ -9,8 +9,9 @@ import pandas as pd
 
 from sparewise.explaining import frames
 from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.request import understood
 from sparewise.formats.display import Section, Summary, number, percent
-from sparewise.formats.wording import counted
+from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
@@ -57,7 +58,7 @@ def of_inputs(inputs: Inputs) -> Summary:
 
 
 def verdict(result: Assessment) -> str:
-    partial = " Partial: some rows are left out." if result.case.assembly.skipped else ""
+    partial = f" Partial: {not_covered(result.case)}" if result.case.assembly.skipped else ""
     if result.solution is None:
         broken = f"breaks {counted(len(result.violations), 'requirement')}"
         state = broken if result.violations else "meets every requirement"
@@ -68,6 +69,13 @@ def verdict(result: Assessment) -> str:
     reached = f"{result.case.settings.objective} {_precisely(result.value)}"
     proof = f"no plan beats {_precisely(result.bound or 0)} (gap {_gap(result.gap)})"
     return f"{status}: {reached}; {proof}.{partial}"
+
+
+def not_covered(case: Case) -> str:
+    """Names the parts whose rows were skipped."""
+    names = case.assembly.uncovered
+    verb = "is" if len(names) == 1 else "are"
+    return f"{counted(len(names), 'part')} {verb} not covered: {listed(names, len(names), _TOP)}."
 
 
 def _precisely(figure: float) -> str:
@@ -171,5 +179,8 @@ def of_result(result: Assessment) -> Summary:
     if len(broken) > _MOST_LINES:
         broken[_MOST_LINES:] = [f"- and {len(broken) - _MOST_LINES:,} more"]
     return Summary(
-        title, [verdict(result), *broken, stock, *result.notes], sections, result.warnings
+        title,
+        [verdict(result), *broken, understood(result.case.inputs), stock, *result.notes],
+        sections,
+        result.warnings,
     )

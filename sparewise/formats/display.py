@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len, set_cell_size
 
+from sparewise.formats.wording import Minor
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDEST = 46  # of a cell, so that a table of a name and three figures fits in 80 columns
 
@@ -89,18 +91,31 @@ class Summary:
     sections: Sequence[Section] = ()
     warnings: Sequence[str] = ()
 
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings that could change the result. They stand beside the first line."""
+        return [warning for warning in self.warnings if not isinstance(warning, Minor)]
+
+    @property
+    def minor(self) -> list[str]:
+        return [warning for warning in self.warnings if isinstance(warning, Minor)]
+
     def text(self) -> str:
-        head = printable("\n".join([self.title, *self.lines]))
-        warnings = [printable("\n".join(f"Warning: {w}" for w in self.warnings))]
-        return "\n\n".join(filter(None, [head, *(s.text() for s in self.sections), *warnings]))
+        doubts, minor = ([f"Warning: {w}" for w in some] for some in (self.doubts, self.minor))
+        head = printable("\n".join([self.title, *self.lines[:1], *doubts, *self.lines[1:]]))
+        tables = (section.text() for section in self.sections)
+        return "\n\n".join(filter(None, [head, *tables, printable("\n".join(minor))]))
 
     def html(self) -> str:
         lines = "<br>".join(map(escape, self.lines))
-        warnings = "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in self.warnings)
+        doubts, minor = (
+            "".join(f"<p><b>Warning:</b> {escape(w)}</p>" for w in some)
+            for some in (self.doubts, self.minor)
+        )
         tables = "".join(section.html() for section in self.sections)
         # The class keeps a notebook from typesetting text between two dollar signs.
         head = f"<p><b>{escape(self.title)}</b><br>{lines}</p>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{head}{warnings}{tables}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{head}{doubts}{tables}{minor}</div>'
 
 
 class Summarised(ABC):

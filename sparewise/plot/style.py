@@ -40,6 +40,7 @@ AXES = {
     "max_weight": "Cap on weight (kg)",
     "min_support": "Floor on support (probability)",
 }
+_NO_TEX: Any = {"text.usetex": False}  # whatever the host has set: users' text stays text
 _CHINESE_FONTS = (
     "Microsoft YaHei",
     "PingFang SC",
@@ -51,6 +52,10 @@ _CHINESE_FONTS = (
 
 class Picture(Figure):
     """A figure that needs no pyplot, and so no window and no global state."""
+
+    def savefig(self, *given: Any, **named: Any) -> None:
+        with matplotlib.rc_context(_NO_TEX):  # ticks are made only now
+            super().savefig(*given, **named)
 
     def _repr_png_(self) -> bytes:
         self.savefig(image := io.BytesIO(), format="png")
@@ -75,7 +80,7 @@ def canvas(title: str, height: float = 4.0, columns: int = 1) -> Iterator[tuple[
         "grid.color": "#e6e6e6",
         "legend.frameon": False,
     }
-    with matplotlib.rc_context(look):
+    with matplotlib.rc_context(look | _NO_TEX):
         figure = Picture(figsize=(7.6, height), dpi=100, layout="constrained")
         figure.suptitle(literal(title, 90), x=0.01, ha="left", fontweight="bold")
         yield figure, figure.subplots(1, columns, sharey=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparewise.formats.wording import listed
+from sparewise.formats.wording import Minor, listed, ranked
 from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, overruled, review
 from sparewise.reading.findings import MEASURES
@@ -50,6 +50,7 @@ class Assembly:
     warnings: list[str]
     skipped: list[dict[str, object]]
     partial_totals: list[str]
+    uncovered: list[str]  # the parts with a skipped row, as a reader knows them
 
 
 def assemble(inputs: Inputs, job: Job) -> Assembly:
@@ -85,9 +86,12 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     warnings += [warning for each in manifests for warning in _unknown_measures(each, partial)]
     if len(over := np.flatnonzero(fleet.parts.on_hand > fleet.parts.max_quantity)):
         names = listed(map(fleet.describe_part, over), len(over))
-        warnings.append(f"Stock aboard is above max_quantity, so none is bought, for {names}.")
+        warnings.append(
+            Minor(f"Stock aboard is above max_quantity, so none is bought, for {names}.")
+        )
     skipped = [row for each in reviews for row in each.skipped()]
-    return Assembly(job, fleet, manifests, list(dict.fromkeys(warnings)), skipped, partial)
+    uncovered = list(dict.fromkeys(name for each in reviews for name in each.uncovered()))
+    return Assembly(job, fleet, manifests, ranked(warnings), skipped, partial, uncovered)
 
 
 def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
@@ -149,11 +153,13 @@ def _unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[st
         unknown = np.isnan(getattr(manifest.parts, name))
         if name in manifest.source.absent:
             if name in partial:
-                yield f"{findings.source} has no {name} column, so the total {name} is partial."
+                yield Minor(
+                    f"{findings.source} has no {name} column, so the total {name} is partial."
+                )
         elif unknown.any():
             problems = (p for p in findings.problems if p.column == name)
             reasons = [findings.describe(p) for p in problems if not p.message.startswith("blank")]
             rows = findings.rows(manifest.first_rows[unknown])
             total = "partial" if name in partial else "not known"
             head = f"{findings.source}: {rows}: no {name}, so the total {name} is {total}."
-            yield "\n- ".join([head, *reasons])
+            yield Minor("\n- ".join([head, *reasons]))

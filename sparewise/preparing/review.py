@@ -6,12 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from sparewise.formats.wording import counted, listed
+from sparewise.formats.wording import counted, listed, ranked
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.reading.findings import Problem
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
+from sparewise_model.demand.positions import by_date
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Positions, Withdrawals
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
@@ -75,6 +76,13 @@ class ShipReview:
         head = f"{count} left out, so the result is partial and its support does not count them:"
         return "\n".join([f"{self.source.table.source}: {head}", *self._listed()])
 
+    def uncovered(self) -> Iterator[str]:
+        source, ship = self.source, f" on {self.ship.name}" if self.ship.name else ""
+        for row in np.flatnonzero(~self.kept):
+            label = source.parts.label[source.stock[row]]
+            name = "" if source.names is None or source.names[row] in label else source.names[row]
+            yield f"{label} {name}".strip() + ship
+
     def skipped(self) -> Iterator[dict[str, object]]:
         first: dict[int, Problem] = {}
         for problem in reversed(self.problems):
@@ -100,7 +108,7 @@ def review(
     skip = settings.on_bad_row == "skip"
     refusals += [r.refusal(skip) for r in reviews if r.problems and not (skip and r.can_skip)]
     if refusals:
-        warnings = (f"Warning: {warning}" for each in reviews for warning in each.warnings)
+        warnings = (f"Warning: {w}" for w in ranked(w for each in reviews for w in each.warnings))
         raise InputError("\n".join(dict.fromkeys([*refusals, *warnings])))
     return reviews
 
@@ -126,13 +134,16 @@ def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> I
 
 def _in_service(rows: Positions, mission: float, factors: Mapping[str, float]) -> Positions:
     duty = np.minimum(rows.horizon * factors.get("duty", 1), 1)
-    return replace(
+    mission, limits = mission * factors.get("mission", 1), factors.get("life_limit", 1)
+    running = replace(
         rows,
         scale=rows.scale * (factors.get("life", 1) / factors.get("rate", 1)),
-        horizon=duty * (mission * factors.get("mission", 1)),
+        horizon=duty * mission,
         age=rows.age * factors.get("age", 1),
-        life_limit=rows.life_limit * factors.get("life_limit", 1),
+        life_limit=rows.life_limit * limits,
+        calendar_limit=rows.calendar_limit * limits,
     )
+    return by_date(running, mission)
 
 
 def _withdrawals(

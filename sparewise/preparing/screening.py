@@ -30,7 +30,9 @@ def screen(
     if method == "equivalent-rate":
         message = "method equivalent-rate cannot express it. Use method exact."
         findings.bad_rows("age", rows.age > 0, message)
-        findings.bad_rows("life_limit", np.isfinite(rows.life_limit), message)
+        dated = np.isfinite(rows.calendar_limit)
+        findings.bad_rows("life_limit", np.isfinite(rows.life_limit) & ~dated, message)
+        findings.bad_rows("calendar_limit", dated, message)
         rows = positions.equivalent_rate(rows)
     _doubt_ages(parts.records.beliefs, rows, findings)
     with np.errstate(over="ignore"):

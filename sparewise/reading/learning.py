@@ -8,9 +8,10 @@ import numpy as np
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
+from sparewise.reading.usage.matching import for_parts
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.consumption import VAGUE, Consumption, consumed
-from sparewise_model.demand.positions import long_run_rate, mean_life
+from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
 from sparewise_model.fitting.beliefs import Beliefs, believe, of_rates
 from sparewise_model.fleet import Parts, Positions
 from sparewise_model.lifetimes import EXPONENTIAL, WEIBULL
@@ -68,8 +69,9 @@ class Learner:
         if not evidence.source.any():
             return self.rows, learnt
         stated, self.rows = self.rows, self.rows[np.arange(len(self.rows))]
-        self._running = stated.installed * stated.horizon
-        self._rate, self._mean = self._running * long_run_rate(stated), mean_life(stated)
+        dated = by_date(stated, 1.0)
+        self._running = dated.installed * dated.horizon
+        self._rate, self._mean = self._running * long_run_rate(dated), mean_life(stated)
         self._worth = np.divide(
             1, stated.rate_cv**2, out=np.full(len(stated), VAGUE), where=stated.rate_cv > 0
         )
@@ -147,7 +149,9 @@ class Learner:
                 f"{self.findings.rows(worn)}: a count of failures says nothing of wear, so the life"
                 " is taken as exponential, from its stated mean. To keep it, say --trust stated."
             )
-        if (due := rows & np.isfinite(self.rows.life_limit)).any():
+        if (
+            due := rows & np.isfinite(np.minimum(self.rows.life_limit, self.rows.calendar_limit))
+        ).any():
             self._believe(learnt, due, np.arange(due.sum()), of_rates(failures[due], exposure[due]))
         rows &= ~due
         self.rows.kind[rows], self.rows.shape[rows], self.rows.age[rows] = EXPONENTIAL, 1, 0
@@ -161,7 +165,10 @@ class Learner:
         learnt.with_history = parts = np.unique(self.stock[rows])
         counts = counts if len(parts) == len(counts) else counts[parts]
         prices = self.parts.cost[parts]
-        learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts))
+        signed = drawn.signed
+        if signed is not None:
+            signed = for_parts(replace(drawn, counts=signed), self.parts.label, "")[0][parts]
+        learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts), signed)
         self._silence(rows)
 
     def _from_totals(self, learnt: Learnt) -> None:
@@ -182,6 +189,7 @@ class Learner:
         """Usage covers every replacement at these positions, so they add none of their own."""
         self.rows.kind[rows], self.rows.shape[rows], self.rows.rate_cv[rows] = EXPONENTIAL, 1, 0
         self.rows.scale[rows], self.rows.life_limit[rows] = np.inf, np.inf
+        self.rows.calendar_limit[rows] = np.inf
 
     def _doubt_the_prior(self, rows: Ints, seen: Floats, expected: Floats) -> None:
         if len(rows := rows[(seen >= _SEVERAL) & (seen > _SEVERAL * expected)]):

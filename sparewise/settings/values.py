@@ -3,11 +3,12 @@
 import math
 import os
 import re
+import unicodedata
 from calendar import monthrange
 from datetime import date, timedelta
 from decimal import Decimal
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import BeforeValidator, PositiveInt
 
@@ -16,6 +17,11 @@ from sparewise.settings import vocabulary
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
 _THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
 _DATE = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
+_LARGEST = 1e308  # of a double
+_SIGNS = "|".join(map(re.escape, sorted(vocabulary.CURRENCIES, key=len, reverse=True)))
+_CURRENCY = re.compile(rf"^(?:{_SIGNS}) ?| ?(?:{_SIGNS})$", re.IGNORECASE)
+# Money has at most two decimals, so three digits after a comma are thousands.
+_GROUPED = re.compile(r"([1-9]\d{0,2}([,.' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d\d?))?")
 _MONEY = {"k": 1e3, "m": 1e6, "million": 1e6, "万": 1e4}
 
 
@@ -23,9 +29,17 @@ def amount(value: object, dimension: str | None = None) -> float:
     """A number, or text such as "90 d", in hours, kg or m³."""
     if isinstance(value, timedelta) and dimension == "time":
         return value / timedelta(hours=1)
-    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+    if getattr(getattr(value, "dtype", None), "kind", "") == "m":  # numpy's timedelta64
+        return amount(_as_timedelta(value), dimension)
+    if (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and -_LARGEST < cast(float, value) < _LARGEST
+    ):
         return float(value)
-    text = value.lstrip("$£€¥" if dimension == "money" else "") if isinstance(value, str) else ""
+    text = value if isinstance(value, str) else ""
+    if dimension == "money":
+        text = _money(text)
     match = _AMOUNT.fullmatch(text.replace(",", "") if _THOUSANDS.fullmatch(text) else text)
     if match is None or not math.isfinite(number := float(match[1])):
         raise ValueError("write a finite number, with a decimal point and no thousands separator")
@@ -36,6 +50,23 @@ def amount(value: object, dimension: str | None = None) -> float:
         known = "" if dimension == "money" else vocabulary.unit_names(dimension)
         raise ValueError(f"its unit must be one of {known}" if known else "write a plain number")
     return number * unit.size
+
+
+def _as_timedelta(value: Any) -> object:
+    """Months and years have no fixed length there, so they are left as text, and get ours."""
+    return str(value) if value.dtype.name[-3:] in ("[M]", "[Y]") else value.astype("m8[us]").item()
+
+
+def _money(text: str) -> str:
+    """Without its currency, and without marks that can only part thousands."""
+    bare = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).strip())
+    if bare != text.strip() and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", bare):
+        raise ValueError(f"{bare} could be {bare.replace('.', '')}: write it with no separator")
+    if grouped := _GROUPED.fullmatch(bare):
+        whole, mark, cents = grouped.groups()
+        if mark != "." or cents or whole.count(".") > 1:
+            return f"{whole.replace(mark, '')}.{cents or 0}"
+    return bare
 
 
 def measured(dimension: str | None = None, positive: bool = False) -> BeforeValidator:

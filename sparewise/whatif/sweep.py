@@ -1,5 +1,6 @@
 """A grid of solves, in this process or on any executor."""
 
+import math
 import multiprocessing
 import pickle
 import signal
@@ -7,11 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import pandas as pd
 
+from sparewise.formats.wording import ranked
 from sparewise.preparing.case import Case
 from sparewise.preparing.review import overruled
 from sparewise.scenario import Scenario, inputs_of
@@ -19,6 +21,7 @@ from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
+MOST_CASES = 100_000
 _LEAVE_DEMAND = ("min_", "max_", "budget", "objective", "groups", "gap", "factors.cost")
 
 
@@ -56,9 +59,7 @@ def sweep(
     except KeyboardInterrupt:
         stopped = "interrupted"
     frame = tidy(cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))))
-    warnings = list(
-        dict.fromkeys([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
-    )
+    warnings = ranked([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
     frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
     return frame
 
@@ -79,11 +80,13 @@ def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
         if (
             isinstance(values, str)
             or not isinstance(values, Iterable)
-            or not (each := list(values))
+            or not (each := list(islice(values, MOST_CASES + 1)))
         ):
             raise InputError(f"{key} must be given a list of values to sweep.")
-        grid[key] = [checked(key, value) for value in each]
-    return grid
+        grid[key] = each
+    if math.prod(map(len, grid.values())) > MOST_CASES:
+        raise InputError(f"A sweep is limited to {MOST_CASES:,} cases. Give fewer values.")
+    return {key: [checked(key, value) for value in each] for key, each in grid.items()}
 
 
 class _Solver:
@@ -162,8 +165,12 @@ def _workers(
                 for worker in set(multiprocessing.active_children()) - others:
                     worker.terminate()
                 raise
-    else:
+    elif hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another kind
+        yield executor.get_executor(pure=False)  # type: ignore[union-attr]
+    elif executor is None or hasattr(executor, "submit"):
         yield executor
+    else:
+        raise InputError("executor must be a concurrent.futures.Executor, or a Dask Client.")
 
 
 def _dask_client(scheduler: str) -> Any:

@@ -48,7 +48,8 @@ def page(result: Any) -> str:
     return template.render(
         said=said,
         verdict=list(_verdict(result)) if isinstance(result, Evaluation) else [],
-        warnings=result.attrs.get("warnings", []) if is_frame else said.warnings,
+        warnings=result.attrs.get("warnings", []) if is_frame else said.doubts,
+        minor=said.minor,
         sections=[section.html() for section in said.sections],
         pictures=list(map(_embedded, _pictures(result))),
         tables={title: _listing(table) for title, table in tables.items()},
@@ -80,7 +81,8 @@ def _verdict(result: Evaluation) -> Iterator[str]:
             proof = f"It is not proven to be the best: another could be up to {near} better"
         yield f"It meets every requirement. {proof}."
     if result.partial:
-        yield "This result is partial: some rows were left out, and their risk is not counted."
+        left_out = summary.not_covered(assessment_of(result).case)
+        yield f"This result is partial: the risk of what was left out is not counted. {left_out}"
 
 
 def _pictures(result: Any) -> Iterator[Figure]:

@@ -30,7 +30,7 @@ def test_a_mission_takes_a_unit(three_parts, text, hours):
         ({"min_support": 95}, "for 95% write 0.95"),
         ({"min_support": 1}, "below 1"),
         ({"budget": -1}, "cannot be negative"),
-        ({"budget": "1,250"}, "no thousands separator"),
+        ({"max_weight": "1,250"}, "no thousands separator"),
         ({"budget": float("nan")}, "finite number"),
         ({"budget": True}, "finite number"),
         ({"mission": "3 parsecs"}, "must be one of h, d"),

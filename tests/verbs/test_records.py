@@ -258,3 +258,12 @@ def test_the_commands_write_their_files(command, tmp_path, suffix):
         assert (done.status, out.exists()) == (0, True)
     assert done.json[0]["distribution"] == "weibull"
     assert "is an input" in command("solve", scenario, "--out", usage).err
+
+
+def test_a_later_return_does_not_leak_into_a_back_test(wide):
+    returned = wide.assign(**{MONTHS[-1]: -wide[MONTHS[:-1]].sum(axis=1) // 2})
+    one, other = (
+        sw.backtest(sw.Scenario(table, usage_sign="positive", **PLAN)).cost
+        for table in (wide, returned)
+    )
+    assert one == other

@@ -96,6 +96,14 @@ def test_a_sweep_is_the_same_on_processes_threads_and_dask(ship):
         )
 
 
+def test_a_dask_client_serves_as_an_executor(ship):
+    from distributed import Client
+
+    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        swept = sw.sweep(ship, min_support=[0.9], executor=client)
+    assert swept["status"].tolist() == ["optimal"]
+
+
 def test_a_lost_worker_keeps_the_finished_cases(ship):
     class LosesItsWorker(ProcessPoolExecutor):
         def submit(self, job, scenario, changes):

@@ -20,6 +20,24 @@ def mean_life(rows: Positions) -> Floats:
     return mean
 
 
+def by_date(rows: Positions, mission: float) -> Positions:
+    """With each calendar limit as a limit on running time, given the mission's calendar hours.
+
+    A unit runs evenly through its time in place. One that never runs never fails, but falls due.
+    """
+    if not mission or not (dated := np.isfinite(rows.calendar_limit)).any():
+        return rows
+    idle = dated & (rows.horizon == 0)
+    horizon = np.where(idle, mission, rows.horizon)
+    due = np.where(dated, rows.calendar_limit, 1) * (horizon / mission)
+    limit = np.where(
+        dated, np.minimum(np.where(idle, np.inf, rows.life_limit), due), rows.life_limit
+    )
+    return replace(
+        rows, horizon=horizon, scale=np.where(idle, np.inf, rows.scale), life_limit=limit
+    )
+
+
 def long_run_rate(rows: Positions) -> Floats:
     """Replacements an hour at one running position: 1 / E[min(life, life_limit)]."""
     between = np.minimum(mean_life(rows), rows.life_limit)

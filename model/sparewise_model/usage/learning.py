@@ -1,6 +1,7 @@
 """From a history to what is known of each part's demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -25,10 +26,27 @@ class History:
     price: Floats  # by part, like the next two; NaN if unknown
     stated_rate: Floats  # demands an hour by the stated life; NaN if none, or not trusted
     stated_worth: Floats  # the number of demands that the stated life counts for
+    signed: Ints | None = None  # as `counts`, before any returns were netted
 
     def of(self, rows: Ints) -> "History":
-        by_part = (self.price, self.stated_rate, self.stated_worth)
-        return History(self.counts[rows], self.period, *(column[rows] for column in by_part))
+        by_part = self.price[rows], self.stated_rate[rows], self.stated_worth[rows]
+        signed = None if self.signed is None else self.signed[rows]
+        return History(self.counts[rows], self.period, *by_part, signed)
+
+    def before(self, origin: int) -> "History":
+        """As it stood at the start of that period, when no later return was known."""
+        if self.signed is None:
+            return replace(self, counts=self.counts[:, :origin])
+        return replace(self, counts=netted(self.signed[:, :origin])[0], signed=None)
+
+
+def netted(signed: Any) -> tuple[Any, Any]:
+    """A period's net return cancels the latest issues before it. Also what is left, below 0."""
+    net, owed = np.empty_like(signed), np.zeros_like(signed[:, 0])
+    for period in reversed(range(signed.shape[1])):
+        owed = owed + signed[:, period]
+        net[:, period], owed = owed.clip(0), owed.clip(None, 0)
+    return net, owed
 
 
 @dataclass(frozen=True, eq=False)

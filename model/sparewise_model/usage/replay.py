@@ -1,7 +1,7 @@
 """The back-test: plan from the periods before an origin, and check against those after it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +97,7 @@ def replay(history: History, periods: int, trial: Trial, model: Model = learned)
     """Every model meets the same parts and kits. A window before any demand is left out."""
     windows = []
     for origin in origins(history.counts.shape[1], periods, trial.windows):
-        past = replace(history, counts=history.counts[:, :origin])
+        past = history.before(origin)
         if (plans := planned(past, periods, trial, model)) is not None:
             windows.append(_checked(plans, history.counts[:, origin : origin + periods], origin))
     return windows

@@ -9,6 +9,7 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.usage.grids import Grid
 from sparewise_model.arrays import Floats, Ints, Texts
 from sparewise_model.errors import InputError
+from sparewise_model.usage.learning import netted
 
 MOST_PERIODS = 2_000
 MOST_COUNTS = 50_000_000  # parts times periods
@@ -29,6 +30,7 @@ class Drawn:
     digest: str
     how_read: str
     warnings: list[str]
+    signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
 
 
 def refuse_if_bad(findings: Findings) -> None:
@@ -56,6 +58,9 @@ def tally(
     labels: Texts, net: Floats, periods: range, grid: Grid, findings: Findings, digest: str
 ) -> Drawn:
     """`net` is issues less returns by part and period, and is overwritten."""
+    signed = None
+    if (net < 0).any():
+        signed = np.ceil(net.round(_DECIMALS).clip(-MOST_QUANTITY, MOST_QUANTITY)).astype(np.int64)
     _net_returns(net, findings)
     net.round(_DECIMALS, out=net)
     if len(large := labels[net.max(axis=1) > MOST_QUANTITY]):
@@ -70,19 +75,17 @@ def tally(
     _question_quiet_periods(np.count_nonzero(counts, axis=0), periods, grid, findings)
     notes = [f"usage of {counted(len(labels), 'part')} over {grid.span(periods)}", *findings.notes]
     how_read = f"{findings.source}: {'; '.join(notes)}."
-    return Drawn(labels, counts, grid.hours, findings.source, digest, how_read, findings.warnings)
+    return Drawn(
+        labels, counts, grid.hours, findings.source, digest, how_read, findings.warnings, signed
+    )
 
 
 def _net_returns(net: Floats, findings: Findings) -> None:
-    """A period's net return cancels the latest issues before it."""
     rows = np.flatnonzero(net.min(axis=1) < 0)
     if not len(rows):
         return
-    returned, owed = 0.0, np.zeros(len(rows))
-    for period in reversed(range(net.shape[1])):
-        own = net[rows, period]
-        returned -= own.clip(None, 0).sum()
-        net[rows, period], owed = (own + owed).clip(0), (own + owed).clip(None, 0)
+    returned = -net[rows].clip(None, 0).sum()
+    net[rows], owed = netted(net[rows])
     for amount, fate in (
         (returned + owed.sum(), "netted against the issues of earlier periods"),
         (-owed.sum(), "left out, with no issue before them"),

@@ -1,0 +1,47 @@
+"""What was understood of the mission and the limits, said back with units."""
+
+from collections.abc import Iterator
+
+from sparewise.formats.display import number
+from sparewise.formats.wording import listed
+from sparewise.preparing.inputs import Inputs
+from sparewise.settings.schema import Requirements
+
+_DAY = 24.0
+_MOST_SHIPS = 6  # more are in the table of ships
+_LIMITS = {
+    "min_support": "support at least {}",
+    "min_part_support": "each part's support at least {}",
+    "min_part_utilization": "each part's utilization at least {}",
+    "min_cost_ratio": "cost ratio at least {}",
+    "max_shortage": "at most {} unmet demands",
+    "budget": "spend at most {}",
+    "max_volume": "volume at most {} m³",
+    "max_weight": "weight at most {} kg",
+}
+
+
+def duration(hours: float) -> str:
+    """In both units, so that 90 hours cannot pass for 90 days."""
+    return f"{number(hours)} h ({number(hours / _DAY)} {'day' if hours == _DAY else 'days'})"
+
+
+def understood(inputs: Inputs) -> str:
+    settings = inputs.settings
+    said = list(_of(settings))
+    said += [f"{name} × {number(factor)}" for name, factor in settings.factors.items()]
+    ships = [
+        f"{ship.name}: {', '.join(own)}" for ship in settings.ships if (own := list(_of(ship)))
+    ]
+    parts = [", ".join(said), listed(ships, len(ships), _MOST_SHIPS, "; ")]
+    return f"Asked for: {'; '.join(filter(None, parts))}."
+
+
+def _of(level: Requirements) -> Iterator[str]:
+    if level.mission is not None:
+        yield f"a mission of {duration(level.mission)}"
+    for name, words in _LIMITS.items():
+        if (value := getattr(level, name)) is not None:
+            yield words.format(number(value))
+    if floors := [f"{name} {number(floor)}" for name, floor in level.groups.items()]:
+        yield f"groups' support at least {listed(floors, len(floors), 5, ' / ')}"
