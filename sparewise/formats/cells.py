@@ -1,7 +1,8 @@
 """Sheets of cells as the user sees them, and the limits on their size."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,15 @@ from sparewise_model.errors import InputError
 MOST_BYTES = 500_000_000
 MOST_UNPACKED_BYTES = 2_000_000_000
 MOST_ROWS = 5_000_000
+MOST_COLUMNS = 16_384  # as in Excel
 MOST_CELLS = 60_000_000
+EXACT_DIGITS = 15  # that a spreadsheet keeps of a number
+
+
+class Percentage(float):
+    """A number that its cell shows as a percentage: 0.5 for 50%."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +35,16 @@ class Sheet:
     separator: str | None = None
     encoding: str | None = None
     merged: Mask | None = None  # the cells that show the value of one above
-    formats: str = ""  # the words that cell formats add to numbers, each in brackets
+    words: Mapping[int, set[str]] = field(default_factory=dict)  # that formats add, by column
+    zeros: Sequence[tuple[int, int]] = ()  # formulas whose 0 may never have been calculated
+    doubt: str = ""  # about the encoding
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
     if rows > MOST_ROWS:
         raise InputError(f"{source} has more than {MOST_ROWS:,} rows, which is the limit.")
+    if columns > MOST_COLUMNS:
+        raise InputError(f"{source} has {columns:,} columns, and the limit is {MOST_COLUMNS:,}.")
     if rows * columns > MOST_CELLS:
         raise InputError(
             f"{source} spans {rows:,} rows and {columns:,} columns, and the limit is"

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.cells import MOST_ROWS, Sheet, check_size
-from sparewise_model.arrays import Ints
+from sparewise_model.arrays import Ints, Texts
 from sparewise_model.errors import InputError
 
 _MARKS = {
@@ -23,6 +23,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _FOREIGN = re.compile(r"[^\x00-\x7f]+")
+_SAMPLE = 1_000_000  # characters, from which an encoding is judged
+_EVERYDAY = re.compile(rb"[\xb0-\xd7][\xa1-\xfe]")  # the 3,755 commonest characters of GBK
+_CAPITALS = re.compile(rb"[\xc0-\xd6\xd8-\xde]{2}")  # accented ones, in Windows-1252
+_NUMBER_OR_BLANK = re.compile(r"\W*(?:\d.*)?")
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
@@ -52,40 +56,63 @@ def _detected(data: bytes) -> str:
         data.decode("utf-8")
         return "utf-8"
     with suppress(UnicodeDecodeError):
-        if _is_chinese(data.decode("gb18030")[:1_000_000]):
+        if _votes_for_chinese(data.decode("gb18030")[:_SAMPLE]) > 0:
             return "gb18030"
     return "cp1252"
 
 
-def _is_chinese(text: str) -> bool:
+def _votes_for_chinese(text: str) -> int:
     """Western letters read as GBK give rare characters, or lone ones inside Latin words."""
     votes = 0
     for match in _FOREIGN.finditer(text):
         run, (start, end) = match[0], match.span()
         common = len(run.encode("gb2312", "ignore")) // 2
         beside = text[start - 1 : start] + text[end : end + 1]
-        stray = len(run) == 1 and any(letter.isalnum() for letter in beside)
-        votes += -1 if stray else 2 * common - len(run)
-    return votes > 0
+        if len(run) > 1 or not any(letter.isalnum() for letter in beside):
+            votes += 2 * common - len(run)
+        elif not _EVERYDAY.fullmatch(pair := run.encode("gb18030")):
+            votes -= 1
+        elif not _CAPITALS.fullmatch(pair) or not any(map(str.isupper, beside)):
+            votes += 1  # 1号 is likelier than 1ºÅ
+        elif beside.isalpha() and len(beside) == 2:
+            votes -= 1  # as in AÇÃO. At the end of a word, as in O型, it could be either
+    return votes
+
+
+def _doubt(data: bytes) -> str:
+    """About text that was taken for Windows-1252, if it reads as well in GBK."""
+    with suppress(UnicodeDecodeError):
+        text = data.decode("gb18030")[:_SAMPLE]
+        if _votes_for_chinese(text) == 0 and (run := _FOREIGN.search(text)):
+            chinese = run[0][:10]
+            western = chinese.encode("gb18030").decode("cp1252")
+            return (
+                f"it was read as Western text, with {western!r}. If that should be {chinese!r},"
+                " say --encoding gbk; if not, --encoding cp1252."
+            )
+    return ""
 
 
 def read(
     data: bytes, source: str, encoding: str | None, score: Callable[[list[str]], int]
 ) -> Sheet:
     """`score` says how much a row looks like a header, which decides the separator."""
-    text, encoding = decode(data, source, encoding)
+    text, used = decode(data, source, encoding)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if stated := re.match(r'"?sep=([ -!#-~\t])"?\n', text):
         separator, text = stated[1], text[stated.end() :]
     else:
-        separator = max(",;\t|", key=lambda mark: _fit(text[:100_000], mark, score))
-    fields = _count_fields(text, separator, source)
+        start = text[:100_000]
+        separator = max(",;\t|", key=lambda mark: _fit(start, mark, score))
+    encoded = text.encode(errors="replace")
+    del text  # a large file is held as few times as can be
+    fields = _count_fields(encoded, separator, source)
     check_size(source, len(fields), width := int(fields.max(initial=0)))
     if not width:
         return Sheet(np.empty((0, 0), dtype=object))
     try:
         cells = pd.read_csv(
-            io.BytesIO(text.encode()),
+            io.BytesIO(encoded),
             sep=separator,
             names=range(width),
             dtype=object,
@@ -97,18 +124,36 @@ def read(
         cells = np.empty((0, 0))
     if len(cells) != len(fields):
         raise InputError(f"{source} cannot be split into rows. Save it again from a spreadsheet.")
-    if text.count("\n", 0, -1) >= len(fields):  # a cell has several lines: are they rows?
-        for (row, _), cell in np.ndenumerate(cells):
-            if "\n" in cell and cell.count(separator) >= max(width - 1, 1):
+    if encoded.count(b"\n", 0, -1) >= len(fields):  # a cell has several lines: are they rows?
+        for (row, column), cell in np.ndenumerate(cells):
+            if "\n" in cell and _holds_rows(cells[row, : fields[row]], column, separator):
                 raise _stray_quote(source, row + 1)
-    return Sheet(cells, None, fields, separator, encoding)
+    doubt = _doubt(data) if used == "cp1252" and not encoding else ""
+    return Sheet(cells, None, fields, separator, used, doubt=doubt)
 
 
-def _count_fields(text: str, separator: str, source: str) -> Ints:
+def _holds_rows(row: Texts, column: int, separator: str) -> bool:
+    """Did two stray quotation marks join rows into this cell, or is it a note of several lines?
+
+    Without the marks, a row would have all its cells, and numbers where the first has them.
+    """
+    if row[column].count(separator) < max(len(row) - 1, 1):
+        return False
+    first, *others = (line.split(separator) for line in row[column].split("\n"))
+    first = [*row[:column], *first]
+    others[-1] += list(row[column + 1 :])
+    numeric = [at for at, cell in enumerate(first[: len(row)]) if re.match(r"\W*\d", cell)]
+    whole = [line for line in others if len(line) >= len(row)]
+    if not numeric:  # as in a header
+        return any(len(line) == len(first) for line in whole)
+    return any(_NUMBER_OR_BLANK.fullmatch(line[at]) for line in whole for at in numeric)
+
+
+def _count_fields(encoded: bytes, separator: str, source: str) -> Ints:
     """pandas is quicker at the cells, but it pads short rows and forgives stray quotes."""
-    lines, counts = io.StringIO(text), list[int]()
+    lines, counts = io.TextIOWrapper(io.BytesIO(encoded), "utf-8", newline="\n"), list[int]()
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    quoted = '"' in text
+    quoted = b'"' in encoded
     each = map(len, rows) if quoted else map(str.count, lines, repeat(separator))
     try:
         counts += islice(each, MOST_ROWS + 1)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,10 @@ def cells(series: pd.Series) -> list[Any]:
     undefined = ~np.isfinite(series) if series.dtype.kind == "f" else series.isna()
     for at in np.flatnonzero(undefined.fillna(True)):
         values[at] = None
+    if series.dtype == object:  # a user's own column. JSON has no infinity
+        return [
+            str(v) if isinstance(v, float | np.floating) and math.isinf(v) else v for v in values
+        ]
     return values
 
 

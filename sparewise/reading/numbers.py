@@ -1,5 +1,6 @@
 """Numbers as people type them. One decimal mark holds for a whole table."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -12,7 +13,7 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.cells import text
+from sparewise.formats.cells import Percentage, text
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Mask, Texts
 
@@ -116,6 +117,8 @@ def parse(cells: Texts, mark: str | None, dimension: str | None, lenient: bool) 
     currencies: set[str] = set()
 
     def one(cell: object) -> tuple[float, float, bool, bool]:
+        if isinstance(cell, Percentage) and dimension == "fraction" and math.isfinite(cell):
+            return cell, 1.0, False, False  # 50% is a half, whatever the header says
         if isinstance(cell, timedelta) and dimension == "time":
             return cell / timedelta(hours=1), 1.0, False, False
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):

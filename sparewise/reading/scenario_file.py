@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,18 @@ from sparewise.reading.table import read_bytes
 from sparewise.settings.schema import SOURCES
 from sparewise_model.errors import InputError
 
+MOST_CHARACTERS = 5_000_000
+MOST_NESTING = 32  # of brackets, or of the dots in a key. A scenario needs four
+
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
+    re.DOTALL,
+)
+_DEEP_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{MOST_NESTING}}}")
 # In "data\new.csv" TOML sees a line break. No path holds one, so a backslash there is meant as is.
 _WINDOWS_PATH = re.compile(
-    r'((?:^|[{,])\s*(?:parts|usage|lives)\s*=\s*)"([^"\n]*\\[^"\n]*)"', re.MULTILINE
+    r'((?:^|[{,])[ \t]*(?:parts|usage|lives)\s*=\s*)"([^"\n\\]*\\[^"\n]*)"', re.MULTILINE
 )
 
 
@@ -23,10 +33,14 @@ def is_scenario_file(path: Path) -> bool:
 def read_scenario(path: Path) -> dict[str, Any]:
     """Its settings, with each table's path taken from the file's folder."""
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).replace("\xa0", " ")
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(f"{path.name} is past the limit of {MOST_CHARACTERS:,} characters.")
     text = _WINDOWS_PATH.sub(_with_slashes, text)
+    if _is_too_deep(text):
+        raise InputError(f"{path.name} is nested past the limit of {MOST_NESTING} levels.")
     try:
         settings = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:  # also for a number of thousands of digits
         number = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1 if number else -1].strip()
         raise InputError(
@@ -39,6 +53,12 @@ def read_scenario(path: Path) -> dict[str, Any]:
             if isinstance(source := table.get(name), str):
                 table[name] = path.parent / source.replace("\\", "/")
     return settings
+
+
+def _is_too_deep(text: str) -> bool:
+    bare = _TEXT_OR_COMMENT.sub("", text)
+    depths = accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[\[\]{}]", bare))
+    return max(depths, default=0) > MOST_NESTING or bool(_DEEP_KEY.search(bare))
 
 
 def _with_slashes(match: re.Match[str]) -> str:

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,8 @@ import pandas as pd
 
 from sparewise.formats import delimited, workbooks
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
-from sparewise.formats.wording import counted, listed
+from sparewise.formats.wording import Minor, counted, listed
+from sparewise.reading import formatting
 from sparewise.reading.findings import Findings
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
@@ -23,6 +26,7 @@ from sparewise_model.errors import InputError
 Judge = Callable[[Sequence[str]], tuple[int, bool]]
 
 _HEADER_WITHIN = 100  # filled rows
+_EXACT = 2**53 - 1  # the largest whole number that no other shares a float with
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
@@ -40,6 +44,7 @@ class Table:
     merged: Mask | None = None
     remarks: str = ""  # the text above the header, and in cell formats
     digest: str = ""  # the file's SHA-256
+    warnings: tuple[str, ...] = ()  # about the file's form
 
     def without(self, rows: Mask, note: str) -> "Table":
         columns = [column[~rows] for column in self.columns]
@@ -60,6 +65,8 @@ class Table:
     def findings(self) -> Findings:
         """To start from: the table's notes, and the rows whose cells may have shifted."""
         findings = Findings(self.source, self.numbers, notes=list(self.notes))
+        for warning in self.warnings:
+            findings.warn(warning, minor=isinstance(warning, Minor))
         if self.surplus is not None:
             findings.bad_rows(
                 None,
@@ -188,8 +195,18 @@ def _from_sheet(
         surplus,
         sheet.separator,
         None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
-        " ".join([*above, sheet.formats]),
+        " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
+        warnings=tuple(formatting.doubts(sheet, headers.tolist())),
     )
+
+
+def _single(cell: object) -> object:
+    """A list, or anything else that no spreadsheet's cell could hold, becomes its text."""
+    if isinstance(cell, Decimal) and cell.is_nan():
+        return None
+    if isinstance(cell, int) and cell.bit_length() > sys.float_info.max_exp:
+        return f"{Decimal(cell):e}"
+    return cell if pd.api.types.is_scalar(cell) else str(cell)
 
 
 def _from_frame(frame: pd.DataFrame) -> Table:
@@ -200,10 +217,16 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     for _, series in frame.items():
         if series.dtype.kind == "f":
             columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
-        elif series.dtype.kind in "iu" and not series.hasnans and series.abs().max() < 2**53:
+        elif (
+            series.dtype.kind in "iu"
+            and not series.hasnans
+            and series.between(-_EXACT, _EXACT).all()
+        ):
             columns.append(series.to_numpy(dtype=float))
         else:
             cells = series.to_numpy(dtype=object, copy=True)
+            if series.dtype.kind in "OV" and pd.api.types.infer_dtype(cells) != "string":
+                cells = np.fromiter(map(_single, cells), dtype=object, count=len(cells))
             cells[pd.isna(cells)] = ""
             columns.append(cells)
     headers = [text(name) for name in frame.columns]

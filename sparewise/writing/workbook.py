@@ -9,7 +9,7 @@ import xlsxwriter
 from rich.cells import cell_len
 
 from sparewise.explaining import summary
-from sparewise.formats.cells import text
+from sparewise.formats.cells import EXACT_DIGITS, text
 from sparewise.formats.display import summary_of
 from sparewise.formats.plain import cells
 from sparewise.results import Evaluation, assessment_of
@@ -35,10 +35,17 @@ def write(result: Any, path: Path) -> None:
             _table(book, "Settings", pd.DataFrame(used, columns=["setting", "value"]), align="left")
 
 
+def _fits_a_number(value: Any) -> bool:
+    """A spreadsheet would round a long whole number, such as a stock code, so that stays text."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return False
+    return abs(value) < 10**EXACT_DIGITS or (abs(value) < 1e300 and not text(abs(value)).isdigit())
+
+
 def _put(sheet: Any, row: int, values: Iterable[Any], looks: Iterable[Any]) -> None:
     """Text is always written as text, so nothing becomes a formula, a link or a number."""
     for column, (value, look) in enumerate(zip(values, looks, strict=False)):
-        if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+        if _fits_a_number(value):
             sheet.write_number(row, column, value, look)
         elif value is not None and value != "":
             shown = value if isinstance(value, str) else text(value)
