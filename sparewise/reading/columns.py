@@ -1,7 +1,7 @@
 """A table's recognised columns as numbers in hours, kg and m³, or as trimmed text."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,14 @@ import pandas as pd
 
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
-from sparewise.reading import numbers
+from sparewise.reading import contents, numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import Header
+from sparewise.reading.headers import places as header_places
 from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
-from sparewise.settings.vocabulary import DIMENSION, TEXT_COLUMNS
+from sparewise.settings.vocabulary import DIMENSION, OPTIONAL, TEXT_COLUMNS
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
 # A dash in these could mean 0 as well as a blank, and the two differ.
@@ -43,15 +44,24 @@ class Columns:
         """Where there is a value, usable or not."""
         return ~np.isnan(self.filled(column, defaults)) | self.invalid.get(column, False)
 
-    def rounding(self, column: str, rows: Ints) -> Floats:
-        """How far off those values may be, relatively, by the digits that they show."""
+    def rounding(self, column: str, rows: Ints, zeros: bool = False) -> Floats:
+        """How far off those values may be, relatively, by the digits that they show.
+
+        With `zeros`, those that end a whole number may come of rounding, down to two figures.
+        """
         if column not in self.cells:
             return np.zeros(len(rows))
-        return _rounding(self.cells[column][rows], self.mark)
+        return _rounding(self.cells[column][rows], self.mark, zeros)
 
 
-def _rounding(cells: Texts, mark: str | None) -> Floats:
-    return np.array([numbers.rounding(cell, mark) for cell in cells], dtype=float)
+def _rounding(cells: Texts, mark: str | None, zeros: bool) -> Floats:
+    off = np.array([numbers.rounding(cell, mark) for cell in cells], dtype=float)
+    if zeros:
+        digits = np.round(0.5 / np.where(off > 1e-15, off, 0.5))  # as one whole number
+        while (rounded := (digits % 10 == 0) & (digits >= 100)).any():
+            digits[rounded] /= 10
+            off[rounded] *= 10
+    return off
 
 
 def _without_dittos(words: Texts) -> Texts:
@@ -91,7 +101,12 @@ def read_columns(
     findings: Findings,
     beside: Sequence[int] = (),
 ) -> Columns:
-    """The columns at `beside` also show the table's decimal mark."""
+    """The columns at `beside` also show the table's decimal mark.
+
+    If nothing names the parts, a column that looks like their names is added to `found`.
+    """
+    if found and found.keys().isdisjoint({"part", "name", *OPTIONAL}):
+        _find_names(table, found, reading)
     numeric = {name: headers for name, headers in found.items() if name not in TEXT_COLUMNS}
     places = [header.place for headers in numeric.values() for header in headers]
     places += beside
@@ -122,6 +137,35 @@ def read_columns(
     return columns
 
 
+def _find_names(table: Table, found: dict[str, list[Header]], reading: Reading) -> None:
+    taken = {header.place for each in found.values() for header in each}
+    settled = (*reading.ignore, *reading.columns.values())
+    taken |= {place for header in settled for place in header_places(table.headers, header)}
+    names = [
+        place
+        for place, title in enumerate(table.headers)
+        if place not in taken
+        and not vocabulary.mentions(title, "other")
+        and contents.are_names(table.columns[place])
+    ]
+    if len(names) == 1:
+        found["name"] = [Header("name", place=names[0])]
+
+
+def _with_percentages(
+    parsed: numbers.Parsed, cells: Texts, mark: str | None, unit: vocabulary.Unit
+) -> numbers.Parsed:
+    """A rate such as 1.5% is per the period that its header gives."""
+    shares = numbers.parse(cells, mark, "fraction", True)
+    percent = parsed.invalid & (shares.size == 0.01)
+    return replace(
+        parsed,
+        values=np.where(percent, shares.values, parsed.values),
+        size=np.where(percent, unit.size / (1 if "%" in unit.name else 100), parsed.size),
+        invalid=parsed.invalid & ~percent,
+    )
+
+
 def _numbers(
     table: Table,
     header: Header,
@@ -136,11 +180,16 @@ def _numbers(
         own, invalid, bare = quick, np.zeros(len(quick), dtype=bool), quick
     else:
         parsed = numbers.parse(cells, columns.mark, dimension, name not in _NO_PLACEHOLDERS)
+        if dimension == "rate" and header.unit and parsed.invalid.any():
+            parsed = _with_percentages(parsed, cells, columns.mark, header.unit)
         bare = np.where(np.isnan(parsed.size), parsed.values, np.nan)
         own = np.where(np.isnan(parsed.size), parsed.values, parsed.values * (parsed.size / size))
         invalid = parsed.invalid | parsed.open
         decimal = " with a decimal comma" if columns.mark == "," else ""
-        findings.bad_rows(name, parsed.invalid, f"not a number{decimal}.", cells)
+        fault = f"not a number{decimal}."
+        if name == "rate" and not header.unit and "%" in "".join(texts(cells[parsed.invalid])):
+            fault += ' A percentage needs its period. If that is a year, say --units rate="per y".'
+        findings.bad_rows(name, parsed.invalid, fault, cells)
         if len(unsure := np.flatnonzero(parsed.open)):
             findings.problem(
                 name,
@@ -151,11 +200,17 @@ def _numbers(
         if len(parsed.currencies) > 1:
             signs = " and ".join(sorted(parsed.currencies))
             findings.problem(name, f"column {title} mixes {signs}. Use one currency.")
-    if size == 0.01 and name not in reading.units and 0 < np.nanmax(bare, initial=0) <= 1:
+    if (
+        dimension == "fraction"
+        and size == 0.01
+        and name not in reading.units
+        and 0 < np.nanmax(bare, initial=0) <= 1
+    ):
         findings.problem(
             name,
             f"{title!r} says per cent, but no value is above 1, as when cells are formatted as"
-            f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, {name}=percent.",
+            f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, --units"
+            f" {name}=percent.",
         )
     columns.shown[header.place] = np.where(invalid, cells, own) if invalid.any() else own
     with np.errstate(over="ignore"):
@@ -168,11 +223,15 @@ def _reconcile(
     """A second header for a column, such as an MTBF in years beside one in hours."""
     name, first = header.column, columns.values[header.column]
     rows = np.flatnonzero(np.abs(first - values) > 1e-9 * np.abs(first))
-    slack = columns.rounding(name, rows) * np.abs(first[rows])
-    slack += _rounding(table.columns[header.place][rows], columns.mark) * np.abs(values[rows])
+    slack = columns.rounding(name, rows, zeros=True) * np.abs(first[rows])
+    slack += _rounding(table.columns[header.place][rows], columns.mark, True) * np.abs(values[rows])
     if len(rows := rows[np.abs(first - values)[rows] > slack * (1 + 1e-9)]):
         one, other = findings.headers[name], table.headers[header.place]
-        fix = "Rename one." if one == other else f'Choose one, as in --columns {name}="{one}".'
+        fix = (
+            "Rename one."
+            if one == other
+            else f'Choose with --columns {name}="{one}" or --columns {name}="{other}".'
+        )
         findings.problem(
             name,
             f"{one!r} and {other!r} both give {name}, and differ in {findings.rows(rows)}. {fix}",

@@ -30,8 +30,9 @@ def read_lives(
 ) -> tuple[Ints, Floats, Floats]:
     """Kind, shape and scale. A row that never fails has an infinite scale, and so has a bad one.
 
-    `scheduled` rows have a life limit, so they need no failure data.
+    `scheduled` rows have a life limit or a calendar limit, so they need no failure data.
     """
+    _drop_whole_lines(columns, defaults, findings)
     kind = _kinds(columns, defaults.get("distribution", ""), findings)
     bad, pattern = kind == _UNKNOWN, kind + 2
     for name in (name for name in LIFE_COLUMNS if name in columns.values):
@@ -56,6 +57,28 @@ def read_lives(
     never = bad | np.isinf(scale)
     shape[never], scale[never] = 1, np.inf
     return np.where(never | (kind == _UNSTATED), EXPONENTIAL, kind), shape, scale
+
+
+def _drop_whole_lines(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> None:
+    """Of an MTBF and a rate that differ by the factor `installed`, one is of all the units."""
+    if "mtbf" not in columns.values or "rate" not in columns.values:
+        return
+    count = columns.filled("installed", defaults, 1)
+    with np.errstate(all="ignore"):
+        apart = np.log(columns.values["mtbf"]) + np.log(columns.values["rate"])
+    rows = np.flatnonzero((count > 1) & np.isfinite(apart) & (np.abs(apart) > 1e-9))
+    slack = 1e-9 - sum(np.log1p(-columns.rounding(n, rows, zeros=True)) for n in ("mtbf", "rate"))
+    for line, unit, sign in (("mtbf", "rate", 1), ("rate", "mtbf", -1)):
+        fits = np.abs(apart[rows] + sign * np.log(count[rows])) <= slack
+        if len(whole := rows[fits & (np.abs(apart[rows]) > slack)]):
+            columns.values[line] = columns.values[line].copy()
+            columns.values[line][whole] = np.nan
+            title = findings.headers[line]
+            findings.warn(
+                f"{findings.rows(whole)}: {title!r} is of the whole line, with all its installed"
+                f" units, so {findings.headers[unit]!r} was taken for each unit. To confirm that,"
+                f' say --ignore "{title}".'
+            )
 
 
 def _kinds(columns: Columns, default_name: str, findings: Findings) -> Ints:
@@ -138,15 +161,15 @@ class _Alike:
     def _needs_distribution(self, given: Mapping[str, Floats], defaults: Mapping[str, Any]) -> bool:
         stated = {**defaults, **given}
         if np.any(stated.get("shape", 1) != 1):
-            name, choices = "shape", "weibull (or gamma)"
+            name, usual, other = "shape", "weibull", "gamma"
         elif spread := [name for name in ("sigma", "sd", "mu") if name in given]:
-            name, choices = spread[0], "lognormal (or normal)"
+            name, usual, other = spread[0], "lognormal", "normal"
         else:
             return False
         self.complain(
             name,
             "no distribution is named for this parameter. Add a distribution column, or say"
-            f" --defaults distribution={choices}.",
+            f" --defaults distribution={usual} or --defaults distribution={other}.",
             np.broadcast_to(stated[name] != 1, len(self.rows)) | (name != "shape"),
         )
         return name != "shape" or bool(np.all(stated["shape"] != 1))
@@ -174,19 +197,23 @@ class _Alike:
         lives = np.array([maps[form](*(given[name] for name in form)) for form in forms])
         best = lives[0]
         if len(differ := np.flatnonzero((np.abs(lives - best) > 1e-9 * best).any(axis=(0, 1)))):
-            off = {name: self.columns.rounding(name, self.rows[differ]) + 1e-9 for name in given}
+            rows = self.rows[differ]
 
-            def span(form: Form) -> tuple[Floats, Floats]:
+            def span(form: Form, zeros: bool) -> tuple[Floats, Floats]:
+                off = {name: self.columns.rounding(name, rows, zeros) + 1e-9 for name in form}
                 ends = ([given[n][differ] * (1 + side * off[n]) for side in (-1, 1)] for n in form)
                 corners = np.array([maps[form](*corner) for corner in product(*ends)])
                 return corners.min(axis=0), corners.max(axis=0)
 
-            low, high = np.array([span(form) for form in forms]).transpose(1, 0, 2, 3)
+            low, high = np.array([span(form, False) for form in forms]).transpose(1, 0, 2, 3)
+            best[:, differ] = lives[(high - low)[:, 1].argmin(axis=0), :, differ].T
+            if (low.max(axis=0) > high.min(axis=0)).any():
+                low, high = np.array([span(form, True) for form in forms]).transpose(1, 0, 2, 3)
             names = [name for name in given if not all(name in form for form in forms)]
             self.complain(
                 names[0],
-                f"{' and '.join(names)} disagree. Check their units, or --ignore one.",
+                f"{' and '.join(names)} disagree. Check their units, or keep the one that is of a"
+                " single unit, and pass over the other with --ignore HEADER.",
                 differ[(low.max(axis=0) > high.min(axis=0)).any(axis=0)],
             )
-            best[:, differ] = lives[(high - low)[:, 1].argmin(axis=0), :, differ].T
         return best[0], best[1]

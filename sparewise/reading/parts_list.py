@@ -25,7 +25,7 @@ from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Parts, Positions
 
-_LIVES = (*LIFE_COLUMNS, "life_limit")
+_LIVES = (*LIFE_COLUMNS, "life_limit", "calendar_limit")
 _NO_LIFE = 'a column that gives the life, such as mtbf. Name it with --columns mtbf="HEADER"'
 _OR_RECORDS = 'Or plan from what was used: --usage FILE, or --columns used="HEADER".'
 

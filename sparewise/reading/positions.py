@@ -21,7 +21,10 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
         return columns.filled(name, defaults, blank)
 
     limit, age, rate_cv = filled("life_limit", np.inf), filled("age", 0), filled("rate_cv", 0)
-    scheduled = np.isfinite(limit) | columns.invalid.get("life_limit", False)
+    calendar = filled("calendar_limit", np.inf)
+    scheduled = columns.given("life_limit", defaults) | columns.given("calendar_limit", defaults)
+    if "calendar_limit" in columns.values:
+        findings.notes.append("calendar_limit runs whether or not the unit does")
     kind, shape, scale = read_lives(columns, defaults, scheduled, findings)
     if "rate_cv" in defaults:  # a default serves only the rows that can have one
         rate_cv[np.isnan(columns.number("rate_cv")) & ((kind != EXPONENTIAL) | scheduled)] = 0
@@ -29,6 +32,7 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
     for undefined, other in (
         (kind != EXPONENTIAL, "a life that is not exponential"),
         (np.isfinite(limit), "life_limit"),
+        (np.isfinite(calendar), "calendar_limit"),
         (age > 0, "age"),
     ):
         message = f"the model does not define rate_cv together with {other}. Blank one of them."
@@ -48,7 +52,7 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
         horizon=filled("duty", 1) * (installed > 0),
         age=age,
         life_limit=limit,
-        calendar_limit=np.full(columns.rows, np.inf),
+        calendar_limit=np.where(installed > 0, calendar, np.inf),
         rate_cv=rate_cv,
         belief=np.full(columns.rows, KNOWN, dtype=np.int32),
     )

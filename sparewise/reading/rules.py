@@ -35,13 +35,17 @@ _RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     "hours": (lambda x: (x > 1e-9) & (x <= 1e30), "must be above 0."),
     "min_support": (lambda x: (x >= 0) & (x < 1), _SHARE.replace("to 1", "to below 1")),
     "k_factor": (lambda x: (x >= 1e-9) & (x <= 1e9), "must be above 0 (from 1e-9 to 1e9)."),
-    "life_limit": (lambda x: x > 1e-100, "must be above 0. Leave it blank where there is none."),
+    **dict.fromkeys(
+        ("life_limit", "calendar_limit"),
+        (lambda x: x > 1e-100, "must be above 0. Leave it blank where there is none."),
+    ),
+    "price_unit": (lambda x: (x >= 1e-9) & (x <= 1e9), "must be above 0 (from 1e-9 to 1e9)."),
     "rate_cv": (lambda x: (x >= 0) & (x <= 10), "must be from 0 to 10. For 30% write 0.3."),
 }
 
 
 def check(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> None:
-    """Values outside a column's range become invalid."""
+    """Values outside a column's range become invalid, and prices become those of one spare."""
     for name, (holds, rule) in _RULES.items():
         if name in defaults and not holds(np.array(defaults[name])):
             raise InputError(f"defaults: {name} {rule.format(name)}")
@@ -54,3 +58,5 @@ def check(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> 
                 bad, np.nan, values.round() if name in _COUNTS else values
             )
             columns.invalid[name] = columns.invalid[name] | bad
+    if "cost" in columns.values and "price_unit" in {*columns.values, *defaults}:
+        columns.values["cost"] = columns.values["cost"] / columns.filled("price_unit", defaults, 1)

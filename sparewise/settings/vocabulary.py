@@ -27,8 +27,11 @@ def key(text: str) -> str:
 
 def mentions(header: str, topic: str) -> bool:
     own = words(header[:LONGEST_HEADER])
-    topical = _DATA["topics"][topic]
-    return any(word in (own if word.isascii() and word.isalpha() else header) for word in topical)
+    spaced, lower = f" {' '.join(own)} ", header[:LONGEST_HEADER].casefold()
+    return any(
+        f" {word} " in spaced if word.isascii() and word[0].isalpha() else word in lower
+        for word in _DATA["topics"][topic]
+    )
 
 
 def loosely(name: str) -> str:
@@ -47,6 +50,8 @@ COLUMNS = (*_DATA["columns"], *OPTIONAL)
 TEXT_COLUMNS = ("part", "name", "group", "distribution")
 SPELLINGS = {key(text): column for column, texts in _DATA["columns"].items() for text in texts}
 OPTIONAL_SPELLINGS = {key(t): column for column, texts in _DATA["optional"].items() for t in texts}
+STAND_INS = {key(text): column for column, texts in _DATA["stand_ins"].items() for text in texts}
+PERIOD_WORDS = {word: unit for unit, texts in _DATA["periods"].items() for word in texts}
 SPAN_WORDS = {word: meaning for meaning, texts in _DATA["spans"].items() for word in texts}
 FILLER = frozenset(_DATA["words"]["filler"])
 AMBIGUOUS = {key(text): entry for entry in _DATA["ambiguous"] for text in entry["headers"]}
@@ -63,7 +68,7 @@ CURRENCIES = tuple(_DATA["words"]["currency"])
 
 DIMENSION = {
     **dict.fromkeys(("mtbf", "scale", "mean", "sd", "age", "life_limit"), "time"),
-    **dict.fromkeys(("used_over", "hours"), "time"),
+    **dict.fromkeys(("calendar_limit", "used_over", "hours"), "time"),
     **dict.fromkeys(("duty", "rate_cv", "min_support", "min_utilization"), "fraction"),
     "rate": "rate",
     "weight": "weight",
