@@ -9,10 +9,9 @@ import pandas as pd
 
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
-from sparewise.reading import contents, numbers
+from sparewise.reading import lookalikes, numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import Header
-from sparewise.reading.headers import places as header_places
 from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
@@ -106,7 +105,7 @@ def read_columns(
     If nothing names the parts, a column that looks like their names is added to `found`.
     """
     if found and found.keys().isdisjoint({"part", "name", *OPTIONAL}):
-        _find_names(table, found, reading)
+        lookalikes.find_names(table, found, reading)
     numeric = {name: headers for name, headers in found.items() if name not in TEXT_COLUMNS}
     places = [header.place for headers in numeric.values() for header in headers]
     places += beside
@@ -137,30 +136,15 @@ def read_columns(
     return columns
 
 
-def _find_names(table: Table, found: dict[str, list[Header]], reading: Reading) -> None:
-    taken = {header.place for each in found.values() for header in each}
-    settled = (*reading.ignore, *reading.columns.values())
-    taken |= {place for header in settled for place in header_places(table.headers, header)}
-    names = [
-        place
-        for place, title in enumerate(table.headers)
-        if place not in taken
-        and not vocabulary.mentions(title, "other")
-        and contents.are_names(table.columns[place])
-    ]
-    if len(names) == 1:
-        found["name"] = [Header("name", place=names[0])]
-
-
 def _with_percentages(
     parsed: numbers.Parsed, cells: Texts, mark: str | None, unit: vocabulary.Unit
 ) -> numbers.Parsed:
     """A rate such as 1.5% is per the period that its header gives."""
     shares = numbers.parse(cells, mark, "fraction", True)
-    percent = parsed.invalid & (shares.size == 0.01)
+    percent = ~np.isnan(shares.size) & np.isnan(parsed.size)
     return replace(
         parsed,
-        values=np.where(percent, shares.values, parsed.values),
+        values=np.where(percent, shares.values * shares.size * 100, parsed.values),
         size=np.where(percent, unit.size / (1 if "%" in unit.name else 100), parsed.size),
         invalid=parsed.invalid & ~percent,
     )
@@ -180,7 +164,11 @@ def _numbers(
         own, invalid, bare = quick, np.zeros(len(quick), dtype=bool), quick
     else:
         parsed = numbers.parse(cells, columns.mark, dimension, name not in _NO_PLACEHOLDERS)
-        if dimension == "rate" and header.unit and parsed.invalid.any():
+        if (
+            dimension == "rate"
+            and header.unit
+            and (parsed.invalid.any() or "%" in header.unit.name)
+        ):
             parsed = _with_percentages(parsed, cells, columns.mark, header.unit)
         bare = np.where(np.isnan(parsed.size), parsed.values, np.nan)
         own = np.where(np.isnan(parsed.size), parsed.values, parsed.values * (parsed.size / size))

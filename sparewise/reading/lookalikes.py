@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise.reading import contents, header_units, headers
+from sparewise.reading import contents, header_units, headers, numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import LIFE_GIVERS, MEASURED, Header
 from sparewise.reading.table import Table
@@ -20,6 +20,22 @@ _WEEK = 168.0  # a calendar limit with no unit that is shorter was probably not 
 _HIGH_AFR = 0.1  # as a share, few fail so often; as a percentage, nearly all do
 _OF_ONE = re.compile(r"(?:per|/) ?(?:unit|item|position)|each", re.IGNORECASE)
 _PER_MANY = re.compile(r"(?:per|je|/|每) ?(10+)\b", re.IGNORECASE)
+
+
+def find_names(table: Table, found: dict[str, list[Header]], reading: Reading) -> None:
+    """The only column of distinct text, if there is one, gives the names."""
+    taken = {header.place for each in found.values() for header in each}
+    settled = (*reading.ignore, *reading.columns.values())
+    taken |= {place for header in settled for place in headers.places(table.headers, header)}
+    names = [
+        place
+        for place, title in enumerate(table.headers)
+        if place not in taken
+        and not any(mentions(title, topic) for topic in ("other", "money", "ship"))
+        and contents.are_names(table.columns[place])
+    ]
+    if len(names) == 1:
+        found["name"] = [Header("name", place=names[0])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,8 +219,11 @@ class Lookalikes:
         header, title = self.found["rate"][0], self._title("rate")
         if "rate" in self.reading.units or not header.unit or header.unit.name != "per y":
             return
-        bare = contents.figures(self.table.columns[header.place])
-        if header_units.is_afr(title) and bare.max(initial=0) >= _HIGH_AFR:
+        if not header_units.is_afr(title):
+            return
+        cells = contents.sample(self.table.columns[header.place])
+        bare = contents.figures(cells[np.isnan(numbers.parse(cells, None, "fraction", True).size)])
+        if bare.max(initial=0) >= _HIGH_AFR:
             self.findings.warn(
                 f"in {title!r}, {bare.max():g} was taken as {bare.max():.0%} a year. If it is"
                 f' {bare.max():g}%, say --units rate="% per y"; if not, --units rate="per y".'
