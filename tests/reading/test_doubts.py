@@ -2,6 +2,7 @@
 
 import re
 
+import openpyxl
 import pytest
 
 import sparewise as sw
@@ -232,3 +233,14 @@ def test_units_in_a_column_under_any_header(read):
 def test_the_currency_that_a_table_shows(write, text, expected):
     parts = read_parts(write(text), Records())
     assert currency(parts.table, parts.findings.headers.get("cost")) == expected
+
+
+@pytest.mark.parametrize("header", ["AFR", "AFR (%)", "Failure rate (%/y)"])
+def test_a_rate_in_cells_formatted_as_percentages(tmp_path, header):
+    book = openpyxl.Workbook()
+    for row in (["Part", header], ["A", 0.15]):
+        book.active.append(row)
+    book.active["B2"].number_format = "0.0%"
+    book.save(tmp_path / "drives.xlsx")
+    result = sw.evaluate(sw.Scenario(tmp_path / "drives.xlsx", mission=YEAR), [1])
+    assert (demand(result), list(result.warnings)) == ([0.15], [])
