@@ -92,7 +92,7 @@ def are_price_units(values: Floats) -> bool:
 
 def are_duties(values: Floats) -> bool:
     """Round shares, of which some are the whole."""
-    steps = values / _DUTY_STEP
+    steps = values.clip(0, 1) / _DUTY_STEP
     return bool(
         len(values) > 2
         and values.max() == 1

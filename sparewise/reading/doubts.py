@@ -95,7 +95,8 @@ def _ambiguous(table: Table, place: int, present: set[str], findings: Findings) 
         if mentions(header, "price_unit"):
             return False
         in_use = mentions(header, "in_use")
-        entry = AMBIGUOUS["qty"] if in_use else {"could_be": ["installed", "on_hand"]}
+        could = ["on_hand"] if mentions(header, "stocked") else ["installed", "on_hand"]
+        entry = AMBIGUOUS["qty"] if in_use else {"could_be": could}
     if entry is None:
         return False
     # A column that the table has already is not offered: taking its place would drop it.

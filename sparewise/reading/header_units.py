@@ -10,6 +10,7 @@ _POWER = re.compile(
     r"(?<![\da-z])[x×*]? ?(?:10 ?(?:\^|\*\*|e(?=-)|(?=-))|1?e)\(?([-+]?)0?(\d)\b\)?"
 )
 _SUPERSCRIPT = re.compile("10(?=[⁻²³⁴-⁹])")
+_THOUSANDS = re.compile(r"[x×] ?1[, ]?000(?![, ]?\d)")
 _RATE_NAMES = ("fpmh", "fit", "fits")
 
 
@@ -20,6 +21,8 @@ def _plain(text: str) -> str:
 def power_of_ten(text: str, dimension: str | None) -> Unit | None:
     """As in "x10-6", "E-06/y" or "10³ h". With no time named, it is the hour."""
     plain = _plain(text)
+    if dimension == "time":
+        plain = _THOUSANDS.sub("10^3", plain)
     if dimension not in ("rate", "time") or not (match := _POWER.search(plain)):
         return None
     unit = find_unit(plain[: match.start()] + plain[match.end() :], dimension)

@@ -246,6 +246,8 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
         fix = f'If it is {column} as it stands, say --columns {column}="{text}"'
         if dimension in MEASURED:
             fix = f"Name its unit with --units {column}=UNIT ({vocabulary.unit_names(dimension)})"
+            if re.search(r"\d", header.unknown):
+                fix += ", which must include any multiple in the header"
         findings.problem(
             column,
             f"In {text!r}, {header.unknown!r} is not a unit that we know. {fix}, or pass it"

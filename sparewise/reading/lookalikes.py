@@ -83,17 +83,22 @@ class Lookalikes:
         title, offered = self.table.headers[place], headers.stand_in(self.table.headers[place])
         if not self._lacks("installed"):
             rival = offered and offered.column == "installed" and "installed" in self.found
-            if (
-                not rival
-                or "installed" in self.reading.columns
-                or headers.recognise(self._title("installed"))
-            ):
+            if not rival or "installed" in self.reading.columns:
                 return False
+            own = contents.by_row(self.table.columns[place])
+            if (own == self._values("installed"))[~np.isnan(own)].all():
+                return True
             so = f"{self._title('installed')!r} gives the count"
             return self._offer(place, so, "the number installed", "installed")
         if self._is_other(place):
             return False
         values = contents.figures(self.table.columns[place])
+        if (
+            len(vocabulary.words(title)) == 1
+            and mentions(title, "index")
+            and (np.diff(values) > 0).all()
+        ):
+            return False
         named = mentions(title, "pieces") and contents.are_whole(values)
         if not named and not contents.are_counts(values):
             return False
@@ -138,6 +143,8 @@ class Lookalikes:
         if column is None or not len(
             contents.figures(self.table.columns[place], DIMENSION[column])
         ):
+            return False
+        if mentions(title, "no_life"):
             return False
         has_life = not LIFE_GIVERS.isdisjoint(self.found)
         if column in LIFE_GIVERS:

@@ -36,7 +36,9 @@ def beside(header, cells, known="Part,MTBF (h),Cost", row="8760,5"):
 def test_a_sure_count_is_read_unless_there_is_a_plainer_one(read, header):
     result = read(beside(header, [12, 3]))
     assert (demand(result), list(result.warnings)) == ([12, 3], [])
-    assert demand(read(beside(header, [12, 3], "Part,MTBF (h),Installed", "8760,2"))) == [2, 2]
+    both = read(beside(header, [12, 3], "Part,MTBF (h),Installed", "8760,2"))
+    assert demand(both) == [2, 2]
+    assert f'--ignore "{header}"' in both.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -68,6 +70,9 @@ def test_a_doubtful_count_warns_and_either_setting_settles_it(read, header, cell
         ("Gebaut", [2015, 2003, 2019]),
         ("Year installed", [2015, 2003, 2019]),
         *((h, [2, 3, 2]) for h in ("Lead time", "Attente (days)", "MTTR", "Criticality", "Needed")),
+        ("No.", [1, 2, 4]),
+        ("Remaining life", [400, 90]),
+        ("Huge", [1e308, 1, 0.5]),
         ("Pcs", [1, 1, 1]),
         ("Unit", ["EA", "EA", "SET"]),
         ("R", [0.986, 1, 0.999]),
@@ -143,6 +148,7 @@ def test_dates_are_doubted_as_counts(read, cells):
         ("Failure rate [E-06]", 100, {}, YEAR * 1e-4),
         ("Failure rate (1e-4/y)", 100, {}, 0.01),
         ("Failure rate (x10-3)", 100, {"units": {"rate": "per y"}}, 0.1),
+        ("MTBF (x1000)", 8.76, {}, 1),
         ("MTBF (10³ h)", 8.76, {}, 1),
         ("Yearly removals", 3, {"columns": {"rate": "Yearly removals"}}, 3),
         ("λ x10-6", 100, {"columns": {"rate": "λ x10-6"}}, YEAR * 1e-4),
