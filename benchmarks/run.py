@@ -6,6 +6,7 @@ pip install -e ".[benchmarks]" && python benchmarks/run.py [--quick] [NAME ...]
 import argparse
 
 import commands
+import limits
 import peer
 import records
 import robustness
@@ -23,6 +24,8 @@ BENCHMARKS = {
     "questions": solving.questions,
     "proofs": robustness.proofs,
     "worst": robustness.worst,
+    "limits": limits.refusals,
+    "growth": limits.growth,
 }
 
 

@@ -18,6 +18,7 @@ from sparewise.reading import table
 HEADER = ["part", "name", "mtbf", "installed", "cost"]
 ROWS = [["007", "Düse", 1250, 2, 1480.5], ["B-2", "Öl; pump, aft", 400.25, 1, 30]]
 CLEAN = 'part,name,mtbf,installed,cost\n007,Düse,1250,2,1480.5\nB-2,"Öl; pump, aft",400.25,1,30\n'
+ENGINES = {"xlsx": "xlsxwriter", "ods": "odf"}  # given a Path, pandas ignores the suffix
 FRAME = pd.DataFrame(ROWS, columns=HEADER)
 
 
@@ -88,7 +89,7 @@ def test_a_dataframe_in_any_dtype():
 
 @pytest.mark.parametrize("suffix", ["xlsx", "ods"])
 def test_the_sheet_with_the_parts_is_found(tmp_path, suffix):
-    with pd.ExcelWriter(path := tmp_path / f"parts.{suffix}") as book:
+    with pd.ExcelWriter(path := tmp_path / f"parts.{suffix}", engine=ENGINES[suffix]) as book:
         pd.DataFrame({"System": ["x"], "Description": ["y"]}).to_excel(book, sheet_name="Notes")
         FRAME.to_excel(book, sheet_name="List", startrow=3, startcol=2, index=False)
     assert "sheet 'List', not 'Notes'; " in assert_read(path)
@@ -117,7 +118,9 @@ def test_a_merged_cell_holds_for_each_of_its_rows(tmp_path, suffix):
         ("Power", 1, "D", 500),
     ]
     frame = pd.DataFrame(rows, columns=["group", "installed", "part", "mtbf"])
-    frame.set_index(["group", "installed", "part"]).to_excel(path := tmp_path / f"parts.{suffix}")
+    frame.set_index(["group", "installed", "part"]).to_excel(
+        path := tmp_path / f"parts.{suffix}", engine=ENGINES[suffix]
+    )
     result = sw.evaluate(sw.Scenario(path, mission=1000), [1] * 4)
     assert result.parts["demand"].tolist() == pytest.approx([8, 16, 4, 2])
     assert result.groups["parts"].tolist() == [3, 1]

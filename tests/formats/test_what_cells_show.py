@@ -274,3 +274,10 @@ def test_odd_dataframes():
         demand(frame.assign(mtbf=frame["tags"]))
     with pytest.raises(sw.InputError, match="no parts"):
         demand(frame.convert_dtypes().iloc[:0])
+
+
+def test_a_row_repeated_past_the_limit(write):
+    row = '<table:table-row table:number-rows-repeated="1000000000">'
+    data = workbook("ods", ["part", "mtbf"])
+    with pytest.raises(sw.InputError, match="more than 5,000,000 rows"):
+        demand(write(edited(data, "content.xml", lambda x: x.replace("<table:table-row>", row))))
