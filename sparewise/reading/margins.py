@@ -39,7 +39,7 @@ def with_units_row(table: Table) -> Table:
     return replace(rest, headers=titles)
 
 
-def _passed_over(table: Table, rows: Mask, why: str) -> Table:
+def passed_over(table: Table, rows: Mask, why: str) -> Table:
     if not rows.any():
         return table
     names = listed((f"row {number}" for number in table.numbers[rows]), int(rows.sum()))
@@ -51,9 +51,7 @@ def without_continuations(table: Table, read: Sequence[int]) -> Table:
     if table.merged is None:
         return table
     own = np.any([table.filled(place) & ~table.merged[:, place] for place in read], axis=0)
-    return _passed_over(
-        table, ~own & table.merged[:, read].any(axis=1), "merged with the row above"
-    )
+    return passed_over(table, ~own & table.merged[:, read].any(axis=1), "merged with the row above")
 
 
 def without_totals(table: Table, label: int | None, lives: Sequence[int]) -> Table:
@@ -73,7 +71,7 @@ def without_totals(table: Table, label: int | None, lives: Sequence[int]) -> Tab
     totals = np.zeros(count, dtype=bool)
     for row in np.flatnonzero(suspect).tolist():
         totals[row] = _is_total(table, row, label, totals, lifeless[row])
-    return _passed_over(table, totals | _notes(table, totals, lifeless), "totals or notes")
+    return passed_over(table, totals | notes_below(table, totals, lifeless), "totals or notes")
 
 
 def _is_total(table: Table, row: int, label: int | None, totals: Mask, lifeless: bool) -> bool:
@@ -110,7 +108,7 @@ def _sums_up(cells: Texts) -> bool:
     return False
 
 
-def _notes(table: Table, totals: Mask, lifeless: Mask) -> Mask:
+def notes_below(table: Table, totals: Mask, lifeless: Mask) -> Mask:
     """Last rows of text alone, parted from the table by an empty row or its totals."""
     start = count = len(totals)
     for row in range(count - 1, max(count - LAST_ROWS, 0), -1):

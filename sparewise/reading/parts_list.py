@@ -8,24 +8,25 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import counted, listed
-from sparewise.reading import doubts, headers, margins, rules
+from sparewise.reading import doubts, headers, rules
 from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem
+from sparewise.reading.headers import Header
 from sparewise.reading.learning import Learner, Learnt
 from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.optional import Optionals
 from sparewise.reading.positions import read_positions
 from sparewise.reading.records import STATED, gather
+from sparewise.reading.rows import repeats
+from sparewise.reading.rows.sifting import LIVES, Sifted, sift
 from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
 from sparewise.reading.usage.periods import period_places
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import Reading, Records
+from sparewise.settings.schema import Records
 from sparewise_model.arrays import Ints, Mask, Texts
-from sparewise_model.errors import InputError
 from sparewise_model.fleet import Parts, Positions
 
-_LIVES = (*LIFE_COLUMNS, "life_limit", "calendar_limit")
 _NO_LIFE = 'a column that gives the life, such as mtbf. Name it with --columns mtbf="HEADER"'
 _OR_RECORDS = 'Or plan from what was used: --usage FILE, or --columns used="HEADER".'
 
@@ -67,10 +68,10 @@ class PartsList:
 
 
 def read_parts(source: Any, reading: Records) -> PartsList:
-    table = _trimmed(_found(source, reading), reading)
-    findings, defaults = table.findings(), reading.defaults
-    found, passed = headers.match(table.headers, reading, findings)
-    columns = read_columns(table, found, reading, findings)
+    sifted, found, passed, columns, findings = _read(
+        sift(_found(source, reading), reading), reading
+    )
+    table, defaults = sifted.table, reading.defaults
     rules.check(columns, defaults, findings)
     of_lives, of_stocks, of_records = (findings.aside() for _ in range(3))
     stated = read_positions(columns, defaults, of_lives)
@@ -82,7 +83,7 @@ def read_parts(source: Any, reading: Records) -> PartsList:
     learner = Learner(stated, parts, stock, evidence, prior, has_count, of_records)
     positions, records = learner.learnt()
     _excuse(
-        of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(_LIVES)
+        of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
     )
 
     read = found | optionals.taken
@@ -98,7 +99,8 @@ def read_parts(source: Any, reading: Records) -> PartsList:
     return PartsList(
         table=table,
         findings=findings,
-        shown=columns.shown | {found[n][0].place: words for n, words in columns.words.items()},
+        shown=columns.shown
+        | {found[n][0].place: w for n, w in columns.words.items() if n in found},
         label_place=found["part"][0].place if "part" in found else None,
         parts=parts,
         positions=positions,
@@ -119,7 +121,7 @@ def _found(source: Any, reading: Records) -> Table:
 
     def with_lives(row: Sequence[str]) -> tuple[int, bool]:
         named = headers.columns_named(row, reading)
-        return len(named), len(named) > 1 and not named.isdisjoint(_LIVES)
+        return len(named), len(named) > 1 and not named.isdisjoint(LIVES)
 
     def with_records(row: Sequence[str]) -> tuple[int, bool]:
         named = headers.columns_named(row, reading)
@@ -128,7 +130,7 @@ def _found(source: Any, reading: Records) -> Table:
         return len(named) + recorded, bool(named & {"part", "name"}) and recorded
 
     elsewhere = reading.usage is not None or reading.lives is not None
-    plain = elsewhere or not set(reading.defaults).isdisjoint(_LIVES)
+    plain = elsewhere or not set(reading.defaults).isdisjoint(LIVES)
     return load_table(
         source, reading, with_lives, _NO_LIFE, fallback=None if plain else with_records
     )
@@ -151,16 +153,28 @@ def _excuse(of_lives: Findings, recorded: Mask, has_lives: bool) -> None:
     of_lives.problems = list(filter(None, left))
 
 
-def _trimmed(table: Table, reading: Reading) -> Table:
-    table = margins.with_units_row(table)
-    found, _ = headers.match(table.headers, reading, Findings(table.source, table.numbers))
-    label = next((found[name][0].place for name in ("part", "name") if name in found), None)
-    lives = [header.place for name in _LIVES for header in found.get(name, ())]
-    table = margins.without_continuations(table, [h.place for hs in found.values() for h in hs])
-    table = margins.without_totals(table, label, lives)
-    if not len(table.numbers):
-        raise InputError(f"{table.source} has a header but no parts.")
-    return table
+def _read(
+    sifted: Sifted, reading: Records
+) -> tuple[Sifted, dict[str, list[Header]], list[int], Columns, Findings]:
+    """The rows that count, the headers found and passed over, and the columns."""
+    table = sifted.table
+    findings = table.findings()
+    findings.warnings += sifted.warnings
+    found, passed = headers.match(table.headers, reading, findings)
+    columns = read_columns(table, found, reading, findings)
+    if sifted.sections is not None:
+        own = columns.words.get("group", sifted.sections)
+        columns.words["group"] = np.where(own == "", sifted.sections, own)
+    if sifted.parents is not None:
+        columns.values["installed"] = sifted.parents * columns.filled(
+            "installed", reading.defaults, 1
+        )
+        columns.invalid.setdefault("installed", np.zeros(columns.rows, dtype=bool))
+    again = repeats.counted_again(table, columns, passed, reading.repeats, findings)
+    if again.any():
+        once = reading.model_copy(update={"repeats": "add"})
+        return _read(sifted.without(again, "further failure modes"), once)
+    return sifted, found, passed, columns, findings
 
 
 def _groups(columns: Columns, defaults: Mapping[str, Any]) -> dict[str, Ints]:

@@ -14,7 +14,7 @@ from sparewise.settings.vocabulary import UNKNOWN, loosely
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts
 
-_CUT = re.compile(r"\d([.,]\d+)?E\+\d\d")
+_SPOILT = re.compile(r"\d([.,]\d+)?E\+\d\d|#(N/[ADB]|NV|Н/Д|#+|[^\s!?]+[!?])|Err:\d{3}", re.I)
 _SHARED = {"cost": np.nan, "volume": np.nan, "weight": np.nan, "on_hand": 0, "pack": 1}
 # Of a part's floors and bounds the strictest holds. A blank floor stays NaN, for a ship to fill.
 _STRICTEST = {
@@ -88,10 +88,15 @@ def _labels(columns: Columns, findings: Findings) -> Texts:
     return labels
 
 
+def is_placeholder(label: str) -> bool:
+    """Such as TBD, a formula's #N/A, or a number that Excel has cut to 5.33E+12."""
+    return label.lower() in UNKNOWN or bool(_SPOILT.fullmatch(label))
+
+
 def _placeholders(labels: Texts, stock: Ints, findings: Findings) -> Mask:
-    """The rows that share a part number such as TBD, or one that Excel has cut to 5.33E+12."""
+    """The rows that share a placeholder for a part number."""
     shared = np.flatnonzero(np.bincount(stock) > 1)
-    vague = [at for at in shared if labels[at].lower() in UNKNOWN or _CUT.fullmatch(labels[at])]
+    vague = [at for at in shared if is_placeholder(labels[at])]
     if vague:
         names = listed(map(repr, labels[vague]), len(vague))
         findings.warn(f"{names} is no part number, so each row that has it is a part of its own.")

@@ -1,0 +1,100 @@
+"""Rows that repeat a part and its life: separate uses, failure modes, or a row pasted twice."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import texts
+from sparewise.formats.wording import SHOWN
+from sparewise.reading.columns import Columns
+from sparewise.reading.findings import Findings
+from sparewise.reading.rows.layout import figures, row_list
+from sparewise.reading.stocks import is_placeholder
+from sparewise.reading.table import Table
+from sparewise.settings import vocabulary
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
+
+_ROUNDED = 0.015  # three shares of 33% are a whole
+_OF_THE_STOCK = ("cost", "volume", "weight", "on_hand", "pack")  # often given on one row only
+_MODE_WORDS = {"mode", "modes", "ausfallart", "模"}
+
+
+def counted_again(
+    table: Table, columns: Columns, passed: Sequence[int], setting: str | None, findings: Findings
+) -> Mask:
+    """The rows to pass over, as further failure modes of a part. Unless told, it only warns."""
+    again = np.zeros(columns.rows, dtype=bool)
+    if setting == "add":
+        return again
+    rows, sets = _twins(columns)
+    if not len(rows):
+        return again
+    place, uses = _modes(table, rows, sets, passed, columns.mark)
+    further = rows[pd.Series(sets).groupby(sets).cumcount().to_numpy() >= uses[sets]]
+    if setting == "modes":
+        again[further] = True
+    elif place is not None and len(further):
+        findings.warn(
+            f"{findings.rows(further)}: a part's rate is repeated beside {table.headers[place]!r},"
+            " and was counted each time. If the rows are failure modes of one rate, say --repeats"
+            " modes; if they are separate uses, --repeats add."
+        )
+    else:
+        _warn_of_copies(table, rows, findings)
+    return again
+
+
+def _twins(columns: Columns) -> tuple[Ints, Ints]:
+    """The rows that share their part, group, life and count with another; and each one's set."""
+    names = columns.words.get("part", columns.words.get("name"))
+    if names is None or len(set(names.tolist())) == columns.rows:
+        return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+    facts = [values for name, values in columns.values.items() if name not in _OF_THE_STOCK]
+    facts += [columns.words[name] for name in ("group",) if name in columns.words]
+    rows, sets = _alike([*facts, names], np.arange(columns.rows))
+    named = np.array([bool(name) and not is_placeholder(name) for name in names[rows]], dtype=bool)
+    return rows[named], pd.factorize(sets[named])[0]
+
+
+def _alike(columns: Sequence[Texts], rows: Ints) -> tuple[Ints, Ints]:
+    """Those of the rows that are the same as another in all the columns, and each one's set."""
+    sets = np.zeros(len(rows), dtype=np.int64)
+    for column in columns:
+        codes, unlike = pd.factorize(column[rows], use_na_sentinel=False)
+        sets = pd.factorize(sets * len(unlike) + codes)[0]
+        shared = np.bincount(sets)[sets] > 1
+        rows, sets = rows[shared], sets[shared]
+    return rows, sets
+
+
+def _modes(
+    table: Table, rows: Ints, sets: Ints, passed: Sequence[int], mark: str | None
+) -> tuple[int | None, Floats]:
+    """The column that shows failure modes, if any; and how many uses of its part each set holds."""
+    sizes = np.bincount(sets)
+    for place in passed:
+        shares = figures(table.columns[place][rows], mark, "fraction")
+        for whole in (1, 100):
+            sums = np.bincount(sets, np.where((shares >= 0) & (shares <= whole), shares, np.nan))
+            uses = np.round(sums / whole)
+            add_up = (np.abs(sums / whole - uses) <= _ROUNDED * uses) & (uses > 0)
+            split = np.bincount(sets, (shares > 0) & (shares < whole)) > 1
+            if 2 * (add_up & split).sum() >= max(split.sum(), len(sizes) / 2):
+                return place, np.where(add_up, uses, np.fmax(uses, 1))
+    for place in passed:
+        if _MODE_WORDS.intersection(vocabulary.words(table.headers[place])):
+            modes = pd.DataFrame({"set": sets, "mode": texts(table.columns[place][rows])})
+            return place, modes.value_counts().groupby("set").max().to_numpy(dtype=float)
+    return None, np.ones(len(sizes))
+
+
+def _warn_of_copies(table: Table, rows: Ints, findings: Findings) -> None:
+    rows, sets = _alike(table.columns, rows)
+    if len(copies := rows[pd.Series(sets).duplicated().to_numpy()]):
+        more = " and the rest" if len(copies) > SHOWN else ""
+        findings.warn(
+            f"{findings.rows(copies)}: the same as an earlier row in every cell, and counted again."
+            f" For a copy, say --not-parts {row_list(table.numbers[copies])}{more}; for a separate"
+            " use, --repeats add."
+        )
