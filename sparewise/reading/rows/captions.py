@@ -25,8 +25,10 @@ _FILLER = (
 )
 _ONLY_SUMMARY = re.compile(rf"(?:{_TOTAL}|{_MEASURE}|{_FILLER})+")
 _SUMMARY, _WORD = re.compile(f"{_TOTAL}|{_MEASURE}"), re.compile(_TOTAL)
-_STEMS = ["tota", "sum", "somme", "overall", "combined", "gesamt", "average", "mtbf", "mttf", "failure", "lambda", "итого", "всего", "计", "計", "总", "總", "率", "时间"]
-_STEM = re.compile("|".join(_STEMS))
+_STEM = re.compile(
+    "tota|sum|somme|overall|combined|gesamt|average|mtbf|mttf|failure|lambda|итого|всего"
+    "|计|計|总|總|率|时间"
+)
 _LONGEST = 60  # characters that are looked at
 
 
@@ -56,6 +58,6 @@ def worded(cells: Texts) -> Mask:
         joined = "\n".join(cells.tolist()).lower()
     except TypeError:  # some are numbers
         joined = "\n".join(texts(cells).tolist()).lower()
-    if any(stem in joined for stem in _STEMS):
+    if any(stem in joined for stem in _STEM.pattern.split("|")):
         found[:] = [bool(_STEM.search(cell.lower())) for cell in texts(cells)]
     return found

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -13,9 +14,8 @@ from sparewise.reading.table import Table
 from sparewise_model.arrays import Ints, Mask
 
 _COMMENT = re.compile(r"#+(\s|$|[^\W\d_][a-z])")  # not #N/A, nor a #10 screw
-_DECORATED = re.compile(
-    r".*[:：]|[-=*\[【]+.*[-=*\]】]|(\d{1,2}[.)] |[一二三四五六七八九十]+、)\D+"
-)
+_NUMBERED = r"(\d{1,2}[.)] |[一二三四五六七八九十]+、)\D+"
+_DECORATED = re.compile(rf".*[:：]|[-=*\[【]+.*[-=*\]】]|{_NUMBERED}")
 _LONGEST_ACRONYM = 4  # UPS and VHF are parts
 
 
@@ -30,6 +30,7 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
     table, labels = layout.table, layout.labels
     comments = (_comments(layout, kept | dropped, findings) | _repeated_headers(layout)) & ~kept
     titles, names = {}, {}
+    naming = cache(partial(_holds_names, layout))
     for row, place in _lone_cells(table) if labels else ():
         cell = text(table.columns[place][row])
         if kept[row] or comments[row] or captions.is_total(cell):
@@ -38,7 +39,7 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
             comments[row] = len(cell) > 2 and not cell.strip("-=_* ")  # a ruled line
         elif table.merged is not None and table.merged[row, place + 1 : place + 2].any():
             titles[row] = cell
-        elif place in labels:
+        elif place in labels or (place < min(labels) and naming(place)):
             names[row] = cell
         elif place < min(labels) or place == layout.place.get("group"):
             titles[row] = cell
@@ -68,6 +69,13 @@ def _lone_cells(table: Table) -> list[tuple[int, int]]:
         alone = ~own | (where < 0)
         rows, where = rows[alone], np.where(own, place, where)[alone]
     return list(zip(rows[where >= 0].tolist(), where[where >= 0].tolist(), strict=True))
+
+
+def _holds_names(layout: Layout, place: int) -> bool:
+    """As a column of tags does, in which a lone cell may be a part with no data."""
+    cells = texts(layout.table.columns[place][:SAMPLE])
+    worded = {cell for cell in cells if any(map(str.isalpha, cell))}
+    return place not in layout.places("group") and 2 * len(worded) > len(cells)
 
 
 def _like_headings(layout: Layout, names: dict[int, str], comments: Mask) -> list[int]:

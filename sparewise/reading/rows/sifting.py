@@ -1,5 +1,6 @@
 """From the rows under the header to the rows that are parts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ from sparewise_model.arrays import Floats, Mask, Texts
 from sparewise_model.errors import InputError
 
 LIVES = (*LIFE_COLUMNS, "life_limit")
+_NAME = re.compile(r"(?!.*\b(?:by|notes?|of|in|are|is)\b)[\w/-]+( [\w/-]+){0,4}", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,9 @@ def sift(table: Table, reading: Records) -> Sifted:
     words = headings.find(layout, kept, dropped, viable, findings)
     titled = np.isin(np.arange(len(kept)), list(words.titles))
     sums = totals.find(layout, dropped | titled | words.comments, kept, findings)
-    notes = (words.comments | _footer(layout, sums, titled)) & ~kept
+    footer = _footer(layout, sums, titled) & ~kept
+    _warn_of_names(layout, footer & ~(sums | dropped | titled | words.comments), findings)
+    notes = words.comments | footer
     parents = levels.multipliers(layout, reading.levels, findings)
 
     sections = None
@@ -107,4 +111,18 @@ def _footer(layout: Layout, sums: Mask, titled: Mask) -> Mask:
             cells = table.columns[place][last]
             blank[last] &= cells == "" if cells.dtype == object else np.isnan(cells)
     stray = lifeless & unnamed & np.logical_or.accumulate(sums)
-    return margins.notes_below(table, sums | stray | titled, lifeless) & ~titled
+    return margins.notes_below(table, sums | stray | titled, lifeless)
+
+
+def _warn_of_names(layout: Layout, notes: Mask, findings: Findings) -> None:
+    """A few plain words where the parts are named may be a part with no data."""
+    rows = [
+        row
+        for row in np.flatnonzero(notes).tolist()
+        if any(_NAME.fullmatch(layout.table.row(row)[place]) for place in layout.labels)
+    ]
+    if len(names := np.array(rows, dtype=int)):
+        findings.warn(
+            f"{layout.named(names)}: a name alone was taken as a note, not a part."
+            f" {layout.choice(names)}"
+        )
