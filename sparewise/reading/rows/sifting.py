@@ -18,7 +18,7 @@ from sparewise.settings.schema import Records
 from sparewise_model.arrays import Floats, Mask, Texts
 from sparewise_model.errors import InputError
 
-LIVES = (*LIFE_COLUMNS, "life_limit")
+LIVES = (*LIFE_COLUMNS, "life_limit", "calendar_limit")
 _NAME = re.compile(r"(?!.*\b(?:by|notes?|of|in|are|is)\b)[\w/-]+( [\w/-]+){0,4}", re.IGNORECASE)
 
 
