@@ -90,7 +90,8 @@ def read_parts(source: Any, reading: Records) -> PartsList:
     taken = {header.place for each in read.values() for header in each}.union(optionals.periods)
     passed = [place for place in passed if place not in taken]
     findings.notes += describe(table, read, passed)
-    unitless = doubts.question(table, read, passed, reading, findings)
+    unexplained = [place for place in passed if place not in sifted.explained]
+    unitless = doubts.question(table, read, unexplained, reading, findings)
     for other in (of_lives, of_stocks, of_records):
         findings.adopt(other)
     doubted = {p.column for p in findings.problems if p.rows is None}  # its unit or its header
@@ -170,7 +171,8 @@ def _read(
             "installed", reading.defaults, 1
         )
         columns.invalid.setdefault("installed", np.zeros(columns.rows, dtype=bool))
-    again = repeats.counted_again(table, columns, passed, reading.repeats, findings)
+    shares, again = repeats.counted_again(table, columns, passed, reading.repeats, findings)
+    sifted = replace(sifted, explained=(*sifted.explained, shares))
     if again.any():
         once = reading.model_copy(update={"repeats": "add"})
         return _read(sifted.without(again, "further failure modes"), once)

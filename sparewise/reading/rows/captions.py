@@ -59,5 +59,5 @@ def worded(cells: Texts) -> Mask:
     except TypeError:  # some are numbers
         joined = "\n".join(texts(cells).tolist()).lower()
     if any(stem in joined for stem in _STEM.pattern.split("|")):
-        found[:] = [bool(_STEM.search(cell.lower())) for cell in texts(cells)]
+        found[:] = [bool(_STEM.search(cell.lower()) and strength(cell)) for cell in texts(cells)]
     return found

@@ -37,8 +37,6 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
             continue
         if not any(map(str.isalpha, cell)):
             comments[row] = len(cell) > 2 and not cell.strip("-=_* ")  # a ruled line
-        elif table.merged is not None and table.merged[row, place + 1 : place + 2].any():
-            titles[row] = cell
         elif place in labels or (place < min(labels) and naming(place)):
             names[row] = cell
         elif place < min(labels) or place == layout.place.get("group"):
@@ -64,8 +62,6 @@ def _lone_cells(table: Table) -> list[tuple[int, int]]:
     for place, column in enumerate(table.columns):
         cells = column if len(rows) == len(column) else column[rows]
         own = cells != "" if cells.dtype == object else ~np.isnan(cells)
-        if table.merged is not None:
-            own &= ~table.merged[rows, place]
         alone = ~own | (where < 0)
         rows, where = rows[alone], np.where(own, place, where)[alone]
     return list(zip(rows[where >= 0].tolist(), where[where >= 0].tolist(), strict=True))

@@ -30,6 +30,11 @@ class Layout:
     def places(self, *columns: str) -> list[int]:
         return [self.place[column] for column in columns if column in self.place]
 
+    def among(self, rows: slice) -> "Layout":
+        columns = [column[rows] for column in self.table.columns]
+        table = Table(self.table.source, self.table.headers, columns, self.table.numbers[rows])
+        return Layout(table, self.place, self.lives, self.records, self.mark)
+
     def values(self, place: int) -> Floats:
         """A column's numbers, with NaN for whatever else it holds."""
         if place not in self._values:

@@ -22,28 +22,30 @@ _INDENT = " \t\u00a0\u3000.·>-"
 _TELLING_ROWS = 12  # fewer small numbers can step like levels by chance
 
 
-def multipliers(layout: Layout, setting: str | None, findings: Findings) -> Floats | None:
-    """By row, how many of its parent the ship has; or None if the counts stand as they are."""
-    if setting == "flat" or (setting is None and "installed" not in layout.place):
-        return None
-    for place, depths in _trees(layout):
-        parents = _parents(depths, layout.counts.tolist())
+def multipliers(
+    layout: Layout, setting: str | None, findings: Findings
+) -> tuple[int | None, Floats | None]:
+    """The place of the levels; and if counts are per parent, by row how many parents there are."""
+    place, depths = next(_trees(layout), (None, []))
+    if place is None:
         if setting == "multiply":
-            findings.notes.append(f"counts multiplied by the levels in {_title(layout, place)}")
-            return parents
-        if len(rows := np.flatnonzero(parents != 1)):
             findings.warn(
-                f"{_title(layout, place)} shows levels, and the counts of {layout.named(rows)} were"
-                " taken for the whole ship. If they are per parent, say --levels multiply; if not,"
-                " --levels flat."
+                "no column shows levels, so no count was multiplied. Head that column Level, or"
+                " say --levels flat."
             )
-        return None
+        return None, None
+    parents = _parents(depths, layout.counts.tolist())
     if setting == "multiply":
+        findings.notes.append(f"counts multiplied by the levels in {_title(layout, place)}")
+        return place, parents
+    if len(rows := np.flatnonzero(parents != 1)) and setting is None:
         findings.warn(
-            "no column shows levels, so no count was multiplied. Head one Level, and step down one"
-            " level at a time; or say --levels flat."
+            f"{_title(layout, place)} shows levels, and the counts of {layout.named(rows)} were"
+            " taken for the whole ship. If they are per parent, say --levels multiply; if not,"
+            " --levels flat."
         )
-    return None
+    # With no column of counts, numbers that step like levels may just as well be the counts.
+    return place if "installed" in layout.place else None, None
 
 
 def _title(layout: Layout, place: int) -> str:

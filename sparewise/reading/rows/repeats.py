@@ -22,18 +22,16 @@ _MODE_WORDS = {"mode", "modes", "ausfallart", "模"}
 
 def counted_again(
     table: Table, columns: Columns, passed: Sequence[int], setting: str | None, findings: Findings
-) -> Mask:
-    """The rows to pass over, as further failure modes of a part. Unless told, it only warns."""
+) -> tuple[int | None, Mask]:
+    """The place of the failure modes, and the rows to pass over. Unless told, it only warns."""
     again = np.zeros(columns.rows, dtype=bool)
-    if setting == "add":
-        return again
     rows, sets = _twins(columns)
     if not len(rows):
-        return again
+        return None, again
     place, uses = _modes(table, rows, sets, passed, columns.mark)
     further = rows[pd.Series(sets).groupby(sets).cumcount().to_numpy() >= uses[sets]]
-    if setting == "modes":
-        again[further] = True
+    if setting is not None:
+        again[further] = setting == "modes"
     elif place is not None and len(further):
         findings.warn(
             f"{findings.rows(further)}: a part's rate is repeated beside {table.headers[place]!r},"
@@ -42,7 +40,7 @@ def counted_again(
         )
     else:
         _warn_of_copies(table, rows, findings)
-    return again
+    return place, again
 
 
 def _twins(columns: Columns) -> tuple[Ints, Ints]:

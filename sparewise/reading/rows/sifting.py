@@ -19,7 +19,7 @@ from sparewise_model.arrays import Floats, Mask, Texts
 from sparewise_model.errors import InputError
 
 LIVES = (*LIFE_COLUMNS, "life_limit", "calendar_limit")
-_NAME = re.compile(r"(?!.*\b(?:by|notes?|of|in|are|is)\b)[\w/-]+( [\w/-]+){0,4}", re.IGNORECASE)
+_NAME = re.compile(r"(?!.*\b(?:by|notes?|of|in|are|is)\b)[\w/#-]+( [\w/#-]+){0,4}", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class Sifted:
     sections: Texts | None  # by row: the heading above it
     parents: Floats | None  # by row: what its count is to be multiplied by
     warnings: Sequence[str]
+    explained: tuple[int | None, ...]  # the places of levels and of failure modes' shares
 
     def without(self, rows: Mask, why: str) -> "Sifted":
         return replace(
@@ -57,14 +58,15 @@ def sift(table: Table, reading: Records) -> Sifted:
     footer = _footer(layout, sums, titled) & ~kept
     _warn_of_names(layout, footer & ~(sums | dropped | titled | words.comments), findings)
     notes = words.comments | footer
-    parents = levels.multipliers(layout, reading.levels, findings)
+    tree, parents = levels.multipliers(layout, reading.levels, findings)
 
     sections = None
     if words.titles and reading.fill_down is not False:
         names = ["", *(title.strip("-=*:：[]【】 ") for title in words.titles.values())]
         sections = np.array(names, dtype=object)[np.cumsum(titled)]
     table = replace(table, notes=(*table.notes, *findings.notes))
-    sifted, left = Sifted(table, sections, parents, findings.warnings), np.ones(len(kept), bool)
+    sifted = Sifted(table, sections, parents, findings.warnings, (tree,))
+    left = np.ones(len(kept), dtype=bool)
     for rows, why in ((dropped, "asked"), (sums | notes, "totals or notes"), (titled, "headings")):
         if rows[left].any():
             sifted, left = sifted.without(rows[left], why), left & ~rows

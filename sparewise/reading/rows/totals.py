@@ -8,8 +8,8 @@ import numpy as np
 from sparewise.reading.findings import Findings
 from sparewise.reading.margins import LAST_ROWS
 from sparewise.reading.rows import captions
-from sparewise.reading.rows.layout import Layout
-from sparewise.reading.rows.sums import Sums
+from sparewise.reading.rows.layout import SAMPLE, Layout
+from sparewise.reading.rows.sums import ROUNDED, Sums
 from sparewise_model.arrays import Ints, Mask
 
 PART, DOUBTFUL, LIKELY, TOTAL = range(4)  # the middle two are warned of; the last two passed over
@@ -47,14 +47,32 @@ class _Search:
         self.opens = np.append(True, (np.diff(layout.table.numbers) > 1) | aside[:-1])
         self.opens = np.append(self.opens, True)
 
-    def verdicts(self) -> Ints:
-        layout, keys = self.layout, self.evidence[:_KEYS]
-        suspect = np.arange(self.count) >= self.count - LAST_ROWS
-        for place in {0, *layout.labels, *layout.places("group")}:
-            suspect |= captions.worded(layout.table.columns[place])
+    def _suspects(self) -> Mask:
+        """By their captions, by the lack of one, or as the largest of the last rows."""
+        layout = self.layout
+        suspect = captions.worded(layout.table.columns[(*layout.labels, 0)[0]])
         for place in layout.labels[:1]:  # a caption may stand in any other column
             unnamed = ~layout.table.filled(place)
             suspect |= unnamed & (unnamed.sum() < _LONGEST_RUN)
+            suspect[-LAST_ROWS:] |= unnamed[-LAST_ROWS:]
+        last = Sums(layout.among(slice(-SAMPLE, None)))
+        for place in self.evidence[:_KEYS]:
+            shows = last.series(place)[0].shows
+            largest = shows > (1 - ROUNDED) * np.maximum.accumulate(shows)
+            suspect[-LAST_ROWS:] |= largest[-LAST_ROWS:]
+        return suspect
+
+    def _has_subtotals(self) -> bool:
+        """A long table is searched for sums under any name only if its first rows have one."""
+        if self.count <= _LONGEST_RUN:
+            return True
+        first = slice(_LONGEST_RUN)
+        search = _Search(self.layout.among(first), self.out[first], self.kept[first])
+        return bool(search.verdicts().any())
+
+    def verdicts(self) -> Ints:
+        keys = self.evidence[:_KEYS] if self._has_subtotals() else []
+        suspect = self._suspects()
         suspect[list(self.sums.near(keys, 0, self.opens[:-1]))] = True
         waiting, last = np.flatnonzero(suspect).tolist(), -1
         verdicts = np.full(self.count, PART)
@@ -78,6 +96,8 @@ class _Search:
             said = max(said, min(captions.strength(names[1]), captions.MENTIONS))
         if said == captions.STATES:
             return TOTAL
+        if not said and names and not self._may_be_a_sum(row):
+            return PART
         first = 0 if row >= self.count - LAST_ROWS else max(row - _LONGEST_RUN, 0)
         above = first + np.flatnonzero(~self.out[first:row])
         numeric = [
@@ -136,6 +156,14 @@ class _Search:
         if points >= _CONVINCING and not own and (blanks or len(agree) > 1):
             return LIKELY
         return DOUBTFUL if points >= _UNLIKELY else PART
+
+    def _may_be_a_sum(self, row: int) -> bool:
+        """A quick test, which spares the whole of a long column from being parsed."""
+        if row < max(_LONGEST_RUN, self.count - LAST_ROWS) or self.opens[-SAMPLE : row + 1].any():
+            return True
+        near = Sums(self.layout.among(slice(row - SAMPLE, row + 1)))
+        shown = (near.series(place)[0].shows for place in self.evidence[:_KEYS])
+        return any(shows[-1] > shows[:-1].sum() for shows in shown)
 
     def _is_named(self, row: int) -> bool:
         return any(self.layout.table.columns[place][row] != "" for place in self.layout.labels)
