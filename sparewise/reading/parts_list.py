@@ -167,9 +167,9 @@ def _read(
         own = columns.words.get("group", sifted.sections)
         columns.words["group"] = np.where(own == "", sifted.sections, own)
     if sifted.parents is not None:
-        columns.values["installed"] = sifted.parents * columns.filled(
-            "installed", reading.defaults, 1
-        )
+        counts = columns.filled("installed", reading.defaults, 1)
+        with np.errstate(over="ignore", invalid="ignore"):  # the rules refuse what is too large
+            columns.values["installed"] = sifted.parents * counts
         columns.invalid.setdefault("installed", np.zeros(columns.rows, dtype=bool))
     shares, again = repeats.counted_again(table, columns, passed, reading.repeats, findings)
     sifted = replace(sifted, explained=(*sifted.explained, shares))

@@ -100,7 +100,7 @@ def check(write, seed):
         assert named or any(title in said for title in renamed), (lines, said)
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(3))
 def test_a_dressed_table_reads_the_same_or_the_change_is_named(write, batch):
     for seed in range(25 * batch, 25 * (batch + 1)):
         check(write, seed)

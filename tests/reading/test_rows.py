@@ -44,6 +44,7 @@ THREE = ["Pump", "Valve", "Fan"]
             for caption in ("Total (all parts)", "System Total", "Sub-total pumps", "Overall", "")
             for rate in (367, 633)
         ),
+        RATES + "Total,7,633,1450\n,,367,650\n",
         RATES + "Summe,7,633,1450\n",
         RATES + "总失效率,,633,\n",
         RATES + "Total for the skid,7,633,1450\n",
@@ -90,6 +91,19 @@ def test_an_unlikely_sum_with_no_other_sign_stays_with_a_warning(read):
     parts = read("name,rate (FPMH)\nPump,11.3\nValve,52.9\nFan,20.5\nSkid,84.7\n")
     assert names(parts) == [*THREE, "Skid"]
     assert "--not-parts 5" in said(parts)
+
+
+@pytest.mark.parametrize("name", ["Overall", "Combined unit", "Lambda unit"])
+def test_a_caption_that_could_name_a_part_must_add_up(read, name):
+    assert name in names(read(f"{RATES}{name},3,40,25\n"))
+
+
+def test_a_long_table_s_sum_under_any_name(read):
+    rates = [1 + row % 97 for row in range(5000)]
+    rows = "".join(f"P{row},{rate},2\n" for row, rate in enumerate(rates))
+    parts = read(f"part,rate (FPMH),cost\n{rows}Whole lot,{sum(rates)},\n")
+    assert len(names(parts)) == 5000
+    assert "--keep-rows 5002" in said(parts)
 
 
 def test_rows_that_the_table_lacks_are_refused_together(read):

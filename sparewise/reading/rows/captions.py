@@ -25,6 +25,7 @@ _FILLER = (
 )
 _ONLY_SUMMARY = re.compile(rf"(?:{_TOTAL}|{_MEASURE}|{_FILLER})+")
 _SUMMARY, _WORD = re.compile(f"{_TOTAL}|{_MEASURE}"), re.compile(_TOTAL)
+_ALSO_A_PART = re.compile(rf"(?:overall|combined|lambda|{_FILLER})+")  # so it must add up
 _STEM = re.compile(
     "tota|sum|somme|overall|combined|gesamt|average|mtbf|mttf|failure|lambda|итого|всего"
     "|计|計|总|總|率|时间"
@@ -39,7 +40,7 @@ def strength(caption: str) -> int:
     if spelt.startswith(("subtotal", "grandtotal")):
         return STATES
     if _ONLY_SUMMARY.fullmatch(spelt) and _SUMMARY.search(spelt):
-        return STATES
+        return ENDS if _ALSO_A_PART.fullmatch(spelt) else STATES
     if any(_WORD.fullmatch("".join(words[-length:])) for length in (1, 2)):
         return ENDS
     return MENTIONS if any(map(_WORD.fullmatch, words)) else NONE

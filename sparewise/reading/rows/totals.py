@@ -84,7 +84,8 @@ class _Search:
             if verdicts[row] != PART:
                 self.out[row] = self.opens[row + 1] = True
                 section = self.opens[row + 1 : min(row + _LONGEST_RUN, self.count)]
-                for later in self.sums.near(keys, row + 1, section):
+                following = range(row + 1, min(row + 2, self.count))  # perhaps the grand total
+                for later in (*following, *self.sums.near(keys, row + 1, section)):
                     heapq.heappush(waiting, later)
         return verdicts
 
