@@ -82,9 +82,9 @@ def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Fi
         return
     if np.mean(failures[failing] >= _TOO_MANY_FAILURES) >= _MOST_UNITS:
         column = parts.unitless[0]
-        example = '"per million h"' if column == "rate" else "y"
+        example, plain = ('"per million h"', '"per h"') if column == "rate" else ("y", "h")
         findings.warn(
             f"{column} has no unit, so hours were assumed, and a typical unit then fails"
-            f" {np.median(failures[failing]):,.0f} times in the mission. If the unit is wrong, name"
-            f" it, as in --units {column}={example}."
+            f" {np.median(failures[failing]):,.0f} times in the mission. Name its unit, as in"
+            f" --units {column}={example} or --units {column}={plain}."
         )
