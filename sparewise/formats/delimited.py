@@ -118,7 +118,7 @@ def read(
             dtype=object,
             na_filter=False,
             skip_blank_lines=False,
-            skipinitialspace=True,
+            skipinitialspace=b' "' in encoded,  # otherwise leading spaces may show levels
         ).to_numpy()
     except ValueError:
         cells = np.empty((0, 0))

@@ -15,6 +15,7 @@ _DAYS = (29_221, 54_789)  # 1980 to 2050, as Excel counts dates
 _PRICE_UNITS = (1, 10, 100, 1000, 10_000)
 _DUTY_STEP = 0.05  # duties are estimates, unlike reliabilities such as 0.986
 _LONGEST_NAME = 80
+_SURELY_RUNNING = 10  # so many numbers in a row are no counts, wherever they start
 
 
 def sample(cells: Texts) -> Texts:
@@ -76,6 +77,8 @@ def _are_running(values: Floats) -> bool:
         return bool(values[0] <= 1 and (steps == 1).all()) or bool(
             values[0] == 10 and (steps == 10).all()
         )
+    if len(values) < _SURELY_RUNNING and values.min() not in (0, 1, 10):
+        return False
     in_order = max(np.mean(steps == 1), np.mean(steps == 10)) > 0.6
     return bool(in_order or (np.diff(np.sort(values)) == 1).all())
 

@@ -250,3 +250,13 @@ def test_a_rate_in_cells_formatted_as_percentages(tmp_path, header):
     book.save(tmp_path / "drives.xlsx")
     result = sw.evaluate(sw.Scenario(tmp_path / "drives.xlsx", mission=YEAR), [1])
     assert (demand(result), list(result.warnings)) == ([0.15], [])
+
+
+def test_a_few_counts_that_happen_to_run_are_doubted(write):
+    rows = "".join(f"P{at},{9000 + at},{count}\n" for at, count in enumerate([5, 6, 7, 3, 4]))
+    assert "'How many'" in sw.load(write("part,mtbf,How many\n" + rows), mission=9).warnings[0]
+
+
+def test_levels_by_leading_spaces_in_a_text_file(write):
+    table = "name,installed,mtbf\nPump unit,4,7000\n  Seal,2,21000\n  Bearing,2,43000\n"
+    assert "--levels multiply" in " ".join(sw.load(write(table), mission=9).warnings)

@@ -55,7 +55,11 @@ class Sums:
         cell = self.layout.table.columns[place][row]
         slack = ROUNDED if loose else np.clip(numbers.rounding(cell, None), _EXACT, ROUNDED)
         found = np.zeros(len(above), dtype=bool)
-        for each in self.series(place):
+        ways = self.series(place)
+        if loose and place in self.layout.places("mtbf", "mean"):  # people add up lives as well
+            lives = np.nan_to_num(self.layout.values(place))
+            ways = [*ways, Series(lives, lives)]
+        for each in ways:
             off = np.abs(np.cumsum(each.adds[above[::-1]]) - each.shows[row])
             found |= off < slack * each.shows[row]
         return found
