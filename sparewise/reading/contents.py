@@ -77,7 +77,7 @@ def _are_running(values: Floats) -> bool:
         return bool(values[0] <= 1 and (steps == 1).all()) or bool(
             values[0] == 10 and (steps == 10).all()
         )
-    if len(values) < _SURELY_RUNNING and values.min() not in (0, 1, 10):
+    if len(values) < _SURELY_RUNNING and values.min() not in (0, 1, 10) and (steps <= 0).any():
         return False
     in_order = max(np.mean(steps == 1), np.mean(steps == 10)) > 0.6
     return bool(in_order or (np.diff(np.sort(values)) == 1).all())
