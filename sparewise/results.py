@@ -51,6 +51,11 @@ class Evaluation(Summarised):
         return frames.by_group(self._allowance)
 
     @cached_property
+    def classes(self) -> pd.DataFrame:
+        """As `groups`, for the classes of criticality."""
+        return frames.by_group(self._allowance, "class")
+
+    @cached_property
     def limits(self) -> pd.DataFrame:
         """Each shared floor and cap, the value reached, and the share of it in `use`.
 
@@ -95,7 +100,7 @@ class Evaluation(Summarised):
     def _figures(self) -> dict[str, Any]:
         exact = {"exact": asdict(self.exact)} if self.scenario.method != "exact" else {}
         fleet = ("ships", "purchases") if self._case.settings.ships else ()
-        tables = ("limits", "groups", *fleet, "skipped", "parts")
+        tables = ("limits", "groups", "classes", *fleet, "skipped", "parts")
         return {
             **asdict(self._allowance.total),
             **exact,

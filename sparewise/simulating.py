@@ -65,8 +65,8 @@ def simulate(
 class Simulation(Summarised):
     """`support`, `cost_ratio` and `shortage` are estimates for the whole kit or fleet.
 
-    `parts`, `groups` and `ships` have four columns a figure, such as `support_low`. A part's cost
-    ratio is its utilization.
+    `parts`, `groups`, `classes` and `ships` have four columns a figure, such as `support_low`. A
+    part's cost ratio is its utilization.
     """
 
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
@@ -76,9 +76,11 @@ class Simulation(Summarised):
         allowance, fleet = self._allowance, self._case.fleet
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]
         scopes += [members for ship in fleet.ships for members in ship.groups.values()]
+        scopes += [members for ship in fleet.ships for members in ship.classes.values()]
         self._by_part, by_scope = simulation.simulate(fleet, allowance.quantity, scopes, runs, seed)
 
-        totals = [allowance.total, *map(allowance.totals, scopes)]
+        totals = [allowance.total]
+        totals += [allowance.totals(s, kit=at < len(fleet.ships)) for at, s in enumerate(scopes)]
         computed = {name: np.array([getattr(t, name) for t in totals], float) for name in FIGURES}
         price = np.nan_to_num(fleet.parts.cost) * (allowance.quantity > 0)
         step = np.array([price[scope].max() for scope in [slice(None), *scopes]])
@@ -103,9 +105,14 @@ class Simulation(Summarised):
         estimates = self._scopes[1 + len(self.ships) :].reset_index(drop=True)
         return self._result.groups.filter(["ship", "group"]).join(estimates)
 
+    @cached_property
+    def classes(self) -> pd.DataFrame:
+        estimates = self._scopes[1 + len(self.ships) + len(self.groups) :].reset_index(drop=True)
+        return self._result.classes.filter(["ship", "class"]).join(estimates)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        tables = ["ships", "groups", "parts"] if self.scenario.ships else ["groups", "parts"]
+        tables = [*(["ships"] if self.scenario.ships else []), "groups", "classes", "parts"]
         return {
             "runs": self.runs,
             "seed": self.seed,
@@ -122,8 +129,9 @@ class Simulation(Summarised):
         headers = ("Computed", "Simulated", "95% from", "to")
         kit = [(summary.LABELS[n], *map(number, getattr(self, n))) for n in FIGURES]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
-        outside = int(((support[:, 0] < support[:, 2]) | (support[:, 0] > support[:, 3])).sum())
-        top = summary.largest(self._allowance.risk, 10)
+        below = (support[:, 0] < support[:, 2]) & ~self._allowance.tables.bounded
+        outside = int((below | (support[:, 0] > support[:, 3])).sum())
+        top = summary.largest(self._allowance.kit_risk, 10)
         labels = summary.part_labels(self._case, top)
         rows = [(name, *map(number, support[at])) for name, at in zip(labels, top, strict=True)]
         lines = [

@@ -68,6 +68,11 @@ class Allowance:
         return self.tables.risk[self._entry]
 
     @cached_property
+    def kit_risk(self) -> Floats:
+        """What each part adds to the whole kit's risk."""
+        return self.risk * self.fleet.essential
+
+    @cached_property
     def used(self) -> Floats:
         return self.tables.used[self._entry]
 
@@ -85,8 +90,9 @@ class Allowance:
         """Of the whole fleet, sisters counted."""
         return self.totals(slice(None), self.fleet.sisters)
 
-    def totals(self, scope: slice | Ints, times: Ints | int = 1) -> Totals:
-        parts = self.fleet.parts
+    def totals(self, scope: slice | Ints, times: Ints | int = 1, kit: bool = True) -> Totals:
+        """As a `kit`, only the essential parts count in support and shortage."""
+        parts, counts = self.fleet.parts, times * self.fleet.essential[scope] if kit else times
 
         def total(units: Floats | Ints, each: Floats) -> float | None:
             values = units[scope] * each[scope] * times
@@ -96,8 +102,8 @@ class Allowance:
         cost, used = total(self.quantity, parts.cost), total(self.used, parts.cost)
         return Totals(
             cost_ratio=used / cost if cost and used is not None else None,
-            support=float(np.exp(-(self.risk[scope] * times).sum())),
-            shortage=float((self.shortage[scope] * times).sum()),
+            support=float(np.exp(-(self.risk[scope] * counts).sum())),
+            shortage=float((self.shortage[scope] * counts).sum()),
             cost=cost,
             spend=total(self.buy, parts.cost),
             volume=total(self.quantity, parts.volume),
@@ -107,7 +113,7 @@ class Allowance:
     def reached(self, requirement: Requirement) -> float | None:
         """The figure that a requirement limits."""
         whole = requirement.ship is None
-        totals = self.total if whole else self.totals(self.fleet.scope(requirement))
+        totals = self.total if whole else self.totals(self.fleet.scope(requirement), kit=False)
         return getattr(totals, LIMITS[requirement.setting].name)
 
     def violations(self, support_wins: bool = False) -> list[Violation]:

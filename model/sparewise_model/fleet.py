@@ -10,12 +10,13 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from sparewise_model.arrays import Columns, Floats, Ints, Texts
+from sparewise_model.arrays import Columns, Floats, Ints, Mask, Texts
 from sparewise_model.consumption import Consumption
 from sparewise_model.fitting.beliefs import Beliefs
 from sparewise_model.usage.learning import Usage
 
 DUE = 1e-9  # a unit that falls due this close to the mission's end, relatively, is not replaced
+OF_THE_KIT = ("min_support", "max_shortage")  # the limits that count only essential parts
 KNOWN = -1  # in the place of a belief, where the life's parameters are taken as known
 
 
@@ -33,6 +34,21 @@ class Positions(Columns):
     calendar_limit: Floats  # likewise; in service it is also folded into `life_limit`
     rate_cv: Floats
     belief: Ints  # its row in the fleet's `beliefs`, or KNOWN; shape and scale are then central
+
+
+@dataclass(frozen=True, eq=False)
+class Redundancy(Columns):
+    """By row of positions: the row works until more than `margin` of its n positions are empty.
+
+    In a cold row the standbys wait, so its `installed` is only the k = n - margin that run.
+    """
+
+    margin: Ints
+    cold: Mask
+
+    @classmethod
+    def none(cls, rows: int) -> "Redundancy":
+        return cls(np.zeros(rows, dtype=np.int64), np.zeros(rows, dtype=bool))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +82,18 @@ class Ship:
     count: int
     parts: slice
     groups: Mapping[str, Ints]  # each group's parts, numbered through the fleet
+    classes: Mapping[str, Ints]  # of criticality, likewise
+    essential: slice | Ints  # the parts that count in its whole-kit support and shortage
 
 
 @dataclass(frozen=True)
 class Requirement:
-    """A setting that couples parts: those of a group, of a ship, or else of the whole fleet."""
+    """A setting that couples parts: those of a group or class, a ship, or the whole fleet."""
 
     setting: str
     value: float
     ship: int | None = None
-    group: str | None = None
+    group: str | None = None  # under the setting criticality, the class
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +105,7 @@ class Fleet:
     requirements: tuple[Requirement, ...]
     beliefs: Beliefs
     withdrawals: tuple[Withdrawals, ...]
+    redundancy: Redundancy
 
     @cached_property
     def ship_of(self) -> Ints:
@@ -98,17 +117,58 @@ class Fleet:
         """For each part, the number of ships that carry it."""
         return np.array([ship.count for ship in self.ships])[self.ship_of]
 
+    @cached_property
+    def essential(self) -> Mask:
+        essential = np.zeros(len(self.parts), dtype=bool)
+        for ship in self.ships:
+            essential[ship.essential] = True
+        return essential
+
+    @cached_property
+    def withdrawn(self) -> Mask:
+        """The parts with demand that is known from usage."""
+        withdrawn = np.zeros(len(self.parts), dtype=bool)
+        for each in self.withdrawals:
+            withdrawn[each.stock] = True
+        return withdrawn
+
+    @cached_property
+    def active(self) -> Mask:
+        """The rows of positions whose units can need replacing."""
+        rows = self.positions
+        wears = np.isfinite(rows.scale) | np.isfinite(rows.life_limit)
+        return ((rows.horizon > 0) & wears) | self.withdrawn[self.stock]
+
+    @cached_property
+    def margin(self) -> Ints:
+        """For each part, the unmet demands that leave all its rows working, wherever they fall."""
+        least = np.full(len(self.parts), np.inf)
+        np.minimum.at(least, self.stock[self.active], self.redundancy.margin[self.active] + 0.0)
+        return np.where(np.isinf(least), 0, least).astype(np.int64)
+
+    @cached_property
+    def redundant(self) -> Mask:
+        """The parts with a row that can do without a unit."""
+        spare = self.active & (self.redundancy.margin > 0)
+        return np.bincount(self.stock[spare], minlength=len(self.parts)) > 0
+
     def scope(self, requirement: Requirement) -> slice | Ints:
         """The parts that a requirement covers."""
         if requirement.ship is None:
             return slice(0, len(self.parts))
         ship = self.ships[requirement.ship]
-        return ship.parts if requirement.group is None else ship.groups[requirement.group]
+        if requirement.group is not None:
+            sets = ship.classes if requirement.setting == "criticality" else ship.groups
+            return sets[requirement.group]
+        return ship.essential if requirement.setting in OF_THE_KIT else ship.parts
 
     def describe(self, requirement: Requirement) -> str:
         """Such as "max_volume", or "support of group propulsion on Aurora"."""
         ship = self.ship_name(requirement)
-        what = f"support of group {requirement.group}" if requirement.group else requirement.setting
+        kind = "class" if requirement.setting == "criticality" else "group"
+        what = (
+            f"support of {kind} {requirement.group}" if requirement.group else requirement.setting
+        )
         return f"{what} on {ship}" if ship else what
 
     def ship_name(self, requirement: Requirement) -> str | None:

@@ -59,6 +59,7 @@ OBJECTIVES = {
 LIMITS = {
     "min_support": SUPPORT,
     "groups": SUPPORT,
+    "criticality": SUPPORT,
     "max_shortage": SHORTAGE,
     "min_cost_ratio": COST_RATIO,
     "budget": SPEND,

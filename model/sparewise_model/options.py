@@ -46,6 +46,8 @@ def build_problem(
     _set_objective(measures, objective, of, whole=over is None or over.ship is None)
     if over is not None:
         measures[:2] *= _covered(fleet, over)[part]
+    elif objective.measure not in COLUMN and not fleet.essential.all():
+        measures[0] *= fleet.essential[part]
     for row, (name, whole, floor) in enumerate(rows, start=2):
         measures[row] = of(name, whole)
         if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
@@ -98,7 +100,7 @@ def _enough(fleet: Fleet, tables: Tables) -> Ints:
         return min(caps, default=np.inf) / (10 * len(fleet.parts))
 
     tail = min(_LAST_TAIL, share(SUPPORT))
-    return tables.count((tables.tail > tail) | (tables.shortage > share(SHORTAGE)))
+    return tables.count((tables.beyond > tail) | (tables.shortage > share(SHORTAGE)))
 
 
 def _covered(fleet: Fleet, requirement: Requirement) -> Mask:
@@ -112,8 +114,8 @@ def _bundles(fleet: Fleet) -> tuple[Ints, Mask]:
     bundle = fleet.ship_of.copy()
     count = len(fleet.ships)
     for requirement in fleet.requirements:
-        if requirement.group is not None:  # split each bundle into the parts inside and outside
-            inside = fleet.scope(requirement)
+        if not isinstance(inside := fleet.scope(requirement), slice):
+            # Split each bundle into the parts inside and outside.
             old, place = np.unique(bundle[inside], return_inverse=True)
             bundle[inside] = count + place
             count += len(old)

@@ -49,7 +49,7 @@ def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> 
     risk = np.full(len(parts), np.inf)
     for floor in floors:
         scope = fleet.scope(floor)
-        share = SUPPORT.to_solver(floor.value) / len(risk[scope])
+        share = SUPPORT.to_solver(floor.value) / max(len(risk[scope]), 1)
         risk[scope] = np.minimum(risk[scope], share)
     tail = np.minimum(-np.expm1(-risk), 1 - parts.min_support * (1 - TOLERANCE))
     return np.maximum(tables.fewest(tail), parts.min_quantity.astype(np.int64))

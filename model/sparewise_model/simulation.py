@@ -13,6 +13,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
 from sparewise_model.consumption import Consumption
 from sparewise_model.fleet import DUE, KNOWN, Fleet, Positions, Withdrawals
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
+from sparewise_model.playout import Failures, stopped
 from sparewise_model.usage import drawing
 
 _DRAWS_AT_ONCE = 1 << 19
@@ -61,30 +62,55 @@ class Outcomes:
     shortage: Tally
 
 
+@dataclass(frozen=True)
+class _Log:
+    """Keeps the failures at some of a batch of positions."""
+
+    wanted: Mask  # by position, like the next
+    row: Ints
+    first: int  # the number of its first position
+    failures: list[Failures]
+
+    def add(self, run: Ints, unit: Ints, times: Floats) -> None:
+        """Times (draw, failure) are shares of the mission, and count if they are within it."""
+        if self.wanted.any():
+            draw, at = np.nonzero((times < 1) & self.wanted[unit, None])
+            unit = unit[draw]
+            self.failures.append(
+                Failures(run[draw], self.row[unit], self.first + unit, times[draw, at])
+            )
+
+
 def simulate(
     fleet: Fleet, quantity: Ints, scopes: Sequence[slice | Ints], runs: int, seed: int
 ) -> tuple[Outcomes, Outcomes]:
     """Outcomes by part, in spares; and for the whole fleet and then each scope, in money.
 
-    Parts and scopes are those of one ship of their entry. The whole fleet has every sister.
+    Parts and scopes are those of one ship of their entry. The whole fleet has every sister. It and
+    the first scopes, which are the ships, count only essential parts in lasting and shortage.
     """
     rng = np.random.default_rng(seed)
     by_part, by_scope = (Outcomes(Tally(), Tally(), Tally()) for _ in range(2))
     price = np.nan_to_num(fleet.parts.cost)
+    counted = [*(ship.essential for ship in fleet.ships), *scopes[len(fleet.ships) :]]
+    kit = slice(None) if fleet.essential.all() else fleet.essential
     for size in _batches(fleet, runs):
-        short, value = np.zeros((2, size, 1 + len(scopes)))
+        stops, short, value = np.zeros((3, size, 1 + len(scopes)))
         for sister in range(fleet.sisters.max()):
-            demand = _demand(fleet, fleet.sisters > sister, size, rng)
+            failures: list[Failures] = []
+            demand = _demand(fleet, fleet.sisters > sister, size, rng, failures)
             used = np.minimum(demand, quantity)
             unmet = demand - used
-            short[:, 0] += unmet.sum(axis=1)
+            down = stopped(fleet, quantity, unmet, failures) if fleet.redundant.any() else unmet > 0
+            stops[:, 0] += down[:, kit].any(axis=1)
+            short[:, 0] += unmet[:, kit].sum(axis=1)
             value[:, 0] += np.einsum("rp,p->r", used, price)
             if sister == 0:
-                _record(by_part, unmet, used)
-                for at, scope in enumerate(scopes, start=1):
-                    short[:, at] = unmet[:, scope].sum(axis=1)
+                _record(by_part, down, unmet, used)
+                for at, (scope, own) in enumerate(zip(scopes, counted, strict=True), start=1):
+                    stops[:, at], short[:, at] = down[:, own].any(axis=1), unmet[:, own].sum(axis=1)
                     value[:, at] = np.einsum("rp,p->r", used[:, scope], price[scope])
-        _record(by_scope, short, value)
+        _record(by_scope, stops > 0, short, value)
     return by_part, by_scope
 
 
@@ -93,7 +119,7 @@ def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
     rng, every = np.random.default_rng(seed), np.ones(len(fleet.parts), dtype=bool)
     seen = Ragged(np.zeros(len(every)), np.arange(len(every) + 1))
     for size in _batches(fleet, runs):
-        demand = _demand(fleet, every, size, rng).astype(np.int64)
+        demand = _demand(fleet, every, size, rng, []).astype(np.int64)
         start = offsets(np.maximum(demand.max(axis=0) + 1, seen.sizes))
         counts = np.bincount((start[:-1] + demand).ravel(), minlength=start[-1]).astype(float)
         counts[ranges(start[:-1], seen.sizes)] += seen.values
@@ -102,21 +128,29 @@ def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
 
 
 def _batches(fleet: Fleet, runs: int) -> Iterator[int]:
-    step = max(_DRAWS_AT_ONCE // int(fleet.positions.installed.sum()), 1)
+    kept = fleet.positions[fleet.redundant[fleet.stock]]  # each of their failures is kept
+    failures = kept.installed @ (kept.horizon / np.minimum(kept.scale, kept.life_limit))
+    step = max(_DRAWS_AT_ONCE // int(fleet.positions.installed.sum() + failures), 1)
     return (min(step, runs - first) for first in range(0, runs, step))
 
 
-def _record(outcomes: Outcomes, unmet: Floats, used: Floats) -> None:
-    outcomes.lasted.add((unmet == 0).astype(float))
+def _record(outcomes: Outcomes, down: Mask, unmet: Floats, used: Floats) -> None:
+    outcomes.lasted.add((~down).astype(float))
     outcomes.used.add(used)
     outcomes.shortage.add(unmet)
 
 
-def _demand(fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator) -> Floats:
-    """(run, part): the replacements demanded of the parts that sail."""
+def _demand(
+    fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator, failures: list[Failures]
+) -> Floats:
+    """(run, part): the replacements demanded of the parts that sail.
+
+    Those of parts with standbys are also added to `failures`, one by one.
+    """
     rows, parts = fleet.positions, len(fleet.parts)
     demand = np.zeros(runs * parts)
     believed = fleet.beliefs.draw(rng, runs) if len(fleet.beliefs) else None
+    position = 0
     for kind, life in enumerate(LIFETIMES):
         mine = (rows.kind == kind) & (rows.horizon > 0) & sailing[fleet.stock]
         if not mine.any():
@@ -132,7 +166,11 @@ def _demand(fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator) ->
             factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
             scale[:, unsure] /= np.maximum(factor, 1e-100)
         for row in _units(some.installed):
-            run, unit, count = _replacements(life, some[row], shape[:, row], scale[:, row], rng)
+            log = _Log(fleet.redundant[stock[row]], np.flatnonzero(mine)[row], position, failures)
+            run, unit, count = _replacements(
+                life, some[row], shape[:, row], scale[:, row], rng, log
+            )
+            position += len(row)
             demand += np.bincount(run * parts + stock[row[unit]], count, len(demand))
     by_run = demand.reshape(runs, parts)
     for each in fleet.withdrawals:
@@ -156,7 +194,12 @@ def _units(installed: Ints) -> Iterator[Ints]:
 
 
 def _replacements(
-    life: Lifetime, units: Positions, shape: Floats, scale: Floats, rng: np.random.Generator
+    life: Lifetime,
+    units: Positions,
+    shape: Floats,
+    scale: Floats,
+    rng: np.random.Generator,
+    log: _Log,
 ) -> tuple[Ints, Ints, Ints]:
     """The run, the position and the count, wherever there is a replacement."""
 
@@ -172,6 +215,7 @@ def _replacements(
     clock, shape, scale = clock[run, unit], shape[run, unit], scale[run, unit]
     count = np.ones(len(run), dtype=np.int64)
     going = np.arange(len(run))
+    log.add(run, unit, (clock / end[unit])[:, None])
     while len(going):
         # Few positions are left in the end, and each of them then draws many lives at once.
         ahead = int(np.clip(count[going[0]] // 2, 1, max(_DRAWS_AT_ONCE // len(going), 1)))
@@ -180,6 +224,7 @@ def _replacements(
         lives = lasts(shapes, scale[going, None], np.zeros(shapes.shape), units.life_limit[at])
         times = clock[going, None] + np.cumsum(lives, axis=1)
         inside = times < end[at]
+        log.add(run[going], unit[going], times / end[at])
         count[going] += inside.sum(axis=1)
         clock[going] = times[:, -1]
         going = going[inside[:, -1]]

@@ -10,7 +10,7 @@ from typer.core import TyperCommand
 from sparewise.settings.schema import TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
-_REPEATED = (*TABLES, "ignore", "movements", "not_parts", "keep_rows")
+_REPEATED = (*TABLES, "ignore", "movements", "essential", "not_parts", "keep_rows")
 
 
 def flag(name: str) -> Any:

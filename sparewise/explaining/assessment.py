@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import backtests, frames
-from sparewise.formats.wording import listed, ranked
+from sparewise.formats.wording import Minor, counted, listed, ranked
 from sparewise.preparing.case import Case
 from sparewise_model.evaluation import Allowance, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
@@ -89,7 +89,19 @@ class Assessment:
     @property
     def notes(self) -> list[str]:
         """What the reader should know, although nothing is amiss."""
-        return [line for line, missed in self._backtests if not missed]
+        found = [line for line, missed in self._backtests if not missed]
+        return [*found, *self._about_standbys()]
+
+    def _about_standbys(self) -> Iterator[str]:
+        fleet = self.case.fleet
+        if not fleet.redundant.any():
+            return
+        cold = fleet.redundancy.cold & (fleet.redundancy.margin > 0)
+        yield (
+            f"Standbys are counted for {counted(int(fleet.redundant.sum()), 'part')}, part by part:"
+            " a good part is taken to be movable between redundant units"
+            f"{', and a cold standby to be as new' if cold.any() else ''}."
+        )
 
     @cached_property
     def _backtests(self) -> list[tuple[str, bool]]:
@@ -107,6 +119,12 @@ class Assessment:
         return found
 
     def _about_the_method(self) -> Iterator[str]:
+        if len(bounded := np.flatnonzero(self.allowance.tables.bounded)):
+            names = listed(map(self.case.fleet.describe_part, bounded), len(bounded))
+            yield Minor(
+                f"Support is a lower bound for {names}: no exact figure is known for their"
+                " standbys. simulate shows how much more they give."
+            )
         if self.case.settings.method == "exact":
             return
         known = {(v.setting, v.part, v.ship, v.group) for v in self.violations}

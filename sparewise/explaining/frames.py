@@ -56,6 +56,10 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
         ours["surplus"] = surplus(case, allowance)
     if (basis := bases(case)) is not None:
         ours["basis"] = basis
+    if any(ship.classes for ship in fleet.ships):
+        ours["class"] = class_of(fleet)
+    if allowance.tables.bounded.any():
+        ours["support_is"] = np.where(allowance.tables.bounded, "a lower bound", "exact")
     theirs = pd.concat(map(_own_columns, case.assembly.manifests), ignore_index=True)
     theirs.columns = _distinct(list(theirs.columns), list(ours))
     frame = pd.concat([pd.DataFrame(ours), theirs], axis=1)
@@ -63,6 +67,14 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
     if name in frame:
         frame.insert(frame.columns.get_loc("part") + 1, name, frame.pop(name))
     return frame
+
+
+def class_of(fleet: Fleet) -> Texts:
+    classes = np.full(len(fleet.parts), "", dtype=object)
+    for ship in fleet.ships:
+        for name, members in ship.classes.items():
+            classes[members] = name
+    return classes
 
 
 def bases(case: Case) -> Texts | None:
@@ -158,20 +170,20 @@ def by_ship(allowance: Allowance) -> pd.DataFrame:
     return pd.DataFrame(rows).astype(dict.fromkeys(TOTALS, float))
 
 
-def by_group(allowance: Allowance) -> pd.DataFrame:
-    """A group's utilization is the share of its spares that get used."""
-    fleet = allowance.fleet
-    floors = {(r.ship, r.group): r.value for r in fleet.requirements if r.group}
+def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
+    """By "group" or by "class". Its utilization is the share of its spares that get used."""
+    fleet, setting = allowance.fleet, "groups" if kind == "group" else "criticality"
+    floors = {(r.ship, r.group): r.value for r in fleet.requirements if r.setting == setting}
     rows = []
     for at, ship in enumerate(fleet.ships):
-        for name, members in ship.groups.items():
+        for name, members in (ship.groups if kind == "group" else ship.classes).items():
             carried, used = allowance.quantity[members].sum(), allowance.used[members].sum()
-            totals = asdict(allowance.totals(members))
+            totals = asdict(allowance.totals(members, kit=False))
             utilization = used / carried if carried else None
             first = (ship.name, name, len(members), floors.get((at, name)), totals.pop("support"))
             rows.append((*first, utilization, *totals.values()))
     figures = ["min_support", "support", "utilization", *(t for t in TOTALS if t != "support")]
-    frame = pd.DataFrame(rows, columns=["ship", "group", "parts", *figures])
+    frame = pd.DataFrame(rows, columns=["ship", kind, "parts", *figures])
     return _for_fleet(frame.astype(dict.fromkeys(figures, float)), fleet)
 
 

@@ -43,5 +43,10 @@ def _of(level: Requirements) -> Iterator[str]:
     for name, words in _LIMITS.items():
         if (value := getattr(level, name)) is not None:
             yield words.format(number(value))
-    if floors := [f"{name} {number(floor)}" for name, floor in level.groups.items()]:
-        yield f"groups' support at least {listed(floors, len(floors), 5, ' / ')}"
+    for kind, table in (("groups", level.groups), ("classes", level.criticality)):
+        if floors := [f"{name} {number(floor)}" for name, floor in table.items()]:
+            yield f"support of {kind} at least {listed(floors, len(floors), 5, ' / ')}"
+    if level.essential:
+        yield f"essential: {' / '.join(level.essential)}"
+    if level.redundancy:
+        yield f"{level.redundancy} standby"

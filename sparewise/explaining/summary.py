@@ -16,6 +16,7 @@ from sparewise.preparing.assembly import assemble
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise_model.arrays import Floats, Ints
+from sparewise_model.evaluation import Allowance
 
 LABELS = {
     "support": "Whole-kit support",
@@ -95,6 +96,8 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     if "cost" in partial:
         partial |= {"spend", "cost_ratio"}
     labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
+    if not result.case.fleet.essential.all():
+        labels |= {name: f"{labels[name]} (essential parts)" for name in ("support", "shortage")}
     methods = [total] if settings.method == "exact" else [total, result.exactly.total]
     return [
         (f"{label} (partial)" if name in partial else label, *(getattr(m, name) for m in methods))
@@ -128,6 +131,15 @@ def _limits(result: Assessment, most: int = _MOST_LINES) -> Section:
         own = [requirement.ship is not None for requirement in fleet.requirements]
         table = table.iloc[np.lexsort((-frame["use"], -gain.fillna(0), own))]
     return replace(Section.of(table, most), labels=1)
+
+
+def _classes(allowance: Allowance) -> Section:
+    titles = {"ship": "Ship", "class": "Class", "parts": "Parts", "min_support": "Floor"}
+    titles |= {"support": "Support", "cost": "Cost", "spend": "Spend"}
+    frame = frames.by_group(allowance, "class").filter(titles).dropna(axis=1, how="all")
+    if not allowance.fleet.parts.on_hand.any():
+        frame = frame.drop(columns="spend", errors="ignore")
+    return Section.of(frame.rename(columns=titles), 2 * _MOST_LINES)
 
 
 def part_labels(case: Case, parts: Ints) -> list[str]:
@@ -172,8 +184,10 @@ def of_result(result: Assessment) -> Summary:
             frames.by_ship(allowance).drop(columns=["shortage", "cost"]).dropna(axis=1, how="all")
         )
         sections.append(Section.of(shown, 20))
+    if any(ship.classes for ship in fleet.ships):
+        sections.append(_classes(allowance))
     sections += _top(result, "Most cost", allowance.quantity * fleet.parts.cost * fleet.sisters)
-    sections += _top(result, "Most risk", allowance.risk * fleet.sisters)
+    sections += _top(result, "Most risk", allowance.kit_risk * fleet.sisters)
     title = result.case.settings.name or "Spares allowance"
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:

@@ -79,7 +79,7 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
     title = "Use of the limits"
     if len(frame) > count:
         title += f": the {count} most used of {len(frame)}, caps before floors"
-        frame = frame.assign(cap=~frame["setting"].isin(["min_support", "groups"]))
+        frame = frame.assign(cap=~frame["setting"].isin(["min_support", "groups", "criticality"]))
         frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
     with style.canvas(title, 1.3 + 0.3 * max(len(frame), 2)) as (figure, axes):
         if frame.empty:
@@ -101,7 +101,7 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
 def risks(plan: Evaluation, count: int = 10) -> Figure:
     """The parts most likely to run out."""
     case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
-    top = summary.largest(allowance.risk, count)
+    top = summary.largest(allowance.kit_risk, count)
     with style.canvas("The parts most likely to run out", 1.3 + 0.3 * max(len(top), 2)) as (
         figure,
         axes,

@@ -95,6 +95,7 @@ def literal(text: object, width: int = 42) -> str:
 def axis_label(key: str) -> str:
     table, _, entry = key.partition(".")
     named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
+    named["criticality"] = f"Floor on class {entry} (probability)"
     return literal(named.get(table) or AXES.get(key, key), 60)
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sparewise.formats.wording import Minor, listed, ranked
+from sparewise.preparing.classes import Classes, classify, unprotected
 from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, overruled, review
 from sparewise.reading.findings import MEASURES
@@ -15,7 +16,16 @@ from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts, offsets
 from sparewise_model.fitting.beliefs import Beliefs
-from sparewise_model.fleet import KNOWN, Fleet, Parts, Positions, Requirement, Ship, Withdrawals
+from sparewise_model.fleet import (
+    KNOWN,
+    Fleet,
+    Parts,
+    Positions,
+    Redundancy,
+    Requirement,
+    Ship,
+    Withdrawals,
+)
 from sparewise_model.measures import LIMITS
 
 
@@ -31,6 +41,8 @@ class Manifest:
     groups: Mapping[str, Ints]
     withdrawals: list[Withdrawals]
     basis: Texts | None  # by part
+    redundancy: Redundancy
+    classes: Classes
 
     @cached_property
     def rows(self) -> Ints:
@@ -59,19 +71,12 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     manifests = [_manifest(each, settings.factors) for each in reviews]
     start = offsets(np.array([len(manifest.parts) for manifest in manifests])).tolist()
     fleet = Fleet(
-        ships=tuple(
-            Ship(
-                ship.name or None,
-                ship.count,
-                slice(start[at], start[at + 1]),
-                {name: members + start[at] for name, members in manifest.groups.items()},
-            )
-            for at, (ship, manifest) in enumerate(zip(ships, manifests, strict=True))
-        ),
+        ships=tuple(map(_ship, ships, manifests, start)),
         parts=Parts.joined([manifest.parts for manifest in manifests]),
         positions=Positions.joined(list(_renumbered(manifests))),
         stock=np.concatenate([m.stock + at for m, at in zip(manifests, start, strict=False)]),
         requirements=tuple(_requirements(settings, ships, manifests)),
+        redundancy=Redundancy.joined([manifest.redundancy for manifest in manifests]),
         beliefs=Beliefs.joined([manifest.source.records.beliefs for manifest in manifests]),
         withdrawals=tuple(
             replace(each, stock=each.stock + at)
@@ -81,6 +86,8 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     )
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
     warnings = [warning for each in reviews for warning in each.warnings]
+    warnings += [warning for each in manifests for warning in each.classes.warnings]
+    warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
     warnings += [each.skipping() for each in reviews if each.problems]
     warnings += [warning for each in manifests for warning in _unknown_measures(each, partial)]
@@ -114,7 +121,22 @@ def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     ]
     basis = None if source.records.basis is None else source.records.basis[present]
     rows = reviewed.rows[kept]
-    return Manifest(source, kept, parts, rows, stock[kept], groups, withdrawals, basis)
+    classes = classify(ship, source, kept, stock[kept], len(parts))
+    redundancy = reviewed.redundancy[kept]
+    return Manifest(
+        source, kept, parts, rows, stock[kept], groups, withdrawals, basis, redundancy, classes
+    )
+
+
+def _ship(ship: ShipSettings, manifest: Manifest, first: int) -> Ship:
+    """With its parts numbered from `first`."""
+    parts, essential = slice(first, first + len(manifest.parts)), manifest.classes.essential
+    groups, classes = (
+        {name: members + first for name, members in sets.items()}
+        for sets in (manifest.groups, manifest.classes.members)
+    )
+    kit = parts if essential.all() else np.flatnonzero(essential) + first
+    return Ship(ship.name or None, ship.count, parts, groups, classes, kit)
 
 
 def _renumbered(manifests: Sequence[Manifest]) -> Iterator[Positions]:
@@ -141,10 +163,14 @@ def _requirements(
         for setting in SHIP_LIMITS:
             if asks(setting, value := getattr(ship, setting)):
                 yield Requirement(setting, value, at)
-        floors = {loosely(name): floor for name, floor in ship.groups.items()}
-        for group in manifest.groups:
-            if floor := floors.get(loosely(group)):
-                yield Requirement("groups", floor, at, group)
+        for setting, sets in (
+            ("groups", manifest.groups),
+            ("criticality", manifest.classes.members),
+        ):
+            floors = {loosely(name): floor for name, floor in getattr(ship, setting).items()}
+            for name in sets:
+                if floor := floors.get(loosely(name)):
+                    yield Requirement(setting, floor, at, name)
 
 
 def _unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[str]:

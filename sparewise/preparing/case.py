@@ -68,5 +68,6 @@ def _same_demand(one: Fleet, other: Fleet) -> bool:
 def _demand(fleet: Fleet) -> Iterator[Any]:
     """Every array that the tables depend on."""
     yield from (fleet.stock, *vars(fleet.positions).values(), *vars(fleet.beliefs).values())
+    yield from vars(fleet.redundancy).values()
     for each in fleet.withdrawals:
         yield from (each.stock, each.hours, *vars(each.story).values())

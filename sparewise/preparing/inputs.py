@@ -61,5 +61,5 @@ def read_inputs(
 
 def _key(ship: ShipSettings) -> tuple[object, ...]:
     """Ships with the same key have the same parts list."""
-    values = (getattr(ship, name) for name in ("parts", *Records.model_fields))
+    values = (getattr(ship, name) for name in ("parts", "asks", *Records.model_fields))
     return tuple(id(value) if isinstance(value, pd.DataFrame) else repr(value) for value in values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -11,15 +12,15 @@ from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.reading.findings import Problem
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import TABLES, Settings, ShipSettings
+from sparewise.settings.schema import TABLES, Requirements, Settings, ShipSettings
 from sparewise_model.demand.positions import by_date
 from sparewise_model.errors import InputError
-from sparewise_model.fleet import Positions, Withdrawals
+from sparewise_model.fleet import Positions, Redundancy, Withdrawals
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
 Job = Literal["solve", "evaluate", "tabulate"]
 
-SHIP_LIMITS = [setting for setting in LIMITS if setting != "groups"]
+SHIP_LIMITS = [setting for setting in LIMITS if setting not in TABLES]
 
 
 class ShipReview:
@@ -28,6 +29,9 @@ class ShipReview:
     def __init__(self, settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> None:
         self.ship, self.source = ship, source
         self.rows = _in_service(source.positions, ship.mission or 0, settings.factors)
+        self.redundancy = _redundancy(source, ship)
+        waiting = self.redundancy.margin * self.redundancy.cold
+        self.rows = replace(self.rows, installed=self.rows.installed - waiting)
         self.withdrawals = _withdrawals(source, ship, settings.factors)
         screened, demand = screen(source, self.rows, self.withdrawals, settings.method)
         self.warnings = source.findings.warnings + screened.warnings
@@ -146,6 +150,13 @@ def _in_service(rows: Positions, mission: float, factors: Mapping[str, float]) -
     return by_date(running, mission)
 
 
+def _redundancy(source: PartsList, ship: ShipSettings) -> Redundancy:
+    """A standby that is replaced by date falls due as if it ran, so its row counts as hot."""
+    stated = source.importance
+    cold = stated.cold | (~stated.hot & (ship.redundancy == "cold"))
+    return Redundancy(stated.margin, cold & np.isinf(source.positions.calendar_limit))
+
+
 def _withdrawals(
     source: PartsList, ship: ShipSettings, factors: Mapping[str, float]
 ) -> list[Withdrawals]:
@@ -183,22 +194,33 @@ def _about_settings(settings: Settings, reviews: Sequence[ShipReview]) -> Iterat
     paced = [each for each in reviews if each.ship.usage_factor != 1]
     if paced and not any(each.withdrawals for each in paced):
         yield "usage_factor is set, and no demand rests on usage. Remove it, or give usage."
-    asked = [(settings.groups, {group for each in reviews for group in each.source.groups}, "")]
-    for own, each in zip(settings.ships, reviews, strict=False):
-        asked.append((own.groups, set(each.source.groups), f" of {own.name}"))
-    for floors, groups, whose in asked:
-        known = set(map(vocabulary.loosely, groups))
-        there = f"There are {listed(sorted(groups), len(groups))}." if groups else ""
-        for name in (name for name in floors if vocabulary.loosely(name) not in known):
+    yield from _strangers(settings, reviews)
+
+
+def _strangers(settings: Settings, reviews: Sequence[ShipReview]) -> Iterator[str]:
+    """The groups and classes that a setting names, and no part has."""
+    levels: list[tuple[Requirements, Sequence[ShipReview], str]] = [(settings, reviews, "")]
+    pairs = zip(settings.ships, reviews, strict=False)
+    levels += [(own, [each], f" of {own.name}") for own, each in pairs]
+    for (level, some, whose), setting in product(levels, ("groups", "criticality", "essential")):
+        if not (asked := getattr(level, setting)):
+            continue
+        each = (
+            s.source.groups if setting == "groups" else s.source.importance.classes for s in some
+        )
+        present = {name for names in each if names is not None for name in names} - {""}
+        known = set(map(vocabulary.loosely, present))
+        there = f"There are {listed(sorted(present), len(present))}." if present else ""
+        for name in (name for name in asked if vocabulary.loosely(name) not in known):
             hint = vocabulary.nearest(name, known)
-            yield f"groups: no part{whose} is in {name!r}.{hint} {there}".strip()
+            yield f"{setting}: no part{whose} is in {name!r}.{hint} {there}".strip()
 
 
 def _nothing_to_push_against(settings: Settings, reviews: Sequence[ShipReview]) -> str:
     lists = [each.source.parts for each in reviews]
     if OBJECTIVES[settings.objective].measure in COLUMN:
         own = any(((p.min_support > 0) | (p.min_quantity > 0)).any() for p in lists)
-        names = ["min_support", "min_part_support", "max_shortage", "groups"]
+        names = ["min_support", "min_part_support", "max_shortage", "groups", "criticality"]
         lack = "a support floor (as in --min-support 0.9), max_shortage or minimum quantities"
     else:
         own = any(((p.min_utilization > 0) | (p.max_quantity < np.inf)).any() for p in lists)

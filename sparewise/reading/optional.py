@@ -30,6 +30,7 @@ class Optionals:
     always: Mapping[str, Sequence[Header]]  # the columns that are always read
     taken: dict[str, list[Header]] = field(default_factory=dict)
     periods: list[int] = field(default_factory=list)  # the places taken as usage by period
+    unasked: dict[int, str] = field(default_factory=dict)  # by place: the setting that would use it
 
     def read(self, names: Collection[str], findings: Findings) -> Extra:
         own = findings.aside()
@@ -42,6 +43,19 @@ class Optionals:
 
     def take(self, extra: Extra) -> None:
         self.taken |= extra.found
+
+    def mention(self, name: str, setting: str) -> None:
+        """Notes a column that no setting asks for, if the table has it."""
+        unheeded = Findings(self.table.source, self.table.numbers)
+        found, _ = headers.match(self.table.headers, self.reading, unheeded, [name])
+        if name in found:
+            self.unasked[found[name][0].place] = setting
+
+    def say_unasked(self, findings: Findings) -> None:
+        """One line for them all."""
+        uses = (f"{self.table.headers[at]!r} with {how}" for at, how in self.unasked.items())
+        if self.unasked:
+            findings.warn(f"not used, since no setting asks. Use {'; '.join(uses)}.", minor=True)
 
     def offer(self, places: Sequence[int], findings: Findings, use: str) -> None:
         """One line, about headers that a setting would put to use."""

@@ -12,6 +12,7 @@ from sparewise.reading import doubts, headers, rules
 from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem
 from sparewise.reading.headers import Header
+from sparewise.reading.importance import Importance, read_importance
 from sparewise.reading.learning import Learner, Learnt
 from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.optional import Optionals
@@ -23,7 +24,7 @@ from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
 from sparewise.reading.usage.periods import period_places
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import Records
+from sparewise.settings.schema import Records, Requirements
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import Parts, Positions
 
@@ -50,6 +51,7 @@ class PartsList:
     records: Learnt
     periods: Sequence[int]  # the places of the columns of usage by period
     rescued: Mask  # the rows that have records and no life
+    importance: Importance
 
     @property
     def how_read(self) -> str:
@@ -67,7 +69,7 @@ class PartsList:
         return problems
 
 
-def read_parts(source: Any, reading: Records) -> PartsList:
+def read_parts(source: Any, reading: Requirements) -> PartsList:
     sifted, found, passed, columns, findings = _read(
         sift(_found(source, reading), reading), reading
     )
@@ -85,6 +87,10 @@ def read_parts(source: Any, reading: Records) -> PartsList:
     _excuse(
         of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
     )
+
+    installed = columns.filled("installed", defaults, 1)
+    importance = read_importance(optionals, reading, installed, of_records)
+    optionals.say_unasked(of_records)
 
     read = found | optionals.taken
     taken = {header.place for each in read.values() for header in each}.union(optionals.periods)
@@ -112,6 +118,7 @@ def read_parts(source: Any, reading: Records) -> PartsList:
         absent=[name for name in MEASURES if name not in found and name not in defaults],
         unitless=[name for name in unitless if name in LIFE_COLUMNS],
         records=records,
+        importance=importance,
         periods=optionals.periods,
         rescued=lifeless & (evidence.source != STATED),
     )

@@ -12,7 +12,16 @@ from sparewise_model.errors import InputError
 
 MOST_UNITS = 1_000_000_000  # in any count: installed, on hand, a pack or a bound
 
-_COUNTS = ("installed", "min_quantity", "max_quantity", "on_hand", "pack", "batch", "failures")
+_COUNTS = (
+    "installed",
+    "min_quantity",
+    "max_quantity",
+    "on_hand",
+    "pack",
+    "batch",
+    "failures",
+    "needed",
+)
 
 
 def _whole(least: int) -> tuple[Callable[[Floats], Mask], str]:

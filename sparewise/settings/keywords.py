@@ -63,6 +63,10 @@ class Keywords(TypedDict, total=False):
     movements: Sequence[str | int] | None
     date_order: str | None
 
+    criticality: Mapping[Any, Number] | None
+    essential: Sequence[str | int] | None
+    redundancy: str | None
+
     method: str | None
     gap: Number
     time_limit: Number

@@ -32,7 +32,7 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
             f"ships.{s.get('name')}." if isinstance(s, Mapping) else "." for s in ships or ()
         ]
         if table in TABLES and isinstance(old := nested.get(table) or {}, Mapping):
-            nested[table] = {k: v for k, v in {**old, entry: value}.items() if v is not None}
+            nested[table] = {str(k): v for k, v in {**old, entry: value}.items() if v is not None}
         elif ships and name.startswith(tuple(prefixes)):
             nested["ships"] = [
                 _nested({**ship, name.removeprefix(prefix): value})

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     field_validator,
@@ -25,11 +26,12 @@ from sparewise.settings.values import (
     Support,
     Text,
     amount,
+    by_commas,
     measured,
 )
 
 FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
-TABLES = ("columns", "units", "defaults", "groups", "factors", "usage_columns")
+TABLES = ("columns", "units", "defaults", "groups", "criticality", "factors", "usage_columns")
 SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
 LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
 
@@ -38,9 +40,10 @@ COMMON = "The mission and the aim"
 LIMITS = "More limits"
 READING = "Reading the parts table"
 RECORDS = "Demand from records"
+MATTERS = "Parts that matter more, and standbys"
 SOLVING = "Solving"
 OTHER = "Other settings"
-TOPICS = (COMMON, LIMITS, READING, RECORDS, SOLVING, OTHER)
+TOPICS = (COMMON, LIMITS, READING, RECORDS, MATTERS, SOLVING, OTHER)
 
 
 def _about(topic: str, text: str, default: Any = None) -> Any:
@@ -190,6 +193,21 @@ class Requirements(Records):
     usage_factor: Positive = _about(
         RECORDS, "The mission's pace over that of usage: 0.25 if it is of four such ships.", 1.0
     )
+    criticality: dict[Text, Support] = _about(
+        MATTERS, "Floor on the support of a class in the column criticality, as A=0.99.", {}
+    )
+    essential: Annotated[Names, BeforeValidator(by_commas)] = _about(
+        MATTERS, "A class that counts in whole-kit support and shortage. Default: all.", ()
+    )
+    redundancy: Annotated[Literal["cold", "hot"], WORD] | None = _about(
+        MATTERS, "Reads the column needed. Standbys wait unused (cold), or run too (hot)."
+    )
+
+    @property
+    def asks(self) -> tuple[str, ...]:
+        """The features whose optional columns are to be read."""
+        wanted = {"classes": self.criticality or self.essential, "standbys": self.redundancy}
+        return tuple(feature for feature, asked in wanted.items() if asked)
 
 
 class ShipSettings(Requirements):

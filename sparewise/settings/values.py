@@ -105,6 +105,15 @@ def _names(value: object) -> object:
     return (value,) if isinstance(value, str | int) else value
 
 
+def by_commas(value: object) -> object:
+    """Names, of which one text may hold several, as in "A,B"."""
+    given = value if isinstance(value, list | tuple) else [value]
+    each = (one.split(",") if isinstance(one, str) else [one] for one in given)
+    return tuple(
+        name.strip() if isinstance(name, str) else name for names in each for name in names
+    )
+
+
 def _rows(value: object) -> object:
     """One number or several, also as text with commas."""
     given = value if isinstance(value, list | tuple) else [value]

@@ -47,7 +47,7 @@ def nearest(word: str, choices: Iterable[str]) -> str:
 
 OPTIONAL = tuple(_DATA["optional"])
 COLUMNS = (*_DATA["columns"], *OPTIONAL)
-TEXT_COLUMNS = ("part", "name", "group", "distribution")
+TEXT_COLUMNS = ("part", "name", "group", "distribution", "criticality", "standby")
 SPELLINGS = {key(text): column for column, texts in _DATA["columns"].items() for text in texts}
 OPTIONAL_SPELLINGS = {key(t): column for column, texts in _DATA["optional"].items() for t in texts}
 STAND_INS = {key(text): column for column, texts in _DATA["stand_ins"].items() for text in texts}
@@ -60,6 +60,7 @@ DISTRIBUTIONS = {
     for name, texts in _DATA["distributions"].items()
     for text, suffix in product(texts, ["", *_DATA["words"]["distribution"]])
 }
+STANDBYS = {key(text): kind for kind, texts in _DATA["standbys"].items() for text in texts}
 TOTAL = frozenset(map(key, _DATA["words"]["total"]))
 NOTHING = frozenset(_DATA["words"]["nothing"])
 DITTO = frozenset(_DATA["words"]["ditto"])

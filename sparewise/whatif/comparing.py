@@ -108,10 +108,11 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     def step(part: Any, quantity: Any) -> tuple[Any, Any, Any]:
         after = np.maximum(quantity + parts.pack[part], possible[part])
         gain = tables.risk[tables.entry(quantity, part)] - tables.risk[tables.entry(after, part)]
+        gain = gain * fleet.essential[part]
         worth = gain / np.maximum((after - quantity) * outlay[part], 1e-200)
         return np.where((gain > 1e-12) & (after <= parts.max_quantity[part]), worth, 0), after, gain
 
-    quantity, risk = result.allowance.quantity.copy(), result.allowance.risk @ fleet.sisters
+    quantity, risk = result.allowance.quantity.copy(), result.allowance.kit_risk @ fleet.sisters
     worth = step(np.arange(len(parts)), quantity)[0]
     queue = [(-worth[part], part) for part in summary.largest(worth, count)]
     taken: list[int] = []

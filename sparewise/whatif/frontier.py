@@ -139,7 +139,9 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
 def _levels(case: Case, points: int, ceiling: float | None, floor: float | None) -> Floats:
     """Evenly spaced in the logarithm of risk, and through the scenario's own floor."""
     fewest = Allowance(case.fleet, case.tables, case.allowed.lowest)
-    free = max(fewest.risk[ship.parts].sum() for ship in case.fleet.ships)  # below it, no change
+    free = max(
+        fewest.kit_risk[ship.parts].sum() for ship in case.fleet.ships
+    )  # below it, no change
     own = -np.log(floor) if floor else np.nan
     least = max(np.fmin(min(_LEAST_RISK, free / 100), own / 2), 1e-10)
     if ceiling is not None and ceiling > _NIL:

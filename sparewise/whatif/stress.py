@@ -29,7 +29,7 @@ def stress(
     for name, factors in (("mission", mission), ("life", life)):
         for factor in factors:
             result = _under(plan, name, factor)
-            total, weakest = result.allowance.total, result.allowance.risk.argmax()
+            total, weakest = result.allowance.total, result.allowance.kit_risk.argmax()
             figures = (total.support, total.shortage, total.cost_ratio)
             (label,) = summary.part_labels(result.case, np.array([weakest]))
             rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
@@ -43,8 +43,8 @@ def sensitivity(plan: Evaluation | Scenario, change: float = 0.2, count: int = 1
         raise InputError("change is a share between 0 and 1: for 20% write 0.2.")
     plan = as_result(plan)
     case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
-    risk, sisters = allowance.risk, case.fleet.sisters
-    varied = [_under(plan, "life", 1 + side * change).allowance.risk for side in (-1, 1)]
+    risk, sisters = allowance.kit_risk, case.fleet.sisters
+    varied = [_under(plan, "life", 1 + side * change).allowance.kit_risk for side in (-1, 1)]
     if any(len(other) != len(risk) for other in varied):
         raise InputError("With lives that much shorter, a part is past the limit on demand.")
     shorter, longer = (np.exp(-(risk @ sisters + (other - risk) * sisters)) for other in varied)

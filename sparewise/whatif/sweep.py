@@ -22,7 +22,16 @@ from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
 MOST_CASES = 100_000
-_LEAVE_DEMAND = ("min_", "max_", "budget", "objective", "groups", "gap", "factors.cost")
+_LEAVE_DEMAND = (
+    "min_",
+    "max_",
+    "budget",
+    "objective",
+    "groups",
+    "criticality",
+    "gap",
+    "factors.cost",
+)
 
 
 def sweep(

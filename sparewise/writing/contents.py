@@ -37,9 +37,10 @@ def tables(result: Any) -> dict[str, pd.DataFrame]:
         return {"Back-test": main_table(result), "By window": result.by_window}
     ships = {"Ships": result.ships} if result.scenario.ships else {}
     if not isinstance(result, Evaluation):
-        more = ships | {"Groups": result.groups}
+        more = ships | {"Classes": result.classes, "Groups": result.groups}
         return {"Simulated": result.parts} | {name: t for name, t in more.items() if len(t)}
     more = ships | {
+        "Classes": result.classes,
         "Groups": result.groups,
         "Limits": result.limits.rename(columns={"gain": "gain from 1% more (estimate)"}),
         "Not met": pd.DataFrame({"requirement": [v.message for v in result.violations]}),

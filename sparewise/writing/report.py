@@ -60,6 +60,11 @@ def page(result: Any) -> str:
 
 def _verdict(result: Evaluation) -> Iterator[str]:
     whose = "no ship runs out of any part" if result.scenario.ships else "no part runs out"
+    fleet = assessment_of(result).case.fleet
+    if not fleet.essential.all():
+        whose = whose.replace(" part", " essential part")
+    if fleet.redundant.any():
+        whose += " beyond what its standbys cover"
     chance = f"{min(result.support, 0.99999):.{1 if 0.001 < result.support < 0.999 else 3}%}"
     yield f"With this allowance, the chance that {whose} during the mission is {chance}."
     if result.scenario.ships:

@@ -64,7 +64,7 @@ def equivalent_rate(rows: Positions) -> Positions:
 
 def has_closed_form(rows: Positions) -> Mask:
     """Where the work does not grow with the number of replacements at a position."""
-    closed = _is_poisson(rows) | np.isinf(rows.scale)
+    closed = is_poisson(rows) | np.isinf(rows.scale)
     for kind, life in enumerate(LIFETIMES):
         closed |= (rows.kind == kind) & life.has_sum(rows.shape) & (rows.age == 0) & ~_is_due(rows)
     return closed
@@ -73,7 +73,7 @@ def has_closed_form(rows: Positions) -> Mask:
 def demand(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
     """P(X = k) for each row, and the rows for which the accuracy was not reached."""
     failed = np.zeros(len(rows), dtype=bool)
-    poisson = _is_poisson(rows)
+    poisson = is_poisson(rows)
     simple, other = rows[poisson], np.flatnonzero(~poisson)
     mean = simple.installed * simple.horizon / simple.scale
     single, failed[other] = _one_position(rows[other], check)
@@ -88,7 +88,7 @@ def _is_due(rows: Positions) -> Mask:
     return rows.life_limit - rows.age < rows.horizon * (1 - DUE)
 
 
-def _is_poisson(rows: Positions) -> Mask:
+def is_poisson(rows: Positions) -> Mask:
     """A constant hazard and no replacement on schedule; or no running time, so a mean of 0."""
     constant = np.array([life.constant_at for life in LIFETIMES])[rows.kind] == rows.shape
     return constant & ~_is_due(rows) | (rows.horizon == 0)

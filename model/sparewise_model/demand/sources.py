@@ -36,10 +36,8 @@ def length(withdrawals: Withdrawals) -> Floats:
 def _sources(fleet: Fleet, check: Check) -> Iterator[tuple[Ints, Ragged]]:
     """Independent counts, and the part that each falls on."""
     rows, fitted = fleet.positions, fleet.positions.belief != KNOWN
-    known, withdrawn = ~fitted, np.zeros(len(fleet.parts), dtype=bool)
-    for each in fleet.withdrawals:
-        withdrawn[each.stock] = True
-    known &= ~(withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit))
+    silent = fleet.withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit)
+    known = ~fitted & ~silent
     if known.all():
         yield fleet.stock, _of_rows(fleet, rows, fleet.stock, check)
     elif known.any():

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
-from sparewise_model.demand import positions, sources
+from sparewise_model.demand import positions, sources, standbys
 from sparewise_model.fleet import Fleet
 
 _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
@@ -18,10 +18,12 @@ class Tables:
     """Part i with N spares is entry start[i] + N. A part's last entry holds for all larger N."""
 
     start: Ints
-    support: Floats  # P(X ≤ N)
-    tail: Floats  # P(X > N), kept apart because 1 - support loses it
+    support: Floats  # the chance that its rows keep working: with no standbys, P(X ≤ N)
+    tail: Floats  # 1 - support, kept apart because that sum loses it
     used: Floats  # E[min(X, N)]
     shortage: Floats  # E[X] - used
+    beyond: Floats  # P(X > N)
+    bounded: Mask  # by part: its support is only a lower bound
 
     @cached_property
     def risk(self) -> Floats:
@@ -58,7 +60,12 @@ def tabulate(fleet: Fleet, method: str, check: Callable[[], None] = lambda: None
     """The tables of all parts. `check` is called between batches, and may raise to end the work."""
     if method == "equivalent-rate":
         fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
-    return from_counts(sources.demand(fleet, check))
+    count = sources.demand(fleet, check)
+    tables = from_counts(count)
+    if not fleet.redundant.any():
+        return tables
+    support, tail, bounded = standbys.lasting(fleet, count, tables.support, tables.tail, check)
+    return replace(tables, support=support, tail=tail, bounded=bounded)
 
 
 def from_counts(count: Ragged) -> Tables:
@@ -78,4 +85,12 @@ def from_counts(count: Ragged) -> Tables:
         entries = (count.start[rows, None] + quantity)[inside]
         for column, values in zip(columns, (support, tail, used, shortage), strict=True):
             column[entries] = values[inside]
-    return Tables(count.start, *columns)
+    return Tables(
+        count.start,
+        columns[0],
+        columns[1],
+        columns[2],
+        columns[3],
+        beyond=columns[1],
+        bounded=np.zeros(len(count), dtype=bool),
+    )

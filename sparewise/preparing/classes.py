@@ -1,0 +1,96 @@
+"""Each part's class of criticality, and what the settings leave unprotected."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.wording import counted, listed
+from sparewise.reading.parts_list import PartsList
+from sparewise.settings.schema import Settings, ShipSettings
+from sparewise.settings.vocabulary import loosely
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.fleet import Fleet
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
+
+_MISSPELT = 0.6  # how alike "AA" is to "A", and "Vitl" more than that to "Vital"
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    members: Mapping[str, Ints]  # the most critical first
+    essential: Mask  # by part
+    warnings: list[str]
+
+
+def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, parts: int) -> Classes:
+    """`stock` is the part of each kept row. A part's class is the most critical of its rows'."""
+    if source.importance.classes is None:
+        return Classes({}, np.ones(parts, dtype=bool), [])
+    place, names = pd.factorize(source.importance.classes[kept])
+    essential = list(map(loosely, ship.essential))
+    floors = {loosely(name): floor for name, floor in ship.criticality.items()}
+
+    def urgency(name: str) -> tuple[bool, int, float, str]:
+        name = loosely(name)
+        return not name, [*essential, name].index(name), -floors.get(name, 0), name
+
+    ordered = sorted(names, key=urgency)
+    rank = np.full(parts, len(ordered))
+    np.minimum.at(rank, stock, pd.Index(ordered).get_indexer(pd.Index(names))[place])
+    members = {
+        name: found for at, name in enumerate(ordered) if len(found := np.flatnonzero(rank == at))
+    }
+    counts = np.array([not essential or not name or loosely(name) in essential for name in ordered])
+
+    findings, rows = source.findings.aside(), np.flatnonzero(kept)
+    if (blank := members.pop("", None)) is not None:
+        findings.warn(
+            f"{findings.rows(rows[np.isin(stock, blank)])}: no class, so they count in whole-kit"
+            " support, and under no class's floor. To give blanks one, say"
+            " --defaults criticality=CLASS."
+        )
+    named = [*essential, *floors]
+    for at, name in enumerate(names):
+        if name and loosely(name) not in named and (meant := _meant(loosely(name), named, names)):
+            findings.warn(
+                f"{findings.rows(rows[place == at])}: no setting names the class {name!r}. If it is"
+                f' {meant!r}, correct it; if it needs no floor, say --criticality "{name}=0".'
+            )
+    return Classes(members, counts[rank], findings.warnings)
+
+
+def _meant(name: str, named: list[str], present: Texts) -> str | None:
+    """The class of the settings that this may be a slip for, as the table spells it."""
+    close = difflib.get_close_matches(name, named, n=1, cutoff=_MISSPELT)
+    close += [other for other in named if other[0] == name[0] and 1 in (len(name), len(other))]
+    return next((spelt for spelt in present if close and loosely(spelt) == close[0]), None)
+
+
+def unprotected(settings: Settings, fleet: Fleet) -> Iterator[str]:
+    """A warning of the parts that nothing gives a reason to stock."""
+    if not any(ship.classes for ship in fleet.ships):
+        return
+    covered = (fleet.parts.min_support > 0) | (fleet.parts.min_quantity > 0)
+    if OBJECTIVES[settings.objective].measure not in COLUMN:
+        covered |= fleet.essential
+    for requirement in fleet.requirements:
+        if LIMITS[requirement.setting].measure not in COLUMN:
+            covered[fleet.scope(requirement)] = True
+    if not covered.any() or not len(bare := np.flatnonzero(~covered)):
+        return
+    classes = (
+        n
+        for ship in fleet.ships
+        for n, members in ship.classes.items()
+        if not covered[members].all()
+    )
+    names = list(dict.fromkeys(classes))
+    of = f" of class {listed(names, len(names))}" if names else ""
+    yield (
+        f"{counted(len(bare), 'part')}{of} under no floor at all, so they may get no spare:"
+        f" {listed(map(fleet.describe_part, bare), len(bare), 5)}. To protect them, say"
+        " --criticality CLASS=NUMBER or --min-part-support NUMBER."
+    )
