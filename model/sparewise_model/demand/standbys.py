@@ -45,6 +45,9 @@ def lasting(
             up[:, :-unmet] += chance[:, unmet:] * (1 - down[:, unmet, None])
             out[:, :-unmet] += chance[:, unmet:] * down[:, unmet, None]
         works[entry], fails[entry] = np.maximum(works[entry], up), np.minimum(fails[entry], out)
+    # A cold row with a calendar_limit comes here as hot, so even its full q is only a bound.
+    dated = np.isfinite(fleet.positions.calendar_limit) & (fleet.redundancy.margin > 0)
+    bounded[fleet.stock[dated & fleet.active]] = True
     return np.where(fails < 0.5, 1 - fails, works), fails, bounded
 
 
