@@ -5,6 +5,7 @@ pip install -e ".[benchmarks]" && python benchmarks/run.py [--quick] [NAME ...]
 
 import argparse
 
+import classes
 import commands
 import limits
 import peer
@@ -20,6 +21,7 @@ BENCHMARKS = {
     "command": commands.whole,
     "small-commands": commands.small,
     "usage": records.usage,
+    "classes": classes.standbys,
     "large": solving.large,
     "questions": solving.questions,
     "proofs": robustness.proofs,

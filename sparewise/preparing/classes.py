@@ -43,14 +43,22 @@ def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, par
     members = {
         name: found for at, name in enumerate(ordered) if len(found := np.flatnonzero(rank == at))
     }
-    counts = np.array([not essential or not name or loosely(name) in essential for name in ordered])
+    members.pop("", None)
+    counts = np.array([not essential or not name or loosely(name) in essential for name in names])
+    in_kit = np.bincount(stock[counts[place]], minlength=parts) > 0
 
     findings, rows = source.findings.aside(), np.flatnonzero(kept)
-    if (blank := members.pop("", None)) is not None:
+    if (blank := (names == "")[place]).any():
         findings.warn(
-            f"{findings.rows(rows[np.isin(stock, blank)])}: no class, so they count in whole-kit"
+            f"{findings.rows(rows[blank])}: no class, so they count in whole-kit"
             " support, and under no class's floor. To give blanks one, say"
             " --defaults criticality=CLASS."
+        )
+    own, held = (np.array([floors.get(loosely(n), 0) for n in each]) for each in (names, ordered))
+    if (lowered := own[place] > held[rank[stock]]).any():
+        findings.warn(
+            f"{findings.rows(rows[lowered])}: their class's floor does not cover them, since"
+            " another row puts the part in a more essential class. Give that class as high a floor."
         )
     named = [*essential, *floors]
     for at, name in enumerate(names):
@@ -59,7 +67,7 @@ def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, par
                 f"{findings.rows(rows[place == at])}: no setting names the class {name!r}. If it is"
                 f' {meant!r}, correct it; if it needs no floor, say --criticality "{name}=0".'
             )
-    return Classes(members, counts[rank], findings.warnings)
+    return Classes(members, in_kit, findings.warnings)
 
 
 def _meant(name: str, named: list[str], present: Texts) -> str | None:

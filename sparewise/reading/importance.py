@@ -1,5 +1,6 @@
 """The columns that say how much a row matters: its class, and how many of its units are needed."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ _FEATURES = {
     "classes": (("criticality",), "--criticality CLASS=NUMBER or --essential CLASS"),
     "standbys": (("needed", "standby"), "--redundancy cold or --redundancy hot"),
 }
+_WHOLE = re.compile(r"^(\d+)\.0$")  # how a column of 1, 2, 3 with a blank in it is often exported
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,8 @@ def read_importance(
         if feature == "classes":
             classes = _words(extra, "criticality", settings, rows)
         else:
-            margin, standby = _margin(extra, settings, installed), _standby(extra, settings, rows)
+            margin = _margin(extra, settings, installed)
+            standby = _standby(extra, settings, margin > 0)
         findings.adopt(extra.findings)
         optionals.take(extra)
     return Importance(classes, margin, standby == "cold", standby == "hot")
@@ -57,7 +60,11 @@ def _words(extra: Extra, column: str, settings: Requirements, rows: int) -> Text
     """Spellings that differ only in case or spacing become the first of them."""
     place, unlike = pd.factorize(extra.columns.words.get(column, np.full(rows, "", dtype=object)))
     blank, spelt = settings.defaults.get(column, ""), dict[str, str]()
-    words = (blank if not word or word.lower() in vocabulary.UNKNOWN else word for word in unlike)
+    named = map(vocabulary.loosely, (*settings.criticality, *settings.essential))
+    empty = {"", *vocabulary.UNKNOWN}.difference(filter(None, named))  # "None" may be a class
+    words = (
+        blank if vocabulary.loosely(word) in empty else _WHOLE.sub(r"\1", word) for word in unlike
+    )
     return np.array([spelt.setdefault(vocabulary.loosely(w), w) for w in words], object)[place]
 
 
@@ -75,8 +82,9 @@ def _margin(extra: Extra, settings: Requirements, installed: Floats) -> Ints:
     return np.where(too_many | none, 0, installed - needed).astype(np.int64)
 
 
-def _standby(extra: Extra, settings: Requirements, rows: int) -> Texts:
-    words = _words(extra, "standby", settings, rows)
+def _standby(extra: Extra, settings: Requirements, spare: Mask) -> Texts:
+    """A row with no `spare` position may say anything, such as "no"."""
+    words = np.where(spare, _words(extra, "standby", settings, len(spare)), "")
     place, unlike = pd.factorize(words)
     kinds = np.array([vocabulary.STANDBYS.get(vocabulary.key(word), "") for word in unlike], object)
     extra.findings.bad_rows(
