@@ -44,7 +44,7 @@ def _of(level: Requirements) -> Iterator[str]:
         if (value := getattr(level, name)) is not None:
             yield words.format(number(value))
     for kind, table in (("groups", level.groups), ("classes", level.criticality)):
-        if floors := [f"{name} {number(floor)}" for name, floor in table.items()]:
+        if floors := [f"{number(floor)} for {name}" for name, floor in table.items()]:
             yield f"support of {kind} at least {listed(floors, len(floors), 5, ' / ')}"
     if level.essential:
         yield f"essential: {' / '.join(level.essential)}"

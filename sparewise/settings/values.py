@@ -98,7 +98,8 @@ def _word(value: object) -> object:
 
 
 def _text(value: object) -> object:
-    return str(value) if type(value) is int else value
+    whole = type(value) is int or (type(value) is float and value.is_integer())
+    return str(int(cast(float, value))) if whole else value
 
 
 def _names(value: object) -> object:
