@@ -83,6 +83,11 @@ def _runs(inputs: Inputs, trial: Trial) -> tuple[list[_Run], list[str]]:
             "A back-test needs usage by period, and there is none. Set usage to a ledger, or to a"
             " sheet with a column for each period. Totals and lives cannot be replayed."
         )
+    if inputs.settings.supply != "none":
+        raise InputError(
+            "backtest replays voyages, and not continuous supply. Test a lead time as one, with"
+            " --supply none and that --mission, and without the limits on availability."
+        )
     runs: list[_Run] = []
     notes = []
     for ship, parts in zip(inputs.ships, inputs.lists, strict=True):

@@ -13,7 +13,6 @@ from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.arrays import Ints, ranges
-from sparewise_model.evaluation import Allowance
 
 _LAST_TAIL = np.nextafter(1e-9, 0)  # a table ends once running out is less likely than 1e-9
 
@@ -24,6 +23,7 @@ def evaluate(scenario: Scenario, stock: Any, **settings: Unpack[Changes]) -> Eva
 
     `stock` is a header of the parts table; a file or DataFrame with `part` and `quantity` (and
     `ship`, in a fleet); a plan; a dict from part to quantity; or quantities in the parts' order.
+    A depot's stock is a column `depot_quantity`, or the lines of a ship called "depot".
     """
     return evaluation(prepare(inputs_of(scenario, settings), "evaluate"), stock)
 
@@ -33,10 +33,13 @@ def evaluation(case: Case, stock: Any) -> Evaluation:
         given = assessment_of(stock).allowance
         names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
-            return Evaluation(Assessment(case, Allowance(case.fleet, case.tables, given.quantity)))
+            same = given.stock if case.fleet.depot else given.quantity
+            return Evaluation(Assessment(case, case.allowance(same)))
         stock = pd.DataFrame(names | {"quantity": given.quantity})
+        if given.depot and given.fleet.depot:
+            stock["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]
     quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal)
-    allowance = Allowance(case.fleet, case.tables, quantity)
+    allowance = case.allowance(quantity)
     return Evaluation(Assessment(case, allowance, remarks=tuple(warnings)))
 
 
@@ -49,20 +52,24 @@ def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
     """
     case = prepare(inputs_of(scenario, settings), "tabulate")
     frame = by_quantity(case, np.arange(len(case.fleet.parts)))
-    frame.attrs["warnings"] = case.assembly.warnings
+    frame.attrs["warnings"] = list(case.assembly.warnings)
+    if case.fleet.depot:
+        frame.attrs["warnings"].append("These tables are for a depot that holds its depot_on_hand.")
     return frame
 
 
 def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
     fleet, table, allowed = case.fleet, case.tables, case.allowed
     sizes = table.fewest(np.full(len(fleet.parts), _LAST_TAIL))[parts] + 1
+    if fleet.supply is not None:  # a demand is met at once only by one spare more
+        sizes += table.rate[parts] > 0
     part, quantity = np.repeat(parts, sizes), ranges(np.zeros_like(sizes), sizes)
     entry = table.entry(quantity, part)
     highest = allowed.highest
     if case.settings.on_conflict == "refuse":
         highest = np.minimum(highest, allowed.well_used)
     within = (quantity >= allowed.lowest[part]) & (quantity <= highest[part])
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         frames.names(fleet, part)
         | {
             "quantity": quantity,
@@ -73,3 +80,8 @@ def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
             "shortage": table.shortage[entry],
         }
     )
+    if fleet.supply is not None:
+        rate = table.rate[part]
+        frame["fill_rate"] = 1 - table.unfilled[entry] / np.where(rate > 0, rate, 1)
+        frame["availability"] = np.exp(-table.downtime[entry])
+    return frame

@@ -13,6 +13,7 @@ from scipy import special
 
 from sparewise.explaining import frames
 from sparewise.preparing.case import Case, prepare
+from sparewise.preparing.inputs import Inputs
 from sparewise.scenario import Scenario, inputs_of
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
@@ -95,7 +96,7 @@ def sensitivity(
 
 def ranges(scenario: Scenario) -> pd.DataFrame:
     """Each part's lowest quantity by its support floor, and highest by its utilization floor."""
-    case = prepare(inputs_of(scenario), "tabulate")
+    case = prepare(_of_a_voyage(scenario), "tabulate")
     highest = np.minimum(case.allowed.well_used, case.allowed.bounded)
     ends = {"lowest": case.allowed.lowest, "highest": highest}
     return pd.DataFrame(frames.names(case.fleet) | ends)
@@ -103,7 +104,7 @@ def ranges(scenario: Scenario) -> pd.DataFrame:
 
 def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
     """The best schemes within all limits, by enumeration: a column a part, then the totals."""
-    case = prepare(inputs_of(scenario), "solve")
+    case = prepare(_of_a_voyage(scenario), "solve")
     fleet, figure = case.fleet, OBJECTIVES[scenario.objective]
     best = np.zeros((0, len(fleet.parts)), dtype=np.int64)
     if not case.conflicts.any():
@@ -118,10 +119,16 @@ def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
     return pd.concat([pd.DataFrame(best, columns=names), figures], axis=1)
 
 
+def _of_a_voyage(scenario: Scenario) -> Inputs:
+    if (inputs := inputs_of(scenario)).settings.supply != "none":
+        raise InputError("The paper's methods are for a voyage, and not for continuous supply.")
+    return inputs
+
+
 def _case(scenario: Scenario, method: str) -> Case:
     if method not in _METHODS:
         raise InputError(f"{method!r} must be analytic or approximate.")
-    case = prepare(inputs_of(scenario, {"method": _METHODS[method]}), "tabulate")
+    case = prepare(_of_a_voyage(scenario).replaced({"method": _METHODS[method]}), "tabulate")
     if not case.fleet.parts.min_support.any():
         raise InputError(
             "Sizing a part needs its floor: min_part_support, or a min_support column."

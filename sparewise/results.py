@@ -34,6 +34,10 @@ class Evaluation(Summarised):
         self.spend: float | None = total.spend
         self.volume: float | None = total.volume
         self.weight: float | None = total.weight
+        # Under continuous supply only. The delay is in hours.
+        self.availability: float | None = getattr(total, "availability", None)
+        self.fill_rate: float | None = getattr(total, "fill_rate", None)
+        self.delay: float | None = getattr(total, "delay", None)
         self.partial: bool = bool(self._case.assembly.skipped)
 
     @cached_property
@@ -63,6 +67,11 @@ class Evaluation(Summarised):
         in its own unit: an estimate from the relaxation.
         """
         return self._assessment.limits
+
+    @cached_property
+    def depot(self) -> pd.DataFrame:
+        """The stock ashore, one line a part. It is empty if there is no depot."""
+        return frames.at_the_depot(self._case, self._allowance)
 
     @cached_property
     def purchases(self) -> pd.DataFrame:
@@ -99,7 +108,11 @@ class Evaluation(Summarised):
 
     def _figures(self) -> dict[str, Any]:
         exact = {"exact": asdict(self.exact)} if self.scenario.method != "exact" else {}
-        fleet = ("ships", "purchases") if self._case.settings.ships else ()
+        fleet = (
+            ["ships", "purchases"] if self._case.settings.ships or self._case.fleet.depot else []
+        )
+        if self._case.fleet.supply is not None:
+            fleet.append("depot")
         tables = ("limits", "groups", "classes", *fleet, "skipped", "parts")
         return {
             **asdict(self._allowance.total),
@@ -125,7 +138,16 @@ class Evaluation(Summarised):
         return self._summary().text()
 
     def __repr__(self) -> str:
-        shown = (n for n in ("status", "support", "cost_ratio", "spend") if getattr(self, n, None))
+        shown = (
+            n
+            for n in (
+                "status",
+                "support" if self.availability is None else "availability",
+                "cost_ratio",
+                "spend",
+            )
+            if getattr(self, n, None)
+        )
         figures = ", ".join(f"{name}={number(getattr(self, name))}" for name in shown)
         return f"{type(self).__name__}({figures})"
 
@@ -148,6 +170,11 @@ class Plan(Evaluation):
         self.gap: float | None = assessment.gap
         self.bound: float | None = assessment.bound
 
+    @property
+    def without_depot(self) -> Totals | None:
+        """The totals of the best plan for ships that stock alone, if there is a depot and one."""
+        return alone if isinstance(alone := self._assessment.alone, Totals) else None
+
     @cached_property
     def history(self) -> pd.DataFrame:
         """The rounds of the solve. `level` is Dinkelbach's q: the value that a round must beat."""
@@ -162,6 +189,8 @@ class Plan(Evaluation):
         """What `--json` prints."""
         first = ("status", "objective", "value", "bound", "gap", "stopped")
         head = {name: getattr(self, name) for name in first}
+        if self.without_depot:
+            head["without_depot"] = asdict(self.without_depot)
         return head | self._figures() | {"history": records(self.history)}
 
 

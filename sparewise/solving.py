@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -11,16 +12,19 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs
-from sparewise.results import Evaluation, Plan
+from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
-from sparewise_model.errors import InfeasibleError, TimeLimitError
-from sparewise_model.evaluation import Allowance
+from sparewise_model.echelons import Echelons
+from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, TimeLimitError
+from sparewise_model.evaluation import Totals
 from sparewise_model.measures import OBJECTIVES
-from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
 from sparewise_solvers import solve as solvers
+from sparewise_solvers.echelons import solve_any
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
+
+_COMPARING_GAP, _COMPARING_SECONDS = 1e-3, 10.0  # for the plan with no depot, which is only quoted
 
 
 @with_keywords
@@ -41,6 +45,8 @@ def solve(
     inputs = inputs_of(scenario, settings)
     if write_model is not None:
         destinations.check(write_model, model_file.SUFFIXES, inputs.files)
+        if inputs.settings.depot is not None:
+            raise InputError("write_model cannot list a depot's options, which are too many.")
     case, clock = prepared(inputs)
     try:
         plan = best_plan(case, clock, progress)
@@ -50,7 +56,22 @@ def solve(
         raise
     if write_model is not None:
         model_file.write(write_model, case, plan.cost_ratio or 0.0)
-    return plan
+    if case.fleet.depot is None or plan.stopped:
+        return plan
+    return Plan(replace(assessment_of(plan), alone=_without_depot(inputs, clock)), clock.elapsed)
+
+
+def _without_depot(inputs: Inputs, clock: Clock) -> Totals | str | None:
+    """The best plan for ships that order from the supplier themselves, if time allows."""
+    try:
+        alone = inputs.replaced({"depot": None, "gap": max(inputs.settings.gap, _COMPARING_GAP)})
+        brief = clock.share(0.5, max(clock.elapsed, _COMPARING_SECONDS))
+        plan = best_plan(prepare(alone, "solve", check=brief.check), brief, explain=False)
+    except InfeasibleError:
+        return "With no depot, no plan would meet the requirements."
+    except (OutOfTime, SparewiseError, KeyboardInterrupt):
+        return None
+    return assessment_of(plan).allowance.total if plan.status == "optimal" else None
 
 
 def as_result(given: Evaluation | Scenario) -> Evaluation:
@@ -83,10 +104,8 @@ def best_plan(
         if progress:
             progress(f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}")
 
-    problem = build_problem(case.fleet, case.tables, case.allowed, figure)
-    solution = solvers.solve(
-        problem, solvers.Task(settings.gap, clock, settings.solver, report, guess)
-    )
+    problem = case.problem(figure)
+    solution = solve_any(problem, solvers.Task(settings.gap, clock, settings.solver, report, guess))
     if solution.choice is None and solution.proven:
         if progress:
             progress("No plan exists; finding values that would work")
@@ -94,10 +113,12 @@ def best_plan(
     return checked(case, problem, solution, clock)
 
 
-def checked(case: Case, problem: Problem, solution: solvers.Solution, clock: Clock) -> Plan:
+def checked(
+    case: Case, problem: Problem | Echelons, solution: solvers.Solution, clock: Clock
+) -> Plan:
     if solution.choice is None:
         raise KeyboardInterrupt if clock.interrupted else _out_of_time(clock)
-    allowance = Allowance(case.fleet, case.tables, problem.quantity[solution.choice])
+    allowance = case.allowance(problem.quantity[solution.choice])
     if broken := allowance.violations(case.settings.on_conflict == "support"):
         raise RuntimeError(f"The solver's plan failed its check: {broken[0].message}")
     stopped = None

@@ -5,7 +5,7 @@ solvers see. Every figure that is reported comes from here.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import LIMITS, SUPPORT
+from sparewise_model.measures import LIMITS
 from sparewise_model.ranges import TOLERANCE
 
 
@@ -28,6 +28,15 @@ class Totals:
     spend: float | None
     volume: float | None
     weight: float | None
+
+
+@dataclass(frozen=True)
+class LongRunTotals(Totals):
+    """Under continuous supply. `support` is the share of the time that nothing needed waits."""
+
+    availability: float
+    fill_rate: float
+    delay: float  # hours
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,12 @@ class Allowance:
     fleet: Fleet
     tables: Tables
     quantity: Ints
+    depot: "Allowance | None" = None  # the stock ashore, for which `tables` hold
+
+    @property
+    def stock(self) -> Ints:
+        """The ships' quantities, and then the depot's."""
+        return np.concatenate([self.quantity, self.depot.quantity]) if self.depot else self.quantity
 
     @cached_property
     def _entry(self) -> Ints:
@@ -81,14 +96,32 @@ class Allowance:
         return self.tables.shortage[self._entry]
 
     @cached_property
+    def downtime(self) -> Floats:
+        """-ln availability, under continuous supply like the next."""
+        return self.tables.downtime[self._entry]
+
+    @cached_property
+    def unfilled(self) -> Floats:
+        return self.tables.unfilled[self._entry]
+
+    @cached_property
     def utilization(self) -> Floats:
         """NaN where nothing is carried."""
         return self.used / np.where(self.quantity > 0, self.quantity, np.nan)
 
     @cached_property
     def total(self) -> Totals:
-        """Of the whole fleet, sisters counted."""
-        return self.totals(slice(None), self.fleet.sisters)
+        """Of the whole fleet, sisters counted. Money includes the depot's; space does not."""
+        total = self.totals(slice(None), self.fleet.sisters)
+        if isinstance(total, LongRunTotals):  # the ships' geometric mean
+            downtime = self.downtime @ (self.fleet.sisters * self.fleet.essential)
+            total = replace(total, availability=float(np.exp(-downtime / self.fleet.afloat)))
+        if self.depot is None or total.cost is None:
+            return total
+        both = (total, self.depot.total)
+        cost, spend = (sum(getattr(t, name) or 0 for t in both) for name in ("cost", "spend"))
+        used = sum((each.cost_ratio or 0) * (each.cost or 0) for each in both)
+        return replace(total, cost=cost, spend=spend, cost_ratio=used / cost if cost else None)
 
     def totals(self, scope: slice | Ints, times: Ints | int = 1, kit: bool = True) -> Totals:
         """As a `kit`, only the essential parts count in support and shortage."""
@@ -100,7 +133,7 @@ class Allowance:
             return float(known.sum()) if len(known) else None
 
         cost, used = total(self.quantity, parts.cost), total(self.used, parts.cost)
-        return Totals(
+        totals = Totals(
             cost_ratio=used / cost if cost and used is not None else None,
             support=float(np.exp(-(self.risk[scope] * counts).sum())),
             shortage=float((self.shortage[scope] * counts).sum()),
@@ -109,16 +142,28 @@ class Allowance:
             volume=total(self.quantity, parts.volume),
             weight=total(self.quantity, parts.weight),
         )
+        if self.fleet.supply is None:
+            return totals
+        demands = float((self.tables.rate[scope] * counts).sum()) or np.inf
+        return LongRunTotals(
+            **vars(totals),
+            availability=float(np.exp(-(self.downtime[scope] * counts).sum())),
+            fill_rate=max(1 - float((self.unfilled[scope] * counts).sum()) / demands, 0.0),
+            delay=totals.shortage / demands,
+        )
 
     def reached(self, requirement: Requirement) -> float | None:
         """The figure that a requirement limits."""
+        if requirement.ashore and self.depot:
+            return getattr(self.depot.total, LIMITS[requirement.setting].name)
         whole = requirement.ship is None
         totals = self.total if whole else self.totals(self.fleet.scope(requirement), kit=False)
         return getattr(totals, LIMITS[requirement.setting].name)
 
     def violations(self, support_wins: bool = False) -> list[Violation]:
         """With `support_wins`, what a part's own floors demand passes its utilization floor."""
-        return [*self._broken_requirements(), *self._broken_by_parts(support_wins)]
+        ashore = self.depot.violations() if self.depot else []
+        return [*self._broken_requirements(), *self._broken_by_parts(support_wins), *ashore]
 
     def _broken_requirements(self) -> Iterator[Violation]:
         for requirement in self.fleet.requirements:
@@ -128,7 +173,7 @@ class Allowance:
             low, high = value < limit * (1 - TOLERANCE), value > limit * (1 + TOLERANCE)
             if low if figure.higher_is_better else high:
                 what = self.fleet.describe(requirement)
-                digits = 6 if figure == SUPPORT else 8
+                digits = 6 if figure.is_chance else 8
                 yield Violation(
                     f"{what} is {limit:,.12g}, and the allowance has {value:,.{digits}g}",
                     requirement.setting,

@@ -1,12 +1,14 @@
 """A scenario after validation: ships, their parts, the positions that use them, and requirements.
 
-A single ship is a fleet of one. Times are in hours, volumes in m³ and weights in kg.
+A single ship is a fleet of one. Under continuous supply, positions and withdrawals are those of one
+hour.
+ Times are in hours, volumes in m³ and weights in kg.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -16,7 +18,8 @@ from sparewise_model.fitting.beliefs import Beliefs
 from sparewise_model.usage.learning import Usage
 
 DUE = 1e-9  # a unit that falls due this close to the mission's end, relatively, is not replaced
-OF_THE_KIT = ("min_support", "max_shortage")  # the limits that count only essential parts
+# The limits that count only essential parts.
+OF_THE_KIT = ("min_support", "max_shortage", "min_availability", "min_fill_rate", "max_delay")
 KNOWN = -1  # in the place of a belief, where the life's parameters are taken as known
 
 
@@ -77,6 +80,35 @@ class Withdrawals:
 
 
 @dataclass(frozen=True, eq=False)
+class Supply(Columns):
+    """By part: how a failed unit is made good under continuous supply."""
+
+    lead_time: Floats  # from the supplier: to the depot if there is one, or else to the ship
+    repair_share: Floats  # of the failures, that are repaired aboard
+    repair_time: Floats
+    mttr: Floats  # to fit a spare
+    ship_time: Floats  # from the depot
+
+
+@dataclass(frozen=True, eq=False)
+class Depot:
+    """One stock ashore for each part number, behind all ships."""
+
+    parts: Parts
+    of: Ints  # for each of the ships' parts, the depot's
+    lead_time: Floats
+
+    @cached_property
+    def store(self) -> "Fleet":
+        """The depot's stock as a fleet of one, with no positions of its own."""
+        every = slice(0, len(self.parts))
+        none: Any = np.zeros(0, dtype=np.int64)
+        ship = Ship("the depot", 1, every, {}, {}, every, ashore=True)
+        rows = Positions(*[none] * len(fields(Positions)))
+        return Fleet((ship,), self.parts, rows, none, (), Beliefs.none(), (), Redundancy.none(0))
+
+
+@dataclass(frozen=True, eq=False)
 class Ship:
     name: str | None  # None where the scenario is not a fleet
     count: int
@@ -84,6 +116,7 @@ class Ship:
     groups: Mapping[str, Ints]  # each group's parts, numbered through the fleet
     classes: Mapping[str, Ints]  # of criticality, likewise
     essential: slice | Ints  # the parts that count in its whole-kit support and shortage
+    ashore: bool = False  # it stands for the depot
 
 
 @dataclass(frozen=True)
@@ -94,6 +127,11 @@ class Requirement:
     value: float
     ship: int | None = None
     group: str | None = None  # under the setting criticality, the class
+
+    @property
+    def ashore(self) -> bool:
+        """Is it one of the depot's own limits, such as depot.budget?"""
+        return self.setting.startswith("depot.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +144,8 @@ class Fleet:
     beliefs: Beliefs
     withdrawals: tuple[Withdrawals, ...]
     redundancy: Redundancy
+    supply: Supply | None = None  # None on a voyage
+    depot: Depot | None = None
 
     @cached_property
     def ship_of(self) -> Ints:
@@ -116,6 +156,11 @@ class Fleet:
     def sisters(self) -> Ints:
         """For each part, the number of ships that carry it."""
         return np.array([ship.count for ship in self.ships])[self.ship_of]
+
+    @property
+    def afloat(self) -> int:
+        """The number of ships, sisters counted."""
+        return sum(ship.count for ship in self.ships if not ship.ashore)
 
     @cached_property
     def essential(self) -> Mask:

@@ -7,11 +7,24 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, SHORTAGE, SUPPORT, Figure, measure
+from sparewise_model.measures import (
+    AVAILABILITY,
+    COLUMN,
+    COST_RATIO,
+    DELAY,
+    FILL_RATE,
+    LIMITS,
+    SHORTAGE,
+    SUPPORT,
+    VOLUME,
+    WEIGHT,
+    Figure,
+    measure,
+)
 from sparewise_model.problem import Limits, Problem
 from sparewise_model.ranges import TOLERANCE, Ranges, round_up
 
-_LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
+LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
 
 # A little inside the evaluator's tolerance, so that rounding cannot make the two disagree.
 _MARGIN = 0.9 * TOLERANCE
@@ -48,6 +61,10 @@ def build_problem(
         measures[:2] *= _covered(fleet, over)[part]
     elif objective.measure not in COLUMN and not fleet.essential.all():
         measures[0] *= fleet.essential[part]
+    if over is None and objective == AVAILABILITY:  # a geometric mean
+        measures[0] /= fleet.afloat
+    elif over is None and objective in (VOLUME, WEIGHT):  # only what is aboard
+        measures[0] *= ~np.array([ship.ashore for ship in fleet.ships])[fleet.ship_of][part]
     for row, (name, whole, floor) in enumerate(rows, start=2):
         measures[row] = of(name, whole)
         if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
@@ -71,8 +88,10 @@ def cap(requirement: Requirement, margin: float = _MARGIN) -> float:
     figure = LIMITS[requirement.setting]
     if figure == COST_RATIO:
         return 0.0
-    if figure == SUPPORT:
-        return figure.to_solver(requirement.value) + margin
+    if figure.is_chance:
+        return figure.to_solver(requirement.value) + margin * (
+            requirement.value if figure == FILL_RATE else 1
+        )
     return requirement.value * (1 + margin)
 
 
@@ -99,8 +118,13 @@ def _enough(fleet: Fleet, tables: Tables) -> Ints:
         caps = (cap(r) for r in fleet.requirements if LIMITS[r.setting] == figure)
         return min(caps, default=np.inf) / (10 * len(fleet.parts))
 
-    tail = min(_LAST_TAIL, share(SUPPORT))
-    return tables.count((tables.beyond > tail) | (tables.shortage > share(SHORTAGE)))
+    tail = min(LAST_TAIL, share(SUPPORT), share(AVAILABILITY))
+    wanted = (tables.beyond > tail) | (tables.shortage > share(SHORTAGE))
+    if fleet.supply is not None:
+        wanted |= tables.unfilled > tables.each(tables.rate * min(LAST_TAIL, share(FILL_RATE)))
+        if (delay := share(DELAY)) < np.inf:
+            wanted |= tables.shortage * tables.each(tables.per_demand) > delay
+    return tables.count(wanted)
 
 
 def _covered(fleet: Fleet, requirement: Requirement) -> Mask:

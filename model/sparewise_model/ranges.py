@@ -70,7 +70,6 @@ def _most_well_used(floor: Floats, tables: Tables) -> Floats:
     if not floor.any():
         return np.full(len(floor), np.inf)
     floor = floor * (1 - TOLERANCE)
-    quantity = np.arange(len(tables.used)) - np.repeat(tables.start[:-1], tables.sizes)
-    within = tables.count(tables.used >= tables.each(floor) * quantity) - 1
+    within = tables.count(tables.used >= tables.each(floor) * tables.quantity) - 1
     beyond = np.divide(tables.mean, floor, out=np.full(len(floor), np.inf), where=floor > 0)
     return np.where(within < tables.sizes - 1, within, np.maximum(np.floor(beyond), within))

@@ -46,7 +46,7 @@ class Task:
     guess: Guess | None = None
 
 
-def solve(problem: Problem, task: Task) -> Solution:
+def solve(problem: Problem, task: Task, start: Ints | None = None) -> Solution:
     """The best plan found before the gap was proven, time ran out or Ctrl-C was pressed."""
     if problem.constant[DENOMINATOR] == 0:
         free = _fewest(problem, problem.measures[DENOMINATOR] == 0, None, task)
@@ -55,7 +55,7 @@ def solve(problem: Problem, task: Task) -> Solution:
         if not free.proven:
             return Solution(None, np.inf, -np.inf, proven=False)
 
-    solution = _search(problem, None, task)
+    solution = _search(problem, start, task)
     if solution.choice is None or task.clock.interrupted:
         return solution
     return replace(solution, choice=_among_equals(problem, solution.choice, task))

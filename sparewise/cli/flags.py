@@ -73,7 +73,9 @@ def pair(text: str, flag: str) -> tuple[str, str]:
 def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for name, given in flags.items():
-        if name in TABLES:
+        if name in TABLES and given and value_of(given[0]) is None and len(given) == 1:
+            settings[name] = None
+        elif name in TABLES:
             pairs = (pair(text, name) for text in given or ())
             settings |= {f"{name}.{key}": value_of(value) for key, value in pairs}
         elif given is not None:

@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import backtests, frames
+from sparewise.explaining import backtests, frames, supply
 from sparewise.formats.wording import Minor, counted, listed, ranked
 from sparewise.preparing.case import Case
-from sparewise_model.evaluation import Allowance, Violation
+from sparewise_model.arrays import Mask
+from sparewise_model.evaluation import Allowance, Totals, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.options import build_problem
+from sparewise_model.ranges import allowed
 from sparewise_model.usage.learning import History
 from sparewise_solvers.solve import Solution
 from sparewise_solvers.worth import gains
@@ -35,6 +37,7 @@ class Assessment:
     solution: Solution | None = None
     stopped: str | None = None  # why the search ended early
     remarks: tuple[str, ...] = ()  # warnings from reading the allowance
+    alone: Totals | str | None = None  # the best plan with no depot, or why there is none
 
     @property
     def objective(self) -> Figure:
@@ -58,6 +61,8 @@ class Assessment:
     @cached_property
     def exactly(self) -> Allowance:
         """The same quantities, by the exact method."""
+        if self.case.settings.method == "exact":
+            return self.allowance
         return Allowance(self.case.fleet, self.case.exact_tables, self.allowance.quantity)
 
     @cached_property
@@ -73,7 +78,7 @@ class Assessment:
         measures = [LIMITS[r.setting].measure for r in case.fleet.requirements]
         caps = np.flatnonzero([m in COLUMN and m != "used" for m in measures])
         frame["gain"] = np.nan
-        if len(caps) and self.value is not None and self.stopped is None:
+        if len(caps) and self.value is not None and self.stopped is None and not case.fleet.depot:
             problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
             value, convert = self.solution.value, self.objective.from_solver
             better = value - gains(problem, caps, _MORE)
@@ -90,7 +95,11 @@ class Assessment:
     def notes(self) -> list[str]:
         """What the reader should know, although nothing is amiss."""
         found = [line for line, missed in self._backtests if not missed]
-        return [*found, *self._about_standbys()]
+        return [
+            *found,
+            *self._about_standbys(),
+            *supply.notes(self.allowance, self.alone, self.objective),
+        ]
 
     def _about_standbys(self) -> Iterator[str]:
         fleet = self.case.fleet
@@ -108,10 +117,9 @@ class Assessment:
         inputs, stretch = self.case.inputs, self.case.settings.factors.get("mission", 1)
         ships: dict[tuple[History, float, float | None], list[str]] = {}
         for ship, parts in zip(inputs.ships, inputs.lists, strict=True):
-            if (history := parts.records.history) is not None and ship.mission:
-                ships.setdefault((history, ship.mission * stretch, ship.min_support), []).append(
-                    ship.name
-                )
+            if (history := parts.records.history) is not None:
+                hours = ship.mission or supply.usual_lead_time(parts)
+                ships.setdefault((history, hours * stretch, ship.min_support), []).append(ship.name)
         found = []
         for alike, names in ships.items():
             line, missed = backtests.remark(*alike)
@@ -119,6 +127,7 @@ class Assessment:
         return found
 
     def _about_the_method(self) -> Iterator[str]:
+        yield from supply.approximations(self.case.fleet)
         if len(bounded := np.flatnonzero(self.allowance.tables.bounded)):
             names = listed(map(self.case.fleet.describe_part, bounded), len(bounded))
             yield Minor(
@@ -135,10 +144,16 @@ class Assessment:
                 f" not: {listed((v.message for v in hidden), len(hidden), separator='; ')}."
             )
 
+    @property
+    def _underused(self) -> Mask:
+        if self.allowance.tables is self.case.tables:
+            return self.case.allowed.underused
+        return allowed(self.case.fleet.parts, self.allowance.tables).underused
+
     def _about_the_search(self) -> Iterator[str]:
         if self.solution is None:
             return
-        if len(won := np.flatnonzero(self.case.allowed.underused)):
+        if len(won := np.flatnonzero(self._underused)):
             names = listed(map(self.case.fleet.describe_part, won), len(won), shown=100)
             yield f"The support floor won over the utilization floor for {names}."
         if not self.solution.proven:

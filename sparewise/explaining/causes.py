@@ -10,15 +10,16 @@ import numpy as np
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise_model.arrays import Ints
+from sparewise_model.echelons import Echelons
 from sparewise_model.errors import Cause
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
-from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
 from sparewise_solvers import diagnosis
+from sparewise_solvers.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import Task, solve
+from sparewise_solvers.solve import Task
 
 _DIGITS = 5  # as many as the usual gap of 1e-4 makes true
 _MOST_NAMED = 4  # of the other requirements, in one sentence
@@ -27,13 +28,13 @@ _MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own
 
 def towards_working(value: float, figure: Figure) -> float:
     """To five digits (a high support, of its risk): down for a floor, and up for a cap."""
-    if figure == SUPPORT and 0.9 < value < 1:
+    if figure.is_chance and 0.9 < value < 1:
         digits = min(_DIGITS - 1 - math.floor(math.log10(1 - value)), 15)
     else:
         digits = _DIGITS if figure.higher_is_better else max(_DIGITS, len(f"{value:.0f}"))
     rounding = ROUND_FLOOR if figure.higher_is_better else ROUND_CEILING
     nearly = Context(prec=13).create_decimal(
-        Decimal(min(value, 1 - 1e-12) if figure == SUPPORT else value)
+        Decimal(min(value, 1 - 1e-12) if figure.is_chance else value)
     )
     return float(Context(prec=digits, rounding=rounding).plus(nearly))
 
@@ -82,7 +83,7 @@ def _both(values: dict[str, float]) -> str:
     return " with ".join(f"{name} {value:,.15g}" for name, value in values.items())
 
 
-def limit_conflicts(case: Case, problem: Problem, clock: Clock) -> list[Cause]:
+def limit_conflicts(case: Case, problem: Problem | Echelons, clock: Clock) -> list[Cause]:
     """For a problem that is proven to have no plan. What time allows is explained."""
     causes: list[Cause] = []
     try:
@@ -98,7 +99,7 @@ def limit_conflicts(case: Case, problem: Problem, clock: Clock) -> list[Cause]:
     return causes
 
 
-def _explained(case: Case, problem: Problem, clock: Clock) -> Iterator[Cause]:
+def _explained(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterator[Cause]:
     requirements = case.fleet.requirements
     ship_of = np.array([-1 if r.ship is None else r.ship for r in requirements])
     everything = np.arange(len(requirements))
@@ -113,7 +114,11 @@ def _explained(case: Case, problem: Problem, clock: Clock) -> Iterator[Cause]:
             for own in failing:
                 yield from _within(case, problem, own, own, clock, " (for that ship alone)")
     else:
-        floors = [at for at, r in enumerate(requirements) if r.setting == "min_support"]
+        floors = [
+            at
+            for at, r in enumerate(requirements)
+            if r.setting in ("min_support", "min_availability", "min_fill_rate")
+        ]
         own = everything[ship_of >= 0]
         tried = own if len(own) <= _MOST_SOLVES else floors if len(floors) <= _MOST_SOLVES else []
         suspects = np.append(everything[ship_of < 0], tried).astype(np.int64)
@@ -121,7 +126,12 @@ def _explained(case: Case, problem: Problem, clock: Clock) -> Iterator[Cause]:
 
 
 def _within(
-    case: Case, problem: Problem, limits: Ints, suspects: Ints, clock: Clock, remark: str = ""
+    case: Case,
+    problem: Problem | Echelons,
+    limits: Ints,
+    suspects: Ints,
+    clock: Clock,
+    remark: str = "",
 ) -> Iterator[Cause]:
     """The single changes that mend those limits, or else a smallest set of them that conflict."""
     changes = 0
@@ -172,21 +182,25 @@ def nearest(
     gap: float = 1e-4,
 ) -> float | None:
     """The best value of a requirement that the others allow, rounded towards working."""
-    figure, fleet = LIMITS[requirement.setting], replace(case.fleet, requirements=others)
-    problem = build_problem(fleet, case.tables, case.allowed, figure, over=requirement)
-    covered = np.zeros(len(fleet.parts), dtype=bool)
-    for each in (requirement, *others):
-        covered[fleet.scope(each)] = True
-    relevant = problem.alone(covered, problem.start[:-1])
-    solution = solve(relevant.problem, Task(max(case.settings.gap, gap), clock))
+    figure, fleet = LIMITS[requirement.setting], case.fleet
+    problem, lift = case.problem(figure, others, over=requirement), None
+    quantity = problem.quantity
+    if isinstance(problem, Problem):  # only the parts that these limits cover need be solved
+        covered = np.zeros(len(fleet.parts), dtype=bool)
+        for each in (requirement, *others):
+            covered[fleet.scope(each)] = True
+        relevant = problem.alone(covered, problem.start[:-1])
+        problem, lift = relevant.problem, relevant.lift
+    solution = solve_any(problem, Task(max(case.settings.gap, gap), clock))
     if clock.interrupted:
         raise KeyboardInterrupt
     if solution.choice is None:
         if solution.proven:
             return None
         raise OutOfTime
-    quantity = problem.quantity[relevant.lift(solution.choice)]
-    value = Allowance(fleet, case.tables, quantity).reached(requirement)
+    value = case.allowance(quantity[lift(solution.choice) if lift else solution.choice]).reached(
+        requirement
+    )
     if value is None:  # a plan that costs nothing passes any floor on the cost ratio
         return None
     return towards_working(value, figure)

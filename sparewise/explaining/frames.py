@@ -13,12 +13,17 @@ from sparewise.preparing.case import Case
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
-from sparewise_model.evaluation import Allowance, Totals
+from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, SUPPORT
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY, SHORTAGE, SUPPORT
 from sparewise_model.ranges import equal_share
 
 TOTALS = list(Totals.__dataclass_fields__)
+_YEAR = 8760.0
+
+
+def totals_of(fleet: Fleet) -> list[str]:
+    return TOTALS if fleet.supply is None else list(LongRunTotals.__dataclass_fields__)
 
 
 def names(fleet: Fleet, part: Ints | slice = slice(None)) -> dict[str, Texts]:
@@ -50,6 +55,13 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
         "demand": allowance.tables.mean,
         "shortage": allowance.shortage,
     }
+    if fleet.supply is not None:
+        rate = allowance.tables.rate
+        ours["yearly_demand"] = rate * _YEAR
+        ours["fill_rate"] = 1 - allowance.unfilled / np.where(rate > 0, rate, 1)
+        ours["availability"] = np.exp(-allowance.downtime)
+    if allowance.depot and fleet.depot:
+        ours["depot_quantity"] = allowance.depot.quantity[fleet.depot.of]
     if not np.isnan(price).all():
         ours |= {"total_cost": allowance.quantity * price, "spend": allowance.buy * price}
     if fleet.parts.on_hand.any():
@@ -91,7 +103,7 @@ def bases(case: Case) -> Texts | None:
 def surplus(case: Case, allowance: Allowance) -> Ints:
     """Stock aboard beyond what the item-by-item rule would carry, where none is bought."""
     fleet = case.fleet
-    need = equal_share(fleet, case.tables, support_floors(case, allowance))
+    need = equal_share(fleet, allowance.tables, support_floors(case, allowance))
     return np.where(allowance.buy > 0, 0, np.maximum(fleet.parts.on_hand - need, 0))
 
 
@@ -100,7 +112,7 @@ def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:
     fleet = case.fleet
     floors = [r for r in fleet.requirements if LIMITS[r.setting] == SUPPORT]
     sought = OBJECTIVES[case.settings.objective].measure not in COLUMN
-    if sought or any(r.setting == "max_shortage" for r in fleet.requirements):
+    if sought or any(LIMITS[r.setting] in (SHORTAGE, *OF_SUPPLY) for r in fleet.requirements):
         reached = (allowance.totals(ship.parts).support for ship in fleet.ships)
         floors += [Requirement("min_support", support, at) for at, support in enumerate(reached)]
     return floors
@@ -167,7 +179,7 @@ def by_ship(allowance: Allowance) -> pd.DataFrame:
         {"ship": ship.name, "count": ship.count, **asdict(allowance.totals(ship.parts))}
         for ship in allowance.fleet.ships
     ]
-    return pd.DataFrame(rows).astype(dict.fromkeys(TOTALS, float))
+    return pd.DataFrame(rows).astype(dict.fromkeys(totals_of(allowance.fleet), float))
 
 
 def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
@@ -182,7 +194,12 @@ def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
             utilization = used / carried if carried else None
             first = (ship.name, name, len(members), floors.get((at, name)), totals.pop("support"))
             rows.append((*first, utilization, *totals.values()))
-    figures = ["min_support", "support", "utilization", *(t for t in TOTALS if t != "support")]
+    figures = [
+        "min_support",
+        "support",
+        "utilization",
+        *(t for t in totals_of(fleet) if t != "support"),
+    ]
     frame = pd.DataFrame(rows, columns=["ship", kind, "parts", *figures])
     return _for_fleet(frame.astype(dict.fromkeys(figures, float)), fleet)
 
@@ -208,8 +225,20 @@ def _for_fleet(frame: pd.DataFrame, fleet: Fleet) -> pd.DataFrame:
     return frame.drop(columns="ship") if fleet.ships[0].name is None else frame
 
 
+def at_the_depot(case: Case, allowance: Allowance) -> pd.DataFrame:
+    """`shortage` is what the depot owes the ships, on average, and `aboard` what they all carry."""
+    depot, ashore = case.fleet.depot, allowance.depot
+    if depot is None or ashore is None:
+        return pd.DataFrame(columns=["part", "quantity", "buy", "shortage"])
+    names = descriptions(case)[np.unique(depot.of, return_index=True)[1]]
+    aboard = np.bincount(depot.of, allowance.quantity * case.fleet.sisters).astype(np.int64)
+    columns = {"part": depot.parts.label, **({"name": names} if names.any() else {})}
+    columns |= {"quantity": ashore.quantity, "buy": ashore.buy, "shortage": ashore.shortage}
+    return pd.DataFrame(columns | {"aboard": aboard, "spend": ashore.buy * depot.parts.cost})
+
+
 def purchases(case: Case, allowance: Allowance) -> pd.DataFrame:
-    """What to buy, summed by part over all ships and their sisters."""
+    """What to buy, summed by part over all ships, their sisters and the depot."""
     fleet, bought = case.fleet, allowance.buy > 0
     buy = (allowance.buy * fleet.sisters)[bought]
     lines = pd.DataFrame(
@@ -220,6 +249,9 @@ def purchases(case: Case, allowance: Allowance) -> pd.DataFrame:
             "spend": buy * fleet.parts.cost[bought],
         }
     )
+    if allowance.depot:
+        ashore = at_the_depot(case, allowance).reindex(columns=lines.columns, fill_value="")
+        lines = pd.concat([lines, ashore[ashore["buy"] > 0]])
     same = lines.groupby("part", sort=False)
     summed = same.agg(name=("name", "first"), buy=("buy", "sum"))
     summed["spend"] = same["spend"].sum(min_count=1)

@@ -14,6 +14,9 @@ _LIMITS = {
     "min_part_support": "each part's support at least {}",
     "min_part_utilization": "each part's utilization at least {}",
     "min_cost_ratio": "cost ratio at least {}",
+    "min_availability": "availability at least {}",
+    "min_fill_rate": "fill rate at least {}",
+    "max_delay": "an average wait of at most {} h",
     "max_shortage": "at most {} unmet demands",
     "budget": "spend at most {}",
     "max_volume": "volume at most {} m³",
@@ -40,6 +43,12 @@ def understood(inputs: Inputs) -> str:
 def _of(level: Requirements) -> Iterator[str]:
     if level.mission is not None:
         yield f"a mission of {duration(level.mission)}"
+    if level.supply == "continuous":
+        yield "continuous supply"
+    if level.depot is not None:
+        caps = [_LIMITS[n].format(number(v)) for n, v in level.depot.items() if n in _LIMITS]
+        time = [f"{duration(level.depot['ship_time'])} away"] if "ship_time" in level.depot else []
+        yield " ".join(["a depot", *time, *([f"({', '.join(caps)})"] if caps else [])])
     for name, words in _LIMITS.items():
         if (value := getattr(level, name)) is not None:
             yield words.format(number(value))

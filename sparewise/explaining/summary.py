@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames
+from sparewise.explaining import frames, supply
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.request import understood
 from sparewise.formats.display import Section, Summary, number, percent
@@ -96,6 +96,8 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     if "cost" in partial:
         partial |= {"spend", "cost_ratio"}
     labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
+    if result.case.fleet.supply is not None:
+        labels = supply.LABELS | {n: label for n, label in LABELS.items() if n not in supply.LABELS}
     if not result.case.fleet.essential.all():
         labels |= {name: f"{labels[name]} (essential parts)" for name in ("support", "shortage")}
     methods = [total] if settings.method == "exact" else [total, result.exactly.total]
@@ -172,7 +174,7 @@ def of_result(result: Assessment) -> Summary:
     carried = counted(int((allowance.quantity * fleet.sisters).sum()), "spare")
     bought = int((allowance.buy * fleet.sisters).sum())
     kinds = f"{np.count_nonzero(allowance.quantity):,} of {counted(len(fleet.parts), 'part')}"
-    stock = f"{carried}, for {kinds}"
+    stock = f"{carried}{' aboard' if fleet.depot else ''}, for {kinds}"
     if fleet.parts.on_hand.any():
         surplus = int((frames.surplus(result.case, allowance) * fleet.sisters).sum())
         stock += f"; {bought:,} to buy, and {surplus:,} aboard are surplus"
@@ -180,9 +182,8 @@ def of_result(result: Assessment) -> Summary:
     if fleet.requirements:
         sections.append(_limits(result))
     if result.case.settings.ships:
-        shown = (
-            frames.by_ship(allowance).drop(columns=["shortage", "cost"]).dropna(axis=1, how="all")
-        )
+        hidden = ["shortage", "cost", *(["support", "cost_ratio"] if fleet.supply else [])]
+        shown = frames.by_ship(allowance).drop(columns=hidden).dropna(axis=1, how="all")
         sections.append(Section.of(shown, 20))
     if any(ship.classes for ship in fleet.ships):
         sections.append(_classes(allowance))

@@ -1,5 +1,7 @@
 """Pictures of one allowance."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -19,7 +21,11 @@ from sparewise_model.errors import InputError
 def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None) -> Figure:
     """A part's support and utilization by quantity, its allowed range, and what is carried."""
     if isinstance(source, Evaluation):
-        case, quantity = assessment_of(source).case, assessment_of(source).allowance.quantity
+        allowance = assessment_of(source).allowance
+        case, quantity = (
+            replace(assessment_of(source).case, tables=allowance.tables),
+            allowance.quantity,
+        )
     else:
         case, quantity = prepare(inputs_of(source), "tabulate"), None
     fleet = case.fleet
@@ -79,7 +85,9 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
     title = "Use of the limits"
     if len(frame) > count:
         title += f": the {count} most used of {len(frame)}, caps before floors"
-        frame = frame.assign(cap=~frame["setting"].isin(["min_support", "groups", "criticality"]))
+        frame = frame.assign(
+            cap=~frame["setting"].isin(["min_support", "groups", "criticality", "min_availability"])
+        )
         frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
     with style.canvas(title, 1.3 + 0.3 * max(len(frame), 2)) as (figure, axes):
         if frame.empty:
@@ -113,7 +121,13 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
         drawn = style.bars(axes, summary.part_labels(case, top), chance, color=BLUE)
         carried = [f"{quantity:,} carried" for quantity in allowance.quantity[top]]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
-        axes.set(xlabel="Chance of running out during the mission", xlim=(0, chance.max() * 1.2))
+        voyage = case.fleet.supply is None
+        axes.set(
+            xlabel="Chance of running out during the mission"
+            if voyage
+            else "Share of the time that it is waited for",
+            xlim=(0, chance.max() * 1.2),
+        )
         axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
         axes.locator_params(axis="x", nbins=5)
     return figure

@@ -23,16 +23,17 @@ def frontier(
         curve.attrs.get("objective", ""), "spend"
     )
     points = curve.dropna(subset=["support"])
+    figure_of = "availability" if "min_availability" in curve else "support"
     is_fleet = any(bool(each.scenario.ships) for each in points["plan"])
 
     def place(result: Evaluation) -> tuple[Any, float]:
-        return getattr(result, measure), result.ships["support"].min()
+        return getattr(result, measure), result.ships[figure_of].min()
 
     with style.canvas(
-        f"What support costs{'' if measure == 'spend' else ' in ' + measure}", 4.4
+        f"What {figure_of} costs{'' if measure == 'spend' else ' in ' + measure}", 4.4
     ) as (figure, axes):
         if points.empty:
-            style.nothing(axes, "No level of support has a plan.")
+            style.nothing(axes, f"No level of {figure_of} has a plan.")
             return figure
         along = np.array([place(each) for each in points["plan"]]).T
         axes.plot(*along, "o-", color=BLUE, ms=4, label="Best plan at each level")
@@ -49,7 +50,9 @@ def frontier(
                 axes.plot(
                     *place(result), marker, ms=size, color=colour, mec="black", mew=0.5, label=name
                 )
-        support = "Support of the weakest ship (probability)" if is_fleet else style.AXES["support"]
+        support = style.AXES[figure_of]
+        if is_fleet:
+            support = f"{figure_of.title()} of the weakest ship (probability)"
         axes.set(xlabel=style.AXES[measure], ylabel=support)
         style.readable(axes.xaxis)
         style.readable(axes.yaxis)
@@ -63,8 +66,9 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
     With `heat_map`, as a grid over two settings.
     """
     varied = list(cases.columns[: cases.columns.get_loc("status")])
-    if figure not in FIGURES:
-        raise InputError(f"figure is {figure!r}, but it must be one of {', '.join(FIGURES)}.")
+    if figure not in FIGURES or figure not in cases:
+        known = ", ".join(cases.columns.intersection(FIGURES))
+        raise InputError(f"figure is {figure!r}, but it must be one of {known}.")
     if heat_map and len(varied) != 2:
         raise InputError("A heat map needs a sweep over exactly two settings.")
     name = style.AXES.get(figure, figure)
@@ -132,16 +136,25 @@ def _heat_map(
 
 def stress(cases: pd.DataFrame) -> Figure:
     """How a fixed allowance's support falls with a longer mission and with shorter lives."""
-    with style.canvas("The same spares in a harder mission", 3.6, columns=2) as (figure, sides):
+    voyage = "availability" not in cases
+    shown, title = (
+        ("support", "in a harder mission") if voyage else ("availability", "in harder service")
+    )
+    first = (
+        ("mission", "Mission length (× planned)")
+        if voyage
+        else ("lead_time", "Lead times (× stated)")
+    )
+    with style.canvas(f"The same spares {title}", 3.6, columns=2) as (figure, sides):
         looks = (
-            ("mission", "Mission length (× planned)", "o-", BLUE),
+            (*first, "o-", BLUE),
             ("life", "All lives (× stated)", "s-", RED),
         )
         for axes, (name, label, line, colour) in zip(sides, looks, strict=True):
             some = cases[cases["stress"] == name].sort_values("factor")
-            axes.plot(some["factor"], some["support"], line, color=colour)
+            axes.plot(some["factor"], some[shown], line, color=colour)
             axes.set_xlabel(label)
-        sides[0].set(ylabel=style.AXES["support"], ylim=(-0.02, 1.02))
+        sides[0].set(ylabel=style.AXES[shown], ylim=(-0.02, 1.02))
         sides[1].invert_xaxis()
     return figure
 

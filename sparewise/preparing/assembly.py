@@ -8,8 +8,10 @@ import numpy as np
 
 from sparewise.formats.wording import Minor, listed, ranked
 from sparewise.preparing.classes import Classes, classify, unprotected
+from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
-from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, overruled, review
+from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, review
+from sparewise.preparing.sense import overruled
 from sparewise.reading.findings import MEASURES
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
@@ -24,6 +26,7 @@ from sparewise_model.fleet import (
     Redundancy,
     Requirement,
     Ship,
+    Supply,
     Withdrawals,
 )
 from sparewise_model.measures import LIMITS
@@ -43,6 +46,7 @@ class Manifest:
     basis: Texts | None  # by part
     redundancy: Redundancy
     classes: Classes
+    present: Mask  # the list's parts that are used
 
     @cached_property
     def rows(self) -> Ints:
@@ -84,9 +88,11 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
             for each in manifest.withdrawals
         ),
     )
+    fleet, about_the_depot = _supplied(fleet, settings, reviews, manifests)
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
     warnings = [warning for each in reviews for warning in each.warnings]
     warnings += [warning for each in manifests for warning in each.classes.warnings]
+    warnings += about_the_depot
     warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
     warnings += [each.skipping() for each in reviews if each.problems]
@@ -116,16 +122,47 @@ def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     groups = {name: np.unique(each) for name, each in members if len(each)}
     withdrawals = [
         Withdrawals(number[each.stock[mine]], each.hours[mine], each.story[mine])
-        for each in reviewed.withdrawals
+        for each in reviewed.service.withdrawals
         if (mine := present[each.stock]).any()
     ]
     basis = None if source.records.basis is None else source.records.basis[present]
     rows = reviewed.rows[kept]
     classes = classify(ship, source, kept, stock[kept], len(parts))
-    redundancy = reviewed.redundancy[kept]
+    redundancy = reviewed.service.redundancy[kept]
     return Manifest(
-        source, kept, parts, rows, stock[kept], groups, withdrawals, basis, redundancy, classes
+        source,
+        kept,
+        parts,
+        rows,
+        stock[kept],
+        groups,
+        withdrawals,
+        basis,
+        redundancy,
+        classes,
+        present,
     )
+
+
+def _supplied(
+    fleet: Fleet, settings: Settings, reviews: Sequence[ShipReview], manifests: Sequence[Manifest]
+) -> tuple[Fleet, list[str]]:
+    """With its continuous supply and its depot, if it has them; and warnings."""
+    if settings.supply == "none":
+        return fleet, []
+    pairs = zip((each.service.supply for each in reviews), manifests, strict=True)
+    supply = Supply.joined([own[manifest.present] for own, manifest in pairs if own is not None])
+    if settings.depot is None:
+        return replace(fleet, supply=supply), []
+    on_hand = [m.source.resupply.depot_on_hand[m.present] for m in manifests if m.source.resupply]
+    depot, warnings = gather(fleet.parts, supply, np.concatenate(on_hand))
+    capped = settings.budget is not None or any(each.ashore for each in fleet.requirements)
+    if settings.objective in ("min-weight", "min-volume") and not capped:
+        warnings.append(
+            f"{settings.objective} counts only what is aboard, and nothing limits the depot's"
+            " stock. Set --budget NUMBER or --depot budget=NUMBER."
+        )
+    return replace(fleet, supply=supply, depot=depot), warnings
 
 
 def _ship(ship: ShipSettings, manifest: Manifest, first: int) -> Ship:
@@ -156,11 +193,15 @@ def _requirements(
     def asks(setting: str, value: float | None) -> bool:
         return value is not None and (value > 0 or not LIMITS[setting].higher_is_better)
 
-    for setting in ("budget", "min_cost_ratio") if settings.ships else ():
+    whole = ("budget", "min_cost_ratio") if settings.ships or settings.depot is not None else ()
+    for setting in whole:
         if asks(setting, value := getattr(settings, setting)):
             yield Requirement(setting, value)
+    for name, value in (settings.depot or {}).items():
+        if f"depot.{name}" in LIMITS:
+            yield Requirement(f"depot.{name}", value)
     for at, (ship, manifest) in enumerate(zip(ships, manifests, strict=True)):
-        for setting in SHIP_LIMITS:
+        for setting in (s for s in SHIP_LIMITS if settings.ships or s not in whole):
             if asks(setting, value := getattr(ship, setting)):
                 yield Requirement(setting, value, at)
         for setting, sets in (

@@ -1,7 +1,7 @@
 """A scenario made ready for one job: its fleet and its tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +12,26 @@ from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import Job
 from sparewise.settings.schema import Settings
 from sparewise_model import ranges
-from sparewise_model.arrays import Mask
-from sparewise_model.demand.tables import Tables, tabulate
-from sparewise_model.fleet import Fleet
+from sparewise_model.arrays import Ints, Mask
+from sparewise_model.demand.depot import Network
+from sparewise_model.demand.tables import Tables
+from sparewise_model.demand.tabulating import tabulate
+from sparewise_model.echelons import Echelons
+from sparewise_model.evaluation import Allowance
+from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.levels import Levels, build_echelons
+from sparewise_model.measures import SUPPORT, Figure
+from sparewise_model.options import build_problem
+from sparewise_model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
     inputs: Inputs
     assembly: Assembly
-    tables: Tables
+    tables: Tables  # with a depot, at the stock that it has on hand
+    network: Network | None = None
+    levels: Levels | None = None  # of the depot's stock; only a solve needs them
 
     @property
     def settings(self) -> Settings:
@@ -39,24 +49,69 @@ class Case:
     def conflicts(self) -> Mask:
         """The parts whose own floors and bounds allow no quantity."""
         refuse = self.settings.on_conflict == "refuse"
-        return self.allowed.overfull | (self.allowed.underused & refuse)
+        conflicts = self.allowed.overfull | (self.allowed.underused & refuse)
+        if self.fleet.depot is None or self.levels is None or not conflicts.any():
+            return conflicts
+        options = build_echelons(self.fleet, self.levels, SUPPORT, not refuse)
+        return conflicts & options.hopeless[self.fleet.depot.of]  # whatever the depot holds
+
+    def problem(
+        self,
+        objective: Figure,
+        requirements: tuple[Requirement, ...] | None = None,
+        over: Requirement | None = None,
+    ) -> Problem | Echelons:
+        """A choice of its options has the `quantity` that `allowance` takes."""
+        fleet = (
+            self.fleet if requirements is None else replace(self.fleet, requirements=requirements)
+        )
+        if self.levels is None:
+            return build_problem(fleet, self.tables, self.allowed, objective, over)
+        support_wins = self.settings.on_conflict == "support"
+        return build_echelons(fleet, self.levels, objective, support_wins, over)
+
+    def allowance(self, stock: Ints) -> Allowance:
+        """From the ships' quantities and then the depot's, which without them has its own."""
+        fleet = self.fleet
+        if fleet.depot is None or self.network is None:
+            return Allowance(fleet, self.tables, stock)
+        aboard, ashore = np.split(stock, [len(fleet.parts)])
+        tables = self.network.at(ashore) if len(ashore) else self.tables
+        ashore = ashore if len(ashore) else fleet.depot.parts.on_hand
+        depot = Allowance(fleet.depot.store, self.network.ashore, ashore)
+        return Allowance(fleet, tables, aboard, depot)
 
     @cached_property
     def exact_tables(self) -> Tables:
         return self.tables if self.settings.method == "exact" else tabulate(self.fleet, "exact")
 
 
+def unhurried() -> None:
+    """A check of the time that always passes."""
+
+
 def prepare(
     inputs: Inputs,
     job: Job,
     like: Case | None = None,
-    check: Callable[[], None] = lambda: None,
+    check: Callable[[], None] = unhurried,
 ) -> Case:
     """The tables of `like` are used again if the demand is the same."""
     assembly, method = assemble(inputs, job), inputs.settings.method
-    if like and like.settings.method == method and _same_demand(like.fleet, assembly.fleet):
-        return Case(inputs, assembly, like.tables)
-    return Case(inputs, assembly, tabulate(assembly.fleet, method, check))
+    enough = like and (like.levels or like.network is None or job != "solve")
+    if (
+        like
+        and enough
+        and like.settings.method == method
+        and _same_demand(like.fleet, assembly.fleet)
+    ):
+        return replace(like, inputs=inputs, assembly=assembly)
+    if (depot := assembly.fleet.depot) is None:
+        return Case(inputs, assembly, tabulate(assembly.fleet, method, check))
+    network = Network(assembly.fleet, check)
+    tables, levels = network.at(depot.parts.on_hand), Levels.of(network) if job == "solve" else None
+    network.check = unhurried  # it outlives this solve's clock
+    return Case(inputs, assembly, tables, network, levels)
 
 
 def _same_demand(one: Fleet, other: Fleet) -> bool:
@@ -69,5 +124,9 @@ def _demand(fleet: Fleet) -> Iterator[Any]:
     """Every array that the tables depend on."""
     yield from (fleet.stock, *vars(fleet.positions).values(), *vars(fleet.beliefs).values())
     yield from vars(fleet.redundancy).values()
+    if fleet.supply is not None:
+        yield from (fleet.essential, *vars(fleet.supply).values())
+    if (depot := fleet.depot) is not None:
+        yield from (fleet.sisters, depot.of, depot.lead_time, depot.parts.on_hand, depot.parts.pack)
     for each in fleet.withdrawals:
         yield from (each.stock, each.hours, *vars(each.story).values())

@@ -1,15 +1,17 @@
 """What a ship's mission and method show to be wrong with its rows, or doubtful."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from sparewise.preparing.service import Service
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts_list import PartsList
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.demand import positions, sources
+from sparewise_model.demand.pipeline import turnaround
 from sparewise_model.fitting.beliefs import Beliefs
-from sparewise_model.fleet import KNOWN, Positions, Withdrawals
+from sparewise_model.fleet import KNOWN, Positions
 from sparewise_model.lifetimes import LIFETIMES, WEIBULL
 
 MOST_DEMAND = 5_000_000  # of one row
@@ -22,11 +24,24 @@ _OFTEN = 0.05  # if fewer units outlive that age, what becomes of them hardly ma
 _TOO_MANY_FAILURES, _MOST_UNITS = 50, 0.7
 
 
-def screen(
-    parts: PartsList, rows: Positions, withdrawals: Sequence[Withdrawals], method: str
-) -> tuple[Findings, Floats]:
+def screen(parts: PartsList, service: Service, method: str) -> tuple[Findings, Floats]:
     """The findings, and roughly the length of each row's table."""
     findings = parts.findings.aside()
+    rows = service.rows
+    hours: Floats = np.ones(len(parts.parts))
+    if (supply := service.supply) is None:
+        _doubt_ages(parts.records.beliefs, rows, findings)
+    else:
+        _doubt_the_long_run(parts, service, findings)
+        message = (
+            'the depot needs the time in which it delivers: --depot ship_time=TIME, as in "10 d".'
+        )
+        if np.isnan(supply.ship_time).all():
+            findings.problem(None, message[0].upper() + message[1:])
+        else:
+            findings.bad_rows("ship_time", np.isnan(supply.ship_time)[parts.stock], message)
+        hours = turnaround(supply, supply.lead_time + np.nan_to_num(supply.ship_time))
+        rows = positions.in_the_long_run(replace(rows, horizon=rows.horizon * hours[parts.stock]))
     if method == "equivalent-rate":
         message = "method equivalent-rate cannot express it. Use method exact."
         findings.bad_rows("age", rows.age > 0, message)
@@ -34,15 +49,15 @@ def screen(
         findings.bad_rows("life_limit", np.isfinite(rows.life_limit) & ~dated, message)
         findings.bad_rows("calendar_limit", dated, message)
         rows = positions.equivalent_rate(rows)
-    _doubt_ages(parts.records.beliefs, rows, findings)
     with np.errstate(over="ignore"):
         failures = rows.horizon / _shortest_mean(parts.records.beliefs, rows)
         renewals = np.maximum(failures, rows.horizon / rows.life_limit)
         demand = renewals * rows.installed * (1 + sources.TAIL_PER_VARIANCE * rows.rate_cv**2)
-    for each in withdrawals:
+    for each in service.withdrawals:
+        each = replace(each, hours=each.hours * hours[each.stock])
         by_part = np.bincount(each.stock, sources.length(each), len(parts.parts))
         demand += (by_part / np.bincount(parts.stock))[parts.stock]
-    check = "Check the units of its life and of the mission."
+    check = f"Check the units of its life and of {'its lead time' if supply else 'the mission'}."
     too_much = demand > MOST_DEMAND
     findings.bad_rows(None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}")
     too_many = (renewals > MOST_RENEWALS) & ~positions.has_closed_form(rows) & ~too_much
@@ -75,6 +90,35 @@ def _doubt_ages(beliefs: Beliefs, rows: Positions, findings: Findings) -> None:
             f"{findings.rows(beyond)}: the mission takes units well past the oldest age in lives,"
             " so wear that sets in later is not known, and the support may be too high."
         )
+
+
+def _doubt_the_long_run(parts: PartsList, service: Service, findings: Findings) -> None:
+    """Where demands come closer together than a Poisson count of the same rate allows for."""
+    rows, names = service.rows, np.array([life.name for life in LIFETIMES])[service.rows.kind]
+    early = np.where(
+        names == "lognormal",
+        rows.shape > 1,
+        np.isin(names, ("weibull", "gamma")) & (rows.shape < 1),
+    )
+    limited = np.isfinite(rows.life_limit) & (rows.horizon > 0)
+    several = np.bincount(parts.stock, rows.installed * limited)[parts.stock] > 1
+    lumpy = np.zeros(len(parts.parts), dtype=bool)
+    for each in service.withdrawals:
+        lumpy[each.stock] = True
+    fitted = service.supply is not None and (lumpy & (service.supply.mttr > 0))[parts.stock]
+    for doubted, why in (
+        (early & (rows.horizon > 0), "new units often fail early, so demands come in runs"),
+        (limited & several, "several units may fall due together"),
+        (
+            fitted & (service.redundancy.margin > 0),
+            "a batch can keep several standbys in repair at once",
+        ),
+    ):
+        if len(some := np.flatnonzero(doubted)):
+            findings.warn(
+                f"{findings.rows(some)}: {why}, which the long-run figures do not allow for. They"
+                " may be too good: check them with simulate."
+            )
 
 
 def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Findings) -> None:

@@ -24,11 +24,12 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 
 _QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
+_ASHORE = ("depotquantity", "depot", "ashore")
 _SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
 
 def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list[str]]:
-    """Each part's quantity, and warnings. A part that is given none has only its stock aboard."""
+    """Each part's quantity, then the depot's; and warnings. One that is not given is `on_hand`."""
     manifests = assembly.manifests
     if isinstance(stock, str) and all(_place(m.source.table, stock) is not None for m in manifests):
         quantity = np.concatenate([_from_column(m, stock, decimal) for m in manifests])
@@ -40,11 +41,22 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
         )
     else:
         quantity = _from_list(_as_table(stock, assembly), assembly, decimal)
-    fleet, missing = assembly.fleet, np.flatnonzero(np.isnan(quantity))
+    fleet, depot = assembly.fleet, assembly.fleet.depot
+    quantity, ashore = np.split(quantity, [len(fleet.parts)])
+    missing = np.flatnonzero(np.isnan(quantity))
     names = listed(map(fleet.describe_part, missing), len(missing))
     warning = f"stock gives no quantity for {names}. Each counts as its on_hand, or 0."
     quantity[missing] = fleet.parts.on_hand[missing]
-    return quantity.astype(np.int64), [warning] if len(missing) else []
+    warnings = [warning] if len(missing) else []
+    if depot is not None:
+        ashore = ashore if len(ashore) else np.full(len(depot.parts), np.nan)
+        if len(labels := depot.parts.label[np.isnan(ashore)]):
+            warnings.append(
+                f"stock gives no depot_quantity for {listed(labels, len(labels))}. Each counts as"
+                " its depot_on_hand, or 0."
+            )
+        ashore = np.where(np.isnan(ashore), depot.parts.on_hand, ashore)
+    return np.concatenate([quantity, ashore]).astype(np.int64), warnings
 
 
 def _place(table: Table, header: str) -> int | None:
@@ -104,7 +116,8 @@ def _as_table(stock: Any, assembly: Assembly) -> Table:
         stock = _from_json(Path(stock))
     elif isinstance(stock, Mapping | pd.Series):
         pairs = [(*(k if isinstance(k, tuple) else (k,)), n) for k, n in stock.items()]
-        ship = ["ship"] if pairs and len(pairs[0]) > 2 else []
+        ship = ["ship"] if any(len(pair) > 2 for pair in pairs) else []
+        pairs = [("", *pair) if ship and len(pair) == 2 else pair for pair in pairs]
         stock = pd.DataFrame(pairs, columns=[*ship, "part", "quantity"])
     elif isinstance(stock, list | tuple | np.ndarray):
         stock = _in_order(stock, assembly)
@@ -125,8 +138,13 @@ def _in_order(quantities: Any, assembly: Assembly) -> pd.DataFrame:
 
 def _from_json(path: Path) -> pd.DataFrame:
     try:
-        return pd.DataFrame(json.loads(read_bytes(path))["parts"], dtype=object)
-    except (ValueError, KeyError, TypeError):
+        saved = json.loads(read_bytes(path))
+        lines = saved["parts"]
+        if saved.get("depot"):  # this list holds, should it have been edited
+            lines = [{k: v for k, v in line.items() if k != "depot_quantity"} for line in lines]
+            lines += [line | {"ship": "depot"} for line in saved["depot"]]
+        return pd.DataFrame(lines, dtype=object)
+    except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{path.name} is not a plan saved as JSON.") from None
 
 
@@ -157,7 +175,28 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
         [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), _UNKNOWN)) for p in pairs],
         dtype=np.int64,
     )
+    held, of_depot = np.full(len(part), _SKIPPED), np.zeros(len(part), dtype=bool)
+    if fleet.depot is not None:
+        known = pd.Index(fleet.depot.parts.label)
+        held = np.maximum(
+            *(known.get_indexer(list(each)) for each in (labels, map(unguarded, labels)))
+        )
+        if "ship" in keys:
+            of_depot = np.array(
+                [vocabulary.key(s) == "depot" for s in texts(table.columns[keys.index("ship")])]
+            )
+        part[of_depot] = np.where(held[of_depot] >= 0, _SKIPPED, _UNKNOWN)
     message = "not in the parts table. Check its spelling and any leading zeros, or remove the row."
     findings.bad_rows("part", part == _UNKNOWN, message, labels)
     rows = np.flatnonzero(part >= 0)
-    return _by_part(values, part[rows], len(fleet.parts), rows, findings)
+    aboard = _by_part(values, part[rows], len(fleet.parts), rows, findings)
+    if fleet.depot is None:
+        return aboard
+    if (place := next((at for at, key in enumerate(keys) if key in _ASHORE), None)) is not None:
+        values = np.where(of_depot, values, _quantities(table, place, decimal, findings))
+    else:
+        values = np.where(of_depot, values, np.nan)
+    rows = np.flatnonzero(held >= 0)
+    return np.concatenate(
+        [aboard, _by_part(values, held[rows], len(fleet.depot.parts), rows, findings)]
+    )

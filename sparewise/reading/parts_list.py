@@ -18,6 +18,7 @@ from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.optional import Optionals
 from sparewise.reading.positions import read_positions
 from sparewise.reading.records import STATED, gather
+from sparewise.reading.resupply import Resupply, read_resupply
 from sparewise.reading.rows import repeats
 from sparewise.reading.rows.sifting import LIVES, Sifted, sift
 from sparewise.reading.stocks import read_stocks
@@ -52,6 +53,7 @@ class PartsList:
     periods: Sequence[int]  # the places of the columns of usage by period
     rescued: Mask  # the rows that have records and no life
     importance: Importance
+    resupply: Resupply | None  # None on a voyage
 
     @property
     def how_read(self) -> str:
@@ -90,6 +92,7 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
 
     installed = columns.filled("installed", defaults, 1)
     importance = read_importance(optionals, reading, installed, of_records)
+    resupply = read_resupply(optionals, reading, stock, of_records)
     optionals.say_unasked(of_records)
 
     read = found | optionals.taken
@@ -119,6 +122,7 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
         unitless=[name for name in unitless if name in LIFE_COLUMNS],
         records=records,
         importance=importance,
+        resupply=resupply,
         periods=optionals.periods,
         rescued=lifeless & (evidence.source != STATED),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from sparewise.reading.columns import Columns
 from sparewise.reading.findings import MEASURES, Findings
+from sparewise.settings.schema import SUPPLY_TIMES
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.errors import InputError
 
@@ -21,6 +22,7 @@ _COUNTS = (
     "batch",
     "failures",
     "needed",
+    "depot_on_hand",
 )
 
 
@@ -37,8 +39,13 @@ _RULES: dict[str, tuple[Callable[[Floats], Mask], str]] = {
     **dict.fromkeys(
         (*MEASURES, "age"), (lambda x: (x >= 0) & (x <= 1e30), "must be from 0 to 1e30.")
     ),
-    **dict.fromkeys(("duty", "min_utilization"), (lambda x: (x >= 0) & (x <= 1), _SHARE)),
+    **dict.fromkeys(
+        ("duty", "min_utilization", "repair_share"), (lambda x: (x >= 0) & (x <= 1), _SHARE)
+    ),
     **dict.fromkeys(("pack", "batch"), _whole(1)),
+    **dict.fromkeys(
+        SUPPLY_TIMES, (lambda x: (x >= 0) & (x <= 1e9), "must be from 0 to 1e9 hours.")
+    ),
     "used": (lambda x: (x >= 0) & (x <= MOST_UNITS), f"must be from 0 to {MOST_UNITS:,}."),
     "used_over": (lambda x: (x >= 1) & (x <= 1e30), "must be a time of at least an hour."),
     "hours": (lambda x: (x > 1e-9) & (x <= 1e30), "must be above 0."),

@@ -67,6 +67,12 @@ class Keywords(TypedDict, total=False):
     essential: Sequence[str | int] | None
     redundancy: str | None
 
+    supply: str | None
+    min_availability: Number
+    min_fill_rate: Number
+    max_delay: Time
+    depot: Mapping[str, Time] | None
+
     method: str | None
     gap: Number
     time_limit: Number

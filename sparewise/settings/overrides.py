@@ -52,7 +52,7 @@ def held(settings: Settings, key: str) -> Any:
         if key.startswith(prefix := f"ships.{ship.name}."):
             level, key = ship, key.removeprefix(prefix)
     name, dot, entry = key.partition(".")
-    return getattr(level, name).get(entry) if dot else getattr(level, name)
+    return (getattr(level, name) or {}).get(entry) if dot else getattr(level, name)
 
 
 def _explained(problem: Any) -> str:

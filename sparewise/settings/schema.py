@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from datetime import date
+from itertools import product
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -30,8 +31,30 @@ from sparewise.settings.values import (
     measured,
 )
 
-FACTORS = ("mission", "life", "rate", "cost", "volume", "weight", "duty", "age", "life_limit")
-TABLES = ("columns", "units", "defaults", "groups", "criticality", "factors", "usage_columns")
+SUPPLY_TIMES = ("lead_time", "repair_time", "ship_time", "mttr")
+FACTORS = (
+    "mission",
+    "life",
+    "rate",
+    "cost",
+    "volume",
+    "weight",
+    "duty",
+    "age",
+    "life_limit",
+    *SUPPLY_TIMES,
+)
+DEPOT = {"ship_time": "time", "budget": "money", "max_volume": "volume", "max_weight": "weight"}
+TABLES = (
+    "columns",
+    "units",
+    "defaults",
+    "groups",
+    "criticality",
+    "depot",
+    "factors",
+    "usage_columns",
+)
 SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
 LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
 
@@ -41,9 +64,10 @@ LIMITS = "More limits"
 READING = "Reading the parts table"
 RECORDS = "Demand from records"
 MATTERS = "Parts that matter more, and standbys"
+SUPPLY = "Resupply and a depot"
 SOLVING = "Solving"
 OTHER = "Other settings"
-TOPICS = (COMMON, LIMITS, READING, RECORDS, MATTERS, SOLVING, OTHER)
+TOPICS = (COMMON, LIMITS, READING, RECORDS, MATTERS, SUPPLY, SOLVING, OTHER)
 
 
 def _about(topic: str, text: str, default: Any = None) -> Any:
@@ -102,7 +126,9 @@ class Reading(BaseModel):
         if "part" in table:
             raise ValueError("part can have no default, since its rows would share one stock")
         return {
-            column: str(value) if column in vocabulary.TEXT_COLUMNS else _default(column, value)
+            column: str(value)
+            if column in vocabulary.TEXT_COLUMNS
+            else _amount_of(column, value, vocabulary.DIMENSION.get(column))
             for column, value in table.items()
         }
 
@@ -117,9 +143,9 @@ class Reading(BaseModel):
         return table
 
 
-def _default(column: str, value: object) -> float:
+def _amount_of(column: str, value: object, dimension: str | None) -> float:
     try:
-        return amount(value, vocabulary.DIMENSION.get(column))
+        return amount(value, dimension)
     except ValueError as error:
         raise ValueError(f"for {column}, {error}") from None
 
@@ -202,11 +228,41 @@ class Requirements(Records):
     redundancy: Annotated[Literal["cold", "hot"], WORD] | None = _about(
         MATTERS, "Reads the column needed. Standbys wait unused (cold), or run too (hot)."
     )
+    supply: Annotated[Literal["none", "continuous"], WORD] = _about(
+        SUPPLY,
+        "none for a voyage, or continuous, which reads lead_time and takes no mission.",
+        "none",
+    )
+    min_availability: Support | None = _about(
+        SUPPLY, "Floor on the share of the time that a ship has all it needs."
+    )
+    min_fill_rate: Support | None = _about(
+        SUPPLY, "Floor on the share of demands that are met at once."
+    )
+    max_delay: Annotated[float, measured("time", positive=True)] | None = _about(
+        SUPPLY, "Cap on a demand's average wait for a spare."
+    )
+    depot: dict[str, Any] | None = _about(
+        SUPPLY, 'A stock ashore: ship_time="10 d", and its own budget, max_volume or max_weight.'
+    )
+
+    @field_validator("depot")
+    @classmethod
+    def _usable_depot(cls, table: dict[str, Any]) -> dict[str, float]:
+        _check_keys(table, tuple(DEPOT))
+        amounts = {name: _amount_of(name, value, DEPOT[name]) for name, value in table.items()}
+        if negative := [name for name, value in amounts.items() if value < 0]:
+            raise ValueError(f"{negative[0]} cannot be negative")
+        return amounts
 
     @property
     def asks(self) -> tuple[str, ...]:
         """The features whose optional columns are to be read."""
-        wanted = {"classes": self.criticality or self.essential, "standbys": self.redundancy}
+        wanted: dict[str, object] = {
+            "classes": self.criticality or self.essential,
+            "standbys": self.redundancy,
+        }
+        wanted |= {"supply": self.supply == "continuous", "depot": self.depot is not None}
         return tuple(feature for feature, asked in wanted.items() if asked)
 
 
@@ -221,12 +277,19 @@ class Settings(Requirements):
     parts: Any = _about(READING, "The parts table. It takes the place of a scenario file's.")
     objective: Annotated[
         Literal[
-            "cost-ratio", "min-cost", "min-weight", "min-volume", "max-support", "min-shortage"
+            "cost-ratio",
+            "min-cost",
+            "min-weight",
+            "min-volume",
+            "max-support",
+            "min-shortage",
+            "max-availability",
         ],
         WORD,
     ] = _about(
         COMMON,
-        "cost-ratio, min-cost, min-weight, min-volume, max-support or min-shortage.",
+        "cost-ratio, min-cost, min-weight, min-volume, max-support, min-shortage or"
+        " max-availability.",
         "cost-ratio",
     )
     method: Annotated[Literal["exact", "equivalent-rate"], WORD] = _about(
@@ -260,6 +323,9 @@ class Settings(Requirements):
         names = [ship.name for ship in ships]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two are named {twice[0]}. For sister ships, use count")
+        for ship, name in product(ships, ("supply", "depot")):
+            if name in ship.model_fields_set:
+                raise ValueError(f"{name} holds for the whole fleet, so {ship.name} cannot set it")
         return ships
 
     def given(self) -> dict[str, Any]:
@@ -313,6 +379,6 @@ def described(name: str) -> str:
 def overlaid(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """Tables such as `groups` are merged key by key."""
     both = {
-        name: {**under[name], **over[name]} for name in TABLES if name in under and name in over
+        name: {**under[name], **over[name]} for name in TABLES if under.get(name) and name in over
     }
     return {**under, **over, **both}

@@ -70,6 +70,8 @@ CURRENCIES = tuple(_DATA["words"]["currency"])
 DIMENSION = {
     **dict.fromkeys(("mtbf", "scale", "mean", "sd", "age", "life_limit"), "time"),
     **dict.fromkeys(("calendar_limit", "used_over", "hours"), "time"),
+    **dict.fromkeys(("lead_time", "repair_time", "mttr", "ship_time"), "time"),
+    "repair_share": "fraction",
     **dict.fromkeys(("duty", "rate_cv", "min_support", "min_utilization"), "fraction"),
     "rate": "rate",
     "weight": "weight",

@@ -16,7 +16,6 @@ from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
 from sparewise_model.errors import InputError
-from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
 from sparewise_model.ranges import equal_share, round_up
 
@@ -57,9 +56,14 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
     first = assessment_of(next(iter(results.values())))
     case, aboard = first.case, first.case.fleet.parts.on_hand
     if stock is not None or aboard.any():
-        results.setdefault("current", evaluation(case, aboard if stock is None else stock))
+        results.setdefault(
+            "current",
+            Evaluation(Assessment(case, case.allowance(aboard)))
+            if stock is None
+            else evaluation(case, stock),
+        )
     rule = equal_share(case.fleet, case.tables, frames.support_floors(case, first.allowance))
-    by_rule = Allowance(case.fleet, case.tables, round_up(case.fleet.parts, rule))
+    by_rule = case.allowance(round_up(case.fleet.parts, rule))
     results.setdefault("item by item", Evaluation(Assessment(case, by_rule)))
 
     inner = {name: assessment_of(result) for name, result in results.items()}
@@ -98,7 +102,7 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     once a line and all above it are bought. Only `max_quantity` restricts them.
     """
     result = assessment_of(as_result(plan))
-    fleet, tables, parts = result.case.fleet, result.case.tables, result.case.fleet.parts
+    fleet, tables, parts = result.case.fleet, result.allowance.tables, result.case.fleet.parts
     column = COLUMN.get(OBJECTIVES[result.case.settings.objective].measure, "cost")
     outlay = getattr(parts, column)
     outlay = np.ones(len(parts)) if np.isnan(outlay).all() else outlay

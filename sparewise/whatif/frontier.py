@@ -27,6 +27,7 @@ _NIL = 1e-3  # below this ceiling no curve is of use, so the usual range is trie
 _NO_CEILING = 0.99999  # limits that allow this much end no curve that anyone draws
 _CEILING_GAP = 2e-3  # the ceiling is only shown to four digits
 _INSIDE = 1.02  # times the ceiling's risk: a little inside it, where plans are not yet rare
+_WORDS = {"min_support": "a support", "min_availability": "an availability"}
 _MOST_POINTS = 1000
 
 
@@ -41,25 +42,27 @@ def frontier(
 ) -> pd.DataFrame:
     """A row for each level of `min_support` (in a fleet, each ship's), with its whole `plan`.
 
+    Under continuous supply the levels are of `min_availability`.
+
     `points` is a number of levels, or the levels themselves. Budgets are lifted, and with
     `lift_space` the caps on volume and weight too. An objective of support or shortage becomes
     min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end the curve (or None),
     and `warnings`. Ctrl-C keeps the points that are finished.
     """
     inputs = inputs_of(scenario, settings)
+    floor = _floor_of(inputs)
+    word = _WORDS[floor]
     base = _unbounded(inputs, lift_space)
     case, clock = prepared(base)
     if conflicts := causes.part_conflicts(case):
         raise InfeasibleError(conflicts)
     ceiling, ending = _ceiling(case, clock)
     if isinstance(points, Integral) and 2 <= int(points) <= _MOST_POINTS:
-        levels = _levels(case, int(points), ceiling, inputs.settings.min_support).tolist()
+        levels = _levels(case, int(points), ceiling, getattr(inputs.settings, floor)).tolist()
     elif isinstance(points, Sequence | np.ndarray) and len(points):
-        levels = [
-            base.replaced({"min_support": level}).settings.min_support or 0 for level in points
-        ]
+        levels = [getattr(base.replaced({floor: level}).settings, floor) for level in points]
         if not all(levels):
-            raise InputError("A level of support must be above 0.")
+            raise InputError("A level of support or availability must be above 0.")
     else:
         raise InputError(f"points must be a number from 2 to {_MOST_POINTS}, or a list of levels.")
 
@@ -71,7 +74,7 @@ def frontier(
             if progress:
                 progress(f"Point {at + 1} of {len(levels)}")
             rows[at], plans[at], _ = attempt(
-                base.replaced({"min_support": level}), case, _guess(plans[:at])
+                base.replaced({floor: level}), case, _guess(plans[:at])
             )
             if (plan := plans[at]) and plan.stopped == "interrupted":
                 raise KeyboardInterrupt
@@ -79,11 +82,11 @@ def frontier(
         stopped = "interrupted"
     if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
         best_plan(
-            *prepared(base.replaced({"min_support": levels[0]}), case)
+            *prepared(base.replaced({floor: levels[0]}), case)
         )  # which raises, with the causes
-    curve = tidy(({"min_support": level} for level in levels), rows)
-    if not ending and len(none := curve["min_support"][curve["status"] == "infeasible"]):
-        ending = [f"No plan reaches a support of {none.min():g}. Solve at that level to see why."]
+    curve = tidy(({floor: level} for level in levels), rows, inputs.settings.supply != "none")
+    if not ending and len(none := curve[floor][curve["status"] == "infeasible"]):
+        ending = [f"No plan reaches {word} of {none.min():g}. Solve at that level to see why."]
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {
         "objective": base.settings.objective,
@@ -95,6 +98,11 @@ def frontier(
     return curve
 
 
+def _floor_of(inputs: Inputs) -> str:
+    """The setting that the curve runs along."""
+    return "min_support" if inputs.settings.supply == "none" else "min_availability"
+
+
 def _guess(plans: Sequence[Plan | None]) -> Guess | None:
     """The prices of the next point, from those of the last two."""
     solutions = [assessment_of(plan).solution for plan in plans[-2:] if plan]
@@ -103,7 +111,7 @@ def _guess(plans: Sequence[Plan | None]) -> Guess | None:
 
 
 def _unbounded(inputs: Inputs, lift_space: bool) -> Inputs:
-    lifted = ("budget", "min_support", *(_SPACE if lift_space else ()))
+    lifted = ("budget", _floor_of(inputs), *(_SPACE if lift_space else ()))
     ships = [
         {name: value for name, value in ship.items() if name not in lifted}
         for ship in inputs.settings.given().get("ships", [])
@@ -111,28 +119,39 @@ def _unbounded(inputs: Inputs, lift_space: bool) -> Inputs:
     objective = inputs.settings.objective
     if OBJECTIVES[objective].measure not in COLUMN:
         objective = "min-cost"
-    changes = dict.fromkeys(lifted) | {"min_support": 0.5, "objective": objective, "ships": ships}
+    changes = dict.fromkeys(lifted) | {
+        _floor_of(inputs): 0.5,
+        "objective": objective,
+        "ships": ships,
+    }
     return inputs.replaced(changes)
 
 
 def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
     """The highest support that every ship can reach, if that ends the curve; and why."""
     fleet, lowest = case.fleet, (1.0, "")
-    for floor in (r for r in fleet.requirements if r.setting == "min_support"):
-        others = tuple(r for r in fleet.requirements if r.ship == floor.ship and r is not floor)
+    for floor in (r for r in fleet.requirements if r.setting == _floor_of(case.inputs)):
+        others = tuple(
+            r for r in fleet.requirements if (r.ship == floor.ship or r.ashore) and r is not floor
+        )
         try:
             reached = causes.nearest(case, floor, others, clock, gap=_CEILING_GAP)
         except OutOfTime:
             continue
         caps = [fleet.describe(r) for r in others if r.setting in _SPACE]
-        reason = " and ".join(caps) or "The parts' bounds and the floors on utilization"
+        reason = " and ".join(caps) or (
+            "the time to fit, and the parts' bounds"
+            if fleet.supply
+            else "The parts' bounds and the floors on utilization"
+        )
         lowest = min(lowest, (1.0 if reached is None else reached, reason))
     ceiling, reason = lowest
     if ceiling >= _NO_CEILING:
         return None, []
     option = " To go past that, lift them: --lift-space." if reason.startswith(_SPACE) else ""
     return ceiling, [
-        f"The curve ends at a support of about {ceiling:.4g}, set by {reason}.{option}"
+        f"The curve ends at {_WORDS[_floor_of(case.inputs)]} of about {ceiling:.4g},"
+        f" set by {reason}.{option}"
     ]
 
 

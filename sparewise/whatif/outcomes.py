@@ -11,9 +11,10 @@ from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan
 from sparewise.solving import best_plan, prepared
 from sparewise_model.errors import InfeasibleError, TimeLimitError
+from sparewise_model.evaluation import LongRunTotals
 from sparewise_solvers.search import Guess
 
-FIGURES = ["value", "bound", "gap", *TOTALS]
+FIGURES = ["value", "bound", "gap", *LongRunTotals.__dataclass_fields__]
 
 Row = dict[str, Any]
 
@@ -34,8 +35,11 @@ def attempt(
     return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, like
 
 
-def tidy(varied: Iterable[Mapping[str, Any]], rows: Iterable[Row]) -> pd.DataFrame:
-    columns = ["status", *FIGURES, "partial", "message"]
-    outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(FIGURES, float))
+def tidy(
+    varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], continuous: bool
+) -> pd.DataFrame:
+    figures = FIGURES if continuous else ["value", "bound", "gap", *TOTALS]
+    columns = ["status", *figures, "partial", "message"]
+    outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(figures, float))
     outcomes["partial"] = outcomes["partial"].eq(True)
     return pd.concat([pd.DataFrame(list(varied)), outcomes], axis=1)

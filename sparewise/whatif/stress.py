@@ -20,20 +20,27 @@ def stress(
     *,
     mission: Sequence[float] = (1, 1.1, 1.2, 1.3, 1.4, 1.5),
     life: Sequence[float] = (1, 0.9, 0.8, 0.7, 0.6, 0.5),
+    lead_time: Sequence[float] = (1, 1.2, 1.4, 1.6, 1.8, 2),
 ) -> pd.DataFrame:
     """The same spares, with each factor on the mission's length, then each factor on all lives.
 
     `weakest` is the part most likely to run out, and `weakest_support` its chance of lasting.
+    Under continuous supply `lead_time` takes the place of `mission`.
     """
     plan, rows = as_result(plan), []
-    for name, factors in (("mission", mission), ("life", life)):
+    voyage = plan.availability is None
+    more = [] if voyage else ["availability", "fill_rate", "delay"]
+    for name, factors in (
+        ("mission", mission) if voyage else ("lead_time", lead_time),
+        ("life", life),
+    ):
         for factor in factors:
             result = _under(plan, name, factor)
             total, weakest = result.allowance.total, result.allowance.kit_risk.argmax()
-            figures = (total.support, total.shortage, total.cost_ratio)
+            figures = [getattr(total, n) for n in (*more, "support", "shortage", "cost_ratio")]
             (label,) = summary.part_labels(result.case, np.array([weakest]))
             rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
-    columns = ["support", "shortage", "cost_ratio", "weakest", "weakest_support"]
+    columns = [*more, "support", "shortage", "cost_ratio", "weakest", "weakest_support"]
     return pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from sparewise.formats.wording import ranked
 from sparewise.preparing.case import Case
-from sparewise.preparing.review import overruled
+from sparewise.preparing.sense import overruled
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
@@ -29,6 +29,8 @@ _LEAVE_DEMAND = (
     "objective",
     "groups",
     "criticality",
+    "depot.budget",
+    "depot.max_",
     "gap",
     "factors.cost",
 )
@@ -67,7 +69,10 @@ def sweep(
                     raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
-    frame = tidy(cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))))
+    continuous = "continuous" in grid.get("supply", [scenario.supply])
+    frame = tidy(
+        cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))), continuous
+    )
     warnings = ranked([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
     frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
     return frame

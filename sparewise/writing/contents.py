@@ -15,8 +15,8 @@ from sparewise.scenario import Scenario, inputs_of
 
 # The decimals shown of our own figures.
 DECIMALS = {
-    **dict.fromkeys(("support", "min_support"), 6),
-    **dict.fromkeys(("utilization", "cost_ratio", "use", "demand", "shortage"), 4),
+    **dict.fromkeys(("support", "min_support", "availability", "fill_rate"), 6),
+    **dict.fromkeys(("utilization", "cost_ratio", "use", "demand", "yearly_demand", "shortage"), 4),
     **dict.fromkeys(("total_cost", "spend"), 2),
 }
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
@@ -40,6 +40,8 @@ def tables(result: Any) -> dict[str, pd.DataFrame]:
         more = ships | {"Classes": result.classes, "Groups": result.groups}
         return {"Simulated": result.parts} | {name: t for name, t in more.items() if len(t)}
     more = ships | {
+        # One sheet alone has part and quantity, so that the workbook reads back as a stock.
+        "Depot": result.depot.rename(columns={"quantity": "held ashore"}),
         "Classes": result.classes,
         "Groups": result.groups,
         "Limits": result.limits.rename(columns={"gain": "gain from 1% more (estimate)"}),

@@ -36,6 +36,7 @@ _AIMS = {
     "min-volume": "takes least space",
     "max-support": "has the highest support",
     "min-shortage": "has the least expected shortage",
+    "max-availability": "has the highest availability",
 }
 
 
@@ -66,14 +67,22 @@ def _verdict(result: Evaluation) -> Iterator[str]:
     if fleet.redundant.any():
         whose += " beyond what its standbys cover"
     chance = f"{min(result.support, 0.99999):.{1 if 0.001 < result.support < 0.999 else 3}%}"
-    yield f"With this allowance, the chance that {whose} during the mission is {chance}."
+    if result.availability is None:
+        yield f"With this allowance, the chance that {whose} during the mission is {chance}."
+    else:
+        yield (
+            f"With this allowance and resupply, a ship has all that it needs"
+            f" {result.availability:.1%}"
+            f" of the time, and {result.fill_rate:.1%} of its demands are met at once."
+        )
     if result.scenario.ships:
-        each = result.ships["support"]
+        each = result.ships["support" if result.availability is None else "availability"]
         yield f"For one ship it is from {each.min():.1%} to {each.max():.1%}."
     if result.cost_ratio is not None:
+        use = "is off the shelf, on average" if fleet.supply else "can be expected to be used"
         yield (
             f"It takes a spend of {number(result.spend)}. Of the {number(result.cost)} that is"
-            f" carried, {result.cost_ratio:.1%} can be expected to be used."
+            f" carried, {result.cost_ratio:.1%} {use}."
         )
     if not isinstance(result, Plan):
         yield summary.verdict(assessment_of(result))
@@ -95,7 +104,10 @@ def _pictures(result: Any) -> Iterator[Figure]:
         if "ceiling" in result.attrs:
             yield plot.frontier(result)
         elif "varied" in result.attrs:
-            yield from (plot.sweep(result, figure) for figure in ("spend", "support"))
+            yield from (
+                plot.sweep(result, figure)
+                for figure in ("spend", "availability" if "availability" in result else "support")
+            )
         elif "lives" in result.attrs:
             yield from (plot.probability(result, part) for part in _fitted(result))
     elif isinstance(result, Backtest):

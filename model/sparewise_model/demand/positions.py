@@ -50,6 +50,17 @@ def long_run_rate(rows: Positions) -> Floats:
     return 1 / between
 
 
+def in_the_long_run(rows: Positions) -> Positions:
+    """Exponential lives that are replaced as often."""
+    with np.errstate(divide="ignore"):
+        scale = 1 / long_run_rate(rows)
+    never, kind = np.full(len(rows), np.inf), np.full_like(rows.kind, EXPONENTIAL)
+    steady = replace(
+        rows, kind=kind, shape=np.ones(len(rows)), scale=scale, age=np.zeros(len(rows))
+    )
+    return replace(steady, life_limit=never, calendar_limit=never)
+
+
 def equivalent_rate(rows: Positions) -> Positions:
     """The paper's shortcut: an exponential life as likely to survive min(horizon, mean life)."""
     scale, time = rows.scale.copy(), np.minimum(rows.horizon, mean_life(rows))

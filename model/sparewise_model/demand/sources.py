@@ -25,6 +25,13 @@ def demand(fleet: Fleet, check: Check) -> Ragged:
     return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks))
 
 
+def during(fleet: Fleet, hours: Floats, check: Check) -> Ragged:
+    """Under continuous supply: P(X = k) in that many hours of each part's long-run demand."""
+    rows = replace(fleet.positions, horizon=fleet.positions.horizon * hours[fleet.stock])
+    drawn = tuple(replace(each, hours=each.hours * hours[each.stock]) for each in fleet.withdrawals)
+    return demand(replace(fleet, positions=rows, withdrawals=drawn), check)
+
+
 def length(withdrawals: Withdrawals) -> Floats:
     """Roughly, that of each of their tables."""
     if not isinstance(story := withdrawals.story, Consumption):
@@ -53,6 +60,8 @@ def _sources(fleet: Fleet, check: Check) -> Iterator[tuple[Ints, Ragged]]:
 
 
 def _of_rows(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> Ragged:
+    if fleet.supply is not None:
+        rows = positions.in_the_long_run(rows)
     unlike, place = distinct(
         [column for column in vars(rows).values() if column is not rows.belief]
     )

@@ -1,16 +1,25 @@
 """Support, use and shortage of every part at every quantity."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
-from sparewise_model.demand import positions, sources, standbys
-from sparewise_model.fleet import Fleet
 
 _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
+
+
+def logarithm(chance: Floats, complement: Floats) -> Floats:
+    """-ln chance, from whichever of the two is the more accurate."""
+    risk, large = -np.log1p(-np.minimum(complement, 0.5)), complement >= 0.5
+    with np.errstate(divide="ignore"):
+        risk[large] = np.minimum(-np.log(chance[large]), _CERTAIN_LOSS)
+    return risk
+
+
+def _none() -> Floats:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +33,16 @@ class Tables:
     shortage: Floats  # E[X] - used
     beyond: Floats  # P(X > N)
     bounded: Mask  # by part: its support is only a lower bound
+    # Under continuous supply only.
+    unfilled: Floats = field(default_factory=_none)  # the demands an hour that find no spare
+    downtime: Floats = field(default_factory=_none)  # -ln availability
+    rate: Floats = field(default_factory=_none)  # by part: demands an hour
+    per_demand: Floats = field(default_factory=_none)  # by part: 1 / that of its ship's whole kit
 
     @cached_property
     def risk(self) -> Floats:
         """-ln support."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            risk = np.where(self.tail < 0.5, -np.log1p(-self.tail), -np.log(self.support))
-        return np.minimum(risk, _CERTAIN_LOSS)
+        return logarithm(self.support, self.tail)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -39,6 +51,16 @@ class Tables:
     @cached_property
     def mean(self) -> Floats:
         return self.shortage[self.start[:-1]]
+
+    @property
+    def quantity(self) -> Ints:
+        """N, for each entry."""
+        return np.arange(len(self.used)) - np.repeat(self.start[:-1], self.sizes)
+
+    def onward(self, steps: Ints) -> Ints:
+        """For each entry, the one with its part's `steps` more spares."""
+        later = np.arange(len(self.used)) + np.repeat(steps, self.sizes)
+        return np.minimum(later, np.repeat(self.start[1:] - 1, self.sizes))
 
     def entry(self, quantity: Ints, part: Ints | slice = slice(None)) -> Ints:
         return np.minimum(self.start[:-1][part] + quantity, self.start[1:][part] - 1)
@@ -54,18 +76,6 @@ class Tables:
     def fewest(self, tail: Floats) -> Ints:
         """The smallest quantity of each part whose chance of running out is at most `tail`."""
         return self.count(self.tail > self.each(tail))
-
-
-def tabulate(fleet: Fleet, method: str, check: Callable[[], None] = lambda: None) -> Tables:
-    """The tables of all parts. `check` is called between batches, and may raise to end the work."""
-    if method == "equivalent-rate":
-        fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
-    count = sources.demand(fleet, check)
-    tables = from_counts(count)
-    if not fleet.redundant.any():
-        return tables
-    support, tail, bounded = standbys.lasting(fleet, count, tables.support, tables.tail, check)
-    return replace(tables, support=support, tail=tail, bounded=bounded)
 
 
 def from_counts(count: Ragged) -> Tables:

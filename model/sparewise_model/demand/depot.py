@@ -1,0 +1,193 @@
+"""A depot behind the ships. With D units on order and a stock of s, it owes B = max(D - s, 0).
+
+A ship that makes a share f of the depot's demand then has
+
+    X = its demand in (r R + (1 - r) ship_time) hours + Binomial(B, f)
+
+units away. That is exact for Poisson demand that is served in turn. Other demand comes in bursts,
+which fall on one ship, and just when the depot is short. For it X is approximate: the worse, at
+each quantity, of that distribution and a negative binomial with the variance that the bursts add.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
+from sparewise_model.demand import counts, pipeline, sources
+from sparewise_model.demand.sources import Check
+from sparewise_model.demand.tables import Tables, from_counts
+from sparewise_model.errors import InputError
+from sparewise_model.fleet import Depot, Fleet, Supply
+
+MOST_ENTRIES = 60_000_000  # over all parts, ship entries and depot stocks; about 6 GB
+_NEGLIGIBLE = 1e-15  # a thousandth of the least chance at which options end
+_CELLS = 1 << 22  # in one batch of (stock, part, quantity)
+
+
+@dataclass(eq=False)
+class Network:
+    """What every stock of the depot would mean for every ship."""
+
+    fleet: Fleet
+    check: Check
+
+    def __post_init__(self) -> None:
+        assert self.fleet.depot is not None
+        assert self.fleet.supply is not None
+        self._depot: Depot = self.fleet.depot
+        self._supply: Supply = self.fleet.supply
+        self._hours = pipeline.turnaround(self._supply, self._supply.ship_time)
+        self._own = sources.during(self.fleet, self._hours, self.check)
+        self._rate = _moments(self._own)[0] / self._hours
+        self._steady = pipeline.is_steady(self.fleet)
+        # Sisters share an uncertain rate, so together they are one ship over a longer time.
+        ordered = 1 - self._supply.repair_share
+        self._ordering = ordered * self._depot.lead_time[self._depot.of]
+        each = sources.during(self.fleet, self._ordering * self.fleet.sisters, self.check)
+        self._on_order = counts.pooled(each, self._depot.of)
+        whole = np.bincount(self._depot.of, self._rate * ordered * self.fleet.sisters)[
+            self._depot.of
+        ]
+        self._share = np.minimum(self._rate * ordered / np.where(whole > 0, whole, 1), 1)
+
+    @cached_property
+    def ashore(self) -> Tables:
+        """The depot's own tables, of D."""
+        return from_counts(self._on_order)
+
+    def at(self, stock: Ints) -> Tables:
+        """The ships' tables, given the depot's stock of each part."""
+        return self.over(stock, np.ones_like(stock))
+
+    def over(self, first: Ints, number: Ints) -> Tables:
+        """A table for each of the ships' parts, at each of that number of stocks of the depot's.
+
+        They are `first`, and so on in whole packs.
+        """
+        of = self._depot.of
+        part = np.repeat(np.arange(len(of)), number[of])
+        steps = ranges(np.zeros_like(of), number[of])
+        stock = first[of][part] + steps * self._depot.parts.pack[of][part]
+        away = Ragged.gathered(len(part), self._away(offsets(number[of]), stock))
+        if len(rows := np.flatnonzero(~self._steady[part])):
+            worse = _worse(away.take(rows), self._bursts(part[rows], stock[rows]))
+            others = np.flatnonzero(self._steady[part])
+            away = Ragged.gathered(len(part), [(rows, worse), (others, away.take(others))])
+        self.check()
+        tables = from_counts(away)
+        waits = pipeline.waiting(tables, self._steady[part])
+        return pipeline.in_service(self.fleet, part, tables, self._rate, waits)
+
+    def _away(self, start: Ints, stock: Ints) -> Iterator[tuple[Ints, Ragged]]:
+        """P(X = k) for the rows start[p]:start[p + 1] of each part p, whose stocks are given.
+
+        Going down from the largest stock, each unit less is one more that is owed wherever D is
+        above it, and to this ship with chance f.
+        """
+        of, depth = self._depot.of, self._on_order.sizes[self._depot.of]
+        most = self._share * depth
+        width = self._own.sizes + np.minimum(depth, most + 8 * np.sqrt(most) + 10).astype(np.int64)
+        if (np.diff(start) * width.astype(float)).sum() > 3 * MOST_ENTRIES:
+            raise self._too_large(np.diff(start) * width)
+        total = 0
+        for alike in by_width(depth):
+            alike = alike[np.argsort(width[alike])]
+            cells = np.cumsum(width[alike] * (np.diff(start)[alike] + 1)) // _CELLS
+            for parts in np.split(alike, np.flatnonzero(np.diff(cells)) + 1):
+                sizes = np.diff(start)[parts]
+                rows, mine = ranges(start[parts], sizes), np.repeat(np.arange(len(parts)), sizes)
+                own = np.zeros((len(parts), width[parts].max()))
+                own[:, : self._own.sizes[parts].max()] = self._own.padded(parts)
+                block = self._downwards(
+                    own, self._on_order.padded(of[parts]), self._share[parts], mine, stock[rows]
+                )
+                piece = Ragged.trimmed(block, _NEGLIGIBLE)
+                if (total := total + len(piece.values)) > MOST_ENTRIES:
+                    raise self._too_large(np.diff(start) * width)
+                yield rows, piece
+
+    def _downwards(
+        self, own: Floats, on_order: Floats, share: Floats, part: Ints, stock: Ints
+    ) -> Floats:
+        """(row, k), for rows that are each one of a batch's parts at a stock."""
+        block, stock = np.empty((len(part), own.shape[1])), np.minimum(stock, on_order.shape[1] - 1)
+        order, enough = np.argsort(stock), np.cumsum(on_order, axis=1)
+        edges = np.searchsorted(stock[order], np.arange(on_order.shape[1] + 1))
+        short, share = np.zeros(own.shape), share[:, None]  # P(X = k and D > s)
+        for level in range(on_order.shape[1] - 1, int(stock.min()) - 1, -1):
+            self.check()
+            rows = order[edges[level] : edges[level + 1]]
+            at = part[rows]
+            block[rows] = short[at] + enough[at, level, None] * own[at]
+            short += on_order[:, level, None] * own
+            owed = short[:, :-1] * share
+            short[:, :-1] -= owed
+            short[:, 1:] += owed
+        return block
+
+    def _bursts(self, part: Ints, stock: Ints) -> Ragged:
+        """A negative binomial with the mean and, roughly, the variance of X."""
+        dispersion, unsure = (values[part] for values in self._unsteadiness)
+        own, own_variance = (values[part] for values in _moments(self._own))
+        ashore, at, share = self.ashore, self._depot.of[part], self._share[part]
+        entry = ashore.entry(stock, at)
+        owed = ashore.shortage[entry]
+        # E[B²] = shortage(s) + 2 Σ shortage(t) over t > s.
+        each = np.split(ashore.shortage, ashore.start[1:-1])
+        later = np.concatenate([np.cumsum(table[::-1])[::-1] for table in each])
+        square = 2 * later[entry] - owed
+        mean, variance = (moment[at] for moment in _moments(self._on_order))
+        sisters = share * self.fleet.sisters[part]  # the entry's share of the depot's demand
+        with_order = (square + (stock - mean) * owed) / np.maximum(variance, 1e-300)  # of B on D
+        together = unsure * own * (sisters * mean * with_order + (1 - sisters) * owed) * share
+        spread = (
+            own_variance
+            + dispersion * share * (1 - share) * owed
+            + share**2 * (square - owed**2 + unsure * (1 - sisters) ** 2 * square)
+            + 2 * together
+        )
+        away = np.maximum(own + share * owed, 1e-100)
+        return counts.poisson(away, np.sqrt(np.maximum(spread - away, 0)) / away)
+
+    @cached_property
+    def _unsteadiness(self) -> tuple[Floats, Floats]:
+        """By part, d and c in: variance of the demand = d × mean + c × mean²."""
+        hours = np.maximum(self._ordering, self._hours)
+        (mean, one), (_, two) = (
+            _moments(sources.during(self.fleet, times * hours, self.check)) for times in (1, 2)
+        )
+        mean = np.maximum(mean, 1e-100)
+        unsure = np.maximum(two - 2 * one, 0) / (2 * mean**2)
+        return np.maximum(one / mean - unsure * mean, 1), unsure
+
+    def _too_large(self, entries: Ints) -> InputError:
+        largest = ", ".join(map(self.fleet.describe_part, np.argsort(-entries)[:3]))
+        return InputError(
+            f"The depot's tables are past the limit of {MOST_ENTRIES:,} entries. They grow with the"
+            f" square of the demand in a lead time, which is largest for {largest}. Check its"
+            " units, or plan such consumables apart, with no depot."
+        )
+
+
+def _moments(count: Ragged) -> tuple[Floats, Floats]:
+    """Each row's mean and variance."""
+    k = ranges(np.zeros_like(count.sizes), count.sizes)
+    mean = np.add.reduceat(count.values * k, count.start[:-1])
+    off = k - np.repeat(mean, count.sizes)
+    return mean, np.add.reduceat(count.values * off**2, count.start[:-1])
+
+
+def _worse(one: Ragged, other: Ragged) -> Ragged:
+    """Row by row, the count whose every P(X ≥ k) is the larger of the two."""
+    pieces = []
+    for rows in by_width(np.maximum(one.sizes, other.sizes)):
+        blocks = [each.padded(rows) for each in (one, other)]
+        at_least = np.zeros((len(rows), max(block.shape[1] for block in blocks) + 1))
+        for block in blocks:
+            mine = at_least[:, : block.shape[1]]
+            np.maximum(mine, np.cumsum(block[:, ::-1], axis=1)[:, ::-1], out=mine)
+        pieces.append((rows, Ragged.trimmed(-np.diff(at_least), _NEGLIGIBLE)))
+    return Ragged.gathered(len(one), pieces)

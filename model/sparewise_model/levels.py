@@ -1,0 +1,98 @@
+"""From a fleet with a depot to its options: a table and a list for each store at each level."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sparewise_model import ranges as floors
+from sparewise_model.arrays import Ints, offsets, ranges
+from sparewise_model.demand.depot import Network
+from sparewise_model.demand.tables import Tables
+from sparewise_model.echelons import ABSENT, Echelons
+from sparewise_model.fleet import Fleet, Parts, Requirement, Ship
+from sparewise_model.measures import Figure
+from sparewise_model.options import LAST_TAIL, build_problem
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Every store's table at every level that is worth having, for any objective and limits."""
+
+    number: Ints  # of levels, by the depot's part
+    tables: Tables  # by list
+
+    @classmethod
+    def of(cls, network: Network) -> "Levels":
+        assert network.fleet.depot is not None
+        parts, ashore = network.fleet.depot.parts, network.ashore
+        enough = floors.round_up(parts, ashore.fewest(np.full(len(parts), LAST_TAIL)))
+        number = (enough - parts.on_hand) // parts.pack + 1
+        afloat = network.over(parts.on_hand, number)
+        # The depot's own list has one quantity, so one entry: it is used, and adds nothing else.
+        part = np.repeat(np.arange(len(parts)), number)
+        stock = parts.on_hand[part] + parts.pack[part] * ranges(np.zeros_like(number), number)
+        own = {"used": ashore.used[ashore.entry(stock, part)], "support": np.ones(len(part))}
+        columns: dict[str, Any] = {}
+        for name in afloat.__dataclass_fields__:
+            values = vars(afloat).pop(name)  # so that each is let go once it is copied
+            more = own.get(name, np.zeros(len(part), dtype=values.dtype))
+            if name == "start":
+                more = values[-1] + 1 + np.arange(len(part))
+            columns[name] = np.concatenate([values, more])
+        return cls(number, Tables(**columns))
+
+
+def build_echelons(
+    fleet: Fleet,
+    levels: Levels,
+    objective: Figure,
+    support_wins: bool,
+    over: Requirement | None = None,
+) -> Echelons:
+    """As `build_problem` does for ships that stock alone."""
+    assert fleet.depot is not None
+    owner = np.concatenate([fleet.depot.of, np.arange(len(fleet.depot.parts))])
+    number, first = levels.number[owner], offsets(levels.number)
+    store = np.repeat(np.arange(len(owner)), number)
+    level = ranges(first[owner], number)
+    spread = _spread(fleet, store, level - first[owner[store]], offsets(number))
+    allowed = floors.allowed(spread.parts, levels.tables)
+    conflicts = allowed.overfull | (allowed.underused & (not support_wins))
+    allowed = replace(allowed, bounded=np.maximum(allowed.bounded, allowed.lowest))
+    table = np.full((first[-1], len(spread.ships)), ABSENT)
+    table[level, spread.ship_of] = np.arange(len(level))
+    lists = build_problem(spread, levels.tables, allowed, objective, over and _afloat(over, fleet))
+    return Echelons(lists, store, level, first, np.bincount(level, conflicts) > 0, table)
+
+
+def _spread(fleet: Fleet, store: Ints, step: Ints, start: Ints) -> Fleet:
+    """The fleet whose parts are the lists, with the depot as its last ship."""
+    assert fleet.depot is not None
+    parts = Parts.joined([fleet.parts, fleet.depot.parts])[store]
+    ashore = store >= len(fleet.parts)
+    stock = (parts.on_hand + parts.pack * step)[ashore]
+    parts.min_quantity[ashore], parts.max_quantity[ashore] = stock, stock
+
+    def lists(scope: slice | Ints) -> slice | Ints:
+        if isinstance(scope, slice):
+            return slice(int(start[scope.start]), int(start[scope.stop]))
+        return ranges(start[scope], start[scope + 1] - start[scope])
+
+    def spread(ship: Ship) -> Ship:
+        groups, classes = (
+            {n: lists(m) for n, m in sets.items()} for sets in (ship.groups, ship.classes)
+        )
+        changed: Any = {"parts": lists(ship.parts), "groups": groups, "classes": classes}
+        return replace(ship, **changed, essential=lists(ship.essential))
+
+    own = slice(int(start[len(fleet.parts)]), len(store))
+    depot = Ship(None, 1, own, {}, {}, slice(0, 0), ashore=True)
+    requirements = tuple(_afloat(each, fleet) for each in fleet.requirements)
+    ships = (*map(spread, fleet.ships), depot)
+    return replace(fleet, ships=ships, parts=parts, requirements=requirements, depot=None)
+
+
+def _afloat(requirement: Requirement, fleet: Fleet) -> Requirement:
+    """With the depot as the last ship."""
+    return replace(requirement, ship=len(fleet.ships)) if requirement.ashore else requirement

@@ -1,0 +1,108 @@
+"""Whether the settings make sense together, and for these lists."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from sparewise.formats.wording import listed
+from sparewise.reading.parts_list import PartsList
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settings, ShipSettings
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY
+
+_OF_SUPPLY = [setting for setting, figure in LIMITS.items() if figure in OF_SUPPLY]
+
+
+def refusals(
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
+) -> Iterator[str]:
+    yield from (_under_supply if settings.supply == "continuous" else _on_a_voyage)(settings, ships)
+    if settings.method != "exact" and any(each.records.basis is not None for each in lists):
+        yield f"method {settings.method} cannot plan from records. Use method exact."
+    paced = [each for ship, each in zip(ships, lists, strict=True) if ship.usage_factor != 1]
+    if paced and not any(each.records.stories for each in paced):
+        yield "usage_factor is set, and no demand rests on usage. Remove it, or give usage."
+    yield from _strangers(settings, lists)
+
+
+def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[str]:
+    names = [n for n in (*_OF_SUPPLY, "depot") if any(getattr(s, n) is not None for s in ships)]
+    names += [f"factors.{name}" for name in SUPPLY_TIMES if name in settings.factors]
+    if OBJECTIVES[settings.objective] in OF_SUPPLY:
+        names.append(f"the objective {settings.objective}")
+    if names:
+        yield (
+            f"A voyage with no resupply has no use for {listed(names, len(names))}. Remove that,"
+            " or say --supply continuous, with no mission."
+        )
+        return
+    for ship in (ship for ship in ships if ship.mission is None):
+        whose = f" for {ship.name}" if ship.name else ""
+        yield f'mission is missing{whose}. Give its length, as in --mission "90 d".'
+
+
+def _under_supply(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[str]:
+    names = ["mission"] if any(ship.mission is not None for ship in ships) else []
+    names += [f"factors.{name}" for name in ("mission", "age") if name in settings.factors]
+    if settings.method != "exact":
+        names.append(f"method {settings.method}")
+    if names:
+        yield (
+            f"Continuous supply has no use for {listed(names, len(names))}."
+            " Remove that (as with --mission none), or plan a voyage with --supply none."
+        )
+    if settings.depot is not None and any(vocabulary.loosely(s.name) == "depot" for s in ships):
+        yield "A ship is named depot, like the depot. Give it another name."
+
+
+def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> Iterator[str]:
+    """Warnings of the top-level keys that some ships, or `every` ship, set for themselves."""
+    for key in (key for key in keys if key not in ("name", "budget", "min_cost_ratio", *TABLES)):
+        own = [ship.name for ship in settings.ships if key in ship.model_fields_set]
+        if own and (len(own) == len(settings.ships) or not every):
+            hint = " To stretch every mission, use factors.mission." if key == "mission" else ""
+            yield f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}"
+
+
+def _strangers(settings: Settings, lists: Sequence[PartsList]) -> Iterator[str]:
+    """The groups and classes that a setting names, and no part has."""
+    levels: list[tuple[Requirements, Sequence[PartsList], str]] = [(settings, lists, "")]
+    pairs = zip(settings.ships, lists, strict=False)
+    levels += [(own, [each], f" of {own.name}") for own, each in pairs]
+    for (level, some, whose), setting in product(levels, ("groups", "criticality", "essential")):
+        if not (asked := getattr(level, setting)):
+            continue
+        each = (s.groups if setting == "groups" else s.importance.classes for s in some)
+        present = {name for names in each if names is not None for name in names} - {""}
+        known = set(map(vocabulary.loosely, present))
+        there = f"There are {listed(sorted(present), len(present))}." if present else ""
+        for name in (name for name in asked if vocabulary.loosely(name) not in known):
+            hint = vocabulary.nearest(name, known)
+            yield f"{setting}: no part{whose} is in {name!r}.{hint} {there}".strip()
+
+
+def nothing_to_push_against(
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
+) -> str:
+    parts = [each.parts for each in lists]
+    if OBJECTIVES[settings.objective].measure in COLUMN:
+        own = any(((p.min_support > 0) | (p.min_quantity > 0)).any() for p in parts)
+        names = [
+            "min_support",
+            "min_part_support",
+            "max_shortage",
+            "groups",
+            "criticality",
+            *_OF_SUPPLY,
+        ]
+        lack = "a support floor (as in --min-support 0.9), max_shortage or minimum quantities"
+        if settings.supply == "continuous":
+            lack = "--min-availability 0.95, --min-fill-rate 0.95, max_delay or another floor"
+    else:
+        own = any(((p.min_utilization > 0) | (p.max_quantity < np.inf)).any() for p in parts)
+        names = ["budget", "max_volume", "max_weight", "min_part_utilization", "min_cost_ratio"]
+        lack = "a budget, max_volume, max_weight, a utilization floor or maximum quantities"
+    levels = [settings, *ships]
+    stated = any(getattr(level, name) not in (None, {}) for level in levels for name in names)
+    return "" if own or stated else lack

@@ -1,0 +1,68 @@
+"""A ship's rows as they serve: on its mission or under its supply, with the factors applied."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sparewise.reading.parts_list import PartsList
+from sparewise.settings.schema import SUPPLY_TIMES, ShipSettings
+from sparewise_model.demand.positions import by_date
+from sparewise_model.fleet import Positions, Redundancy, Supply, Withdrawals
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Parts are numbered as in the list."""
+
+    rows: Positions
+    redundancy: Redundancy
+    withdrawals: list[Withdrawals]
+    supply: Supply | None
+
+
+def in_service(source: PartsList, ship: ShipSettings, factors: Mapping[str, float]) -> Service:
+    """Under continuous supply, the demand is that of one hour."""
+    hours = 1.0 if source.resupply else (ship.mission or 0) * factors.get("mission", 1)
+    redundancy = _redundancy(source, ship)
+    rows = _running(source.positions, hours, factors)
+    rows = replace(rows, installed=rows.installed - redundancy.margin * redundancy.cold)
+    # Usage is in calendar time, so duty does not change it. Shorter lives quicken it.
+    paced = hours * ship.usage_factor * factors.get("rate", 1) / factors.get("life", 1)
+    stories = source.records.stories
+    drawn = [Withdrawals(parts, np.full(len(parts), paced), story) for parts, story in stories]
+    return Service(rows, redundancy, drawn, _supply(source, ship, factors))
+
+
+def _running(rows: Positions, hours: float, factors: Mapping[str, float]) -> Positions:
+    duty, limits = (
+        np.minimum(rows.horizon * factors.get("duty", 1), 1),
+        factors.get("life_limit", 1),
+    )
+    running = replace(
+        rows,
+        scale=rows.scale * (factors.get("life", 1) / factors.get("rate", 1)),
+        horizon=duty * hours,
+        age=rows.age * factors.get("age", 1),
+        life_limit=rows.life_limit * limits,
+        calendar_limit=rows.calendar_limit * limits,
+    )
+    return by_date(running, hours)
+
+
+def _redundancy(source: PartsList, ship: ShipSettings) -> Redundancy:
+    """A standby that is replaced by date falls due as if it ran, so its row counts as hot."""
+    stated = source.importance
+    cold = stated.cold | (~stated.hot & (ship.redundancy == "cold"))
+    return Redundancy(stated.margin, cold & np.isinf(source.positions.calendar_limit))
+
+
+def _supply(source: PartsList, ship: ShipSettings, factors: Mapping[str, float]) -> Supply | None:
+    if source.resupply is None:
+        return None
+    stated = source.resupply.supply
+    usual = 0.0 if ship.depot is None else ship.depot.get("ship_time", np.nan)
+    stated = replace(
+        stated, ship_time=np.where(np.isnan(stated.ship_time), usual, stated.ship_time)
+    )
+    return replace(stated, **{n: getattr(stated, n) * factors.get(n, 1) for n in SUPPLY_TIMES})
