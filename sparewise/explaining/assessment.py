@@ -131,8 +131,7 @@ class Assessment:
         if len(bounded := np.flatnonzero(self.allowance.tables.bounded)):
             names = listed(map(self.case.fleet.describe_part, bounded), len(bounded))
             yield Minor(
-                f"Support is a lower bound for {names}: no exact figure is known for such"
-                " standbys."
+                f"Support is a lower bound for {names}: no exact figure is known for such standbys."
             )
         if self.case.settings.method == "exact":
             return

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise import solving
+from sparewise.preparing import case
 from sparewise_solvers import search
 
 SHIPS = Path(__file__).parents[2] / "benchmarks" / "ships"
@@ -113,8 +113,8 @@ def test_the_shortcut_warns_where_it_hides_a_broken_floor():
 
 
 def test_a_plan_that_fails_its_check_is_never_shown(three_parts, monkeypatch):
-    build = solving.build_problem
-    monkeypatch.setattr(solving, "build_problem", lambda *given: build(*given, margin=0.5))
+    build = case.build_problem
+    monkeypatch.setattr(case, "build_problem", lambda *given: build(*given, margin=0.5))
     with pytest.raises(RuntimeError, match="failed its check: min_support"):
         sw.solve(three_parts.replace(min_support=0.9))
 
