@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluation
-from sparewise.explaining import frames, summary
+from sparewise.explaining import frames, summary, supply
 from sparewise.formats.display import Section, Summarised, Summary, number
 from sparewise.formats.plain import records
 from sparewise.preparing.case import prepare
@@ -20,8 +20,13 @@ from sparewise.solving import solve
 from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
+from sparewise_model.evaluation import Allowance
+from sparewise_model.events import runs as events
+from sparewise_model.events.ratios import Interval
+from sparewise_model.events.runs import Figures
 
 FIGURES = ("support", "cost_ratio", "shortage")
+_LONG_RUN = ("availability", "fill_rate", "delay")
 
 
 class Estimate(NamedTuple):
@@ -45,6 +50,8 @@ def simulate(
     """Sail the mission `runs` times with random lives.
 
     Give a plan, or a scenario with a `stock` as for `evaluate`. A scenario alone is solved first.
+    Under continuous supply, a run plays out failures, repairs, orders and deliveries for about one
+    time of resupply, after a warm-up. A large fleet gets fewer runs, with a warning.
     """
     for name, value, least in (("runs", runs, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
@@ -66,7 +73,8 @@ class Simulation(Summarised):
     """`support`, `cost_ratio` and `shortage` are estimates for the whole kit or fleet.
 
     `parts`, `groups`, `classes` and `ships` have four columns a figure, such as `support_low`. A
-    part's cost ratio is its utilization.
+    part's cost ratio is its utilization. Continuous supply adds `availability`, `fill_rate` and
+    `delay`, which are None on a voyage; and `depot` has the shortage of each part ashore.
     """
 
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
@@ -77,24 +85,49 @@ class Simulation(Summarised):
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]
         scopes += [members for ship in fleet.ships for members in ship.groups.values()]
         scopes += [members for ship in fleet.ships for members in ship.classes.values()]
-        self._by_part, by_scope = simulation.simulate(fleet, allowance.quantity, scopes, runs, seed)
+        self._names = FIGURES if fleet.supply is None else FIGURES + _LONG_RUN
+        self._long_run = None
+        if fleet.supply is None:
+            self._by_part, by_scope = _of_voyages(allowance, scopes, runs, seed)
+        else:
+            self._long_run = made = events.simulate(fleet, allowance.stock, scopes, runs, seed)
+            self._by_part, by_scope, self.runs = made.by_part, made.by_scope, made.runs
+        if self.runs < runs:
+            self.warnings = [
+                *self.warnings,
+                f"Only {self.runs:,} of {runs:,} runs fit in the limit of {events.MOST_EVENTS:,}"
+                " events. The intervals allow for that.",
+            ]
 
         totals = [allowance.total]
         totals += [allowance.totals(s, kit=at < len(fleet.ships)) for at, s in enumerate(scopes)]
-        computed = {name: np.array([getattr(t, name) for t in totals], float) for name in FIGURES}
-        price = np.nan_to_num(fleet.parts.cost) * (allowance.quantity > 0)
-        step = np.array([price[scope].max() for scope in [slice(None), *scopes]])
+        computed = {n: np.array([getattr(t, n) for t in totals], float) for n in self._names}
         cost = np.array([total.cost for total in totals], dtype=float)
-        self._scopes = _estimates(computed, by_scope, cost, step)
+        self._scopes = _estimates(computed, _with_cost_ratio(by_scope, cost))
         kit = _nested(self._scopes.head(1))[0]
         self.support, self.cost_ratio, self.shortage = (Estimate(**kit[name]) for name in FIGURES)
+        self.availability, self.fill_rate, self.delay = (
+            Estimate(**kit[name]) if name in kit else None for name in _LONG_RUN
+        )
 
     @cached_property
     def parts(self) -> pd.DataFrame:
         a = self._allowance
         computed = {"support": a.support, "cost_ratio": a.utilization, "shortage": a.shortage}
+        if self._long_run:
+            rate = np.where(a.tables.rate > 0, a.tables.rate, np.inf)
+            computed["availability"] = np.exp(-a.downtime)
+            computed |= {"fill_rate": 1 - a.unfilled / rate, "delay": a.shortage / rate}
         names = pd.DataFrame(frames.names(a.fleet) | {"quantity": a.quantity})
-        return names.join(_estimates(computed, self._by_part, a.quantity.astype(float), 1.0))
+        return names.join(_estimates(computed, _with_cost_ratio(self._by_part, a.quantity)))
+
+    @cached_property
+    def depot(self) -> pd.DataFrame:
+        """Empty where there is none."""
+        held, made = frames.at_the_depot(self._case, self._allowance), self._long_run
+        simulated = (made and made.ashore) or Interval(*np.zeros((3, 0)))
+        computed = {"shortage": held["shortage"].to_numpy(float)}
+        return held[["part", "quantity"]].join(_estimates(computed, {"shortage": simulated}))
 
     @cached_property
     def ships(self) -> pd.DataFrame:
@@ -113,10 +146,11 @@ class Simulation(Summarised):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         tables = [*(["ships"] if self.scenario.ships else []), "groups", "classes", "parts"]
+        tables += ["depot"] if self._allowance.depot else []
         return {
             "runs": self.runs,
             "seed": self.seed,
-            **{name: getattr(self, name)._asdict() for name in FIGURES},
+            **{name: getattr(self, name)._asdict() for name in self._names},
             "warnings": self.warnings,
             "partial": self._result.partial,
             **{name: _nested(getattr(self, name)) for name in tables},
@@ -127,7 +161,11 @@ class Simulation(Summarised):
 
     def _summary(self) -> Summary:
         headers = ("Computed", "Simulated", "95% from", "to")
-        kit = [(summary.LABELS[n], *map(number, getattr(self, n))) for n in FIGURES]
+        named, made = summary.LABELS, f"{self.runs:,} simulated missions"
+        if self._long_run:
+            named = named | supply.LABELS
+            made = f"{self.runs:,} runs of {self._long_run.length / 24:,.0f} days after a warm-up"
+        kit = [(named[n], *map(number, getattr(self, n))) for n in self._names]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
         below = (support[:, 0] < support[:, 2]) & ~self._allowance.tables.bounded
         outside = int((below | (support[:, 0] > support[:, 3])).sum())
@@ -135,34 +173,50 @@ class Simulation(Summarised):
         labels = summary.part_labels(self._case, top)
         rows = [(name, *map(number, support[at])) for name, at in zip(labels, top, strict=True)]
         lines = [
-            f"{self.runs:,} simulated missions, seed {self.seed}.",
+            f"{made}, seed {self.seed}.",
             f"The computed support of {outside:,} of {len(support):,} parts is outside its"
             " interval; chance alone puts about 1 in 20 there.",
         ]
+        if self._long_run and self._allowance.fleet.afloat > 1:
+            lines.append(
+                "Ships can run short together, so their computed support is a lower bound."
+            )
         sections = [Section(("", *headers), kit)]
         sections.append(Section(("Support of the parts with most risk", *headers), rows))
         title = self.scenario.name or "Simulation"
         return Summary(title, lines, sections, self.warnings)
 
 
-def _estimates(
-    computed: dict[str, Floats],
-    outcomes: simulation.Outcomes,
-    carried: Floats,
-    step: Floats | float,
-) -> pd.DataFrame:
-    """`carried` is what the use is a share of, and `step` the most that one spare adds to it."""
-    carried = np.where(carried > 0, carried, np.nan)
-    used = (outcomes.used.mean, *outcomes.used.interval(step))
-    simulated = {
-        "support": (outcomes.lasted.mean, *outcomes.lasted.share_interval()),
-        "cost_ratio": tuple(np.minimum(value / carried, 1) for value in used),
-        "shortage": (outcomes.shortage.mean, *outcomes.shortage.interval(1.0)),
-    }
+def _of_voyages(
+    allowance: Allowance, scopes: list[slice | Ints], runs: int, seed: int
+) -> tuple[Figures, Figures]:
+    """By part, and by scope."""
+
+    def figures(outcomes: simulation.Outcomes, step: Floats | float) -> Figures:
+        """`step` is the most that one spare adds to the use."""
+        return {
+            "support": Interval(outcomes.lasted.mean, *outcomes.lasted.share_interval()),
+            "used": Interval(outcomes.used.mean, *outcomes.used.interval(step)),
+            "shortage": Interval(outcomes.shortage.mean, *outcomes.shortage.interval(1.0)),
+        }
+
+    by_part, by_scope = simulation.simulate(allowance.fleet, allowance.quantity, scopes, runs, seed)
+    price = np.nan_to_num(allowance.fleet.parts.cost) * (allowance.quantity > 0)
+    dearest = np.array([price[scope].max() for scope in [slice(None), *scopes]])
+    return figures(by_part, 1.0), figures(by_scope, dearest)
+
+
+def _with_cost_ratio(figures: Figures, carried: Floats | Ints) -> Figures:
+    """`carried` is what the use is a share of."""
+    whole = np.where(carried > 0, carried, np.nan)
+    return figures | {"cost_ratio": Interval(*(np.minimum(v / whole, 1) for v in figures["used"]))}
+
+
+def _estimates(computed: dict[str, Floats], simulated: Figures) -> pd.DataFrame:
     return pd.DataFrame(
         {
             f"{name}_{field}": values
-            for name in FIGURES
+            for name in computed
             for field, values in zip(
                 Estimate._fields, (computed[name], *simulated[name]), strict=True
             )
@@ -171,8 +225,8 @@ def _estimates(
 
 
 def _nested(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    rows = records(frame)
+    rows, names = records(frame), [n for n in FIGURES + _LONG_RUN if f"{n}_computed" in frame]
     for row in rows:
-        for name in FIGURES:
+        for name in names:
             row[name] = {field: row.pop(f"{name}_{field}") for field in Estimate._fields}
     return rows

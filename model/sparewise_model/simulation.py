@@ -156,15 +156,7 @@ def _demand(
         if not mine.any():
             continue
         some, stock = rows[mine], fleet.stock[mine]
-        shape, scale = np.tile(some.shape, (runs, 1)), np.tile(some.scale, (runs, 1))
-        if believed and (fitted := some.belief != KNOWN).any():  # one life a run, for all its rows
-            belief = some.belief[fitted]
-            shape[:, fitted] = believed[0][:, belief]
-            scale[:, fitted] *= believed[1][:, belief] / fleet.beliefs.central()[1][belief]
-        if (unsure := some.rate_cv > 0).any():  # one rate a run, for all of a row's positions
-            variance = some.rate_cv[unsure] ** 2
-            factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
-            scale[:, unsure] /= np.maximum(factor, 1e-100)
+        shape, scale = parameters(fleet, some, believed, runs, rng)
         for row in _units(some.installed):
             log = _Log(fleet.redundant[stock[row]], np.flatnonzero(mine)[row], position, failures)
             run, unit, count = _replacements(
@@ -177,6 +169,40 @@ def _demand(
         if sailing[each.stock].any():
             by_run[:, each.stock] += _withdrawn(each, runs, rng)
     return by_run
+
+
+def parameters(
+    fleet: Fleet,
+    some: Positions,
+    believed: tuple[Floats, Floats] | None,
+    runs: int,
+    rng: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Shape and scale as (run, row). `believed` is a draw from the fleet's beliefs."""
+    shape, scale = np.tile(some.shape, (runs, 1)), np.tile(some.scale, (runs, 1))
+    if believed and (fitted := some.belief != KNOWN).any():  # one life a run, for all its rows
+        belief = some.belief[fitted]
+        shape[:, fitted] = believed[0][:, belief]
+        scale[:, fitted] *= believed[1][:, belief] / fleet.beliefs.central()[1][belief]
+    if (unsure := some.rate_cv > 0).any():  # one rate a run, for all of a row's positions
+        variance = some.rate_cv[unsure] ** 2
+        factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
+        scale[:, unsure] /= np.maximum(factor, 1e-100)
+    return shape, scale
+
+
+def lasts(
+    life: Lifetime,
+    rng: np.random.Generator,
+    shape: Floats,
+    scale: Floats,
+    age: Floats,
+    limit: Floats,
+) -> Floats:
+    """Random times until units of that age fail or fall due."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        failure = life.draw(rng, shape, age / scale) * scale
+    return np.maximum(np.fmin(failure, limit) - age, 0)
 
 
 def _withdrawn(withdrawals: Withdrawals, runs: int, rng: np.random.Generator) -> Ints:
@@ -202,15 +228,9 @@ def _replacements(
     log: _Log,
 ) -> tuple[Ints, Ints, Ints]:
     """The run, the position and the count, wherever there is a replacement."""
-
-    def lasts(shape: Floats, scale: Floats, age: Floats, limit: Floats) -> Floats:
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            failure = life.draw(rng, shape, age / scale) * scale
-        return np.maximum(np.fmin(failure, limit) - age, 0)
-
     end = units.horizon * (1 - DUE)
     age = np.minimum(units.age, units.life_limit)
-    clock = lasts(shape, scale, age, units.life_limit)
+    clock = lasts(life, rng, shape, scale, age, units.life_limit)
     run, unit = np.nonzero(clock < end)
     clock, shape, scale = clock[run, unit], shape[run, unit], scale[run, unit]
     count = np.ones(len(run), dtype=np.int64)
@@ -221,7 +241,8 @@ def _replacements(
         ahead = int(np.clip(count[going[0]] // 2, 1, max(_DRAWS_AT_ONCE // len(going), 1)))
         at = unit[going, None]
         shapes = np.broadcast_to(shape[going, None], (len(going), ahead))
-        lives = lasts(shapes, scale[going, None], np.zeros(shapes.shape), units.life_limit[at])
+        new = np.zeros(shapes.shape)
+        lives = lasts(life, rng, shapes, scale[going, None], new, units.life_limit[at])
         times = clock[going, None] + np.cumsum(lives, axis=1)
         inside = times < end[at]
         log.add(run[going], unit[going], times / end[at])

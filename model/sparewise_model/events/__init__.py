@@ -1,0 +1,1 @@
+"""A simulation of continuous supply, event by event. It checks `demand`, so uses none of it."""
