@@ -98,6 +98,7 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
     if result.case.fleet.supply is not None:
         labels = supply.LABELS | {n: label for n, label in LABELS.items() if n not in supply.LABELS}
+        labels["support"] += " on any ship" if result.case.fleet.afloat > 1 else ""
     if not result.case.fleet.essential.all():
         labels |= {name: f"{labels[name]} (essential parts)" for name in ("support", "shortage")}
     methods = [total] if settings.method == "exact" else [total, result.exactly.total]
@@ -161,12 +162,13 @@ def largest(values: Floats, count: int) -> Ints:
 def _top(result: Assessment, title: str, values: Floats) -> Iterator[Section]:
     allowance, parts = result.allowance, largest(values, _TOP)
     shares = values[parts] / np.nansum(values)
+    shown = supply.columns(allowance) if allowance.fleet.supply else {"Support": allowance.support}
     rows = [
-        (label, number(allowance.quantity[at]), number(allowance.support[at]), percent(share))
+        (label, *(number(c[at]) for c in (allowance.quantity, *shown.values())), percent(share))
         for label, at, share in zip(part_labels(result.case, parts), parts, shares, strict=True)
     ]
     if rows:
-        yield Section((title, "Carry", "Support", "Share"), rows)
+        yield Section((title, "Carry", *shown, "Share"), rows)
 
 
 def of_result(result: Assessment) -> Summary:
@@ -187,8 +189,12 @@ def of_result(result: Assessment) -> Summary:
         sections.append(Section.of(shown, 20))
     if any(ship.classes for ship in fleet.ships):
         sections.append(_classes(allowance))
-    sections += _top(result, "Most cost", allowance.quantity * fleet.parts.cost * fleet.sisters)
-    sections += _top(result, "Most risk", allowance.kit_risk * fleet.sisters)
+    dear = "Most cost aboard" if fleet.depot else "Most cost"
+    sections += _top(result, dear, allowance.quantity * fleet.parts.cost * fleet.sisters)
+    weak, risk = "Most risk", allowance.kit_risk
+    if fleet.supply:
+        weak, risk = supply.weakness(allowance, result.objective)
+    sections += _top(result, weak, risk * fleet.sisters)
     title = result.case.settings.name or "Spares allowance"
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:

@@ -7,6 +7,7 @@ import numpy as np
 from sparewise.formats.display import number
 from sparewise.formats.wording import Minor, counted, listed
 from sparewise.reading.parts_list import PartsList
+from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.pipeline import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
@@ -19,6 +20,9 @@ LABELS = {
     "support": "Share of time with nothing waiting",
     "shortage": "Backorders, on average",
 }
+_LOW = 0.5  # an availability that would puzzle beside a good fill rate
+_OF_DEMANDS = ("min_fill_rate", "max_delay")
+_OF_TIME = ("min_availability", "min_support")
 
 
 def usual_lead_time(parts: PartsList) -> float:
@@ -30,13 +34,47 @@ def notes(allowance: Allowance, alone: Totals | str | None, objective: Figure) -
     if allowance.fleet.supply is None:
         return
     yield "These are long-run averages with resupply, not the chance of lasting a voyage."
+    if _for_demands(allowance.fleet, objective) and _availability(allowance) < _LOW:
+        yield (
+            "Availability is low because it needs every part at once, which the limits do not ask"
+            " for. If it matters, set min_availability, and name what counts with essential."
+        )
     if (depot := allowance.depot) is None:
         return
     worth = "" if depot.total.cost is None else f", worth {number(depot.total.cost)}"
-    held = f"The depot holds {counted(int(depot.quantity.sum()), 'spare')}{worth}."
+    held = f"The depot holds {counted(int(depot.quantity.sum()), 'spare')}{worth}"
+    held += f"; {bought:,} to buy." if (bought := depot.buy.sum()) < depot.quantity.sum() else "."
     yield f"{held} {_saving(allowance.total, alone, objective)}".strip()
     if allowance.fleet.afloat > 1:
         yield "Ships on one depot run short together, so their joint support is a lower bound."
+
+
+def _availability(allowance: Allowance) -> float:
+    return float(getattr(allowance.total, "availability", 1))
+
+
+def _for_demands(fleet: Fleet, objective: Figure) -> bool:
+    """Whether the scenario asks how demands fare, and not how often a ship is whole."""
+    asked = {requirement.setting for requirement in fleet.requirements}
+    whole = objective.is_chance or not asked.isdisjoint(_OF_TIME)
+    return not whole and not asked.isdisjoint(_OF_DEMANDS)
+
+
+def weakness(allowance: Allowance, objective: Figure) -> tuple[str, Floats]:
+    """A title, and each part's share in what one ship lacks, by the figure that was asked for."""
+    essential = allowance.fleet.essential
+    if _for_demands(allowance.fleet, objective):
+        return "Most demands that wait", allowance.unfilled * essential
+    return "Most downtime", allowance.downtime * essential
+
+
+def columns(allowance: Allowance) -> dict[str, Floats | Ints]:
+    """What a summary shows of a part, beside the quantity aboard."""
+    rate, depot = allowance.tables.rate, allowance.fleet.depot
+    shown: dict[str, Floats | Ints] = {}
+    if depot and allowance.depot:
+        shown["Depot"] = allowance.depot.quantity[depot.of]
+    return shown | {"Fill rate": 1 - allowance.unfilled / np.where(rate > 0, rate, 1)}
 
 
 def _saving(total: Totals, alone: Totals | str | None, objective: Figure) -> str:

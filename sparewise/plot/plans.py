@@ -10,12 +10,14 @@ from sparewise.evaluating import by_quantity
 from sparewise.explaining import summary
 from sparewise.formats.display import number
 from sparewise.plot import style
-from sparewise.plot.style import BLUE, GREEN, GREY, RED, SKY
+from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings import vocabulary
 from sparewise_model.errors import InputError
+
+_FLOORS = ("min_support", "groups", "criticality", "min_availability", "min_fill_rate")
 
 
 def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None) -> Figure:
@@ -27,7 +29,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
             allowance.quantity,
         )
     else:
-        case, quantity = prepare(inputs_of(source), "tabulate"), None
+        case, allowance, quantity = prepare(inputs_of(source), "tabulate"), None, None
     fleet = case.fleet
     aboard = np.array([ship in (None, each.name) for each in fleet.ships])[fleet.ship_of]
     found = np.flatnonzero((fleet.parts.label == str(part)) & aboard)
@@ -45,18 +47,31 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
         table["run_out"].shift(2, fill_value=1).gt(1e-4) | (table["quantity"] <= (carried or 0))
     ]
     table = table[table["support"].shift(-8, fill_value=1).gt(1e-4)]
-    with style.canvas(f"Support and utilization of {fleet.describe_part(found[0])}") as (
-        figure,
-        axes,
-    ):
+    title = f"Support and utilization of {fleet.describe_part(found[0])}"
+    if fleet.depot:
+        ashore = (
+            allowance.depot.quantity if allowance and allowance.depot else fleet.depot.parts.on_hand
+        )
+        title += f", with {ashore[fleet.depot.of[found[0]]]:,} at the depot"
+    with style.canvas(title) as (figure, axes):
         dots = len(table) <= 40
         axes.plot(
             table["quantity"],
             table["support"],
             marker="o" if dots else "",
             color=BLUE,
-            label="Support",
+            label="Support: nothing waiting" if fleet.supply else "Support",
         )
+        if fleet.supply:
+            marker = "^" if dots else ""
+            axes.plot(
+                table["quantity"],
+                table["fill_rate"],
+                "-.",
+                marker=marker,
+                color=ORANGE,
+                label="Fill rate",
+            )
         axes.plot(
             table["quantity"],
             table["utilization"],
@@ -71,7 +86,10 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
             axes.axvspan(*span, color=GREEN, alpha=0.13, lw=0, label="Allowed by its own floors")
         if carried is not None:
             axes.axvline(carried, color=GREY, ls=":", label=f"Carried: {carried:,}")
-        axes.set(xlabel="Spares carried (units)", ylabel="Probability, or share used")
+        share = (
+            "Share of the time, demands or spares" if fleet.supply else "Probability, or share used"
+        )
+        axes.set(xlabel="Spares carried (units)", ylabel=share)
         axes.set(xlim=ends, ylim=(0, 1.03))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         style.legend(figure)
@@ -85,9 +103,7 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
     title = "Use of the limits"
     if len(frame) > count:
         title += f": the {count} most used of {len(frame)}, caps before floors"
-        frame = frame.assign(
-            cap=~frame["setting"].isin(["min_support", "groups", "criticality", "min_availability"])
-        )
+        frame = frame.assign(cap=~frame["setting"].isin(_FLOORS))
         frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
     with style.canvas(title, 1.3 + 0.3 * max(len(frame), 2)) as (figure, axes):
         if frame.empty:
@@ -100,33 +116,38 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
         for bar, text in zip(drawn, figures, strict=True):
             axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
         axes.axvline(1, color=GREY, lw=1)
-        axes.set(xlabel="Share of the limit used (for support: of the risk allowed)")
+        floors = "a floor: of the shortfall" if fleet.supply else "support: of the risk"
+        axes.set(xlabel=f"Share of the limit used (for {floors} allowed)")
         axes.set_xlim(0, max(use.max(), 1) * 1.03)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
 
 def risks(plan: Evaluation, count: int = 10) -> Figure:
-    """The parts most likely to run out."""
+    """The parts most likely to run out or, under continuous supply, most often waited for."""
     case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
     top = summary.largest(allowance.kit_risk, count)
-    with style.canvas("The parts most likely to run out", 1.3 + 0.3 * max(len(top), 2)) as (
+    voyage = case.fleet.supply is None
+    title = "The parts most likely to run out" if voyage else "The parts most often waited for"
+    with style.canvas(title, 1.3 + 0.3 * max(len(top), 2)) as (
         figure,
         axes,
     ):
         if not len(top):
-            style.nothing(axes, "No part can run out.")
+            style.nothing(axes, "No part can run out." if voyage else "No part is waited for.")
             return figure
         chance = -np.expm1(-allowance.risk[top])
         drawn = style.bars(axes, summary.part_labels(case, top), chance, color=BLUE)
         carried = [f"{quantity:,} carried" for quantity in allowance.quantity[top]]
+        if allowance.depot and case.fleet.depot:
+            ashore = allowance.depot.quantity[case.fleet.depot.of[top]]
+            carried = [f"{text}, {n:,} ashore" for text, n in zip(carried, ashore, strict=True)]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
-        voyage = case.fleet.supply is None
         axes.set(
             xlabel="Chance of running out during the mission"
             if voyage
             else "Share of the time that it is waited for",
-            xlim=(0, chance.max() * 1.2),
+            xlim=(0, chance.max() * (1.5 if allowance.depot else 1.2)),
         )
         axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
         axes.locator_params(axis="x", nbins=5)
@@ -145,7 +166,9 @@ def convergence(plan: Plan) -> Figure:
         axes.plot(rounds, history["value"], "o-", color=BLUE, label="Best plan so far")
         axes.set(
             xlabel="Round",
-            ylabel=style.AXES[assessment_of(plan).objective.name],
+            ylabel=style.axis_label(
+                assessment_of(plan).objective.name, plan.availability is not None
+            ),
             xlim=(0.5, len(rounds) + 0.5),
         )
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

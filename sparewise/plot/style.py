@@ -45,6 +45,14 @@ AXES = {
     "max_weight": "Cap on weight (kg)",
     "min_support": "Floor on support (probability)",
 }
+LONG_RUN_AXES = AXES | {
+    "support": "Nothing waiting (share of the time)",
+    "cost_ratio": "Cost ratio (share of the money off the shelf)",
+    "shortage": "Backorders (on average)",
+    "min_support": "Floor on long-run support",
+    "min_fill_rate": "Floor on the fill rate",
+    "max_delay": "Cap on the average wait (h)",
+}
 _NO_TEX: Any = {"text.usetex": False}  # whatever the host has set: users' text stays text
 _CHINESE_FONTS = (
     "Microsoft YaHei",
@@ -97,11 +105,11 @@ def literal(text: object, width: int = 42) -> str:
     return (line if len(line) <= width else line[: width - 1] + "…").replace("$", r"\$")
 
 
-def axis_label(key: str) -> str:
+def axis_label(key: str, long_run: bool = False) -> str:
     table, _, entry = key.partition(".")
     named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
     named["criticality"] = f"Floor on class {entry} (probability)"
-    return literal(named.get(table) or AXES.get(key, key), 60)
+    return literal(named.get(table) or (LONG_RUN_AXES if long_run else AXES).get(key, key), 60)
 
 
 def readable(axis: Any) -> None:

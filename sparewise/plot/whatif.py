@@ -52,7 +52,8 @@ def frontier(
                 )
         support = style.AXES[figure_of]
         if is_fleet:
-            support = f"{figure_of.title()} of the weakest ship (probability)"
+            unit = "probability" if figure_of == "support" else "share of the time"
+            support = f"{figure_of.title()} of the weakest ship ({unit})"
         axes.set(xlabel=style.AXES[measure], ylabel=support)
         style.readable(axes.xaxis)
         style.readable(axes.yaxis)
@@ -71,7 +72,7 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
         raise InputError(f"figure is {figure!r}, but it must be one of {known}.")
     if heat_map and len(varied) != 2:
         raise InputError("A heat map needs a sweep over exactly two settings.")
-    name = style.AXES.get(figure, figure)
+    name = _label(cases, figure)
     with style.canvas(f"{name.split(' (')[0]} by {' and '.join(varied)}", 4.4) as (picture, axes):
         if cases[figure].isna().all():
             style.nothing(axes, f"No case has a plan with a {figure}.")
@@ -81,6 +82,10 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
             _lines(axes, cases, varied, figure)
             style.legend(picture)
     return picture
+
+
+def _label(cases: pd.DataFrame, key: str) -> str:
+    return style.axis_label(key, long_run="availability" in cases)
 
 
 def _shown(value: Any) -> str:
@@ -109,7 +114,7 @@ def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> No
         )
         axes.update_datalim([(axes.xaxis.convert_units(v), cases[figure].max()) for v in none])
         axes.autoscale_view()
-    axes.set(xlabel=style.axis_label(first), ylabel=style.axis_label(figure))
+    axes.set(xlabel=_label(cases, first), ylabel=_label(cases, figure))
     for axis in (axes.xaxis, axes.yaxis) if numeric else (axes.yaxis,):
         style.readable(axis)
 
@@ -121,7 +126,7 @@ def _heat_map(
     grid = np.full((len(up), len(across)), np.nan)
     grid[row, column] = cases[figure]
     image = axes.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
-    style.readable(picture.colorbar(image, label=style.axis_label(figure)).ax.yaxis)
+    style.readable(picture.colorbar(image, label=_label(cases, figure)).ax.yaxis)
     for (y, x), value in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
         text = "no plan" if np.isnan(value) else number(float(f"{value:.4g}"))
         dark = not np.isnan(value) and image.norm(value) < 0.55
@@ -130,7 +135,7 @@ def _heat_map(
         )
     axes.set_xticks(range(len(across)), across, rotation=45 * (len(across) > 6))
     axes.set_yticks(range(len(up)), up)
-    axes.set(xlabel=style.axis_label(varied[0]), ylabel=style.axis_label(varied[1]))
+    axes.set(xlabel=_label(cases, varied[0]), ylabel=_label(cases, varied[1]))
     axes.grid(visible=False)
 
 
@@ -162,15 +167,16 @@ def stress(cases: pd.DataFrame) -> Figure:
 def tornado(parts: pd.DataFrame) -> Figure:
     """From `sensitivity`: whole-kit support if one part's life is shorter or longer than stated."""
     change = f"{parts.attrs['change']:.0%} " if "change" in parts.attrs else ""
+    shown = "availability" if "availability" in parts else "support"
     with style.canvas("The lives that matter most", 1.7 + 0.3 * max(len(parts), 2)) as (
         figure,
         axes,
     ):
         if parts.empty:
-            style.nothing(axes, "No part's life changes the support.")
+            style.nothing(axes, f"No part's life changes the {shown}.")
             return figure
         ships = parts["ship"] + ": " if "ship" in parts else ""
-        labels, base = ships + parts["part"] + " " + parts["name"], parts["support"].iloc[0]
+        labels, base = ships + parts["part"] + " " + parts["name"], parts[shown].iloc[0]
         for side, colour in (("shorter", RED), ("longer", BLUE)):
             style.bars(
                 axes,
@@ -182,7 +188,7 @@ def tornado(parts: pd.DataFrame) -> Figure:
             )
         axes.axvline(base, color="black", lw=1)
         axes.use_sticky_edges = False
-        axes.set_xlabel(style.AXES["support"])
+        axes.set_xlabel(style.AXES[shown])
         axes.locator_params(axis="x", nbins=5)
         style.readable(axes.xaxis)
         style.legend(figure)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sparewise.formats.wording import Minor
 from sparewise.preparing.service import Service
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts_list import PartsList
@@ -119,16 +120,18 @@ def _doubt_the_long_run(parts: PartsList, service: Service, findings: Findings) 
                 f"{findings.rows(some)}: {why}, which the long-run figures do not allow for. They"
                 " may be too good: check them with simulate."
             )
+    if (rows.age > 0).any():
+        findings.warn(Minor("age is not used: in the long run, today's ages make no difference."))
 
 
 def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Findings) -> None:
     if not parts.unitless or not failing.any():
         return
     if np.mean(failures[failing] >= _TOO_MANY_FAILURES) >= _MOST_UNITS:
-        column = parts.unitless[0]
+        column, span = parts.unitless[0], "a lead time" if parts.resupply else "the mission"
         example, plain = ('"per million h"', '"per h"') if column == "rate" else ("y", "h")
         findings.warn(
             f"{column} has no unit, so hours were assumed, and a typical unit then fails"
-            f" {np.median(failures[failing]):,.0f} times in the mission. Name its unit, as in"
+            f" {np.median(failures[failing]):,.0f} times in {span}. Name its unit, as in"
             f" --units {column}={example} or --units {column}={plain}."
         )

@@ -24,7 +24,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 
 _QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
-_ASHORE = ("depotquantity", "depot", "ashore")
+_ASHORE = ("depotquantity", "depot", "ashore")  # the first that a table has
 _SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
 
@@ -32,7 +32,8 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
     """Each part's quantity, then the depot's; and warnings. One that is not given is `on_hand`."""
     manifests = assembly.manifests
     if isinstance(stock, str) and all(_place(m.source.table, stock) is not None for m in manifests):
-        quantity = np.concatenate([_from_column(m, stock, decimal) for m in manifests])
+        aboard = [_from_column(m, _place(m.source.table, stock) or 0, decimal) for m in manifests]
+        quantity = np.concatenate([*aboard, _ashore_from_columns(assembly, decimal)])
     elif isinstance(stock, str) and not Path(stock).suffix and not os.path.exists(stock):
         known = manifests[0].source.table.headers
         raise InputError(
@@ -49,7 +50,6 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
     quantity[missing] = fleet.parts.on_hand[missing]
     warnings = [warning] if len(missing) else []
     if depot is not None:
-        ashore = ashore if len(ashore) else np.full(len(depot.parts), np.nan)
         if len(labels := depot.parts.label[np.isnan(ashore)]):
             warnings.append(
                 f"stock gives no depot_quantity for {listed(labels, len(labels))}. Each counts as"
@@ -96,14 +96,40 @@ def _by_part(values: Floats, part: Ints, count: int, rows: Ints, findings: Findi
     return most
 
 
-def _from_column(manifest: Manifest, header: str, decimal: Any) -> Floats:
+def _from_column(manifest: Manifest, place: int, decimal: Any) -> Floats:
     table = manifest.source.table
     findings = Findings(table.source, table.numbers)
-    values = _quantities(table, _place(table, header) or 0, decimal, findings)
+    values = _quantities(table, place, decimal, findings)
     findings.problems = [
         p for p in findings.problems if p.rows is None or manifest.kept[p.rows].any()
     ]
     return _by_part(values, manifest.stock, len(manifest.parts), manifest.rows, findings)
+
+
+def _place_ashore(table: Table) -> int | None:
+    keys = list(map(vocabulary.key, table.headers))
+    return next((keys.index(key) for key in _ASHORE if key in keys), None)
+
+
+def _ashore_from_columns(assembly: Assembly, decimal: Any) -> Floats:
+    """The depot's stock, from each parts table that has a column for it."""
+    if (depot := assembly.fleet.depot) is None:
+        return np.zeros(0)
+    stated = [
+        np.full(len(manifest.parts), np.nan)
+        if (place := _place_ashore(manifest.source.table)) is None
+        else _from_column(manifest, place, decimal)
+        for manifest in assembly.manifests
+    ]
+    least, most = np.full((2, len(depot.parts)), np.nan)
+    np.fmin.at(least, depot.of, np.concatenate(stated))
+    np.fmax.at(most, depot.of, np.concatenate(stated))
+    if len(differ := depot.parts.label[most > least]):
+        raise InputError(
+            f"The ships' lists differ in depot_quantity for {listed(differ, len(differ))}. The"
+            " depot has one stock of a part, so they must agree or be blank."
+        )
+    return most
 
 
 def _as_table(stock: Any, assembly: Assembly) -> Table:
@@ -192,7 +218,7 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
     aboard = _by_part(values, part[rows], len(fleet.parts), rows, findings)
     if fleet.depot is None:
         return aboard
-    if (place := next((at for at, key in enumerate(keys) if key in _ASHORE), None)) is not None:
+    if (place := _place_ashore(table)) is not None:
         values = np.where(of_depot, values, _quantities(table, place, decimal, findings))
     else:
         values = np.where(of_depot, values, np.nan)

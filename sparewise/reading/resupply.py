@@ -13,7 +13,7 @@ from sparewise_model.fleet import Supply
 
 _ABOARD = ("lead_time", "repair_share", "repair_time", "mttr")
 _ASHORE = ("ship_time", "depot_on_hand")
-_SHORT = 120  # hours: lead times that are mostly shorter were probably meant in days
+_SHORT = 365  # hours: lead times that are mostly shorter may well have been meant in days
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,8 @@ def read_resupply(
         optionals.mention("lead_time", "--supply continuous")
         return None
     if "depot" not in settings.asks:
-        optionals.mention("depot_on_hand", "--depot ship_time=TIME")
+        for name in _ASHORE:
+            optionals.mention(name, "--depot ship_time=TIME")
     extra = optionals.read(_ABOARD + _ASHORE if "depot" in settings.asks else _ABOARD, findings)
     values = {name: _by_part(extra, name, settings, stock) for name in _ABOARD + _ASHORE}
     share = np.nan_to_num(values["repair_share"])
@@ -46,7 +47,12 @@ def read_resupply(
                 f"{'Continuous supply' if name == 'lead_time' else 'repair_share'} needs a {name}"
                 f' column. Name it with --columns {name}="HEADER", or {every}',
             )
-    _doubt_the_unit(extra, values["lead_time"])
+    _doubt_the_units(extra, values["lead_time"])
+    if "repair_time" in extra.found and np.isnan(values["repair_share"]).all():
+        extra.findings.warn(
+            "repair_time is not used, since no repair_share says what is repaired aboard. Add that"
+            " column, or say --defaults repair_share=SHARE."
+        )
     findings.adopt(extra.findings)
     optionals.take(extra)
     aboard = {name: np.nan_to_num(values[name]) for name in _ABOARD}
@@ -64,13 +70,22 @@ def _by_part(extra: Extra, name: str, settings: Requirements, stock: Ints) -> Fl
     return np.where(np.isnan(most), settings.defaults.get(name, np.nan), most)
 
 
-def _doubt_the_unit(extra: Extra, hours: Floats) -> None:
-    if "lead_time" not in extra.found or extra.found["lead_time"][0].unit:
-        return
-    cells, title = extra.columns.cells["lead_time"], extra.findings.headers["lead_time"]
-    bare, given = numbers.plain(cells) is not None, hours[hours > 0]
-    if bare and len(given) and (title != "lead_time" or np.median(given) <= _SHORT):
-        extra.findings.warn(
-            f"{title!r} has no unit, and was read in hours. Name it with --units lead_time=d,"
-            " --units lead_time=wk, --units lead_time=mo or --units lead_time=h."
-        )
+def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:
+    """Bare numbers pass for hours only under our own headers, and beside long lead times."""
+    bare = [
+        name
+        for name in ("lead_time", "repair_time", "ship_time")
+        if name in extra.found
+        and not extra.found[name][0].unit
+        and numbers.plain(extra.columns.cells[name]) is not None
+        and (extra.columns.values[name] > 0).any()
+    ]
+    titles, given = extra.findings.headers, lead_time[lead_time > 0]
+    in_hours = "lead_time" in bare and titles["lead_time"] == "lead_time"
+    in_hours = in_hours and len(given) > 0 and bool(np.median(given) > _SHORT)
+    for name in bare:
+        if not in_hours or titles[name] != name:
+            extra.findings.warn(
+                f"{titles[name]!r} has no unit, and was read in hours. Name it with --units"
+                f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h."
+            )

@@ -77,12 +77,17 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
 def _differences(results: Mapping[str, Assessment]) -> pd.DataFrame:
     """A part that a plan's list lacks counts as 0 there."""
     fleets = any(result.case.settings.ships for result in results.values())
+    fleets = fleets or any(result.case.fleet.depot for result in results.values())
 
     def by_part(result: Assessment, values: Any) -> pd.Series:
         names = pd.DataFrame({"ship": ""} | frames.names(result.case.fleet))
+        if depot := result.case.fleet.depot:
+            names = pd.concat([names, pd.DataFrame({"ship": "depot", "part": depot.parts.label})])
+            if len(values) < len(names):  # a price or a name holds ashore too
+                values = np.append(values, values[np.unique(depot.of, return_index=True)[1]])
         return pd.Series(values, pd.MultiIndex.from_frame(names))
 
-    each = {name: by_part(r, r.allowance.quantity) for name, r in results.items()}
+    each = {name: by_part(r, r.allowance.stock) for name, r in results.items()}
     quantities = pd.concat(each, axis=1, sort=False).fillna(0).astype(np.int64)
     first = next(iter(results.values()))
     price = by_part(first, first.case.fleet.parts.cost).reindex(quantities.index).fillna(1)

@@ -173,6 +173,7 @@ def test_example_lists_and_copies_but_never_overwrites(command, tmp_path):
         "fleet",
         "frigate",
         "paper",
+        "squadron",
         "tender",
     ]
     assert command("example", "paper", tmp_path).status == 0
