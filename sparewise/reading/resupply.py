@@ -84,7 +84,8 @@ def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:
     in_hours = "lead_time" in bare and titles["lead_time"] == "lead_time"
     in_hours = in_hours and len(given) > 0 and bool(np.median(given) > _SHORT)
     for name in bare:
-        if not in_hours or titles[name] != name:
+        said = any(f"--units {name}=" in warning for warning in extra.findings.warnings)
+        if not said and (not in_hours or titles[name] != name):
             extra.findings.warn(
                 f"{titles[name]!r} has no unit, and was read in hours. Name it with --units"
                 f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h."

@@ -138,7 +138,7 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
             reached = causes.nearest(case, floor, others, clock, gap=_CEILING_GAP)
         except OutOfTime:
             continue
-        caps = [fleet.describe(r) for r in others if r.setting in _SPACE]
+        caps = [fleet.describe(r) for r in others if r.setting in _SPACE or r.ashore]
         reason = " and ".join(caps) or (
             "the time to fit, and the parts' bounds"
             if fleet.supply

@@ -301,6 +301,12 @@ def test_the_frontier_runs_along_availability_up_to_the_time_to_fit():
         assert figures(behind_a_depot(held(each)[1]), held(each)[0])[0] >= level
 
 
+def test_the_frontier_names_a_depot_s_budget_that_ends_it():
+    scant = fleet(PARTS.assign(max_quantity=1), depot=DEPOT | {"budget": 3000})
+    (ending,) = sw.frontier(scant, points=2).attrs["warnings"]
+    assert "depot" in ending
+
+
 def test_a_sweep_changes_the_times_as_an_edited_list_would():
     cases = sw.sweep(fleet(gap=0), {"depot.ship_time": ["1 d", "9 d"], "factors.lead_time": [1, 2]})
     for (_, case), (hours, factor) in zip(
