@@ -7,6 +7,7 @@ import argparse
 
 import classes
 import commands
+import depot
 import limits
 import peer
 import records
@@ -22,6 +23,8 @@ BENCHMARKS = {
     "small-commands": commands.small,
     "usage": records.usage,
     "classes": classes.standbys,
+    "depot": depot.speed,
+    "metric": depot.metric,
     "large": solving.large,
     "questions": solving.questions,
     "proofs": robustness.proofs,

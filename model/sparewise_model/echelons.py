@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets
+from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
 from sparewise_model.problem import Limits, Problem
 
 ABSENT = -1  # in a combination, where a ship entry does not have the part
@@ -50,6 +50,28 @@ class Echelons:
 
     def within(self, kept: Mask | Ints) -> "Echelons":
         return replace(self, lists=self.lists.within(kept))
+
+    def only(self, kept: Mask) -> tuple["Echelons", Ints]:
+        """Those levels alone, without any part that has none; and the options that are left."""
+        old, levels, lists = self.lists, np.flatnonzero(kept), np.flatnonzero(kept[self.level])
+        sizes = old.sizes[lists]
+        options = ranges(old.start[lists], sizes)
+        table, place = self.table[levels], np.cumsum(kept[self.level]) - 1
+        smaller = Echelons(
+            replace(
+                old,
+                start=offsets(sizes),
+                bundle=old.bundle[lists],
+                quantity=old.quantity[options],
+                measures=old.measures.take(options, axis=1),
+            ),
+            store=np.unique(self.store[lists], return_inverse=True)[1],
+            level=np.searchsorted(levels, self.level[lists]),
+            first=offsets(np.unique(self.owner[levels], return_counts=True)[1]),
+            barred=self.barred[levels],
+            table=np.where(table == ABSENT, ABSENT, place[table]),
+        )
+        return smaller, options
 
     def overrun(self, choice: Ints) -> Floats:
         return self._use(choice).sum(axis=1) - self.limits.cap

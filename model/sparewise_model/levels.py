@@ -28,19 +28,12 @@ class Levels:
         parts, ashore = network.fleet.depot.parts, network.ashore
         enough = floors.round_up(parts, ashore.fewest(np.full(len(parts), LAST_TAIL)))
         number = (enough - parts.on_hand) // parts.pack + 1
-        afloat = network.over(parts.on_hand, number)
         # The depot's own list has one quantity, so one entry: it is used, and adds nothing else.
         part = np.repeat(np.arange(len(parts)), number)
         stock = parts.on_hand[part] + parts.pack[part] * ranges(np.zeros_like(number), number)
-        own = {"used": ashore.used[ashore.entry(stock, part)], "support": np.ones(len(part))}
-        columns: dict[str, Any] = {}
-        for name in afloat.__dataclass_fields__:
-            values = vars(afloat).pop(name)  # so that each is let go once it is copied
-            more = own.get(name, np.zeros(len(part), dtype=values.dtype))
-            if name == "start":
-                more = values[-1] + 1 + np.arange(len(part))
-            columns[name] = np.concatenate([values, more])
-        return cls(number, Tables(**columns))
+        tables = network.over(parts.on_hand, number, blank=len(part))
+        tables.used[-len(part) :] = ashore.used[ashore.entry(stock, part)]
+        return cls(number, tables)
 
 
 def build_echelons(

@@ -47,11 +47,16 @@ def build_problem(
     highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
     sizes = (highest - allowed.lowest) // parts.pack + 1
     part = np.repeat(np.arange(len(parts)), sizes)
-    quantity = allowed.lowest[part] + parts.pack[part] * ranges(np.zeros_like(sizes), sizes)
+    if (parts.pack == 1).all():
+        quantity = ranges(allowed.lowest, sizes)
+    else:
+        quantity = allowed.lowest[part] + parts.pack[part] * ranges(np.zeros_like(sizes), sizes)
 
     def of(name: str, whole: bool) -> Floats:
         values = measure(name, parts, tables, part, quantity)
-        return values * fleet.sisters[part] if whole and fleet.sisters.max() > 1 else values
+        if whole and fleet.sisters.max() > 1:
+            values *= np.repeat(fleet.sisters, sizes)
+        return values
 
     keys = [_key(requirement, fleet) for requirement in fleet.requirements]
     rows = list(dict.fromkeys(keys))
@@ -88,10 +93,10 @@ def cap(requirement: Requirement, margin: float = _MARGIN) -> float:
     figure = LIMITS[requirement.setting]
     if figure == COST_RATIO:
         return 0.0
+    if figure == FILL_RATE:  # 1 - a smaller floor would be lost in rounding
+        return figure.to_solver(max(requirement.value * (1 - margin), TOLERANCE))
     if figure.is_chance:
-        return figure.to_solver(requirement.value) + margin * (
-            requirement.value if figure == FILL_RATE else 1
-        )
+        return figure.to_solver(requirement.value) + margin
     return requirement.value * (1 + margin)
 
 

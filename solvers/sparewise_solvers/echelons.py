@@ -7,15 +7,17 @@ combinations whose regret allows a better plan.
 """
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.echelons import ABSENT, Echelons
-from sparewise_model.problem import DENOMINATOR, Problem
-from sparewise_solvers.core import lowest
-from sparewise_solvers.prices import Relaxation
+from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
+from sparewise_solvers.dinkelbach import iterate
+from sparewise_solvers.highs import Effort
+from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers.pricing_levels import Priced
 from sparewise_solvers.search import Guess, OutOfTime, Search
 from sparewise_solvers.solve import Solution, Task, solve
 
@@ -24,47 +26,10 @@ _NEIGHBOURS = 4  # for each part, in the first search for a plan
 _FEWEST = 300  # neighbours, or options of a first core, however few the parts
 _GROWTH = 4
 _MOST_LINKS = 400_000_000  # cells of a core's table of limits by store
-_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
-
-
-@dataclass(frozen=True, eq=False)
-class _Priced:
-    """Every plan within the limits scores at least `floor` plus the regrets of its combinations."""
-
-    floor: float
-    score: Floats  # by option, prices included
-    best: Ints  # by list
-    of_level: Floats  # the regret of a level's best combination
-    cheapest: Ints  # each part's best combination
-
-    @classmethod
-    def at(cls, problem: Echelons, score: Floats, constant: float, prices: Floats) -> "_Priced":
-        lists = problem.lists
-        score = score + lists.charge(prices)
-        best = lists.best(score)
-        total = np.where(problem.barred, np.inf, np.bincount(problem.level, score[best]))
-        least = np.minimum.reduceat(total, problem.first[:-1])
-        regret = total - least[problem.owner]
-        tied = np.flatnonzero(regret == 0)
-        cheapest = _combinations(problem, best, tied[np.searchsorted(tied, problem.first[:-1])])
-        sizes = np.abs(score[cheapest[cheapest != ABSENT]]).sum() + prices @ np.abs(
-            lists.limits.cap
-        )
-        floor = (
-            constant + least.sum() - prices @ lists.limits.cap - _ROUNDING * (sizes + abs(constant))
-        )
-        return cls(float(floor), score, best, regret, cheapest)
-
-    def regret(self, problem: Echelons) -> Floats:
-        """By option: that of the best combination which has it."""
-        return (
-            self.score + (self.of_level[problem.level] - self.score[self.best])[problem.lists.part]
-        )
-
-
-def _combinations(problem: Echelons, best: Ints, levels: Ints) -> Ints:
-    lists = problem.table[levels]
-    return np.where(lists == ABSENT, ABSENT, best[lists])
+_MANY_OPTIONS = 500_000  # from here on, the first prices come from a sample of the parts
+_SAMPLE, _FEWEST_SAMPLED = 20, 20  # one part in so many, if that makes enough
+_TIE_GAP, _TIE_SECONDS = 1e-2, 3.0
+_AROUND = (0.7, 1.4)  # times a guess at the prices, so that the true ones are likely between
 
 
 def solve_any(problem: Problem | Echelons, task: Task) -> Solution:
@@ -85,24 +50,24 @@ class _Solver:
             return Solution(None, np.inf, np.inf, proven=True)
         try:
             with suppress(OutOfTime):
-                if (free := self._seed()) is not None:
-                    return Solution(free, np.nan, np.nan, proven=True)
+                if (free := self._free()) is not None:
+                    return free
+                self._seed()
                 if (priced := self._price()) is not None:
                     self._pick(priced)
                     self._close()
+                    self._among_equals()
         except KeyboardInterrupt:
             search.clock.interrupt()
         if search.choice is None:
             return Solution(None, np.inf, search.bound, search.closed, np.inf)
-        if np.isnan(search.value):
-            return Solution(search.choice, np.nan, np.nan, proven=True)
         ending = (search.value, search.bound, search.closed, search.reached)
         guess = Guess(self._level, self._prices)
         return Solution(search.choice, *ending, tuple(search.rounds), guess)
 
-    def _priced(self, level: float, prices: Floats) -> _Priced:
+    def _priced(self, level: float, prices: Floats) -> Priced:
         self._search.clock.check()
-        return _Priced.at(self._problem, *self._problem.lists.linear(level), prices)
+        return Priced.at(self._problem, level, prices)
 
     def _add(self, combinations: Ints) -> tuple[Problem, bool]:
         """The problem of all combinations so far, and whether any of these is new."""
@@ -110,21 +75,51 @@ class _Solver:
         combined, self._pool = self._problem.combined(np.vstack([self._pool, combinations]))
         return combined, len(self._pool) > before
 
-    def _seed(self) -> Ints | None:
-        """Start from the fewest spares. Returns a plan that costs nothing, where that is best."""
+    def _free(self) -> Solution | None:
+        """A plan that costs nothing has no ratio, and is best. None if there is surely none."""
         problem, lists = self._problem, self._problem.lists
-        self._add(_Priced.at(problem, lists.quantity + 0.0, 0, self._prices).cheapest)
-        if guess := self._task.guess:
-            self._add(self._priced(guess.level, guess.prices).cheapest)
         if lists.constant[DENOMINATOR] != 0:
             return None
-        score = np.where(lists.measures[DENOMINATOR] > 0, 1e100, 1e-9 * lists.quantity)
-        prices = 1 / np.maximum(problem.limits.cap, 1e-9)
-        choice = problem.choice(_Priced.at(problem, score, 0, prices).cheapest)
-        free = not lists.measures[DENOMINATOR, choice].any()
-        return choice if free and (problem.overrun(choice) <= 0).all() else None
+        cost = lists.measures[DENOMINATOR]
+        dear = np.bincount(problem.level, cost[lists.start[:-1]]) > 0
+        if (free := replace(problem, barred=problem.barred | dear)).hopeless.any():
+            return None
+        free, options = free.only(~free.barred)
+        counting = free.lists.minimising(free.quantity + 0.0).capping(cost[options] > 0, 0.5)
+        found = solve_any(replace(free, lists=counting), Task(self._task.gap, self._task.clock))
+        if found.choice is not None:
+            return Solution(options[found.choice], np.nan, np.nan, proven=True)
+        if not found.proven:
+            return Solution(None, np.inf, -np.inf, proven=False)
+        return None if lists.is_ratio else found
 
-    def _price(self) -> _Priced | None:
+    def _seed(self) -> None:
+        """The first combinations: those around a guess, or else the extremes."""
+        problem = self._problem
+        if guess := self._task.guess or self._sampled():
+            for times in _AROUND:
+                self._add(self._priced(guess.level, times * guess.prices).cheapest)
+        else:
+            self._add(self._priced(0.0, self._prices).cheapest)
+            size = np.abs(problem.limits.cap)
+            self._add(Priced.at(problem, None, 1 / np.where(size > 0, size, 1)).cheapest)
+
+    def _sampled(self) -> Guess | None:
+        """The prices for parts of every size, under their share of each limit."""
+        problem, lists, parts = self._problem, self._problem.lists, len(self._problem.first) - 1
+        if lists.options < _MANY_OPTIONS or parts < _SAMPLE * _FEWEST_SAMPLED:
+            return None
+        ends = lists.measures[NUMERATOR, [lists.start[:-1], lists.start[1:] - 1]]
+        size = np.bincount(problem.level, np.abs(ends).max(axis=0))[problem.first[:-1]]
+        chosen = np.argsort(size)[_SAMPLE // 2 :: _SAMPLE]
+        sample, _ = problem.only(np.isin(problem.owner, chosen))
+        limits = replace(lists.limits, cap=lists.limits.cap * len(chosen) / parts)
+        sample = replace(sample, lists=replace(sample.lists, limits=limits))
+        solver = _Solver(sample, Task(1e-2, self._task.clock))
+        solver._seed()
+        return Guess(solver._level, solver._prices) if solver._price() else None
+
+    def _price(self) -> Priced | None:
         """Add best combinations until the prices hold for all. None if there is no plan."""
         problem, search, priced = self._problem, self._search, None
         combined, _ = self._add(self._pool[:0])
@@ -133,15 +128,15 @@ class _Solver:
             relaxation.add(combined.start[:-1])
             relaxation.add(combined.start[1:] - 1)
             if not relaxation.find_room():
-                nothing = np.zeros(problem.lists.options)
-                if (roomiest := _Priced.at(problem, nothing, 0, relaxation.prices)).floor > 0:
+                search.clock.check()
+                if (roomiest := Priced.at(problem, None, relaxation.prices)).floor > 0:
                     search.prove(np.inf)
                     return None
                 combined, new = self._add(roomiest.cheapest)
                 if not new:
                     break
                 continue
-            tolerance = max(search.gap / 10, 1e-8)
+            tolerance = max(search.gap / 4, 1e-8)
             relaxation.optimise(tolerance / 2)
             self._level, self._prices = relaxation.level, relaxation.prices
             priced = self._priced(self._level, self._prices)
@@ -153,7 +148,7 @@ class _Solver:
         search.record("prices", problem.lists.options, self._level)
         return priced
 
-    def _bound(self, priced: _Priced) -> float:
+    def _bound(self, priced: Priced) -> float:
         """Dinkelbach's iteration on the priced problem, as in `priced_bound`."""
         lists, level = self._problem.lists, self._level
         for _ in range(20):
@@ -167,16 +162,10 @@ class _Solver:
             priced = self._priced(level, self._prices)
         return -1.0  # no more can be used than is carried
 
-    def _pick(self, priced: _Priced) -> None:
+    def _pick(self, priced: Priced) -> None:
         """A plan from the best combinations, and those that differ from one in a single store."""
         problem, search = self._problem, self._search
-        regret = priced.regret(problem)
-        regret[priced.cheapest[priced.cheapest != ABSENT]] = np.inf
-        near = lowest(regret, _NEIGHBOURS * len(priced.cheapest) + _FEWEST)
-        near = near[np.isfinite(regret[near])]
-        own = problem.lists.part[near]
-        others = _combinations(problem, priced.best, problem.level[own])
-        others = np.where(problem.table[problem.level[own]] == own[:, None], near[:, None], others)
+        others = priced.neighbours(_NEIGHBOURS * len(priced.cheapest) + _FEWEST)
         combined, _ = self._add(others)
         task = Task(max(search.gap / 3, 1e-6), search.clock.share(0.3, _pick_seconds(combined)))
         found = solve(combined, task)
@@ -186,17 +175,17 @@ class _Solver:
 
     def _offer(self, choice: Ints, value: float) -> None:
         search = self._search
-        if not value >= search.value:
+        if value < search.value:
             search.choice, search.value, search.bound = choice, value, min(search.bound, value)
 
     def _close(self) -> None:
         """Cores that grow until one holds every option that a better plan could use."""
         problem, search, size = self._problem, self._search, _FEWEST
-        while not search.closed and not np.isnan(search.value):
+        while not search.closed:
             level = self._level if search.choice is None else search.target
             priced = self._priced(level, self._prices)
             regret, room = (
-                priced.regret(problem),
+                priced.regret(),
                 np.inf if search.choice is None else -priced.floor,
             )
             alive = np.isfinite(regret) & (regret <= room)
@@ -209,30 +198,67 @@ class _Solver:
             linked, options = problem.linked(core)
             start = None if search.choice is None else np.searchsorted(options, search.choice)
             clock = search.clock if complete else search.clock.share(0.2, _pick_seconds(linked))
-            found = solve(
-                linked,
-                replace(self._task, clock=clock, solver="textbook", report=None, guess=None),
-                start,
-            )
-            if found.choice is not None:
-                self._offer(options[found.choice], found.value)
-            if complete:
-                search.prove(min(found.bound, level if room < np.inf else np.inf))
+            inner = Search(linked, search.gap, clock, bound=search.bound)
+            inner.offer(start)
+            try:
+                _rounds(inner, self._level)
+            finally:
+                if inner.choice is not None:
+                    self._offer(options[inner.choice], inner.value)
+                if complete:
+                    search.prove(min(inner.bound, level if room < np.inf else np.inf))
             search.record("milp", linked.options, level)
             if complete:
                 return
             size *= _GROWTH
 
-    def _whole_levels(self, alive: Mask, priced: _Priced) -> Mask:
+    def _among_equals(self) -> None:
+        """As good a plan with fewer spares, if a brief search finds one.
+
+        It matters most where the objective does not count some, such as the weight ashore.
+        """
+        problem, lists, choice = self._problem, self._problem.lists, self._search.choice
+        if choice is None or lists.is_ratio or lists.resolution:
+            return
+        first = np.searchsorted(problem.store, np.arange(len(choice)))
+        least = np.minimum.reduceat(lists.quantity[lists.start[:-1]], first)
+        values, spares = lists.measures[NUMERATOR], lists.quantity[choice]
+        if self._task.gap and not ((values[choice] == 0) & (spares > least)).any():
+            return
+        capped = lists.capping(values, values[choice].sum() * (1 + 1e-13))
+        counting = replace(problem, lists=capped.minimising(lists.quantity + 0.0))
+        brief = Task(_TIE_GAP, self._search.clock.share(0.5, _TIE_SECONDS))
+        if (found := solve_any(counting, brief)).choice is not None and found.value < spares.sum():
+            self._search.choice = found.choice
+            self._offer(found.choice, lists.value(found.choice))
+
+    def _whole_levels(self, alive: Mask, priced: Priced) -> Mask:
         """With the best plan's options, and one for every store at each level that is used."""
         problem, core = self._problem, alive.copy()
         core[problem.choice(priced.cheapest)] = True
         if self._search.choice is not None:
             core[self._search.choice] = True
         used = np.unique(problem.level[problem.lists.part[core]])
-        best = _combinations(problem, priced.best, used)
+        best = priced.best(used)
         core[best[best != ABSENT]] = True
         return core
+
+
+def _rounds(search: Search, level: float) -> None:
+    """Dinkelbach's rounds on all options. With a plan to start from, HiGHS is quicker if lean."""
+    problem = search.problem
+    free = not problem.is_ratio and problem.constant[DENOMINATOR] == 0
+    if free or problem.options == problem.parts:
+        search.offer(problem.start[:-1])  # the only plan; or all cost nothing, so none is allowed
+        search.prove(np.inf)
+    everything, no_prices = np.ones(problem.options, dtype=bool), np.zeros(len(problem.limits))
+    with suppress(OutOfTime):
+        while not search.closed:
+            level = level if search.choice is None else search.target
+            regrets = Regrets.at(problem, *problem.linear(level), no_prices)
+            effort = Effort(heuristics=search.choice is None)
+            if not iterate(search, level, everything, regrets, effort):
+                return
 
 
 def _pick_seconds(problem: Problem) -> float:

@@ -62,24 +62,31 @@ class Network:
         """The ships' tables, given the depot's stock of each part."""
         return self.over(stock, np.ones_like(stock))
 
-    def over(self, first: Ints, number: Ints) -> Tables:
+    def over(self, first: Ints, number: Ints, blank: int = 0) -> Tables:
         """A table for each of the ships' parts, at each of that number of stocks of the depot's.
 
-        They are `first`, and so on in whole packs.
+        They are `first`, and so on in whole packs. Then come `blank` tables of no demand.
         """
         of = self._depot.of
         part = np.repeat(np.arange(len(of)), number[of])
         steps = ranges(np.zeros_like(of), number[of])
         stock = first[of][part] + steps * self._depot.parts.pack[of][part]
-        away = Ragged.gathered(len(part), self._away(offsets(number[of]), stock))
-        if len(rows := np.flatnonzero(~self._steady[part])):
+        none = (len(part) + np.arange(blank), Ragged(np.ones(blank), np.arange(blank + 1)))
+        away = Ragged.gathered(len(part) + blank, [*self._away(offsets(number[of]), stock), none])
+        steady = np.append(self._steady[part], np.ones(blank, dtype=bool))
+        if len(rows := np.flatnonzero(~steady)):
             worse = _worse(away.take(rows), self._bursts(part[rows], stock[rows]))
-            others = np.flatnonzero(self._steady[part])
-            away = Ragged.gathered(len(part), [(rows, worse), (others, away.take(others))])
+            others = np.flatnonzero(steady)
+            away = Ragged.gathered(len(away), [(rows, worse), (others, away.take(others))])
         self.check()
         tables = from_counts(away)
-        waits = pipeline.waiting(tables, self._steady[part])
-        return pipeline.in_service(self.fleet, part, tables, self._rate, waits)
+        waits = pipeline.waiting(tables, steady)
+        tables = pipeline.in_service(
+            self.fleet, np.pad(part, (0, blank)), tables, self._rate, waits
+        )
+        for values in (tables.unfilled, tables.downtime, tables.rate, tables.per_demand):
+            values[len(values) - blank :] = 0
+        return tables
 
     def _away(self, start: Ints, stock: Ints) -> Iterator[tuple[Ints, Ragged]]:
         """P(X = k) for the rows start[p]:start[p + 1] of each part p, whose stocks are given.
@@ -99,34 +106,35 @@ class Network:
             for parts in np.split(alike, np.flatnonzero(np.diff(cells)) + 1):
                 sizes = np.diff(start)[parts]
                 rows, mine = ranges(start[parts], sizes), np.repeat(np.arange(len(parts)), sizes)
-                own = np.zeros((len(parts), width[parts].max()))
-                own[:, : self._own.sizes[parts].max()] = self._own.padded(parts)
-                block = self._downwards(
-                    own, self._on_order.padded(of[parts]), self._share[parts], mine, stock[rows]
-                )
+                own, on_order = self._own.padded(parts), self._on_order.padded(of[parts])
+                block = np.empty((len(rows), width[parts].max()))
+                self._downwards(block, own, on_order, self._share[parts], mine, stock[rows])
                 piece = Ragged.trimmed(block, _NEGLIGIBLE)
                 if (total := total + len(piece.values)) > MOST_ENTRIES:
                     raise self._too_large(np.diff(start) * width)
                 yield rows, piece
 
     def _downwards(
-        self, own: Floats, on_order: Floats, share: Floats, part: Ints, stock: Ints
-    ) -> Floats:
-        """(row, k), for rows that are each one of a batch's parts at a stock."""
-        block, stock = np.empty((len(part), own.shape[1])), np.minimum(stock, on_order.shape[1] - 1)
-        order, enough = np.argsort(stock), np.cumsum(on_order, axis=1)
-        edges = np.searchsorted(stock[order], np.arange(on_order.shape[1] + 1))
-        short, share = np.zeros(own.shape), share[:, None]  # P(X = k and D > s)
-        for level in range(on_order.shape[1] - 1, int(stock.min()) - 1, -1):
+        self, block: Floats, own: Floats, on_order: Floats, share: Floats, part: Ints, stock: Ints
+    ) -> None:
+        """Fills `block` (row, k), whose rows are each one of a batch's parts at a stock."""
+        own, on_order = np.ascontiguousarray(own.T), np.ascontiguousarray(on_order.T)
+        depth, stock = len(on_order), np.minimum(stock, len(on_order) - 1)
+        order, enough = np.argsort(stock), np.cumsum(on_order, axis=0)
+        edges = np.searchsorted(stock[order], np.arange(depth + 1))
+        short = np.zeros((block.shape[1], len(share)))  # (k, part): P(X = k and D > s)
+        for level in range(depth - 1, int(stock.min()) - 1, -1):
             self.check()
-            rows = order[edges[level] : edges[level + 1]]
-            at = part[rows]
-            block[rows] = short[at] + enough[at, level, None] * own[at]
-            short += on_order[:, level, None] * own
-            owed = short[:, :-1] * share
-            short[:, :-1] -= owed
-            short[:, 1:] += owed
-        return block
+            if len(rows := order[edges[level] : edges[level + 1]]):
+                at = part[rows]
+                chance = short.take(at, axis=1)
+                chance[: len(own)] += enough[level, at] * own.take(at, axis=1)
+                block[rows] = chance.T
+            short[: len(own)] += on_order[level] * own
+            reached = short[: len(own) + depth - level]
+            owed = reached[:-1] * share
+            reached[:-1] -= owed
+            reached[1:] += owed
 
     def _bursts(self, part: Ints, stock: Ints) -> Ragged:
         """A negative binomial with the mean and, roughly, the variance of X."""

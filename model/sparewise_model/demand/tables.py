@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,9 @@ _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-80
 
 def logarithm(chance: Floats, complement: Floats) -> Floats:
     """-ln chance, from whichever of the two is the more accurate."""
-    risk, large = -np.log1p(-np.minimum(complement, 0.5)), complement >= 0.5
+    risk, large = np.minimum(complement, 0.5), complement >= 0.5
+    for step in (np.negative, np.log1p, np.negative):
+        step(risk, out=risk)
     with np.errstate(divide="ignore"):
         risk[large] = np.minimum(-np.log(chance[large]), _CERTAIN_LOSS)
     return risk
@@ -63,7 +66,8 @@ class Tables:
         return np.minimum(later, np.repeat(self.start[1:] - 1, self.sizes))
 
     def entry(self, quantity: Ints, part: Ints | slice = slice(None)) -> Ints:
-        return np.minimum(self.start[:-1][part] + quantity, self.start[1:][part] - 1)
+        entry = self.start[:-1][part] + quantity
+        return np.minimum(entry, (self.start[1:] - 1)[part], out=entry)
 
     def each(self, value: Floats) -> Floats:
         """A value for each part, repeated for each of its entries."""
@@ -80,21 +84,24 @@ class Tables:
 
 def from_counts(count: Ragged) -> Tables:
     """From each part's P(X = k). Sums run from their small end, to keep small values accurate."""
-    columns = np.empty((4, len(count.values)))
+    columns = np.empty((4, len(count.values) + 1))  # the padding is written to the last entry
     for rows in by_width(count.sizes):
-        chance = count.padded(rows)
+        # (k, row), so that each step of a sum takes all the rows at once.
+        quantity = np.arange(count.sizes[rows].max())[:, None]
+        inside = quantity < count.sizes[rows]
+        entries = np.where(inside, count.start[rows] + quantity, len(count.values))
+        chance = count.values.take(entries, mode="clip") * inside
         tail, used = np.zeros_like(chance), np.zeros_like(chance)
-        tail[:, :-1] = np.minimum(np.cumsum(chance[:, :0:-1], axis=1)[:, ::-1], 1)
-        below = np.cumsum(chance, axis=1)
-        support = np.where(tail < 0.5, 1 - tail, below)
-        tail = np.where(tail < 0.5, tail, 1 - below)
-        used[:, 1:] = np.cumsum(tail[:, :-1], axis=1)
-        shortage = np.cumsum(tail[:, ::-1], axis=1)[:, ::-1]
-        quantity = np.arange(chance.shape[1])
-        inside = quantity < count.sizes[rows, None]
-        entries = (count.start[rows, None] + quantity)[inside]
+        tail[:-1] = np.minimum(_running(chance[:0:-1])[::-1], 1)
+        below = _running(chance)
+        support, large = 1 - tail, tail >= 0.5
+        np.copyto(support, below, where=large)
+        np.subtract(1, below, out=tail, where=large)
+        used[1:] = _running(tail[:-1])
+        shortage = _running(tail[::-1])[::-1]
         for column, values in zip(columns, (support, tail, used, shortage), strict=True):
-            column[entries] = values[inside]
+            column[entries] = values
+    columns = columns[:, :-1]
     return Tables(
         count.start,
         columns[0],
@@ -104,3 +111,13 @@ def from_counts(count: Ragged) -> Tables:
         beyond=columns[1],
         bounded=np.zeros(len(count), dtype=bool),
     )
+
+
+def _running(block: Floats) -> Floats:
+    """Cumulative sums down the columns. On a wide block, a loop is quicker than numpy's."""
+    if block.shape[1] < len(block):
+        return np.cumsum(block, axis=0)
+    sums = block.copy()
+    for before, row in pairwise(sums):
+        row += before
+    return sums
