@@ -100,6 +100,16 @@ def test_uncertain_and_batched_demand_agrees_with_no_depot(demand, spares):
     assert_agrees(sw.simulate(one_part(spares, **demand), runs=20_000).parts)
 
 
+def test_a_depot_next_door_to_one_ship_is_part_of_its_stock_also_for_batches():
+    demand = {"used": 40, "span": 8760, "batch": 4}
+    together = one_part(5, **demand)
+    stock = pd.DataFrame([{"part": "A", "quantity": 2, "depot_quantity": 3}])
+    apart = sw.simulate(together.scenario.replace(depot={"ship_time": 0}), stock, runs=20_000)
+    for name in ("support", "shortage"):
+        _, simulated, low, high = getattr(apart, name)
+        assert simulated == pytest.approx(getattr(together, name), abs=high - low)
+
+
 @pytest.mark.parametrize("lead_time", [300, 1460, 2000])
 def test_usage_by_period_agrees_with_no_depot(lead_time):
     rng = np.random.default_rng(0)

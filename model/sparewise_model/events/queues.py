@@ -54,8 +54,7 @@ def play(
         at, of = at[order], depot.of[part[at[order]]]
         ashore = _serve(queue[order], time[at], time[at] + depot.lead_time[of], stock[parts + of])
         back[at] = ashore.met + supply.ship_time[part[at]]
-    if supply.repair_share.any():  # only a repair can overtake
-        back = back[_in_turn(store, back)]
+    back = back[_in_turn(store, back)]  # a repair can overtake, and so can part of a batch
     return _serve(store, time, back, stock[part]), ashore
 
 
