@@ -15,7 +15,7 @@ import pandas as pd
 
 import sparewise as sw
 
-PARTS, RUNS, MONTHS, YEAR = 20, 20_000, 36, 8760.0
+PARTS, RUNS, MONTHS, YEAR = 20, 10_000, 36, 8760.0
 FLEETS = {"no depot": (), "6 sisters": (6,), "3 unlike": (1, 1, 1)}
 
 Case = tuple[str, dict[str, Any], dict[str, Any]]  # its name, columns and settings
@@ -81,7 +81,7 @@ def row(case: Case, fleet: str) -> str:
 def main(word: str = "") -> None:
     print("| demand | fleet | availability | simulated | fill rate | simulated | backorders |")
     print("|---|---|---|---|---|---|---|")
-    cases = [(case, fleet) for case in lives() for fleet in list(FLEETS)[:2]]
+    cases = [(case, "no depot") for case in lives()]
     for case, fleet in cases + [(case, fleet) for case in records() for fleet in FLEETS]:
         if word in f"{case[0]} {fleet}":
             print(row(case, fleet), flush=True)

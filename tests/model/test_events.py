@@ -110,6 +110,16 @@ def test_a_depot_next_door_to_one_ship_is_part_of_its_stock_also_for_batches():
         assert simulated == pytest.approx(getattr(together, name), abs=high - low)
 
 
+def test_a_plan_for_lumpy_demand_behind_a_depot_keeps_its_promise():
+    table = poisson_parts(0)[["part", "cost", "lead_time"]].assign(used=np.arange(2, 14, 2))
+    ships = [{"name": "S", "parts": table.assign(span=17_520), "count": 6}]
+    scenario = sw.Scenario(ships=ships, supply="continuous", depot={"ship_time": 168})
+    plan = sw.solve(scenario, objective="min-cost", min_availability=0.95)
+    result = sw.simulate(plan, runs=20_000)
+    assert result.availability.computed < result.availability.low
+    assert result.fill_rate.computed < result.fill_rate.low
+
+
 @pytest.mark.parametrize("lead_time", [300, 1460, 2000])
 def test_usage_by_period_agrees_with_no_depot(lead_time):
     rng = np.random.default_rng(0)

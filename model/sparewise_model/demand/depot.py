@@ -6,7 +6,7 @@ A ship that makes a share f of the depot's demand then has
 
 units away. That is exact for Poisson demand that is served in turn. Other demand comes in bursts,
 which fall on one ship, and just when the depot is short. For it X is approximate: the worse, at
-each quantity, of that distribution and a negative binomial with the variance that the bursts add.
+each quantity, of that distribution and two others with the variance that the bursts add.
 """
 
 from collections.abc import Iterator
@@ -137,7 +137,7 @@ class Network:
             reached[1:] += owed
 
     def _bursts(self, part: Ints, stock: Ints) -> Ragged:
-        """A negative binomial with the mean and, roughly, the variance of X."""
+        """The worse of two counts with the mean and, roughly, the variance of X."""
         dispersion, unsure = (values[part] for values in self._unsteadiness)
         own, own_variance = (values[part] for values in _moments(self._own))
         ashore, at, share = self.ashore, self._depot.of[part], self._share[part]
@@ -158,7 +158,8 @@ class Network:
             + 2 * together
         )
         away = np.maximum(own + share * owed, 1e-100)
-        return counts.poisson(away, np.sqrt(np.maximum(spread - away, 0)) / away)
+        cv = np.sqrt(np.maximum(spread - away, 0)) / away
+        return _worse(counts.poisson(away, cv), _one_burst(away, cv))
 
     @cached_property
     def _unsteadiness(self) -> tuple[Floats, Floats]:
@@ -186,6 +187,21 @@ def _moments(count: Ragged) -> tuple[Floats, Floats]:
     mean = np.add.reduceat(count.values * k, count.start[:-1])
     off = k - np.repeat(mean, count.sizes)
     return mean, np.add.reduceat(count.values * off**2, count.start[:-1])
+
+
+def _one_burst(mean: Floats, cv: Floats) -> Ragged:
+    """Nothing or a geometric count, with the moments of `counts.poisson`; nothing if cv ≤ 1.
+
+    A rare burst is more often of middling size than a negative binomial allows.
+    """
+    extra = np.maximum(mean * (1 + cv**2) / 2, _NEGLIGIBLE)  # a burst's mean, less 1
+    some, onward = np.where(cv > 1, mean / (1 + extra), 0), extra / (1 + extra)
+    last = np.log(_NEGLIGIBLE / np.maximum(some, _NEGLIGIBLE)) / np.log(onward)
+    sizes = last.astype(np.int64) + 2
+    k, start = ranges(np.zeros_like(sizes), sizes), offsets(sizes)
+    chance = np.repeat(some / extra, sizes) * np.repeat(onward, sizes) ** k
+    chance[start[:-1]] = 1 - some
+    return Ragged(chance, start)
 
 
 def _worse(one: Ragged, other: Ragged) -> Ragged:
