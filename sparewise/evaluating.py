@@ -34,7 +34,9 @@ def evaluation(case: Case, stock: Any) -> Evaluation:
         names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
             same = given.stock if case.fleet.depot else given.quantity
-            return Evaluation(Assessment(case, case.allowance(same)))
+            dropped = ("The plan's depot stock is not counted: this scenario has no depot.",)
+            remarks = dropped if given.depot and not case.fleet.depot else ()
+            return Evaluation(Assessment(case, case.allowance(same), remarks=remarks))
         stock = pd.DataFrame(names | {"quantity": given.quantity})
         if given.depot and given.fleet.depot:
             stock["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]

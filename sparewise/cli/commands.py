@@ -99,7 +99,9 @@ def tables(source: Input, out: Out = None, as_json: Json = False, **flags: Any) 
 def simulate(
     source: Input,
     stock: Annotated[str | None, _STOCK] = None,
-    runs: Annotated[int, typer.Option(help="Missions to simulate.")] = 10_000,
+    runs: Annotated[
+        int, typer.Option(help="Missions, or stretches of service, to simulate.")
+    ] = 10_000,
     seed: Seed = 0,
     out: Out = None,
     as_json: Json = False,

@@ -54,6 +54,8 @@ def _under_supply(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator
         )
     if settings.depot is None and "ship_time" in settings.factors:
         yield "factors.ship_time needs a depot. Remove it, or say --depot ship_time=TIME."
+    if settings.depot is not None and settings.solver != "tuned":
+        yield f"solver {settings.solver} cannot list a depot's options. Say --solver tuned."
     if settings.depot is not None and any(vocabulary.loosely(s.name) == "depot" for s in ships):
         yield "A ship is named depot, like the depot. Give it another name."
 
