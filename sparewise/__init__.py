@@ -16,8 +16,10 @@ from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, 
 if TYPE_CHECKING:
     from sparewise import paper, plot
     from sparewise.backtesting import Backtest, backtest
+    from sparewise.checking import Check, check
     from sparewise.evaluating import evaluate, tables
     from sparewise.fitting import fit
+    from sparewise.reasoning import Explanation, explain
     from sparewise.results import Evaluation, Plan
     from sparewise.scenario import Scenario, example, load
     from sparewise.simulating import Simulation, simulate
@@ -27,13 +29,16 @@ if TYPE_CHECKING:
     from sparewise.whatif.stress import sensitivity, stress
     from sparewise.whatif.sweep import sweep
     from sparewise.writing.files import save
+    from sparewise.writing.template import template
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Backtest",
+    "Check",
     "Comparison",
     "Evaluation",
+    "Explanation",
     "InfeasibleError",
     "InputError",
     "Plan",
@@ -42,9 +47,11 @@ __all__ = [
     "SparewiseError",
     "TimeLimitError",
     "backtest",
+    "check",
     "compare",
     "evaluate",
     "example",
+    "explain",
     "fit",
     "frontier",
     "load",
@@ -58,12 +65,15 @@ __all__ = [
     "stress",
     "sweep",
     "tables",
+    "template",
 ]
 
 _HOMES = {
     "backtesting": ("Backtest", "backtest"),
     "fitting": ("fit",),
     "evaluating": ("evaluate", "tables"),
+    "reasoning": ("Explanation", "explain"),
+    "checking": ("Check", "check"),
     "results": ("Evaluation", "Plan"),
     "scenario": ("Scenario", "example", "load"),
     "simulating": ("Simulation", "simulate"),
@@ -73,6 +83,7 @@ _HOMES = {
     "whatif.stress": ("sensitivity", "stress"),
     "whatif.sweep": ("sweep",),
     "writing.files": ("save",),
+    "writing.template": ("template",),
 }
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames
+from sparewise.explaining import frames, reasons
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.summary import of_result
 from sparewise.formats.display import Summarised, Summary, number
@@ -44,6 +44,11 @@ class Evaluation(Summarised):
     def parts(self) -> pd.DataFrame:
         """One line a part, in input order, with the user's own columns after ours."""
         return frames.by_part(self._case, self._allowance)
+
+    @cached_property
+    def reasons(self) -> pd.Series:
+        """For each line of `parts`, why it has that quantity, in a few words."""
+        return pd.Series(reasons.in_short(self._assessment), name="reason", dtype=object)
 
     @cached_property
     def ships(self) -> pd.DataFrame:
@@ -119,6 +124,7 @@ class Evaluation(Summarised):
             **exact,
             "warnings": self.warnings,
             **({"notes": self.notes} if self.notes else {}),
+            **({"currency": self.scenario.currency} if self.scenario.currency else {}),
             "partial": self.partial,
             "partial_totals": self._case.assembly.partial_totals,
             "reading": self.scenario.reading,

@@ -66,6 +66,11 @@ class Scenario(Summarised):
         return copy.deepcopy(self._inputs.settings.shown())
 
     @property
+    def currency(self) -> str | None:
+        """The setting, or else the one that the table shows."""
+        return self._inputs.currency or None
+
+    @property
     def files(self) -> tuple[Path, ...]:
         """The files that it was read from."""
         return self._inputs.files
@@ -130,16 +135,22 @@ def _own(settings: Any) -> Any:
 @with_keywords
 def load(path: str | os.PathLike[str], **settings: Unpack[Changes]) -> Scenario:
     """A scenario file, or a parts table with its settings. Keywords override the file."""
-    path, given = Path(path), _own(settings)
-    if (path / "scenario.toml").is_file():
+    return scenario_of(read_inputs(*settings_of(path, settings)))
+
+
+def settings_of(source: Any, changes: Mapping[str, Any]) -> tuple[Settings, tuple[Path, ...]]:
+    """Those of a scenario file or a parts table, with no table read yet; and the file, if any."""
+    given = _own(changes)
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path and (path / "scenario.toml").is_file():
         path /= "scenario.toml"
-    if not is_scenario_file(path):
-        return Scenario(**{"parts": path, **given})
+    if path is None or not is_scenario_file(path):
+        return validated(_own({"parts": path or source, **changes})), ()
     stated = read_scenario(path)
     validated({k: v for k, v in stated.items() if k not in given}, f"{path.name}: ")
     if isinstance(stated.get("ignore"), list) and isinstance(given.get("ignore"), list):
         given["ignore"] = stated["ignore"] + given["ignore"]
-    return scenario_of(read_inputs(validated(stated | given), (path.absolute(),)))
+    return validated(stated | given), (path.absolute(),)
 
 
 def examples() -> dict[str, Path]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Event
 from typing import Unpack
 
 import numpy as np
@@ -33,12 +34,14 @@ def solve(
     *,
     write_model: str | os.PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
+    stop: Event | None = None,
     **settings: Unpack[Changes],
 ) -> Plan:
     """The best allowance under the scenario's objective and limits.
 
     A time limit or Ctrl-C gives back the best plan so far, with `stopped` set. `write_model` names
     an .lp or .mps file for the full model. `progress` is called with a line after each round.
+    Setting `stop` from another thread does what Ctrl-C does.
 
     Raises InputError, InfeasibleError, or TimeLimitError if time runs out before any plan.
     """
@@ -47,7 +50,7 @@ def solve(
         destinations.check(write_model, model_file.SUFFIXES, inputs.files)
         if inputs.settings.depot is not None:
             raise InputError("write_model cannot list a depot's options, which are too many.")
-    case, clock = prepared(inputs)
+    case, clock = prepared(inputs, stop=stop)
     try:
         plan = best_plan(case, clock, progress)
     except (InfeasibleError, TimeLimitError):
@@ -79,9 +82,11 @@ def as_result(given: Evaluation | Scenario) -> Evaluation:
     return given if isinstance(given, Evaluation) else solve(given)
 
 
-def prepared(inputs: Inputs, like: Case | None = None) -> tuple[Case, Clock]:
+def prepared(
+    inputs: Inputs, like: Case | None = None, stop: Event | None = None
+) -> tuple[Case, Clock]:
     """The case, and the clock that has run since its tables were begun."""
-    clock = Clock(inputs.settings.time_limit)
+    clock = Clock(inputs.settings.time_limit, stop=stop or Event())
     try:
         return prepare(inputs, "solve", like, clock.check), clock
     except OutOfTime:

@@ -163,9 +163,9 @@ class Allowance:
     def violations(self, support_wins: bool = False) -> list[Violation]:
         """With `support_wins`, what a part's own floors demand passes its utilization floor."""
         ashore = self.depot.violations() if self.depot else []
-        return [*self._broken_requirements(), *self._broken_by_parts(support_wins), *ashore]
+        return [*self.broken_requirements(), *self._broken_by_parts(support_wins), *ashore]
 
-    def _broken_requirements(self) -> Iterator[Violation]:
+    def broken_requirements(self) -> Iterator[Violation]:
         for requirement in self.fleet.requirements:
             figure, limit = LIMITS[requirement.setting], requirement.value
             if (value := self.reached(requirement)) is None:

@@ -1,5 +1,6 @@
 """The state of a solve: the best plan, the best bound, and the time that is left."""
 
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,8 +19,12 @@ class OutOfTime(Exception):
 class Clock:
     seconds: float = np.inf
     began: float = field(default_factory=time.perf_counter)
-    interrupted: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)  # shared with its shares
     parent: "Clock | None" = None
+
+    @property
+    def interrupted(self) -> bool:
+        return self.stop.is_set()
 
     @property
     def elapsed(self) -> float:
@@ -31,12 +36,10 @@ class Clock:
 
     def share(self, part: float, most: float = np.inf) -> "Clock":
         """A clock for that part of the time that is left, up to `most` seconds."""
-        return Clock(min(self.left * part, most), parent=self)
+        return Clock(min(self.left * part, most), stop=self.stop, parent=self)
 
     def interrupt(self) -> None:
-        self.interrupted = True
-        if self.parent:
-            self.parent.interrupt()
+        self.stop.set()
 
     def check(self) -> None:
         if self.interrupted:

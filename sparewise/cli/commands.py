@@ -1,6 +1,8 @@
 """The commands. The heavy libraries load only when one runs."""
 
 import re
+from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -85,6 +87,43 @@ def evaluate(
 ) -> None:
     """Give the figures of an allowance that you already have."""
     _run(lambda scenario, _: sw.evaluate(scenario, stock), source, flags, out, as_json, stock)
+
+
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml 2-1001")
+@with_settings
+def explain(
+    source: Input,
+    part: Annotated[str, typer.Argument(metavar="PART", help="Its number or its name.")],
+    ship: Annotated[str | None, typer.Option(metavar="NAME", help="In a fleet, its ship.")] = None,
+    stock: Annotated[str | None, _STOCK] = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Say why a part has its quantity, and what one fewer or one more would do."""
+
+    def job(scenario: "sw.Scenario", _: Any) -> Any:
+        return sw.explain(scenario, part, ship=ship, stock=stock)
+
+    _run(job, source, flags, None, as_json, stock)
+
+
+@app.command(cls=ByTopic, epilog="frigate/scenario.toml --stock current --out changes.xlsx")
+@with_settings
+def compare(
+    source: Input,
+    stock: Annotated[list[str] | None, _STOCK] = None,
+    out: Out = None,
+    as_json: Json = False,
+    **flags: Any,
+) -> None:
+    """Set the best plan beside other allowances: what to buy, and what could be landed."""
+
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        others = {name: sw.evaluate(scenario, name) for name in stock or ()}
+        best = "best plan" if "plan" in others else "plan"
+        return sw.compare({best: sw.solve(scenario, progress=progress), **others})
+
+    _run(job, source, flags, out, as_json, *stock or ())
 
 
 @app.command(cls=ByTopic, epilog="frigate/scenario.toml --out tables.csv")
@@ -206,6 +245,33 @@ def fit(
         fits = sw.fit(source, distribution, sheet=sheet, encoding=encoding, decimal=decimal)
         terminal.say_how_read(fits.attrs["reading"])
         terminal.deliver(fits, out, as_json)
+
+
+@app.command("app", cls=ByTopic, epilog="parts.xlsx")
+def page(
+    source: Annotated[
+        Path | None,
+        typer.Argument(metavar="[INPUT]", help="A scenario or parts table to start from."),
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any that is free.")] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the address.")
+    ] = False,
+) -> None:
+    """Open sparewise as a page in your browser. It is served to this computer alone."""
+    from sparewise.cli.terminal import statuses
+
+    with statuses():
+        if find_spec("nicegui") is None:
+            raise sw.InputError(
+                'The page needs the extra sparewise[app]. In a clone, say: pip install ".[app]"'
+            )
+        if source is not None and not source.exists():
+            raise sw.InputError(f"{source} does not exist.")
+        from sparewise.app.serving import serve
+
+        with suppress(KeyboardInterrupt):
+            serve(source and source.absolute(), port, browser=not no_browser)
 
 
 @app.command(cls=ByTopic, epilog="frigate")

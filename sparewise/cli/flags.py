@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from sparewise.settings.schema import TABLES, by_topic, described
+from sparewise.settings.schema import LISTS, TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
-_REPEATED = (*TABLES, "ignore", "movements", "essential", "not_parts", "keep_rows")
+_REPEATED = (*TABLES, *LISTS)
 
 
 def flag(name: str) -> Any:

@@ -86,13 +86,13 @@ def run(
     flags: dict[str, Any],
     out: Sequence[Path] | None,
     as_json: bool,
-    stock: str | None = None,
+    *stocks: str | None,
 ) -> None:
     with statuses(as_json):
-        settings, inputs = settings_from(flags), [source, *map(Path, filter(None, [stock]))]
+        settings, inputs = settings_from(flags), [source, *map(Path, filter(None, stocks))]
         check(out, inputs)
         # A header such as Qty is not in doubt once it is named as the allowance.
-        if stock and not headers.recognise(stock):
+        for stock in (stock for stock in stocks if stock and not headers.recognise(stock)):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         scenario = sw.load(source, **settings)
         check(out, scenario.files)

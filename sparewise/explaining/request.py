@@ -55,6 +55,8 @@ def _of(level: Requirements) -> Iterator[str]:
     for kind, table in (("groups", level.groups), ("classes", level.criticality)):
         if floors := [f"{number(floor)} for {name}" for name, floor in table.items()]:
             yield f"support of {kind} at least {listed(floors, len(floors), 5, ' / ')}"
+    if fixed := [f"{part} at {quantity:,}" for part, quantity in level.fixed.items()]:
+        yield f"fixed: {listed(fixed, len(fixed), 5, ' / ')}"
     if level.essential:
         yield f"essential: {' / '.join(level.essential)}"
     if level.redundancy:

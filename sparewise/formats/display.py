@@ -40,6 +40,27 @@ def number(value: Any) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.5g}"
 
 
+def money(value: float | None, currency: str = "") -> str:
+    """To the cent while that matters. A sign stands before the number, and a code after it."""
+    if value is None or pd.isna(value):
+        return "-"
+    size = abs(value)
+    figure = f"{size:,.0f}" if size >= 1000 or float(size).is_integer() else f"{size:,.2f}"
+    if 0 < size < 0.01:
+        figure = f"{size:.2g}"
+    sign = "-" if value < 0 else ""
+    return f"{sign}{figure} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{figure}"
+
+
+def chance(share: float) -> str:
+    """In per cent, and never rounded to never or always."""
+    rest = min(share, 1 - share)
+    if 0 < rest < 1e-5:
+        return "under 0.001%" if share < 0.5 else "over 99.999%"
+    digits = 1 if rest == 0 or rest >= 0.01 else 2 if rest >= 0.001 else 3
+    return f"{100 * share:.{digits}f}".rstrip("0").rstrip(".") + "%"
+
+
 def percent(share: float | None) -> str:
     return "-" if share is None or pd.isna(share) else f"{share:.1%}"
 

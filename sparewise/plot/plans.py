@@ -8,14 +8,13 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sparewise.evaluating import by_quantity
 from sparewise.explaining import summary
+from sparewise.explaining.finding import find_part
 from sparewise.formats.display import number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
-from sparewise.settings import vocabulary
-from sparewise_model.errors import InputError
 
 _FLOORS = ("min_support", "groups", "criticality", "min_availability", "min_fill_rate")
 
@@ -31,15 +30,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
     else:
         case, allowance, quantity = prepare(inputs_of(source), "tabulate"), None, None
     fleet = case.fleet
-    aboard = np.array([ship in (None, each.name) for each in fleet.ships])[fleet.ship_of]
-    found = np.flatnonzero((fleet.parts.label == str(part)) & aboard)
-    if len(found) != 1:
-        hint = (
-            " Name the ship too."
-            if len(found)
-            else vocabulary.nearest(str(part), fleet.parts.label[:5000])
-        )
-        raise InputError(f"{len(found) or 'No'} parts are called {part!r}.{hint}")
+    found = np.array([find_part(case, part, ship)])
     table = by_quantity(case, found)
     allowed = table["quantity"][table["allowed"]]
     carried = None if quantity is None else quantity[found[0]]

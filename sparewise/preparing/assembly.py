@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from sparewise.formats.wording import Minor, listed, ranked
 from sparewise.preparing.classes import Classes, classify, unprotected
@@ -118,6 +119,7 @@ def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
         min_support=np.nan_to_num(parts.min_support, nan=ship.min_part_support or 0),
         min_utilization=np.nan_to_num(parts.min_utilization, nan=ship.min_part_utilization or 0),
     )
+    parts = _with_fixed(parts, ship.fixed)
     members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
     groups = {name: np.unique(each) for name, each in members if len(each)}
     withdrawals = [
@@ -141,6 +143,25 @@ def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
         redundancy,
         classes,
         present,
+    )
+
+
+def _with_fixed(parts: Parts, fixed: Mapping[str, int]) -> Parts:
+    """A fixed quantity takes the place of the part's own floors and bounds."""
+    if not fixed:
+        return parts
+    quantity = pd.Series(parts.label, dtype=object).map(dict(fixed)).to_numpy(dtype=float)
+    own = np.isnan(quantity)
+    return replace(
+        parts,
+        **{
+            name: np.where(own, getattr(parts, name), 0)
+            for name in ("min_support", "min_utilization")
+        },
+        **{
+            name: np.where(own, getattr(parts, name), quantity)
+            for name in ("min_quantity", "max_quantity")
+        },
     )
 
 

@@ -3,12 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sparewise.preparing import review
+from sparewise.reading.currency import currency
 from sparewise.reading.parts_list import PartsList, read_parts
 from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
@@ -31,6 +33,16 @@ class Inputs:
         each = ([parts.how_read, *parts.records.how_read] for parts in self.distinct_lists)
         return [line for lines in each for line in lines]
 
+    @cached_property
+    def currency(self) -> str:
+        """The setting, or else the one that the tables show; "" if there is none."""
+        if self.settings.currency is not None:
+            return self.settings.currency
+        shown = {currency(p.table, p.findings.headers.get("cost")) for p in self.distinct_lists} - {
+            ""
+        }
+        return shown.pop() if len(shown) == 1 else ""
+
     def replaced(self, changes: Mapping[str, Any]) -> "Inputs":
         """A table is read again only if it is named again, or is to be read in another way."""
         settings = validated({**self.settings.given(), **changes})
@@ -42,7 +54,16 @@ class Inputs:
 def read_inputs(
     settings: Settings, files: tuple[Path, ...] = (), old: Inputs | None = None
 ) -> Inputs:
-    """Raises InputError if no job could use them. Tables that `old` has are taken from it."""
+    """Raises InputError if no job could use them."""
+    inputs = read_unchecked(settings, files, old)
+    review.check(settings, inputs.ships, inputs.lists)
+    return inputs
+
+
+def read_unchecked(
+    settings: Settings, files: tuple[Path, ...] = (), old: Inputs | None = None
+) -> Inputs:
+    """Tables that `old` has are taken from it."""
     ships = settings.each_ship()
     known = {} if old is None else dict(zip(map(_key, old.ships), old.lists, strict=True))
     for ship in ships:
@@ -53,7 +74,6 @@ def read_inputs(
         if _key(ship) not in known:
             known[_key(ship)] = read_parts(ship.parts, ship)
     lists = [known[_key(ship)] for ship in ships]
-    review.check(settings, ships, lists)
     sources = (getattr(ship, name) for ship in ships for name in SOURCES)
     paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
     return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])))

@@ -100,6 +100,17 @@ def review(
 ) -> list[ShipReview]:
     """Raises InputError unless the job can go on."""
     reviews = [ShipReview(settings, *pair, job) for pair in zip(ships, lists, strict=True)]
+    refusals = about_the_settings(settings, reviews, job)
+    skip = settings.on_bad_row == "skip"
+    refusals += [r.refusal(skip) for r in reviews if r.problems and not (skip and r.can_skip)]
+    if refusals:
+        warnings = (f"Warning: {w}" for w in ranked(w for each in reviews for w in each.warnings))
+        raise InputError("\n".join(dict.fromkeys([*refusals, *warnings])))
+    return reviews
+
+
+def about_the_settings(settings: Settings, reviews: Sequence[ShipReview], job: Job) -> list[str]:
+    ships, lists = [each.ship for each in reviews], [each.source for each in reviews]
     refusals = list(sense.refusals(settings, ships, lists))
     if sum(each.demand for each in reviews) > MOST_TOTAL_DEMAND:
         refusals.append(
@@ -107,12 +118,7 @@ def review(
         )
     if job == "solve" and (lack := sense.nothing_to_push_against(settings, ships, lists)):
         refusals.append(f"{settings.objective} needs something to push against: {lack}.")
-    skip = settings.on_bad_row == "skip"
-    refusals += [r.refusal(skip) for r in reviews if r.problems and not (skip and r.can_skip)]
-    if refusals:
-        warnings = (f"Warning: {w}" for w in ranked(w for each in reviews for w in each.warnings))
-        raise InputError("\n".join(dict.fromkeys([*refusals, *warnings])))
-    return reviews
+    return refusals
 
 
 def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]) -> None:

@@ -24,6 +24,32 @@ def refusals(
     if paced and not any(each.records.stories for each in paced):
         yield "usage_factor is set, and no demand rests on usage. Remove it, or give usage."
     yield from _strangers(settings, lists)
+    yield from _unfixable(settings, ships, lists)
+
+
+def _unfixable(
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
+) -> Iterator[str]:
+    unknown = set(settings.fixed)
+    for ship, parts in zip(ships, (each.parts for each in lists), strict=True):
+        whose = f" on {ship.name}" if ship.name else ""
+        place = {label: at for at, label in enumerate(parts.label)} if ship.fixed else {}
+        unknown -= place.keys()
+        for label, quantity in ship.fixed.items():
+            if (at := place.get(label)) is None:
+                if label not in settings.fixed:
+                    yield f"fixed: there is no part {label!r}{whose}."
+            elif quantity < parts.on_hand[at]:
+                yield (
+                    f"fixed: {label}{whose} has {parts.on_hand[at]:,} aboard, and they stay, so it"
+                    f" cannot be fixed at {quantity:,}. To land some, lower its on_hand."
+                )
+            elif (quantity - parts.on_hand[at]) % parts.pack[at]:
+                yield (
+                    f"fixed: {label}{whose} is bought in packs of {parts.pack[at]:,}, and"
+                    f" {parts.on_hand[at]:,} are aboard, which cannot make {quantity:,}."
+                )
+    yield from (f"fixed: there is no part {label!r}." for label in sorted(unknown))
 
 
 def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[str]:

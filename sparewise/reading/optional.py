@@ -55,7 +55,8 @@ class Optionals:
         """One line for them all."""
         uses = (f"{self.table.headers[at]!r} with {how}" for at, how in self.unasked.items())
         if self.unasked:
-            findings.warn(f"not used, since no setting asks. Use {'; '.join(uses)}.", minor=True)
+            titles = " and ".join(repr(self.table.headers[at]) for at in self.unasked)
+            findings.warn(f"{titles} did not change the plan. Use {'; '.join(uses)}.", minor=True)
 
     def offer(self, places: Sequence[int], findings: Findings, use: str) -> None:
         """One line, about headers that a setting would put to use."""

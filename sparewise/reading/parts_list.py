@@ -46,6 +46,7 @@ class PartsList:
     stock: Ints  # by row
     names: Texts | None  # by row
     groups: Mapping[str, Ints]  # each group's rows
+    read: Mapping[str, Sequence[Header]]  # the headers that hold each column
     passed: Sequence[str]  # the headers that were passed over
     absent: Collection[str]  # the measures that have neither a column nor a default
     unitless: Sequence[str]  # the life columns for which hours were assumed
@@ -117,6 +118,7 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
         stock=stock,
         names=columns.words.get("name"),
         groups=_groups(columns, defaults),
+        read=read,
         passed=[table.headers[place] for place in passed],
         absent=[name for name in MEASURES if name not in found and name not in defaults],
         unitless=[name for name in unitless if name in LIFE_COLUMNS],

@@ -34,6 +34,7 @@ class Keywords(TypedDict, total=False):
     min_part_support: Number
     min_part_utilization: Number
     groups: Mapping[str, Number] | None
+    fixed: Mapping[Any, int] | None
     on_conflict: str | None
 
     sheet: str | int | None
@@ -77,6 +78,7 @@ class Keywords(TypedDict, total=False):
     gap: Number
     time_limit: Number
     solver: str | None
+    currency: str | None
     factors: Mapping[str, Number] | None
     ships: Sequence[Mapping[str, Any]] | None
 

@@ -52,9 +52,11 @@ TABLES = (
     "groups",
     "criticality",
     "depot",
+    "fixed",
     "factors",
     "usage_columns",
 )
+LISTS = ("ignore", "movements", "essential", "not_parts", "keep_rows")  # a flag adds one entry
 SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
 LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
 
@@ -216,6 +218,9 @@ class Requirements(Records):
     groups: dict[str, Support] = _about(
         LIMITS, "Floor on a group's support, as propulsion=0.98.", {}
     )
+    fixed: dict[Text, Annotated[int, Field(ge=0, le=10**9)]] = _about(
+        LIMITS, "Carry just so many of a part, whatever its own floors say, as P-101=3.", {}
+    )
     usage_factor: Positive = _about(
         RECORDS, "The mission's pace over that of usage: 0.25 if it is of four such ships.", 1.0
     )
@@ -305,6 +310,9 @@ class Settings(Requirements):
     time_limit: Positive = _about(SOLVING, "In seconds.", 300.0)
     solver: Annotated[Literal["tuned", "textbook", "enumeration"], WORD] = _about(
         SOLVING, "tuned, textbook or enumeration.", "tuned"
+    )
+    currency: Annotated[str, Field(max_length=12)] | None = _about(
+        OTHER, "Labels money, as € or USD. Default: what the table shows."
     )
     factors: dict[str, Positive] = _about(OTHER, "Multiply a column, as life=0.8 or cost=1.1.", {})
     ships: tuple[ShipSettings, ...] = _about(

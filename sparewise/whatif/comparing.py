@@ -1,23 +1,30 @@
 """Plans side by side, and the spares most worth adding to one."""
 
 import heapq
+import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluation
-from sparewise.explaining import frames, summary
+from sparewise.explaining import changes, frames, summary
 from sparewise.explaining.assessment import Assessment
-from sparewise.formats.display import Section, Summarised, Summary
-from sparewise.results import Evaluation, assessment_of
+from sparewise.formats.display import Section, Summarised, Summary, money
+from sparewise.formats.plain import records
+from sparewise.formats.wording import counted, ranked
+from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
 from sparewise_model.errors import InputError
 from sparewise_model.measures import COLUMN, OBJECTIVES
 from sparewise_model.ranges import equal_share, round_up
+
+_RULE = "item by item"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,13 +35,69 @@ class Comparison(Summarised):
     parts: pd.DataFrame
     plans: dict[str, Evaluation]
 
+    @property
+    def _first(self) -> Evaluation:
+        return next(iter(self.plans.values()))
+
+    @property
+    def scenario(self) -> Scenario:
+        """That of the first plan."""
+        return self._first.scenario
+
+    @property
+    def warnings(self) -> list[str]:
+        return ranked(warning for plan in self.plans.values() for warning in plan.warnings)
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        """To go `from` each other allowance to the first: what to `buy`, and what to `land`.
+
+        Once the purchases are aboard, all that is offered can be landed together, and every floor
+        still holds. Nothing is offered if the first allowance itself breaks a limit.
+        """
+        first = assessment_of(self._first)
+        kept, each = changes.worth_keeping(first), []
+        for name, other in list(self.plans.items())[1:]:
+            if name != _RULE:
+                with suppress(InputError):  # its list has parts that the first has not
+                    present = assessment_of(evaluation(first.case, other)).allowance
+                    each.append(changes.between(present, first, kept).assign(**{"from": name}))
+        empty = changes.between(first.allowance, first, kept)[:0].assign(**{"from": ""})
+        lines = pd.concat(each or [empty], ignore_index=True)
+        lines.insert(0, "from", lines.pop("from"))
+        if first.violations:
+            lines = lines.assign(land=0, land_value=0.0)[lines["buy"] > 0]
+        return lines
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        tables = {"totals": self.totals.reset_index(), "changes": self.changes, "parts": self.parts}
+        return {name: records(table) for name, table in tables.items()} | {
+            "warnings": self.warnings
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As .csv (the changes), .json, .xlsx or .html."""
+        save_result(self, path, self.scenario.files)
+
     def _summary(self) -> Summary:
-        totals = self.totals.dropna(axis=1, how="all").reset_index()
-        line = (
+        first, currency = assessment_of(self._first), self.scenario.currency or ""
+        lines = [summary.verdict(first)]
+        sections = [Section.of(self.totals.dropna(axis=1, how="all").reset_index())]
+        for name, some in self.changes.groupby("from", sort=False):
+            buy, land = (
+                f"{counted(int(some[units].sum()), 'spare')} ({money(some[value].sum(), currency)})"
+                for units, value in (("buy", "buy_cost"), ("land", "land_value"))
+            )
+            lines.append(f"From {name}: buy {buy}. Once they are aboard, {land} can be landed.")
+        if len(self.changes):
+            sections.append(Section.of(self.changes.drop(columns=["buy_cost", "land_value"]), 10))
+        else:
+            sections.append(Section.of(self.parts, 10))
+        lines.append(
             f"Parts that differ: {len(self.parts):,}, with the largest differences in cost first."
         )
-        sections = [Section.of(totals), Section.of(self.parts, 10)]
-        return Summary("Comparison", [line], sections)
+        return Summary("Comparison", lines, sections, self.warnings)
 
 
 def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> Comparison:
@@ -64,7 +127,7 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
         )
     rule = equal_share(case.fleet, case.tables, frames.support_floors(case, first.allowance))
     by_rule = case.allowance(round_up(case.fleet.parts, rule))
-    results.setdefault("item by item", Evaluation(Assessment(case, by_rule)))
+    results.setdefault(_RULE, Evaluation(Assessment(case, by_rule)))
 
     inner = {name: assessment_of(result) for name, result in results.items()}
     totals = pd.DataFrame([vars(r.allowance.total) for r in inner.values()], dtype=float)

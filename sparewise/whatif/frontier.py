@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from numbers import Integral
+from threading import Event
 from typing import Unpack
 
 import numpy as np
@@ -38,6 +39,7 @@ def frontier(
     *,
     lift_space: bool = False,
     progress: Callable[[str], None] | None = None,
+    stop: Event | None = None,
     **settings: Unpack[Changes],
 ) -> pd.DataFrame:
     """A row for each level of `min_support` (in a fleet, each ship's), with its whole `plan`.
@@ -47,13 +49,13 @@ def frontier(
     `points` is a number of levels, or the levels themselves. Budgets are lifted, and with
     `lift_space` the caps on volume and weight too. An objective of support or shortage becomes
     min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end the curve (or None),
-    and `warnings`. Ctrl-C keeps the points that are finished.
+    and `warnings`. Ctrl-C, or setting `stop`, keeps the points that are finished.
     """
     inputs = inputs_of(scenario, settings)
     floor = _floor_of(inputs)
     word = _WORDS[floor]
     base = _unbounded(inputs, lift_space)
-    case, clock = prepared(base)
+    case, clock = prepared(base, stop=stop)
     if conflicts := causes.part_conflicts(case):
         raise InfeasibleError(conflicts)
     ceiling, ending = _ceiling(case, clock)
@@ -74,7 +76,7 @@ def frontier(
             if progress:
                 progress(f"Point {at + 1} of {len(levels)}")
             rows[at], plans[at], _ = attempt(
-                base.replaced({floor: level}), case, _guess(plans[:at])
+                base.replaced({floor: level}), case, _guess(plans[:at]), stop
             )
             if (plan := plans[at]) and plan.stopped == "interrupted":
                 raise KeyboardInterrupt

@@ -1,6 +1,7 @@
 """One solve of many, as a row in which having no plan is a status and not an error."""
 
 from collections.abc import Iterable, Mapping
+from threading import Event
 from typing import Any
 
 import pandas as pd
@@ -20,11 +21,11 @@ Row = dict[str, Any]
 
 
 def attempt(
-    inputs: Inputs, like: Case | None, guess: Guess | None = None
+    inputs: Inputs, like: Case | None, guess: Guess | None = None, stop: Event | None = None
 ) -> tuple[Row, Plan | None, Case | None]:
     """The row, the plan if there is one, and a case whose tables the next solve may use."""
     try:
-        like, clock = prepared(inputs, like)
+        like, clock = prepared(inputs, like, stop)
         plan = best_plan(like, clock, explain=False, guess=guess)
     except InfeasibleError as error:
         message = error.causes[0].message if error.causes else "No plan meets every requirement."

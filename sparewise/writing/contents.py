@@ -12,6 +12,7 @@ from sparewise.explaining.summary import setting_lines
 from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario, inputs_of
+from sparewise.whatif.comparing import Comparison
 
 # The decimals shown of our own figures.
 DECIMALS = {
@@ -26,6 +27,8 @@ _ALWAYS = ("objective", "method", "gap", "time_limit")
 def main_table(result: Any) -> pd.DataFrame:
     if isinstance(result, pd.DataFrame):
         return printed(result)
+    if isinstance(result, Comparison):
+        return result.changes
     return result.table if isinstance(result, Backtest) else result.parts
 
 
@@ -33,6 +36,8 @@ def tables(result: Any) -> dict[str, pd.DataFrame]:
     """By title, the main one first."""
     if isinstance(result, pd.DataFrame):
         return {"Results": main_table(result)}
+    if isinstance(result, Comparison):
+        return {"Changes": result.changes, "Totals": result.totals.reset_index()}
     if isinstance(result, Backtest):
         return {"Back-test": main_table(result), "By window": result.by_window}
     ships = {"Ships": result.ships} if result.scenario.ships else {}

@@ -9,14 +9,22 @@ import pandas as pd
 
 from sparewise.formats import plain
 from sparewise.formats.destinations import check, replacing
-from sparewise.writing import contents
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.writing import contents, scenario_file
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".csv", ".json", ".xlsx", ".html")  # from the quickest to write
 
 
 def save(result: Any, destination: str | os.PathLike[str], inputs: Collection[Path] = ()) -> None:
-    """Write a plan, an evaluation, a simulation or a DataFrame as .csv, .xlsx, .json or .html."""
+    """Write a result or a DataFrame as .csv, .xlsx, .json or .html.
+
+    A scenario is written as .toml, or as a .zip that has its tables too.
+    """
+    if isinstance(result, Scenario):
+        with replacing(check(destination, scenario_file.SUFFIXES, result.files)) as temporary:
+            scenario_file.write(inputs_of(result), temporary)
+        return
     if not isinstance(result, pd.DataFrame) and not hasattr(result, "save"):
         raise InputError(
             f"A {type(result).__name__} cannot be saved whole. Save one of its tables."

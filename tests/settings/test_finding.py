@@ -13,7 +13,7 @@ from sparewise.settings.keywords import Changes
 from sparewise.settings.schema import TOPICS, Settings
 
 VERBS = [sw.solve, sw.evaluate, sw.tables, sw.simulate, sw.frontier]
-COMMANDS = [command.callback.__name__ for command in app.registered_commands]
+COMMANDS = [command.name or command.callback.__name__ for command in app.registered_commands]
 
 
 def test_help_describes_every_setting():

@@ -1,0 +1,137 @@
+"""How a list would be read, and what stands between it and a plan."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Unpack
+
+import pandas as pd
+
+from sparewise.explaining.doubts import Doubt, doubt
+from sparewise.formats.cells import text, texts
+from sparewise.formats.wording import ranked
+from sparewise.preparing.assembly import assemble
+from sparewise.preparing.inputs import Inputs, read_unchecked
+from sparewise.preparing.review import ShipReview, about_the_settings
+from sparewise.reading import headers
+from sparewise.reading.parts_list import PartsList
+from sparewise.scenario import Scenario, scenario_of, settings_of
+from sparewise.settings import vocabulary
+from sparewise.settings.keywords import Changes, with_keywords
+from sparewise.settings.schema import SOURCES, Settings
+from sparewise_model.errors import InputError
+
+_COLUMNS = ["file", "header", "read_as", "unit", "examples"]
+_MOST_CLASSES = 12  # a column with more values holds something else
+_EXAMPLES, _SEARCHED = 3, 200  # cells of a column, from that many rows
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """`scenario` is ready to solve, or None while one of the `doubts` is blocking.
+
+    `columns` has a line for each header: the column that it is `read_as` ("" if it is passed over),
+    its `unit` and some `examples`. `settings` are those stated, in the file or as keywords, and
+    `classes` those of a criticality column, whether or not it is used.
+    """
+
+    scenario: Scenario | None
+    doubts: list[Doubt]
+    columns: pd.DataFrame
+    reading: list[str]
+    settings: dict[str, Any]
+    classes: list[str] = field(default_factory=list)
+
+
+@with_keywords
+def check(
+    source: Any, *, within: str | os.PathLike[str] | None = None, **settings: Unpack[Changes]
+) -> Check:
+    """Read a scenario file, a parts table or a DataFrame, and list every doubt with its choices.
+
+    Bad input raises nothing: it is a blocking doubt. With `within`, no file outside that folder is
+    read, whatever the scenario names.
+    """
+    stated: dict[str, Any] = {}
+    try:
+        given, files = settings_of(source, settings)
+        if within is not None:
+            _keep_within(given, Path(os.path.abspath(within)))
+        stated = given.shown()
+        inputs = read_unchecked(given, files)
+    except InputError as error:
+        return Check(
+            None, [doubt(str(error), blocking=True)], pd.DataFrame(columns=_COLUMNS), [], stated
+        )
+    doubts = list(_doubts(inputs))
+    ready = all(each.weight != "blocking" for each in doubts)
+    lines = [line for parts in inputs.distinct_lists for line in _columns(parts)]
+    columns = pd.DataFrame(lines, columns=_COLUMNS)
+    return Check(
+        scenario_of(inputs) if ready else None,
+        doubts,
+        columns,
+        inputs.how_read,
+        stated,
+        _classes(inputs),
+    )
+
+
+def _keep_within(settings: Settings, folder: Path) -> None:
+    for ship in settings.each_ship():
+        for name in SOURCES:
+            path = getattr(ship, name)
+            if not isinstance(path, str | os.PathLike):
+                continue
+            # The name is judged first, since even to resolve a network path is to contact its host.
+            named = "\0" not in str(path) and Path(os.path.abspath(path)).is_relative_to(folder)
+            if not named or not Path(path).resolve().is_relative_to(folder.resolve()):
+                raise InputError(
+                    f"{name} names a file that is not among those given. Give it by its name alone."
+                )
+
+
+def _doubts(inputs: Inputs) -> Iterator[Doubt]:
+    settings, skip = inputs.settings, inputs.settings.on_bad_row == "skip"
+    reviews = [
+        ShipReview(settings, *pair, "solve")
+        for pair in zip(inputs.ships, inputs.lists, strict=True)
+    ]
+    blocking = dict.fromkeys(about_the_settings(settings, reviews, "solve"), "")
+    for each in (each for each in reviews if not (skip and each.can_skip)):
+        for problem in each.problems:
+            said = f"{each.source.table.source}: {each.source.findings.describe(problem)}"
+            skippable = problem.rows is not None and each.kept.any() and not skip
+            blocking[said] = "--on-bad-row skip" if skippable else ""
+    yield from (doubt(message, True, advice) for message, advice in blocking.items())
+    if blocking:
+        yield from map(doubt, ranked(warning for each in reviews for warning in each.warnings))
+    else:
+        yield from map(doubt, assemble(inputs, "solve").warnings)
+
+
+def _classes(inputs: Inputs) -> list[str]:
+    names: dict[str, str] = {}
+    for parts in inputs.distinct_lists:
+        found, _ = headers.match(
+            parts.table.headers, inputs.ships[0], parts.findings.aside(), ["criticality"]
+        )
+        for header in found.get("criticality", ()):
+            names |= {
+                vocabulary.loosely(name): name
+                for name in pd.unique(texts(parts.table.columns[header.place]))
+            }
+    known = sorted(name for key, name in names.items() if key and key not in vocabulary.UNKNOWN)
+    return known if len(known) <= _MOST_CLASSES else []
+
+
+def _columns(parts: PartsList) -> Iterator[tuple[str, ...]]:
+    read = {header.place: header for headers in parts.read.values() for header in headers}
+    for place, title in enumerate(parts.table.headers):
+        column, unit = "usage" if place in parts.periods else "", ""
+        if header := read.get(place):
+            dimension = vocabulary.DIMENSION.get(column := header.column)
+            unit = (header.unit or vocabulary.plain_unit(dimension)).name
+        cells = dict.fromkeys(filter(None, map(text, parts.table.columns[place][:_SEARCHED])))
+        yield parts.table.source, title, column, unit, ", ".join(list(cells)[:_EXAMPLES])

@@ -1,0 +1,36 @@
+"""Finds the part that a user names."""
+
+import numpy as np
+
+from sparewise.explaining.frames import descriptions
+from sparewise.formats.wording import listed
+from sparewise.preparing.case import Case
+from sparewise.settings import vocabulary
+from sparewise_model.errors import InputError
+
+_SEARCHED = 5000  # parts, for one to suggest
+
+
+def find_part(case: Case, part: object, ship: str | None) -> int:
+    """By its number, or else by its name."""
+    fleet, wanted = case.fleet, str(part).strip()
+    ships = [each.name for each in fleet.ships]
+    if ship is not None and ship not in ships:
+        there = f" There are {listed(ships, len(ships))}." if ships[0] else ""
+        raise InputError(f"No ship is called {ship!r}.{there}")
+    aboard = np.array([ship in (None, name) for name in ships])[fleet.ship_of]
+    found = np.flatnonzero((fleet.parts.label == wanted) & aboard)
+    for texts in (fleet.parts.label, descriptions(case)):
+        if not len(found) and wanted:
+            alike = [text.casefold() == wanted.casefold() for text in texts]
+            found = np.flatnonzero(alike & aboard)
+    if len(found) == 1:
+        return int(found[0])
+    if len(found):
+        names = listed(map(fleet.describe_part, found), len(found))
+        hint = " Name the ship too." if len(set(fleet.ship_of[found])) > 1 else ""
+        raise InputError(f"{len(found)} parts are called {part!r}: {names}.{hint}")
+    if any(row["part"] == wanted for row in case.assembly.skipped):
+        raise InputError(f"The plan does not cover {part!r}: its row was skipped.")
+    hint = vocabulary.nearest(wanted, fleet.parts.label[:_SEARCHED])
+    raise InputError(f"No parts are called {part!r}.{hint}")

@@ -1,0 +1,165 @@
+"""Why a part has its quantity, in a planner's words."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from sparewise.evaluating import evaluate, evaluation
+from sparewise.explaining import frames, summary
+from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.finding import find_part
+from sparewise.explaining.reasons import Reasons
+from sparewise.formats.display import Section, Summarised, Summary, chance, money
+from sparewise.formats.plain import records
+from sparewise.preparing.case import prepare
+from sparewise.results import Evaluation, assessment_of
+from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.keywords import Changes, with_keywords
+from sparewise.solving import solve
+from sparewise_model.evaluation import Allowance
+
+_YEAR = 8760.0
+_BASES = {
+    "stated": "its stated life",
+    "usage": "what was drawn from the store",
+    "failures": "its failures in running hours",
+    "lives": "the recorded lives of single units",
+}
+
+
+@with_keywords
+def explain(
+    plan: Evaluation | Scenario,
+    part: object,
+    *,
+    ship: str | None = None,
+    stock: Any = None,
+    **settings: Unpack[Changes],
+) -> "Explanation":
+    """Why a part has its quantity, and what one fewer or one more would do.
+
+    `part` is its number or its name; in a fleet, name the `ship` too. A scenario is solved first,
+    unless `stock` gives an allowance as for `evaluate`.
+    """
+    if not isinstance(plan, Evaluation):
+        plan = solve(plan, **settings) if stock is None else evaluate(plan, stock, **settings)
+    elif settings or stock is not None:
+        case = assessment_of(plan).case
+        case = prepare(inputs_of(plan.scenario, settings), case.assembly.job, case)
+        plan = evaluation(case, plan if stock is None else stock)
+    result = assessment_of(plan)
+    return Explanation(result, find_part(result.case, part, ship))
+
+
+class Explanation(Summarised):
+    """`demand` is what is expected in the mission, or under continuous supply in a resupply time.
+
+    `alternatives` has the quantities around the one carried, with all else as it is: the part's
+    chance to `run_out`, the `extra_cost`, and the whole kit's `support`.
+    """
+
+    def __init__(self, result: Assessment, at: int) -> None:
+        self._result, self._at = result, at
+        fleet, bases = result.case.fleet, frames.bases(result.case)
+        self.part: str = fleet.parts.label[at]
+        self.ship: str | None = fleet.ships[fleet.ship_of[at]].name
+        self.quantity = int(result.allowance.quantity[at])
+        self.demand = float(result.allowance.tables.mean[at])
+        self.basis: str = "stated" if bases is None else bases[at]
+        self.warnings: list[str] = result.warnings
+        pack = int(fleet.parts.pack[at])
+        steps = {-2 * pack, -pack, -1, 0, 1, pack, 2 * pack}
+        near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
+        self.alternatives = pd.DataFrame(map(self._alternative, near)).astype({"extra_cost": float})
+        rule = Reasons(result, np.array([at])).words()[0]
+        self._sentences = [self._need(), rule, *filter(None, map(self._step, (-pack, pack)))]
+        self.reason: str = " ".join(self._sentences)
+
+    def _with(self, quantity: int) -> Allowance:
+        quantities = self._result.allowance.quantity.copy()
+        quantities[self._at] = quantity
+        return replace(self._result.allowance, quantity=quantities)
+
+    def _alternative(self, quantity: int) -> dict[str, Any]:
+        changed, fleet, at = self._with(quantity), self._result.case.fleet, self._at
+        tail = changed.tables.tail[changed.tables.entry(changed.quantity)[at]]
+        extra = (quantity - self.quantity) * fleet.parts.cost[at] * fleet.sisters[at]
+        names = (
+            ("support",)
+            if fleet.supply is None
+            else ("support", "availability", "fill_rate", "delay")
+        )
+        totals = {name: getattr(changed.total, name) for name in names}
+        return {"quantity": quantity, "run_out": tail, "extra_cost": extra, **totals}
+
+    def _need(self) -> str:
+        allowance, fleet, at = self._result.allowance, self._result.case.fleet, self._at
+        basis = " and ".join(_BASES[word] for word in self.basis.split("+"))
+        aboard = f", of which {fleet.parts.on_hand[at]:,} aboard" if fleet.parts.on_hand[at] else ""
+        carry = f"Carry {self.quantity:,}{aboard}."
+        if fleet.supply is None:
+            return f"{carry} On average the mission needs {self.demand:,.3g}, going by {basis}."
+        ashore = ""
+        if allowance.depot and fleet.depot:
+            ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
+        return (
+            f"{carry}{ashore} It is needed {allowance.tables.rate[at] * _YEAR:,.3g} times a year,"
+            f" going by {basis}, and on average {self.demand:,.3g} are on order or in repair."
+        )
+
+    def _step(self, step: int) -> str:
+        lines, fleet = self.alternatives.set_index("quantity"), self._result.case.fleet
+        if self.quantity + step not in lines.index:
+            return ""
+        now, then = lines.loc[self.quantity], lines.loc[self.quantity + step]
+        units = "One" if abs(step) == 1 else f"A pack of {abs(step):,}"
+        price = money(abs(then["extra_cost"]), self._result.case.inputs.currency)
+        costs = (
+            ""
+            if np.isnan(then["extra_cost"])
+            else f"{'cost' if step > 0 else 'save'} {price}, and "
+        )
+        name, whole = (
+            ("support", "the whole kit's chance of lasting")
+            if fleet.supply is None
+            else ("availability", "availability")
+        )
+        if chance(then[name]) == chance(now[name]):
+            effect = f"leave {whole} at about {chance(now[name])}"
+        else:
+            effect = f"take {whole} from {chance(now[name])} to {chance(then[name])}"
+        return f"{units} {'more' if step > 0 else 'fewer'} would {costs}{effect}."
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        names = ("part", "ship", "quantity", "demand", "basis", "reason", "warnings")
+        return {name: getattr(self, name) for name in names} | {
+            "alternatives": records(self.alternatives)
+        }
+
+    def _summary(self) -> Summary:
+        case, voyage = self._result.case, self._result.case.fleet.supply is None
+        whole = ["support"] if voyage else ["availability", "fill_rate"]
+        headers = (
+            ("Runs out", "Extra cost", "Whole kit lasts")
+            if voyage
+            else ("Time waiting", "Extra cost", "Availability", "Fill rate")
+        )
+        rows = [
+            (
+                f"{line['quantity']:,}{' (this)' if line['quantity'] == self.quantity else ''}",
+                chance(line["run_out"]),
+                money(line["extra_cost"], case.inputs.currency),
+                *(f"{line[name]:.3%}" for name in whole),
+            )
+            for line in records(self.alternatives)
+        ]
+        (title,) = summary.part_labels(case, np.array([self._at]))
+        return Summary(
+            title,
+            [" ".join(self._sentences[:2]), *self._sentences[2:]],
+            [Section(("Carry", *headers), rows)],
+            self.warnings,
+        )

@@ -1,0 +1,62 @@
+"""A scenario as a file that gives the same plan: alone, or in a zip with its tables."""
+
+import os
+import zipfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from sparewise.preparing.inputs import Inputs
+from sparewise.settings.schema import SOURCES
+from sparewise_model.errors import InputError
+
+SUFFIXES = (".toml", ".zip")
+
+
+def write(inputs: Inputs, path: Path) -> None:
+    if path.suffix == ".toml":
+        path.write_text(
+            _text(inputs, lambda source, name: _near(source, name, path)), encoding="utf-8"
+        )
+        return
+    names: dict[object, str] = {}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+
+        def packed(source: Any, setting: str) -> str:
+            is_file = isinstance(source, str | os.PathLike)
+            if (key := os.path.abspath(source) if is_file else id(source)) not in names:
+                name = Path(source).name if is_file else f"{setting}.csv"
+                while name.casefold() in ("scenario.toml", *map(str.casefold, names.values())):
+                    name = f"{len(names) + 1}-{name}"
+                names[key] = name
+                if is_file:
+                    archive.writestr(name, Path(source).read_bytes())
+                else:
+                    archive.writestr(name, source.to_csv(index=any(source.index.names)))
+            return names[key]
+
+        archive.writestr("scenario.toml", _text(inputs, packed))
+
+
+def _near(source: Any, setting: str, path: Path) -> str:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{setting} is a DataFrame, which a .toml file cannot name. Save a .zip.")
+    try:
+        return Path(os.path.relpath(source, path.parent)).as_posix()
+    except ValueError:  # on another drive
+        return Path(source).absolute().as_posix()
+
+
+def _text(inputs: Inputs, named: Callable[[Any, str], str]) -> str:
+    def plain(settings: Mapping[str, Any]) -> dict[str, Any]:
+        stated = {name: value for name, value in settings.items() if value is not None}
+        stated |= {name: named(stated[name], name) for name in SOURCES if name in stated}
+        if stated.get("ships"):
+            stated["ships"] = [plain(ship) for ship in stated["ships"]]
+        return stated
+
+    return "# Times are in hours, volumes in m³ and weights in kg.\n" + tomli_w.dumps(
+        plain(inputs.settings.given())
+    )
