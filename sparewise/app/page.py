@@ -1,0 +1,136 @@
+"""The page: five steps, one under the other, and the work that runs between them."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from nicegui import run, ui
+
+import sparewise as sw
+from sparewise.app import files, lines, outcome, reading, request
+from sparewise.app.desk import Desk
+from sparewise.app.pieces import STYLE, notice, step
+
+
+class Page:
+    def __init__(self, desk: Desk) -> None:
+        self.desk, self._client, self._turn = desk, ui.context.client, asyncio.Lock()
+        self._lines: pd.DataFrame | None = None
+        ui.add_css(STYLE)
+        ui.colors(primary="#1f3a5f")
+        with ui.column().classes("w-full max-w-6xl mx-auto gap-4 pb-20"):
+            with ui.row().classes("items-baseline"):
+                ui.label("sparewise").props("role=heading aria-level=1").classes(
+                    "text-3xl font-medium"
+                )
+                ui.label("How many of each spare to carry").classes("text-gray-700")
+            self._steps = {
+                name: ui.column().classes("w-full empty:hidden")
+                for name in ("files", "reading", "request")
+            }
+            with ui.column().classes("w-full") as self._last, step("4. The plan"):
+                with ui.row().classes("items-center"):
+                    ui.button("Find the best plan", on_click=self._solve).props(
+                        "no-caps unelevated size=lg"
+                    )
+                    self._hint = ui.label().classes("text-orange-900").props("role=status")
+                self._steps["outcome"] = ui.column().classes("w-full gap-3 empty:hidden")
+                self._steps["curve"] = ui.column().classes("w-full gap-2 empty:hidden")
+            self._steps["lines"] = ui.column().classes("w-full empty:hidden")
+        with ui.row().classes(
+            "fixed bottom-0 inset-x-0 z-10 p-3 items-center justify-center no-wrap bg-white"
+        ) as self._bar:
+            ui.spinner(size="md")
+            ui.label().props("role=status").bind_text_from(desk, "progress")
+            self._stop = ui.button("Stop", on_click=lambda: desk.stop.set()).props(
+                "no-caps outline"
+            )
+        self._bar.visible = False
+        self._draw(*self._steps)
+        if desk.source is not None:
+            ui.timer(0, lambda: self.change(desk.settings), once=True)
+
+    async def change(self, settings: Mapping[str, Any], solve: bool = False) -> None:
+        self.desk.settings = dict(settings)
+        if solve:
+            await self._solve()
+        else:
+            await self._work("Reading", self.desk.read, "files", "reading", "request")
+
+    async def reload(self, first: Callable[[], None]) -> None:
+        """After new files, which leave no plan standing."""
+
+        def work() -> None:
+            first()
+            self.desk.plan = self.desk.failure = self.desk.curve = None
+            self.desk.read()
+
+        await self._work("Reading", work, *self._steps)
+
+    async def download(self, name: str, write: Callable[[Path], None]) -> None:
+        saved: list[Path] = []
+        await self._work(f"Writing {name}", lambda: saved.append(self.desk.saved(name, write)))
+        with self._client:
+            for path in saved:
+                ui.download.file(path, name, "application/octet-stream")
+
+    def edited(self) -> None:
+        desk = self.desk
+        stale = (desk.plan or desk.failure) and desk.planned_for != desk.state
+        self._hint.text = "Something has changed since this plan. Plan again." if stale else ""
+        if desk.check is not None and desk.check.scenario is None:
+            self._hint.text = "First settle what is marked in red in step 2."
+        self._last.visible = desk.check is not None
+
+    async def _solve(self) -> None:
+        def work() -> None:
+            desk.solve()
+            if desk.plan is not None and desk.check is not None and desk.check.scenario:
+                self._lines = lines.prepared(desk.plan, desk.check)
+
+        desk = self.desk
+        await self._work("Reading", work, *self._steps, stoppable=True)
+        if desk.check and desk.check.scenario and not desk.stop.is_set():
+            await self._work("Drawing the cost curve", desk.trace, "curve", stoppable=True)
+
+    async def _work(
+        self, what: str, work: Callable[[], object], *steps: str, stoppable: bool = False
+    ) -> None:
+        """One piece of work at a time, on another thread. A search gives way to what is next."""
+        if self._stop.visible and self._turn.locked():
+            self.desk.stop.set()
+        async with self._turn:
+            self.desk.progress, self.desk.stop = f"{what}…", threading.Event()
+            self._bar.visible, self._stop.visible = True, stoppable
+            try:
+                await run.io_bound(work)
+            except Exception as error:
+                with self._client, ui.dialog(value=True), ui.card():
+                    notice(f"That did not work: {error}", "blocking")
+                if not isinstance(error, sw.SparewiseError):
+                    raise
+            finally:
+                self._bar.visible = False
+                self._draw(*steps)
+
+    def _draw(self, *names: str) -> None:
+        shows: dict[str, Callable[[Page], None]] = {
+            "files": files.show,
+            "reading": reading.show,
+            "request": request.show,
+            "outcome": outcome.show,
+            "curve": outcome.show_curve,
+            "lines": lambda _: self._show_lines(),
+        }
+        for name in names:
+            self._steps[name].clear()
+            with self._steps[name]:
+                shows[name](self)
+        self.edited()
+
+    def _show_lines(self) -> None:
+        if self.desk.plan is not None and self._lines is not None:
+            lines.show(self, self.desk.plan, self._lines)

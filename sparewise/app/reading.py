@@ -1,0 +1,146 @@
+"""Step 2: how each column was read, and the doubts to settle."""
+
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+import sparewise as sw
+from sparewise.app import request
+from sparewise.app.pieces import Actions, button, heading, notice, step
+
+_MEANINGS = {
+    "": "Not used",
+    "part": "Part number",
+    "name": "Description",
+    "group": "System or group",
+    "installed": "Number installed",
+    "mtbf": "Mean time between failures",
+    "rate": "Failure rate",
+    "used": "Number used",
+    "failures": "Failures seen",
+    "hours": "Running hours watched",
+    "cost": "Price",
+    "on_hand": "Stock aboard",
+    "weight": "Weight",
+    "volume": "Volume",
+    "duty": "Share of the time running",
+    "pack": "Pack size",
+    "min_quantity": "Minimum quantity",
+    "max_quantity": "Maximum quantity",
+    "life_limit": "Replaced after running",
+    "calendar_limit": "Replaced by date after",
+    "criticality": "Criticality class",
+    "needed": "Number needed to run",
+    "lead_time": "Lead time",
+    "repair_share": "Share repaired aboard",
+    "repair_time": "Repair time aboard",
+    "mttr": "Time to fit",
+    "depot_on_hand": "Stock at the depot",
+}
+_HINTS = {"UNIT": "Unit, such as days", "TIME": "Time, such as 30 d", "CLASS": "Class, such as A"}
+_MOST_COLUMNS = 60
+
+
+def show(page: Actions) -> None:
+    if (check := page.desk.check) is None:
+        return
+    with step("2. Check how it was read"):
+        for doubt in check.doubts:
+            with notice(doubt.plain, doubt.weight):
+                for choice in (choice for choice in doubt.choices if choice.needs != "FILE"):
+                    _offer(page, choice)
+        if all(doubt.weight == "minor" for doubt in check.doubts):
+            ui.label("Nothing in doubt could change the plan.").classes("text-green-900")
+        _choices_made(page)
+        if len(check.columns):
+            with ui.expansion("Each column, and what it was taken for").classes(
+                "w-full border rounded"
+            ):
+                _columns(page, check)
+                for line in check.reading:
+                    ui.label(line).classes("note text-sm text-gray-600")
+
+
+def _offer(page: Actions, choice: Any) -> None:
+    async def settle() -> None:
+        if field.value:
+            await page.change(choice.applied(page.desk.settings, field.value))
+
+    if choice.needs is None:
+        button(choice.label, lambda: page.change(choice.applied(page.desk.settings)))
+        return
+    field: ui.select | ui.input
+    headers = (
+        [] if page.desk.check is None else list(dict.fromkeys(page.desk.check.columns["header"]))
+    )
+    if choice.needs == "HEADER" and headers:
+        field = ui.select(headers, label=choice.label, on_change=settle)
+    else:
+        field = ui.input(choice.label, placeholder=_HINTS.get(choice.needs, "")).on(
+            "keydown.enter", settle
+        )
+        with field.add_slot("append"):
+            button("Apply", settle).props("flat dense")
+    field.props("dense outlined bg-color=white").classes("w-96 max-w-full")
+
+
+def _choices_made(page: Actions) -> None:
+    async def undo(key: str) -> None:
+        await page.change(
+            {other: kept for other, kept in page.desk.settings.items() if other != key}
+        )
+
+    settings = page.desk.settings
+    made = {
+        key: value
+        for key, value in settings.items()
+        if value is not None and not request.shows(key)
+    }
+    if not made:
+        return
+    with ui.row().classes("items-center gap-2"):
+        heading("Your choices")
+        for key, value in made.items():
+            said = ", ".join(map(str, value)) if isinstance(value, list) else value
+            name = key.removeprefix("columns.")
+            title = _MEANINGS.get(name) or name.replace("_", " ").replace(".", " ")
+            chip = button(f"{title}: {said}", partial(undo, key))
+            chip.props('dense rounded icon-right=close padding="2px 12px" title=Undo')
+
+
+def _columns(page: Actions, check: "sw.Check") -> None:
+    async def chosen(header: str, event: Any) -> None:
+        settings = {
+            key: value
+            for key, value in page.desk.settings.items()
+            if not (key.startswith("columns.") and value == header)
+        }
+        ignored = [other for other in settings.pop("ignore", ()) if other != header]
+        if event.value:
+            settings[f"columns.{event.value}"] = header
+        else:
+            ignored.append(header)
+        await page.change(settings | ({"ignore": ignored} if ignored else {}))
+
+    lines = check.columns.drop_duplicates("header")
+    periods = lines["header"][lines["read_as"] == "usage"]
+    with ui.element("div").classes("grid w-full gap-x-4 gap-y-1 items-center grid-cols-3"):
+        for title in ("Your header", "Its first values", "Taken for"):
+            ui.label(title).classes("font-medium")
+        for line in lines[lines["read_as"] != "usage"].head(_MOST_COLUMNS).itertuples():
+            ui.label(line.header).classes("note")
+            ui.label(line.examples).classes("truncate text-gray-600")
+            meaning = _MEANINGS.get(line.read_as, line.read_as) + (
+                f" ({line.unit})" if line.unit else ""
+            )
+            select = ui.select(
+                _MEANINGS | {line.read_as: meaning},
+                value=line.read_as,
+                on_change=partial(chosen, line.header),
+            )
+            select.props("dense outlined options-dense").props["aria-label"] = (
+                f"{line.header} is taken for"
+            )
+    if len(periods):
+        ui.label(f"{periods.iloc[0]} to {periods.iloc[-1]}: usage by period.")

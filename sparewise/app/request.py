@@ -1,0 +1,164 @@
+"""Step 3: the mission and the limits, or resupply and a depot."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from sparewise.app.desk import FIRST_REQUEST
+from sparewise.app.pieces import Actions, step
+
+
+@dataclass(frozen=True)
+class _Field:
+    label: str
+    unit: str = ""  # money has none of its own
+    size: float = 1.0  # of that unit, in the setting's own
+
+
+_FIELDS = {
+    "mission": _Field("Length of the mission", "days", 24),
+    "min_support": _Field("Chance that nothing runs out, at least", "%", 0.01),
+    "min_availability": _Field("Availability, at least", "%", 0.01),
+    "min_fill_rate": _Field("Demands met at once, at least", "%", 0.01),
+    "depot.ship_time": _Field("Delivery from the depot", "days", 24),
+    "depot.budget": _Field("The depot's budget"),
+    "budget": _Field("Budget"),
+    "max_volume": _Field("Room for spares", "m³"),
+    "max_weight": _Field("Weight allowed", "kg"),
+    "min_part_support": _Field("Each part's own chance, at least", "%", 0.01),
+    "usage_factor": _Field("Pace, against that of the records", "×"),
+    "time_limit": _Field("Time to search", "s"),
+}
+_AIMS = {
+    "min-cost": "Spend the least",
+    "cost-ratio": "Carry what is likeliest to be used",
+    "min-weight": "Carry the least weight",
+    "min-volume": "Take the least room",
+    "max-support": "Be safest within the budget",
+    "min-shortage": "Have the fewest shortages within the budget",
+}
+_AIMS_OF_SUPPLY = {"max-availability": "Be most available within the budget"}
+_MODES = {"none": "One voyage, with no resupply", "continuous": "In service, with resupply"}
+_STANDBYS = {"": "Do not count them", "cold": "They wait unused", "hot": "They run too"}
+_FIRST_DEPOT = {"ship_time": 240.0}  # until the user says, like the next
+_FIRST_SUPPLY = {"min_availability": 0.95, "objective": "min-cost"}
+
+
+def shows(key: str) -> bool:
+    """Is that setting one of this step's, or a file of the first?"""
+    others = ("objective", "supply", "depot", "redundancy", "essential", "usage", "lives")
+    return key in _FIELDS or key in others or key.startswith("criticality.")
+
+
+def show(page: Actions) -> None:
+    desk = page.desk
+    if desk.check is None:
+        return
+    voyage, depot = desk.value("supply") != "continuous", desk.value("depot") is not None
+    with step("3. Say what you need"):
+        ui.radio(
+            _MODES, value="none" if voyage else "continuous", on_change=partial(_mode, page)
+        ).props("inline")
+        with _grid():
+            for key in (
+                ("mission", "min_support") if voyage else ("min_availability", "min_fill_rate")
+            ):
+                _number(page, key)
+            aims, aim = (
+                _AIMS if voyage else _AIMS | _AIMS_OF_SUPPLY,
+                desk.value("objective") or "cost-ratio",
+            )
+            _select(page, "objective", "Aim", aims | {aim: aims.get(aim, aim)}, aim)
+            for key in ("budget", "max_volume", "max_weight"):
+                _number(page, key)
+        if not voyage:
+            with _grid():
+                ui.checkbox(
+                    "A depot ashore stands behind the ships",
+                    value=depot,
+                    on_change=partial(_depot, page),
+                )
+                for key in ("depot.ship_time", "depot.budget") if depot else ():
+                    _number(page, key)
+        if ships := desk.check.settings.get("ships"):
+            names = ", ".join(f"{ship['name']} × {ship.get('count', 1)}" for ship in ships[:12])
+            said = "What a ship sets for itself in the scenario holds. The budget is the fleet's."
+            ui.label(f"{names}. {said}").classes("note text-gray-600")
+        with (
+            ui.expansion("Critical parts, standbys and more").classes("w-full border rounded"),
+            _grid(),
+        ):
+            _classes(page)
+            _select(page, "redundancy", "Standby units", _STANDBYS, desk.value("redundancy") or "")
+            for key in ("min_part_support", "usage_factor", "time_limit"):
+                _number(page, key)
+
+
+def _grid() -> ui.element:
+    return ui.element("div").classes("grid w-full gap-3 grid-cols-1 sm:grid-cols-2 lg:grid-cols-3")
+
+
+def _set(page: Actions, key: str, value: Any) -> None:
+    page.desk.settings[key] = value
+    page.edited()
+
+
+def _number(page: Actions, key: str, field: _Field | None = None) -> None:
+    about, value, check = field or _FIELDS[key], page.desk.value(key), page.desk.check
+
+    def typed(event: Any) -> None:
+        _set(page, key, None if event.value is None else float(f"{event.value * about.size:.12g}"))
+
+    if isinstance(value, str) and check:  # as typed to settle a doubt, with its unit
+        table, dot, entry = key.partition(".")
+        value = check.settings.get(table, {}).get(entry) if dot else check.settings.get(key)
+    shown = float(f"{value / about.size:.10g}") if isinstance(value, int | float) else None
+    unit = about.unit or (check.scenario.currency if check and check.scenario else None)
+    ui.number(about.label, value=shown, suffix=unit, format="%.10g", on_change=typed).props(
+        "outlined stack-label step=any"
+    )
+
+
+def _select(page: Actions, key: str, label: str, options: dict[str, str], value: str) -> None:
+    select = ui.select(
+        options, label=label, value=value, on_change=lambda e: _set(page, key, e.value or None)
+    )
+    select.props("outlined")
+
+
+def _classes(page: Actions) -> None:
+    if not page.desk.check or not (classes := page.desk.check.classes):
+        return
+    essential = [name for name in classes if name in map(str, page.desk.value("essential") or ())]
+    select = ui.select(
+        classes, label="Classes that the mission needs (blank: all)", value=essential, multiple=True
+    )
+    select.props("outlined stack-label").on_value_change(
+        lambda e: _set(page, "essential", e.value or None)
+    )
+    for name in classes:
+        _number(
+            page,
+            f"criticality.{name}",
+            _Field(f"Class {name} does not run out, at least", "%", 0.01),
+        )
+
+
+def _without_depot(page: Actions) -> dict[str, Any]:
+    kept = {key: value for key, value in page.desk.settings.items() if not key.startswith("depot.")}
+    return kept | {"depot": None}
+
+
+async def _mode(page: Actions, event: Any) -> None:
+    """Each mode refuses the other's settings, so they are lifted, and its own get a start."""
+    lifted = dict.fromkeys(
+        ("mission", "min_support", "min_availability", "min_fill_rate", "max_delay")
+    )
+    start = FIRST_REQUEST if event.value == "none" else _FIRST_SUPPLY
+    await page.change({**_without_depot(page), **lifted, **start, "supply": event.value})
+
+
+async def _depot(page: Actions, event: Any) -> None:
+    await page.change(_without_depot(page) | ({"depot": _FIRST_DEPOT} if event.value else {}))

@@ -1,0 +1,69 @@
+"""Serves the page on this machine alone."""
+
+import os
+import secrets
+import socket
+import tempfile
+import threading
+import webbrowser
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from nicegui import app, ui
+
+from sparewise import InputError
+from sparewise.app.desk import Desk
+from sparewise.app.guard import Guard
+from sparewise.app.page import Page
+
+_LOOPBACK = "127.0.0.1"
+_AWAY_SECONDS = 600.0  # a tab that is silent for less, as on a laptop's short sleep, keeps its plan
+
+
+def serve(source: Path | None, port: int, browser: bool) -> None:
+    """Until Ctrl-C. Every tab starts from `source`. Port 0 is any that is free."""
+    try:
+        listener = socket.create_server((_LOOPBACK, port))
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used: {os.strerror(error.errno or 0)}.") from None
+    key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
+    address, desks = f"http://{_LOOPBACK}:{port}/{key}/", set[Desk]()
+
+    with (
+        listener,
+        tempfile.TemporaryDirectory(prefix="sparewise-", ignore_cleanup_errors=True) as home,
+    ):
+
+        def close(*some: Desk) -> None:
+            for desk in some:
+                desks.discard(desk)
+                desk.close()
+
+        @ui.page("/")
+        def tab() -> None:
+            desk = Desk(Path(tempfile.mkdtemp(dir=home)), source)
+            desks.add(desk)
+            ui.context.client.on_delete(lambda: close(desk))
+            Page(desk)
+
+        app.on_shutdown(lambda: close(*desks))
+        site = FastAPI(openapi_url=None)
+        ui.run_with(
+            site,
+            mount_path=f"/{key}",
+            title="sparewise",
+            favicon="⚓",
+            reconnect_timeout=_AWAY_SECONDS,
+            show_welcome_message=False,
+        )
+        print(address, flush=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        config = uvicorn.Config(
+            Guard(site, key, port),
+            log_level="warning",
+            proxy_headers=False,
+            timeout_graceful_shutdown=2,
+        )
+        uvicorn.Server(config).run([listener])
