@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from sparewise.evaluating import by_quantity
 from sparewise.explaining import summary
 from sparewise.explaining.finding import find_part
-from sparewise.formats.display import number
+from sparewise.formats.display import money, number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sparewise.preparing.case import prepare
@@ -89,7 +89,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
 
 def limits(plan: Evaluation, count: int = 16) -> Figure:
     """How much of each limit is taken up. For a floor on support, of the risk that it allows."""
-    fleet = assessment_of(plan).case.fleet
+    fleet, currency = assessment_of(plan).case.fleet, plan.scenario.currency or ""
     frame = plan.limits.assign(label=list(map(fleet.describe, fleet.requirements)))
     title = "Use of the limits"
     if len(frame) > count:
@@ -102,8 +102,13 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
             return figure
         use = frame["use"].fillna(0).clip(upper=1.5)
         drawn = style.bars(axes, frame["label"], use, color=np.where(use > 1 + 1e-9, RED, SKY))
-        pairs = zip(frame["value"], frame["limit"], strict=True)
-        figures = [f"{number(value)} against {number(limit)}" for value, limit in pairs]
+        figures = [
+            " against ".join(
+                style.literal(money(each, currency) if setting == "budget" else number(each))
+                for each in pair
+            )
+            for setting, *pair in frame[["setting", "value", "limit"]].to_numpy()
+        ]
         for bar, text in zip(drawn, figures, strict=True):
             axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
         axes.axvline(1, color=GREY, lw=1)
@@ -158,7 +163,9 @@ def convergence(plan: Plan) -> Figure:
         axes.set(
             xlabel="Round",
             ylabel=style.axis_label(
-                assessment_of(plan).objective.name, plan.availability is not None
+                assessment_of(plan).objective.name,
+                plan.availability is not None,
+                plan.scenario.currency or "",
             ),
             xlim=(0.5, len(rounds) + 0.5),
         )

@@ -26,12 +26,13 @@ BLUE, RED, GREEN, ORANGE, SKY, PINK = (
 GREY = "#555555"
 SERIES = list(zip((BLUE, RED, GREEN, ORANGE, SKY, PINK, GREY), "os^DvPX", strict=True))
 
+_ANY_CURRENCY = "in the prices' currency"
 AXES = {
     "support": "Whole-kit support (probability)",
     "cost_ratio": "Cost ratio (share of the money used)",
     "shortage": "Expected shortage (unmet demands)",
-    "cost": "Cost (in the prices' currency)",
-    "spend": "Spend (in the prices' currency)",
+    "cost": f"Cost ({_ANY_CURRENCY})",
+    "spend": f"Spend ({_ANY_CURRENCY})",
     "volume": "Volume (m³)",
     "weight": "Weight (kg)",
     "availability": "Availability (share of the time)",
@@ -40,7 +41,7 @@ AXES = {
     "min_availability": "Floor on availability",
     "depot.ship_time": "Delivery from the depot (h)",
     "mission": "Mission (h)",
-    "budget": "Budget (in the prices' currency)",
+    "budget": f"Budget ({_ANY_CURRENCY})",
     "max_volume": "Cap on volume (m³)",
     "max_weight": "Cap on weight (kg)",
     "min_support": "Floor on support (probability)",
@@ -105,11 +106,12 @@ def literal(text: object, width: int = 42) -> str:
     return (line if len(line) <= width else line[: width - 1] + "…").replace("$", r"\$")
 
 
-def axis_label(key: str, long_run: bool = False) -> str:
+def axis_label(key: str, long_run: bool = False, currency: str = "") -> str:
     table, _, entry = key.partition(".")
     named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
     named["criticality"] = f"Floor on class {entry} (probability)"
-    return literal(named.get(table) or (LONG_RUN_AXES if long_run else AXES).get(key, key), 60)
+    label = named.get(table) or (LONG_RUN_AXES if long_run else AXES).get(key, key)
+    return literal(label.replace(_ANY_CURRENCY, currency or _ANY_CURRENCY), 60)
 
 
 def readable(axis: Any) -> None:

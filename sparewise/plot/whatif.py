@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparewise.formats.display import number
+from sparewise.formats.display import money, number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
 from sparewise.results import Evaluation
+from sparewise.whatif.currency import currency_of
 from sparewise.whatif.outcomes import FIGURES
 from sparewise_model.errors import InputError
 
@@ -38,7 +39,8 @@ def frontier(
         along = np.array([place(each) for each in points["plan"]]).T
         axes.plot(*along, "o-", color=BLUE, ms=4, label="Best plan at each level")
         if measure == "spend" and (budget := curve.attrs.get("budget")) is not None:
-            axes.axvline(budget, color=GREY, ls="--", label=f"Budget: {number(budget)}")
+            label = style.literal(f"Budget: {money(budget, currency_of(curve))}")
+            axes.axvline(budget, color=GREY, ls="--", label=label)
         if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < 0.9995:
             axes.axhline(ceiling, color=GREEN, ls=":", label=f"The limits end it at {ceiling:.3g}")
         for result, name, look in (
@@ -54,7 +56,7 @@ def frontier(
         if is_fleet:
             unit = "probability" if figure_of == "support" else "share of the time"
             support = f"{figure_of.title()} of the weakest ship ({unit})"
-        axes.set(xlabel=style.AXES[measure], ylabel=support)
+        axes.set(xlabel=_label(curve, measure), ylabel=support)
         style.readable(axes.xaxis)
         style.readable(axes.yaxis)
         style.legend(figure)
@@ -85,7 +87,7 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
 
 
 def _label(cases: pd.DataFrame, key: str) -> str:
-    return style.axis_label(key, long_run="availability" in cases)
+    return style.axis_label(key, "availability" in cases, currency_of(cases))
 
 
 def _shown(value: Any) -> str:

@@ -1,27 +1,75 @@
 """What a workbook and a report both say: their tables, and what reproduces the result."""
 
 import platform
+from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import takewhile
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import sparewise
 from sparewise.backtesting import Backtest
-from sparewise.explaining.summary import setting_lines
+from sparewise.explaining import summary
 from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.whatif.comparing import Comparison
+from sparewise.whatif.currency import currency_of
+from sparewise.writing.transition import ASHORE, Transition
 
-# The decimals shown of our own figures.
-DECIMALS = {
-    **dict.fromkeys(("support", "min_support", "availability", "fill_rate"), 6),
-    **dict.fromkeys(("utilization", "cost_ratio", "use", "demand", "yearly_demand", "shortage"), 4),
-    **dict.fromkeys(("total_cost", "spend"), 2),
+# How our own figures are shown: a chance is a share that must not be rounded to 100%.
+_KINDS = {
+    "chance": "support min_support availability min_availability fill_rate min_fill_rate",
+    "share": "utilization cost_ratio use promised achieved low high",
+    "money": "cost total_cost spend extra_spend budget buy_cost land_value",
+    "count": "quantity buy land surplus present plan depot_quantity aboard count parts units",
+    "mean": "demand yearly_demand shortage delay volume weight",
+}
+_KIND = {name: kind for kind, names in _KINDS.items() for name in names.split()}
+_ESTIMATES = ("_computed", "_simulated", "_low", "_high")  # a simulation's, of a figure
+# In an allowance list, the user's own columns begin after these.
+_OURS = {
+    *("quantity", "buy", "support", "utilization", "demand", "shortage", "yearly_demand"),
+    *("fill_rate", "availability", "depot_quantity", "total_cost", "spend", "surplus"),
+    *("basis", "class", "support_is"),
 }
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Columns from `ours` on are the user's, and shown as given. Those in `summed` get totals."""
+
+    frame: pd.DataFrame
+    summed: tuple[str, ...] = ()
+    ours: int | None = None
+
+    @property
+    def headers(self) -> list[str]:
+        return list(map(str, self.frame.columns))
+
+    @property
+    def kinds(self) -> list[str]:
+        """For each column: "text", "number", or a key of `_KINDS`."""
+        kinds = []
+        for at, (header, dtype) in enumerate(zip(self.headers, self.frame.dtypes, strict=True)):
+            name = header.rpartition("_")[0] if header.endswith(_ESTIMATES) else header
+            is_ours = self.ours is None or at < self.ours
+            kind = _KIND.get(name, "number") if is_ours else "number"
+            kinds.append(kind if dtype.kind in "fiu" else "text")
+        return kinds
+
+    @property
+    def totals(self) -> dict[int, float]:
+        """By column. An empty list has none, nor has a column with no figures."""
+        return {
+            at: float(self.frame[name].sum())
+            for at, name in enumerate(self.headers)
+            if name in self.summed and self.frame[name].notna().any()
+        }
 
 
 def main_table(result: Any) -> pd.DataFrame:
@@ -32,34 +80,74 @@ def main_table(result: Any) -> pd.DataFrame:
     return result.table if isinstance(result, Backtest) else result.parts
 
 
-def tables(result: Any) -> dict[str, pd.DataFrame]:
+def currency(result: Any) -> str:
+    return (
+        currency_of(result) if isinstance(result, pd.DataFrame) else result.scenario.currency or ""
+    )
+
+
+def listings(result: Any, change: Transition | None) -> dict[str, Listing]:
     """By title, the main one first."""
     if isinstance(result, pd.DataFrame):
-        return {"Results": main_table(result)}
-    if isinstance(result, Comparison):
-        return {"Changes": result.changes, "Totals": result.totals.reset_index()}
+        return {"Results": Listing(main_table(result))}
     if isinstance(result, Backtest):
-        return {"Back-test": main_table(result), "By window": result.by_window}
+        return {"Back-test": Listing(result.table), "By window": Listing(result.by_window)}
+    if change is None:
+        return {"Simulated": Listing(result.parts)} | _filled(_by_level(result))
+    lists = {
+        "Allowance": _allowance(change),
+        "Buy list": Listing(change.to_buy, ("buy", "spend")),
+    }
+    if len(change.to_land):
+        lists["Could be landed"] = Listing(change.to_land, ("land", "land_value"))
+    if isinstance(result, Comparison):
+        totals = result.totals.reset_index()
+        lists = {"Changes": Listing(result.changes), "Totals": Listing(totals)} | lists
+    return lists | _filled(_details(change.result))
+
+
+def _filled(frames: dict[str, pd.DataFrame]) -> dict[str, Listing]:
+    return {title: Listing(frame) for title, frame in frames.items() if len(frame)}
+
+
+def _by_level(result: Any) -> dict[str, pd.DataFrame]:
     ships = {"Ships": result.ships} if result.scenario.ships else {}
-    if not isinstance(result, Evaluation):
-        more = ships | {"Classes": result.classes, "Groups": result.groups}
-        return {"Simulated": result.parts} | {name: t for name, t in more.items() if len(t)}
-    more = ships | {
-        # One sheet alone has part and quantity, so that the workbook reads back as a stock.
-        "Depot": result.depot.rename(columns={"quantity": "held ashore"}),
-        "Classes": result.classes,
-        "Groups": result.groups,
+    return ships | {"Classes": result.classes, "Groups": result.groups}
+
+
+def _details(result: Evaluation) -> dict[str, pd.DataFrame]:
+    # One sheet alone has part and quantity, so that the workbook reads back as a stock.
+    depot = result.depot.rename(columns={"quantity": "held ashore"})
+    depot["reason"] = np.where(depot["held ashore"] > 0, ASHORE, "None is held ashore.")
+    levels = _by_level(result)
+    return {
+        "Ships": levels.pop("Ships", pd.DataFrame()),
+        "Depot": depot,
+        **levels,
         "Limits": result.limits.rename(columns={"gain": "gain from 1% more (estimate)"}),
         "Not met": pd.DataFrame({"requirement": [v.message for v in result.violations]}),
         "Skipped rows": result.skipped,
     }
-    first = {"Allowance": result.parts, "Buy list": result.purchases}
-    return first | {name: table for name, table in more.items() if len(table)}
 
 
-def provenance(scenario: Scenario) -> list[tuple[str, Any]]:
+def _allowance(change: Transition) -> Listing:
+    """The reason stands between our columns and the user's."""
+    frame = change.result.parts.copy(deep=False)
+    if change.origin is not None:  # these count from the stock on hand, unlike the buy list
+        frame = frame.drop(columns=["buy", "spend", "surplus"], errors="ignore")
+    headers = list(map(str, frame.columns))
+    first = headers.index("quantity")
+    ours = first + len(list(takewhile(_OURS.__contains__, headers[first:])))
+    frame.columns = [f"{h} (input)" if h.casefold() == "reason" else h for h in headers]
+    frame.insert(ours, "reason", change.result.reasons.to_numpy())
+    return Listing(frame, ours=ours + 1)
+
+
+def provenance(scenario: Scenario, change: Transition | None) -> list[tuple[str, Any]]:
     settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
-    lines = list(setting_lines(settings))
+    lines = list(summary.setting_lines(settings))
+    if change is not None and change.plan.solution is not None:
+        lines.append(("proof", summary.verdict(change.plan)))
     for parts in inputs_of(scenario).distinct_lists:
         lines += [("read", line) for line in (parts.how_read, *parts.records.how_read)]
         digests = parts.records.digests | {parts.table.source: parts.table.digest}

@@ -1,164 +1,127 @@
 """One self-contained page for the person who signs."""
 
-import base64
-import io
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+import math
+from bisect import bisect
+from collections.abc import Callable, Sequence
 from importlib.resources import files
+from itertools import accumulate
 from typing import Any
 
 import jinja2
 import pandas as pd
-from matplotlib.figure import Figure
+from rich.cells import cell_len
 
-from sparewise import plot
-from sparewise.backtesting import Backtest
-from sparewise.explaining import summary
 from sparewise.formats.cells import text
 from sparewise.formats.display import Summary, number, summary_of
 from sparewise.formats.plain import cells
-from sparewise.results import Evaluation, Plan, assessment_of
-from sparewise.settings.keywords import Changes
-from sparewise.whatif.frontier import frontier
-from sparewise.whatif.stress import stress
-from sparewise.writing import contents
-from sparewise_model.errors import SparewiseError
+from sparewise.writing import contents, pictures
+from sparewise.writing.contents import Listing
+from sparewise.writing.front import SIGNERS, Front, front_of
+from sparewise.writing.transition import transition_of
 
-_MOST_PARTS_TO_SOLVE_AGAIN = 30_000  # beyond this, the cost curve and stress would take minutes
-_ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
-_MOST_FITS = 12  # that get a picture each
 _SHOWN = 2_500  # rows of a table, until the reader searches or asks for all
-_AIMS = {
-    "cost-ratio": "has the highest cost ratio",
-    "min-cost": "spends least",
-    "min-weight": "weighs least",
-    "min-volume": "takes least space",
-    "max-support": "has the highest support",
-    "min-shortage": "has the least expected shortage",
-    "max-availability": "has the highest availability",
+_WIDTH = 100  # small letters that a printed line holds, in a wide font
+_CAPITAL = 1.35  # the breadth of a capital or a digit, in small letters
+# Printed lines for each text of the first page. With the rest, they fit both A4 and Letter.
+_ROOM = {"alarms": 4, "doubts": 6, "changes": 6, "assumptions": 8}
+_LONGEST = 3  # lines of one item, so that it leaves room for the next
+_FORMATS: dict[str, Callable[[Any], str]] = {
+    "text": text,
+    "number": number,
+    "chance": lambda share: ">99.999%" if 0.99999 < share < 1 else f"{share:.3%}",
+    "share": "{:.1%}".format,
+    "money": "{:,.2f}".format,
+    "count": number,
+    "mean": "{:,.4f}".format,
 }
+# Of an allowance list, what a portrait page has no room for.
+_SCREEN_ONLY = {
+    *("utilization", "demand", "shortage", "yearly_demand", "availability", "total_cost"),
+    *("surplus", "basis", "support_is"),
+}
+_TITLES = {"ceiling": "The cost curve", "varied": "Cases compared", "lives": "Fitted lives"}
 
 
 def page(result: Any) -> str:
-    source = files("sparewise.writing").joinpath("report.html").read_text(encoding="utf-8")
-    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
-    is_frame = isinstance(result, pd.DataFrame)
-    said = Summary("Results", []) if is_frame else summary_of(result)
-    tables = contents.tables(result)
-    return template.render(
-        said=said,
-        verdict=list(_verdict(result)) if isinstance(result, Evaluation) else [],
-        warnings=result.attrs.get("warnings", []) if is_frame else said.doubts,
-        minor=said.minor,
-        sections=[section.html() for section in said.sections],
-        pictures=list(map(_embedded, _pictures(result))),
-        tables={title: _listing(table) for title, table in tables.items()},
-        provenance=[] if is_frame else contents.provenance(result.scenario),
+    change, currency = transition_of(result), contents.currency(result)
+    listings, is_frame = contents.listings(result, change), isinstance(result, pd.DataFrame)
+    front = None if change is None else front_of(change)
+    return _template().render(
+        said=_of_frame(result) if is_frame else summary_of(result),
+        front=front,
+        brief={} if front is None else _brief(front),
+        signers=SIGNERS,
+        pictures=pictures.embedded(result if change is None else change.result),
+        tables={title: _table(listing, currency) for title, listing in listings.items()},
+        provenance=[] if is_frame else contents.provenance(result.scenario, change),
         shown=_SHOWN,
     )
 
 
-def _verdict(result: Evaluation) -> Iterator[str]:
-    whose = "no ship runs out of any part" if result.scenario.ships else "no part runs out"
-    fleet = assessment_of(result).case.fleet
-    if not fleet.essential.all():
-        whose = whose.replace(" part", " essential part")
-    if fleet.redundant.any():
-        whose += " beyond what its standbys cover"
-    chance = f"{min(result.support, 0.99999):.{1 if 0.001 < result.support < 0.999 else 3}%}"
-    if result.availability is None:
-        yield f"With this allowance, the chance that {whose} during the mission is {chance}."
-    else:
-        yield (
-            f"With this allowance and resupply, a ship has all that it needs"
-            f" {result.availability:.1%}"
-            f" of the time, and {result.fill_rate:.1%} of its demands are met at once."
+def _template() -> jinja2.Template:
+    def source(name: str) -> str:
+        return files("sparewise.writing").joinpath(name).read_text(encoding="utf-8")
+
+    loader = jinja2.FunctionLoader(source)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    return environment.get_template("report.html")
+
+
+def _of_frame(frame: pd.DataFrame) -> Summary:
+    title = next((title for key, title in _TITLES.items() if key in frame.attrs), "Results")
+    return Summary(title, [], [], frame.attrs.get("warnings", []))
+
+
+def _brief(front: Front) -> dict[str, dict[str, Any]]:
+    """Each text as far as the first page has room. What is `cut` follows in full on the next."""
+    brief, spare = {}, 0
+    for name, room in _ROOM.items():
+        whole = [" ".join(item.split()) for item in getattr(front, name)]
+        items, spare = _fitted(whole, room + spare)
+        brief[name] = {"lines": items, "cut": items != whole, "more": len(whole) - len(items)}
+    return brief
+
+
+def _fitted(items: Sequence[str], room: int) -> tuple[list[str], int]:
+    """The first items, shortened to fit so many lines; and the lines that are left."""
+    kept = []
+    for at, item in enumerate(items):
+        if not room:
+            break
+        most = _WIDTH * min(room, max(_LONGEST, room - _LONGEST * (len(items) - at - 1)))
+        reach = list(accumulate(map(_breadth, item[: most + 1]), initial=0.0))
+        kept.append(item if reach[-1] <= most else item[: bisect(reach, most) - 2] + "…")
+        room -= math.ceil(min(reach[-1], most) / _WIDTH)
+    return kept, room
+
+
+def _breadth(character: str) -> float:
+    is_broad = character.isupper() or character.isdigit()
+    return max(cell_len(character), _CAPITAL if is_broad else 1)
+
+
+def _table(listing: Listing, currency: str) -> dict[str, Any]:
+    frame, totals, ours = listing.frame, listing.totals, listing.ours
+    hidden = _SCREEN_ONLY | ({"support"} if "fill_rate" in listing.headers[:ours] else set())
+    columns = []
+    for at, (header, kind) in enumerate(zip(listing.headers, listing.kinds, strict=True)):
+        show, theirs = _FORMATS[kind], ours is not None and at >= ours
+        shown = ["" if cell is None else show(cell) for cell in cells(frame.iloc[:, at])]
+        if shown and not any(shown) and not theirs:
+            continue
+        title = header if theirs else header.replace("_", " ")
+        columns.append(
+            {
+                "header": f"{title} ({currency})" if kind == "money" and currency else title,
+                "numeric": kind != "text",
+                "printed": not theirs and (ours is None or header not in hidden),
+                "cells": shown,
+                "total": show(totals[at]) if at in totals else "",
+            }
         )
-    if result.scenario.ships:
-        each = result.ships["support" if result.availability is None else "availability"]
-        yield f"For one ship it is from {each.min():.1%} to {each.max():.1%}."
-    if result.cost_ratio is not None:
-        use = "is off the shelf, on average" if fleet.supply else "can be expected to be used"
-        yield (
-            f"It takes a spend of {number(result.spend)}. Of the {number(result.cost)} that is"
-            f" carried, {result.cost_ratio:.1%} {use}."
-        )
-    if not isinstance(result, Plan):
-        yield summary.verdict(assessment_of(result))
-    elif result.gap is not None:
-        aim, near = _AIMS[result.objective], f"{100 * result.gap:.2g}%"
-        proof = f"Of all that do, it {aim}"
-        if result.gap:
-            proof += f", to within a proven {near}"
-        if result.status != "optimal":
-            proof = f"It is not proven to be the best: another could be up to {near} better"
-        yield f"It meets every requirement. {proof}."
-    if result.partial:
-        left_out = summary.not_covered(assessment_of(result).case)
-        yield f"This result is partial: the risk of what was left out is not counted. {left_out}"
-
-
-def _pictures(result: Any) -> Iterator[Figure]:
-    if isinstance(result, pd.DataFrame):
-        if "ceiling" in result.attrs:
-            yield plot.frontier(result)
-        elif "varied" in result.attrs:
-            yield from (
-                plot.sweep(result, figure)
-                for figure in ("spend", "availability" if "availability" in result else "support")
-            )
-        elif "lives" in result.attrs:
-            yield from (plot.probability(result, part) for part in _fitted(result))
-    elif isinstance(result, Backtest):
-        yield plot.backtest(result)
-    elif isinstance(result, Evaluation):
-        if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
-            yield from _what_if(result)
-        if len(result.limits):
-            yield plot.limits(result)
-        yield plot.risks(result)
-
-
-def _fitted(fits: pd.DataFrame) -> list[str]:
-    return fits["part"][fits["log_likelihood"].notna()].head(_MOST_FITS).tolist()
-
-
-def _what_if(result: Evaluation) -> Iterator[Figure]:
-    """A picture that cannot be had, say for want of prices, is left out."""
-    is_plan = isinstance(result, Plan)
-    if isinstance(result, Plan) and result.stopped:
-        return
-    with suppress(SparewiseError):
-        curve = frontier(result.scenario, points=8, **_ROUGH)
-        if curve.attrs["stopped"]:
-            raise KeyboardInterrupt
-        yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
-    with suppress(SparewiseError):
-        yield plot.stress(stress(result))
-
-
-def _embedded(figure: Figure) -> tuple[str, str]:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(image := io.BytesIO(), format="png", dpi=160)
-    return figure.get_suptitle(), base64.b64encode(image.getvalue()).decode()
-
-
-def _listing(table: pd.DataFrame) -> dict[str, Any]:
-    """On paper, the allowance list ends after our own columns."""
-    headers, numeric = list(map(str, table.columns)), [d.kind in "fiu" for d in table.dtypes]
-
-    def column(at: int) -> list[str]:
-        show: Callable[[Any], str] = number if numeric[at] else text
-        if numeric[at] and headers[at] in contents.DECIMALS:
-            show = f"{{:,.{contents.DECIMALS[headers[at]]}f}}".format
-        return ["" if cell is None else show(cell) for cell in cells(table.iloc[:, at])]
-
-    ours = [at for at, name in enumerate(headers, 1) if name in ("shortage", "spend", "surplus")]
-    return {
-        "headers": headers,
-        "numeric": numeric,
-        "rows": list(zip(*map(column, range(len(headers))), strict=True)),
-        "printed": max(ours) if "demand" in headers else len(headers),
-    }
+    if ours is not None:  # the reason goes beside the quantity that it explains
+        headers = [column["header"] for column in columns]
+        beside = headers.index("buy" if "buy" in headers else "quantity") + 1
+        columns.insert(beside, columns.pop(headers.index("reason")))
+    rows = list(zip(*(column["cells"] for column in columns), strict=True))
+    return {"columns": columns, "rows": rows, "has_totals": bool(totals)}

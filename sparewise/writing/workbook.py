@@ -1,101 +1,102 @@
 """A formatted xlsx workbook."""
 
-from collections.abc import Iterable
+import io
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 from rich.cells import cell_len
 
-from sparewise.explaining import summary
-from sparewise.formats.cells import EXACT_DIGITS, text
-from sparewise.formats.display import summary_of
-from sparewise.formats.plain import cells
-from sparewise.results import Evaluation, assessment_of
-from sparewise.writing import contents
+from sparewise.formats.cells import letter
+from sparewise.formats.display import printable
+from sparewise.writing import contents, sheet_rows, summary_sheet
+from sparewise.writing.contents import Listing
+from sparewise.writing.summary_sheet import NAVY, put
+from sparewise.writing.transition import transition_of
 from sparewise_model.errors import InputError
 
-_MOST_ROWS = 1_048_575  # Excel's limit, less the header
-_NUMBERS = {name: "#,##0." + "0" * decimals for name, decimals in contents.DECIMALS.items()}
+_MOST_ROWS = 1_048_574  # Excel's limit, less the header and the totals
+_FORMATS = {
+    "chance": '[=1]0%;[>0.99999]">99.999%";0.000%',
+    "share": "0.0%",
+    "count": "#,##0",
+    "mean": "#,##0.0000",
+}
+_SAMPLE = 300  # rows that a column of text is measured by
+_WIDEST = 56  # characters. A longer text wraps, so that a reason takes two lines
+_MOST_WRAPPED = 10_000  # rows. A spreadsheet measures each wrapped row when it opens the file
+_NAMES = ("from", "ship", "part")  # first columns that stay in view
 
 
 def write(result: Any, path: Path) -> None:
-    tables = contents.tables(result)
-    if max(map(len, tables.values())) > _MOST_ROWS:
+    change, currency = transition_of(result), contents.currency(result)
+    listings = contents.listings(result, change)
+    if max(len(listing.frame) for listing in listings.values()) > _MOST_ROWS:
         raise InputError(f"A sheet holds at most {_MOST_ROWS:,} rows. Write a .csv file instead.")
-    is_frame = isinstance(result, pd.DataFrame)
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        if not is_frame:
-            _summary(book, result)
-        for title, table in tables.items():
-            _table(book, title, table)
-        if not is_frame:
-            used = contents.provenance(result.scenario)
-            _table(book, "Settings", pd.DataFrame(used, columns=["setting", "value"]), align="left")
+    tables = {}
+    with xlsxwriter.Workbook(outline := io.BytesIO(), {"in_memory": True}) as book:
+        if not isinstance(result, pd.DataFrame):
+            summary_sheet.add(book, result, change)
+            used = contents.provenance(result.scenario, change)
+            listings["Settings"] = Listing(pd.DataFrame(used, columns=["setting", "value"]))
+        elif warnings := result.attrs.get("warnings"):
+            listings["Warnings"] = Listing(pd.DataFrame({"warning": warnings}))
+        for title, listing in listings.items():
+            _sheet(book, title, listing, currency)
+            tables[len(book.worksheets())] = listing.frame
+    with path.open("wb") as file:
+        sheet_rows.fill(outline, tables, file)
 
 
-def _fits_a_number(value: Any) -> bool:
-    """A spreadsheet would round a long whole number, such as a stock code, so that stays text."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return False
-    return abs(value) < 10**EXACT_DIGITS or (abs(value) < 1e300 and not text(abs(value)).isdigit())
+def _money_format(currency: str) -> str:
+    """As `display.money` places it. Within quotes, the user's text is no code."""
+    sign = printable(currency).replace('"', "").replace("\n", " ")
+    if not sign:
+        return "#,##0.00"
+    return f'#,##0.00" {sign}"' if sign[-1].isalpha() else f'"{sign}"#,##0.00'
 
 
-def _put(sheet: Any, row: int, values: Iterable[Any], looks: Iterable[Any]) -> None:
-    """Text is always written as text, so nothing becomes a formula, a link or a number."""
-    for column, (value, look) in enumerate(zip(values, looks, strict=False)):
-        if _fits_a_number(value):
-            sheet.write_number(row, column, value, look)
-        elif value is not None and value != "":
-            shown = value if isinstance(value, str) else text(value)
-            # XlsxWriter would take this for its own rich-text XML.
-            if shown.startswith("<r>") and shown.endswith("</r>"):
-                shown += " "
-            sheet.write_string(row, column, shown, look)
+def _width(values: pd.Series, kind: str, currency: str, total: float) -> int:
+    """Of its widest number, which would otherwise show as ####, or of its first texts."""
+    if kind == "text":
+        return max((cell_len(str(value)) for value in values.iloc[:_SAMPLE]), default=0)
+    figures = np.abs(values.to_numpy(float, na_value=np.nan))
+    digits = len(f"{max(figures[np.isfinite(figures)].max(initial=0), total):,.0f}")
+    return digits + {"count": 0, "money": 4 + cell_len(currency), "chance": 7}.get(kind, 5)
 
 
-def _table(book: Any, title: str, table: pd.DataFrame, **look: str) -> None:
-    sheet, headers = book.add_worksheet(title), list(map(str, table.columns))
-    columns = [cells(series) for _, series in table.items()]
-    looks = [book.add_format({"num_format": _NUMBERS.get(h, "General"), **look}) for h in headers]
-    for at, (header, values) in enumerate(zip(headers, columns, strict=True)):
-        widths = (cell_len(v) if isinstance(v, str) else 12 for v in values[:300])
-        sheet.set_column(at, at, min(max(cell_len(header) + 3, *widths, 8) + 1, 70))
-    heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3A5F"})
-    _put(sheet, 0, headers, [heading] * len(headers))
-    for row, line in enumerate(zip(*columns, strict=True), start=1):
-        _put(sheet, row, line, looks)
-    sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(table), len(headers) - 1)
+def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
+    """All but the rows of the table."""
+    sheet, headers, rows = book.add_worksheet(title), listing.headers, len(listing.frame)
+    if not headers:
+        return
+    codes, totals = _FORMATS | {"money": _money_format(currency)}, listing.totals
+    widest = _WIDEST if rows <= _MOST_WRAPPED else 2 * _WIDEST
+    heading = {"bold": True, "font_color": "white", "bg_color": NAVY}
+    for at, (header, kind) in enumerate(zip(headers, listing.kinds, strict=True)):
+        width = _width(listing.frame.iloc[:, at], kind, currency, totals.get(at, 0))
+        look: dict[str, Any] = {"num_format": codes.get(kind, "General"), "valign": "top"}
+        if kind == "text":
+            wraps = width > _WIDEST and rows <= _MOST_WRAPPED and at < (listing.ours or at + 1)
+            look |= {"align": "left", "text_wrap": wraps, "indent": int(at > 0)}
+        width = min(max(cell_len(header) + 4, width + 2), widest)
+        sheet.set_column(at, at, width, book.add_format(look))
+        # The indent leaves room for the filter's button.
+        side = {"indent": int(at > 0)} if kind == "text" else {"align": "right", "indent": 2}
+        put(sheet, 0, at, header, book.add_format(heading | side))
+        if totals:
+            bold = book.add_format(look | {"bold": True, "top": 1})
+            if at in totals:  # of the rows that a filter leaves
+                formula = f"=SUBTOTAL(109,{letter(at)}2:{letter(at)}{rows + 1})"
+                sheet.write_formula(rows + 1, at, formula, bold, totals[at])
+            else:
+                put(sheet, rows + 1, at, "" if at else "Total", bold)
+    sheet.freeze_panes(1, max(1, sum(header in _NAMES for header in headers[: len(_NAMES)])))
+    sheet.autofilter(0, 0, rows, len(headers) - 1)
+    if listing.ours is not None:
+        sheet.print_area(0, 0, rows, listing.ours - 1)
     sheet.repeat_rows(0)
     sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-
-
-def _summary(book: Any, result: Any) -> None:
-    sheet, said = book.add_worksheet("Summary"), summary_of(result)
-    sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 46)
-    sheet.set_column(1, 8, 15)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    left, right = book.add_format(), book.add_format({"align": "right", "num_format": "#,##0.00##"})
-    head = [
-        book.add_format({"bold": True, "bottom": 1, "align": side, "text_wrap": True})
-        for side in ("left", "right")
-    ]
-    warning = book.add_format({"font_color": "#B34700"})
-    lines: list[tuple[Any, list[Any]]] = [
-        ([said.title], [book.add_format({"bold": True, "font_size": 14})])
-    ]
-    lines += [([line], [left]) for line in said.lines]
-    lines += [([line], [warning]) for w in said.warnings for line in f"Warning: {w}".split("\n")]
-    for at, section in enumerate(said.sections):
-        rows: Any = section.rows
-        if at == 0 and isinstance(result, Evaluation):  # the totals, as numbers to calculate with
-            rows = summary.total_rows(assessment_of(result))
-        lines += [([], []), (section.headers, head[:1] * section.labels + head[1:] * 9)]
-        lines += [(row, [left] * section.labels + [right] * 9) for row in rows]
-    for row, (values, looks) in enumerate(lines):
-        _put(sheet, row, values, looks)
+    summary_sheet.set_page(sheet)

@@ -50,7 +50,8 @@ def test_the_workbook(plan, tmp_path):
     plan.save(path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
     assert book.sheetnames == ["Summary", "Allowance", "Buy list", "Limits", "Settings"]
-    assert not [cell for sheet in book for row in sheet for cell in row if cell.data_type == "f"]
+    formulas = [c.value for sheet in book for row in sheet for c in row if c.data_type == "f"]
+    assert formulas == ["=SUBTOTAL(109,B2:B8)", "=SUBTOTAL(109,D2:D8)"]  # the buy list's totals
     assert [cell.value for cell in book["Allowance"]["A"]][1:4] == LABELS[:3]
     assert ("Cost", plan.cost) in [row[:2] for row in book["Summary"].values]
     assert ("min_support", 0.9) in book["Settings"].values

@@ -11,9 +11,14 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
+from sparewise.explaining.assessment import Assessment
+from sparewise.writing import pictures
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+in_a_browser = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed"
 )
 NASTY = "<img src=x onerror=\"document.title='ran'\"> $a_ $"
 
@@ -52,23 +57,63 @@ def test_the_report_stands_alone(report):
     assert f"<th>sparewise</th><td>{sw.__version__}</td>" in page
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed")
+def browse(page, *more):
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync dump-dom"
+    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    options = [f"--{flag}" for flag in flags.split()] + [f"--user-data-dir={page.parent / 'own'}"]
+    command = [CHROMIUM, *options, *more, page.as_uri()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+    return json.loads(html.unescape(re.search("<pre>(.*)</pre>", done.stdout)[1]))
+
+
+@in_a_browser
 def test_the_list_sorts_and_searches(report, tmp_path):
     page = tmp_path / "page.html"
     page.write_text(
         report.read_text(encoding="utf-8").replace("</body>", READER + "</body>"), "utf-8"
     )
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom"
-    flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    options = [f"--{flag}" for flag in flags.split()] + [f"--user-data-dir={tmp_path / 'profile'}"]
-    done = subprocess.run(
-        [CHROMIUM, *options, page.as_uri()], capture_output=True, text=True, timeout=120, check=True
-    )
-    assert json.loads(html.unescape(re.search("<pre>(.*)</pre>", done.stdout)[1])) == {
+    assert browse(page) == {
         "first": ["Pump A", NASTY, "Pump B"],
         "rising": ["Pump B", "Pump A", NASTY],
         "falling": [NASTY, "Pump A", "Pump B"],
         "found": ["Pump A", "Pump B"],
         "title": "</title>Ship",
     }
+
+
+# The first page's height in millimetres, as printed on A4, which is narrower than Letter.
+RULER = """<script>
+const front = document.querySelector(".front");
+front.style.width = "186mm";
+const height = front.offsetHeight / 96 * 25.4;
+document.body.innerHTML = `<pre>${height}</pre>`;
+</script>"""
+
+
+@in_a_browser
+def test_a_crowded_first_page_fits_and_refers_on(tmp_path, monkeypatch):
+    names = [f"MAIN SEA WATER PUMP, MECHANICAL SEAL AND HOUSING, MARK {n} " * 2 for n in range(30)]
+    parts = pd.DataFrame({"part": range(30), "name": names, "mtbf": [None] * 6 + [900] * 24})
+    parts = parts.assign(cost=1e7, on_hand=[0, 40] * 15, Stock=1)
+    ships = [
+        {"name": f"AUXILIARY OILER {n}", "mission": 900 + n, "budget": 1e11} for n in range(20)
+    ]
+    plan = sw.solve(
+        sw.Scenario(parts, name=names[0], ships=ships, min_support=0.9, on_bad_row="skip"),
+        currency="EUR",
+        objective="min-cost",
+        gap=0.05,
+    )
+    doubts = [f"DOUBT {n}: {names[n] * 3}" for n in range(12)]
+    monkeypatch.setattr(Assessment, "warnings", doubts)
+    monkeypatch.setattr(Assessment, "notes", names[:8])
+    monkeypatch.setattr(pictures, "embedded", lambda _: [])
+    plan.save(path := tmp_path / "report.html")
+    page = path.read_text(encoding="utf-8")
+    first, rest = page.split('<section class="whole">')
+    assert "in full on the next page" in first
+    assert all(doubt.strip() in rest.split("</section>")[0] for doubt in doubts)
+    page = page.replace("@media print", "@media all").replace("</body>", RULER + "</body>")
+    path.write_text(page, "utf-8")
+    assert 200 < browse(path) < 279.4 - 26  # Letter, which is shorter than A4, less the margins

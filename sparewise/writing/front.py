@@ -1,0 +1,248 @@
+"""What the person who signs reads first, in a planner's words: for a report and a workbook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sparewise.explaining import frames, summary, supply
+from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.doubts import doubt
+from sparewise.explaining.request import understood
+from sparewise.formats.display import Section, chance, money, number
+from sparewise.formats.wording import Minor, counted, listed
+from sparewise.writing.transition import Transition
+from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
+from sparewise_model.measures import COST_RATIO, SPEND
+
+SIGNERS = ("Prepared by", "Checked by", "Approved by")
+_RISKS = 5  # parts, which with the rest fill one page
+_NAMED = 3  # of the largest purchases
+_AIMS = {
+    "cost-ratio": "puts the largest share of its money into spares that get used",
+    "min-cost": "spends least",
+    "min-weight": "weighs least",
+    "min-volume": "takes least space",
+    "max-support": "is least likely to leave a ship waiting for a part",
+    "min-shortage": "has the least expected shortage",
+    "max-availability": "has the highest availability",
+}
+_BASES = {"stated": "stated lives", "usage": "records of use", "lives": "records of failures"}
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    figure: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Front:
+    """`alarms` qualify the decision itself, and `doubts` could change it."""
+
+    title: str
+    decision: list[str]
+    alarms: list[str]
+    headlines: list[Headline]
+    doubts: list[str]
+    changes: list[str]
+    risks: Section
+    assumptions: list[str]
+
+
+def front_of(change: Transition) -> Front:
+    plan = change.plan
+    return Front(
+        plan.case.settings.name or "Spares allowance",
+        list(_decision(plan)),
+        list(_alarms(plan)),
+        [_spend(change), *_service(plan)],
+        list(_doubts(plan)),
+        list(_changes(change)),
+        _risks(plan),
+        list(_assumptions(plan)),
+    )
+
+
+def _money(plan: Assessment, value: float | None) -> str:
+    return money(value, plan.case.inputs.currency)
+
+
+def _decision(plan: Assessment) -> Iterator[str]:
+    allowance, fleet = plan.allowance, plan.case.fleet
+    spares = counted(int(allowance.quantity @ fleet.sisters), "spare")
+    if fleet.afloat > 1:
+        spares += f" aboard {fleet.afloat:,} ships"
+    if allowance.depot:
+        spares += f", and hold {allowance.depot.quantity.sum():,} at the depot"
+    worth = "" if allowance.total.cost is None else f", worth {_money(plan, allowance.total.cost)}"
+    yield f"Carry {spares}{worth}{' in all' if worth and allowance.depot else ''}."
+    if not plan.violations:
+        yield "It meets every requirement."
+    if plan.solution is not None and plan.solution.proven and plan.value is not None:
+        near = f", to within {_roughly(plan.gap)}" if plan.gap else ""
+        yield f"Of all plans that do, it {_AIMS[plan.case.settings.objective]}{near}."
+
+
+def _roughly(gap: float) -> str:
+    """Rounded up to a hundredth of one per cent."""
+    return f"{np.ceil(gap * 1e4) / 100:,g}%"
+
+
+def _alarms(plan: Assessment) -> Iterator[str]:
+    if plan.violations:
+        yield f"This allowance breaks {counted(len(plan.violations), 'requirement')}."
+    if plan.solution is not None and not plan.solution.proven:
+        better = f"up to {_roughly(plan.gap)} better" if plan.gap else "better"
+        yield f"It is not proven to be the best: another plan could be {better}."
+    if plan.case.assembly.skipped:
+        left_out = summary.not_covered(plan.case)
+        yield f"This result is partial: the risk of what was left out is not counted. {left_out}"
+
+
+def _doubts(plan: Assessment) -> Iterator[str]:
+    for violation in plan.violations[:_NAMED]:
+        yield f"Not met: {violation.message}"
+    if len(plan.violations) > _NAMED:
+        yield f"The list “Not met” has {len(plan.violations) - _NAMED:,} more."
+    if plan.case.settings.method != "exact":
+        exactly = _standing(plan.exactly.total)
+        yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
+    yield from (doubt(warning).plain for warning in plan.warnings if not isinstance(warning, Minor))
+
+
+def _spend(change: Transition) -> Headline:
+    plan, lines = change.plan, change.to_buy
+    units = counted(int(lines["buy"].sum()), "spare")
+    if plan.allowance.total.cost is None:
+        return Headline("To buy", units, "no prices are given")
+    if "cost" in plan.case.assembly.partial_totals:
+        units += "; some have no price"
+    elif (budget := plan.case.settings.budget) is not None:
+        units += f"; the budget is {_money(plan, budget)}"
+    return Headline("To spend", _money(plan, lines["spend"].sum()), f"on {units}")
+
+
+def _service(plan: Assessment) -> Iterator[Headline]:
+    total, fleet = plan.allowance.total, plan.case.fleet
+    part = "part" if fleet.essential.all() else "essential part"
+    each = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
+    if not isinstance(total, LongRunTotals):
+        where = " on any ship" if each else ""
+        beyond = ", beyond its standbys" if fleet.redundant.any() else ""
+        remark = f"of any {part}{where} during the mission{beyond}"
+        yield Headline("Chance of running out", chance(1 - total.support), remark)
+        if each:
+            risks = [1 - ship.support for ship in each]
+            remark = f"on the ship most at risk; {chance(min(risks))} on the safest"
+            yield Headline("For one ship", chance(max(risks)), remark)
+        if total.cost_ratio is not None:
+            remark = "of the value carried, on an average mission"
+            yield Headline("Expected to be used", chance(total.cost_ratio), remark)
+        return
+    remark = f"of the time, a ship has every {part} it needs"
+    if each:
+        remark += f"; the lowest is {chance(min(getattr(s, 'availability', 1) for s in each))}"
+    yield Headline("Availability", _share(total.availability), remark)
+    yield Headline("Fill rate", _share(total.fill_rate), "of demands are met at once")
+    if isinstance(plan.alone, Totals) and plan.objective in (SPEND, COST_RATIO):
+        saved = (plan.alone.spend or 0) - (total.spend or 0)
+        label = "The depot saves" if saved >= 0 else "The depot adds"
+        yield Headline(label, _money(plan, abs(saved)), "against ships that stock alone")
+
+
+def _share(share: float | None) -> str:
+    return "-" if share is None else chance(share)
+
+
+def _standing(total: Totals) -> str:
+    if isinstance(total, LongRunTotals):
+        return (
+            f"availability is {_share(total.availability)}"
+            f" and the fill rate {_share(total.fill_rate)}"
+        )
+    return f"the chance of running out is {chance(1 - total.support)}"
+
+
+def _changes(change: Transition) -> Iterator[str]:
+    plan, buy, land = change.plan, change.to_buy, change.to_land
+
+    def amount(units: pd.Series, value: pd.Series) -> str:
+        worth = f" ({_money(plan, value.sum())})" if value.notna().any() else ""
+        return f"{counted(int(units.sum()), 'spare')}{worth}"
+
+    if change.origin not in (None, "current"):
+        yield f"With “{change.origin}”, {_standing(change.present.total)}."
+    elif change.present.stock.any():
+        yield f"With today's stock, {_standing(change.present.total)}."
+    else:
+        yield "No stock is recorded on hand, so the whole allowance counts as new."
+    if buy.empty:
+        yield "Nothing needs to be bought."
+    else:
+        yield (
+            f"Buy {amount(buy['buy'], buy['spend'])}, for {counted(len(buy), 'part')}."
+            f" {_dearest(plan, buy)}".strip()
+        )
+    if len(land):
+        yield (
+            f"{'Once they are aboard, ' if len(buy) else ''}"
+            f"{amount(land['land'], land['land_value'])} could be landed, all together. Every"
+            f" floor still holds, and {_standing(change.after_landing.total)}."
+        )
+    elif change.present.stock.any():
+        yield "Nothing is offered for landing."
+
+
+def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:
+    top = lines.iloc[summary.largest(lines["spend"].to_numpy(float), _NAMED)]
+    names = (top["part"] + " " + top.get("name", "")).str.strip()
+    each = [f"{n} ({_money(plan, spend)})" for n, spend in zip(names, top["spend"], strict=True)]
+    return f"Most goes on {'; '.join(each)}." if each and len(lines) > _NAMED else ""
+
+
+def _risks(plan: Assessment) -> Section:
+    """No header may say "Carry" or "Quantity", or the summary would read back as a stock."""
+    allowance, fleet = plan.allowance, plan.case.fleet
+    risk = (
+        allowance.kit_risk
+        if fleet.supply is None
+        else supply.weakness(allowance, plan.objective)[1]
+    )
+    risk = risk * fleet.sisters
+    top = summary.largest(risk, _RISKS)
+    columns = {"Part": summary.part_labels(plan.case, top)} | _figures(allowance, top)
+    columns["Share of the risk"] = [chance(share) for share in risk[top] / risk.sum()]
+    return Section(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _figures(allowance: Allowance, parts: np.ndarray) -> dict[str, list[str]]:
+    columns = {"Planned": list(map(number, allowance.quantity[parts]))}
+    if allowance.fleet.supply is None:
+        tails = -np.expm1(-allowance.risk[parts])
+        return columns | {"Chance of running out": list(map(chance, tails))}
+    for name, values in supply.columns(allowance).items():
+        columns[name] = list(map(number if name == "Depot" else chance, values[parts]))
+    return columns
+
+
+def _assumptions(plan: Assessment) -> Iterator[str]:
+    case = plan.case
+    yield understood(case.inputs)
+    if case.fleet.supply is None:
+        yield (
+            "Support is the chance that nothing runs out. No spares arrive during the mission, and"
+            " parts fail independently."
+        )
+    sources = dict.fromkeys(parts.table.source for parts in case.inputs.distinct_lists)
+    rests = "stated lives"
+    if (bases := frames.bases(case)) is not None:
+        rests = ", ".join(
+            f"{' with '.join(_BASES.get(word, word) for word in str(basis).split('+'))}"
+            f" for {counted(count, 'part')}"
+            for basis, count in pd.Series(bases).value_counts().items()
+        )
+    yield f"Demand rests on {rests}. The parts are from {listed(sources, len(sources), _NAMED)}."
+    yield from plan.notes

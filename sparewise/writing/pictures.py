@@ -1,0 +1,74 @@
+"""The pictures that a report shows of each kind of result."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from sparewise import plot
+from sparewise.backtesting import Backtest
+from sparewise.results import Evaluation, Plan, assessment_of
+from sparewise.settings.keywords import Changes
+from sparewise.whatif.frontier import frontier
+from sparewise.whatif.stress import stress
+from sparewise_model.errors import SparewiseError
+
+_MOST_PARTS_TO_SOLVE_AGAIN = 30_000  # beyond this, the cost curve and stress would take minutes
+_ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
+_MOST_FITS = 12  # that get a picture each
+
+
+def embedded(result: Any) -> list[tuple[str, str]]:
+    """Each picture's title, and its PNG in base 64."""
+    return list(map(_embedded, _pictures(result)))
+
+
+def _pictures(result: Any) -> Iterator[Figure]:
+    if isinstance(result, pd.DataFrame):
+        if "ceiling" in result.attrs:
+            yield plot.frontier(result)
+        elif "varied" in result.attrs:
+            yield from (
+                plot.sweep(result, figure)
+                for figure in ("spend", "availability" if "availability" in result else "support")
+            )
+        elif "lives" in result.attrs:
+            yield from (plot.probability(result, part) for part in _fitted(result))
+    elif isinstance(result, Backtest):
+        yield plot.backtest(result)
+    elif isinstance(result, Evaluation):
+        if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
+            yield from _what_if(result)
+        if len(result.limits):
+            yield plot.limits(result)
+        yield plot.risks(result)
+
+
+def _fitted(fits: pd.DataFrame) -> list[str]:
+    return fits["part"][fits["log_likelihood"].notna()].head(_MOST_FITS).tolist()
+
+
+def _what_if(result: Evaluation) -> Iterator[Figure]:
+    """A picture that cannot be had, say for want of prices, is left out."""
+    is_plan = isinstance(result, Plan)
+    if isinstance(result, Plan) and result.stopped:
+        return
+    with suppress(SparewiseError):
+        curve = frontier(result.scenario, points=8, **_ROUGH)
+        if curve.attrs["stopped"]:
+            raise KeyboardInterrupt
+        yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
+    with suppress(SparewiseError):
+        yield plot.stress(stress(result))
+
+
+def _embedded(figure: Figure) -> tuple[str, str]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(image := io.BytesIO(), format="png", dpi=160)
+    return figure.get_suptitle(), base64.b64encode(image.getvalue()).decode()

@@ -1,0 +1,141 @@
+"""The first page and the lists say what a closed form says."""
+
+import html
+import re
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pytest
+from python_calamine import CalamineWorkbook
+from scipy.stats import poisson
+
+import sparewise as sw
+from sparewise.results import assessment_of
+from sparewise.writing import pictures
+
+# Over 1,000 h, the demands are Poisson with means 2 and 0.5.
+PARTS = pd.DataFrame(
+    {"part": ["A", "B"], "mtbf": [500, 2000], "cost": [30, 400], "on_hand": [1, 9]}
+)
+SCENARIO = sw.Scenario(PARTS, mission=1000, min_support=0.9, objective="min-cost", currency="€")
+
+
+def running_out(a, b):
+    return f"{1 - poisson.cdf(a, 2) * poisson.cdf(b, 0.5):.1%}"
+
+
+@pytest.fixture
+def saved(tmp_path, monkeypatch):
+    """The words of a report's first page, and the workbook."""
+    monkeypatch.setattr(pictures, "embedded", lambda _: [])
+
+    def save(result):
+        for suffix in ("html", "xlsx"):
+            sw.save(result, tmp_path / f"out.{suffix}")
+        page = (tmp_path / "out.html").read_text(encoding="utf-8")
+        first = page.split("<body>")[1].split("</section>")[0]
+        words = " ".join(html.unescape(re.sub("<[^>]*>", " ", first)).split())
+        return words, openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True)
+
+    return save
+
+
+def test_the_first_page_and_the_summary(saved):
+    words, book = saved(sw.solve(SCENARIO))
+    landed = book["Could be landed"]["D2"].value
+    assert 0 < landed < 9
+    assert poisson.cdf(4, 2) * poisson.cdf(9 - landed, 0.5) >= 0.9
+    summary = " ".join(str(cell) for row in book["Summary"].values for cell in row if cell)
+    for said in (
+        "Carry 13 spares, worth €3,720.",
+        "To spend €90 on 3 spares",
+        f"Chance of running out {running_out(4, 9)}",
+        f"With today's stock, the chance of running out is {running_out(1, 9)}.",
+        f"{landed} spares (€{400 * landed:,}) could be landed",
+        f"holds, and the chance of running out is {running_out(4, 9 - landed)}",
+        "a mission of 1,000 h",
+        "Approved by",
+    ):
+        assert said in words
+        assert said in summary
+    assert not re.search("gap|bound|SHA|optimal|min-cost|--", words + summary)
+
+
+def test_the_lists_are_finished(saved):
+    plan = sw.solve(SCENARIO)
+    _, book = saved(plan)
+    buy, allowance = book["Buy list"], book["Allowance"]
+    assert list(buy.values)[1:] == [("A", 3, 30, 90, plan.reasons[0]), ("Total", 3, None, 90, None)]
+    assert (buy.freeze_panes, buy.auto_filter.ref, buy.print_title_rows) == ("B2", "A1:E2", "$1:$1")
+    assert buy["D2"].number_format == buy["D3"].number_format == '"€"#,##0.00'
+    columns = {column[0].value: column[1:] for column in allowance.columns}
+    assert [cell.value for cell in columns["reason"]] == list(plan.reasons)
+    assert columns["support"][0].value == pytest.approx(poisson.cdf(4, 2), rel=1e-12)
+    assert columns["spend"][0].number_format == buy["D2"].number_format
+    assert columns["support"][0].number_format.endswith("%")
+
+
+def test_a_plan_that_is_not_proven_says_so(saved):
+    inner = assessment_of(sw.solve(SCENARIO))
+    solution = replace(inner.solution, proven=False)
+    words, _ = saved(sw.Plan(replace(inner, solution=solution, stopped="time_limit"), 1.0))
+    assert "It is not proven to be the best" in words
+    assert "spends least" not in words
+
+
+def test_nothing_is_landed_from_an_allowance_that_falls_short(saved):
+    words, book = saved(sw.evaluate(SCENARIO, [1, 9]))
+    assert "This allowance breaks 1 requirement." in words
+    assert "Nothing is offered for landing." in words
+    assert "Could be landed" not in book
+
+
+def test_a_comparison_buys_against_the_other_allowance(saved, tmp_path):
+    ships = [{"name": "S", "count": 3}]
+    plan = sw.solve(
+        SCENARIO.replace(parts=PARTS.drop(columns="on_hand"), ships=ships, currency=None)
+    )
+    a, b = plan.parts["quantity"]
+    words, book = saved(sw.compare(plan, stock=[2, 7]))
+    assert f"To spend {3 * (a - 2) * 30} on {3 * (a - 2)} spares" in words
+    assert list(book["Could be landed"].values)[-1][4:6] == (3 * (7 - b), 3 * (7 - b) * 400)
+    assert sw.evaluate(plan.scenario, tmp_path / "out.xlsx").parts.equals(plan.parts)
+
+
+def test_no_prices(saved):
+    words, _ = saved(sw.evaluate(sw.Scenario(PARTS.drop(columns="cost"), mission=1000), [4, 9]))
+    assert "To buy 3 spares no prices are given" in words
+
+
+def test_a_user_s_own_reason_is_kept(saved):
+    _, book = saved(sw.solve(SCENARIO.replace(parts=PARTS.assign(Reason="mine"))))
+    line = dict(zip(*list(book["Allowance"].values)[:2], strict=True))
+    assert (line["Reason (input)"], line["reason"][:5]) == ("mine", "Fewer")
+
+
+def test_every_text_comes_back_as_it_was(tmp_path):
+    texts = ["a\x01b\rc\nd", "_x000D_", "_x0041_x0042_", "_x0041\x02", "<r>&amp;</r>", " 007 "]
+    texts += ["=1+1", "\ufffe", "密😀", "x" * 32_767, "</row>"]
+    sw.save(pd.DataFrame({"note": [*texts, "😀" * 20_000]}), path := tmp_path / "texts.xlsx")
+    rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
+    spelt = re.compile("_x(FFFE)_")  # which Excel reads as the character, and calamine may not
+    read = [spelt.sub("\ufffe", row[0]) for row in rows[1:]]
+    assert read == [*texts, "😀" * 16_383 + "…"]
+
+
+def test_a_long_table_keeps_its_rows_in_order(tmp_path):
+    frame = pd.DataFrame({"n": range(25_001)}).assign(third=lambda f: f["n"] / 3, mixed="x")
+    frame.loc[7, "third"] = None
+    sw.save(frame, path := tmp_path / "long.xlsx")
+    pd.testing.assert_frame_equal(pd.read_excel(path, engine="calamine"), frame, check_exact=True)
+    book = openpyxl.load_workbook(path, read_only=True)
+    assert book.active.calculate_dimension() == "A1:C25002"
+    book.close()
+
+
+def test_pictures_show_the_currency():
+    curve = sw.frontier(SCENARIO, points=2, budget=5000)
+    assert sw.plot.frontier(curve).axes[0].get_xlabel() == "Spend (€)"
+    texts = sw.plot.limits(sw.solve(SCENARIO, budget=5000)).axes[0].texts
+    assert "€90 against €5,000" in [text.get_text() for text in texts]
