@@ -101,8 +101,8 @@ def listings(result: Any, change: Transition | None) -> dict[str, Listing]:
     if len(change.to_land):
         lists["Could be landed"] = Listing(change.to_land, ("land", "land_value"))
     if isinstance(result, Comparison):
-        totals = result.totals.reset_index()
-        lists = {"Changes": Listing(result.changes), "Totals": Listing(totals)} | lists
+        changes, totals = change.with_reasons(result.changes), result.totals.reset_index()
+        lists = {"Changes": Listing(changes), "Totals": Listing(totals)} | lists
     return lists | _filled(_details(change.result))
 
 

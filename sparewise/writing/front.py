@@ -120,7 +120,7 @@ def _spend(change: Transition) -> Headline:
         return Headline("To buy", units, "no prices are given")
     if "cost" in plan.case.assembly.partial_totals:
         units += "; some have no price"
-    elif (budget := plan.case.settings.budget) is not None:
+    elif change.origin is None and (budget := plan.case.settings.budget) is not None:
         units += f"; the budget is {_money(plan, budget)}"
     return Headline("To spend", _money(plan, lines["spend"].sum()), f"on {units}")
 

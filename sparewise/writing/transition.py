@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluation
-from sparewise.explaining import changes
+from sparewise.explaining import changes, frames
 from sparewise.explaining.assessment import Assessment
 from sparewise.results import Evaluation, assessment_of
 from sparewise.whatif.comparing import Comparison
@@ -17,7 +17,7 @@ from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 
 ASHORE = "Held ashore, to refill the ships sooner than a repair or a new order would."
-_LANDED = "Seldom needed: every floor still holds with this whole list landed."
+_LANDED = "Every floor still holds with all that is offered landed together."
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,16 @@ class Transition:
         lines = self._lines[self._lines["land"] > 0]
         shown = ["ship", "part", "name", "present", "land", "land_value"]
         return lines.filter(shown).assign(reason=_LANDED)
+
+    def with_reasons(self, lines: pd.DataFrame) -> pd.DataFrame:
+        """A comparison's changes. A line that no ship has is the depot's."""
+        names = pd.DataFrame(frames.names(self.plan.case.fleet))
+        if "ship" in lines and "ship" not in names:
+            names["ship"] = "aboard"
+        known = lines[list(names)].merge(names.assign(reason=self.result.reasons), how="left")
+        return lines.assign(
+            reason=np.where(lines["land"] > 0, _LANDED, known["reason"].fillna(ASHORE))
+        )
 
 
 def transition_of(result: object) -> Transition | None:

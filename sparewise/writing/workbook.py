@@ -25,8 +25,7 @@ _FORMATS = {
     "mean": "#,##0.0000",
 }
 _SAMPLE = 300  # rows that a column of text is measured by
-_WIDEST = 56  # characters. A longer text wraps, so that a reason takes two lines
-_MOST_WRAPPED = 10_000  # rows. A spreadsheet measures each wrapped row when it opens the file
+_WIDEST = 110  # characters, which hold a reason
 _NAMES = ("from", "ship", "part")  # first columns that stay in view
 
 
@@ -73,15 +72,13 @@ def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
     if not headers:
         return
     codes, totals = _FORMATS | {"money": _money_format(currency)}, listing.totals
-    widest = _WIDEST if rows <= _MOST_WRAPPED else 2 * _WIDEST
     heading = {"bold": True, "font_color": "white", "bg_color": NAVY}
     for at, (header, kind) in enumerate(zip(headers, listing.kinds, strict=True)):
         width = _width(listing.frame.iloc[:, at], kind, currency, totals.get(at, 0))
-        look: dict[str, Any] = {"num_format": codes.get(kind, "General"), "valign": "top"}
+        look: dict[str, Any] = {"num_format": codes.get(kind, "General")}
         if kind == "text":
-            wraps = width > _WIDEST and rows <= _MOST_WRAPPED and at < (listing.ours or at + 1)
-            look |= {"align": "left", "text_wrap": wraps, "indent": int(at > 0)}
-        width = min(max(cell_len(header) + 4, width + 2), widest)
+            look |= {"align": "left", "indent": int(at > 0)}
+        width = min(max(cell_len(header) + 4, width + 2), _WIDEST)
         sheet.set_column(at, at, width, book.add_format(look))
         # The indent leaves room for the filter's button.
         side = {"indent": int(at > 0)} if kind == "text" else {"align": "right", "indent": 2}
@@ -95,8 +92,8 @@ def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
                 put(sheet, rows + 1, at, "" if at else "Total", bold)
     sheet.freeze_panes(1, max(1, sum(header in _NAMES for header in headers[: len(_NAMES)])))
     sheet.autofilter(0, 0, rows, len(headers) - 1)
-    if listing.ours is not None:
-        sheet.print_area(0, 0, rows, listing.ours - 1)
+    if listing.ours is not None:  # with the reason and the user's columns, it would print too small
+        sheet.print_area(0, 0, rows, listing.ours - 2)
     sheet.repeat_rows(0)
     sheet.set_landscape()
     summary_sheet.set_page(sheet)

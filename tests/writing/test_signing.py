@@ -100,6 +100,9 @@ def test_a_comparison_buys_against_the_other_allowance(saved, tmp_path):
     words, book = saved(sw.compare(plan, stock=[2, 7]))
     assert f"To spend {3 * (a - 2) * 30} on {3 * (a - 2)} spares" in words
     assert list(book["Could be landed"].values)[-1][4:6] == (3 * (7 - b), 3 * (7 - b) * 400)
+    reasons = {line[2]: line[-1] for line in book["Changes"].values}
+    assert reasons["A"] == plan.reasons[0]
+    assert "landed" in reasons["B"]
     assert sw.evaluate(plan.scenario, tmp_path / "out.xlsx").parts.equals(plan.parts)
 
 
