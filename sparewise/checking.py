@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from sparewise.explaining.doubts import Doubt, doubt
+from sparewise.explaining.doubts import Doubt, doubt, skipping
 from sparewise.formats.cells import text, texts
 from sparewise.formats.wording import ranked
 from sparewise.preparing.assembly import assemble
@@ -33,7 +33,8 @@ class Check:
 
     `columns` has a line for each header: the column that it is `read_as` ("" if it is passed over),
     its `unit` and some `examples`. `settings` are those stated, in the file or as keywords, and
-    `classes` those of a criticality column, whether or not it is used.
+    `classes` those of a criticality column, whether or not it is used. `bad_parts` names the parts
+    that have a bad row, which a partial plan leaves out.
     """
 
     scenario: Scenario | None
@@ -42,6 +43,7 @@ class Check:
     reading: list[str]
     settings: dict[str, Any]
     classes: list[str] = field(default_factory=list)
+    bad_parts: list[str] = field(default_factory=list)
 
 
 @with_keywords
@@ -64,7 +66,9 @@ def check(
         return Check(
             None, [doubt(str(error), blocking=True)], pd.DataFrame(columns=_COLUMNS), [], stated
         )
-    doubts = list(_doubts(inputs))
+    ships = zip(inputs.ships, inputs.lists, strict=True)
+    reviews = [ShipReview(inputs.settings, *pair, "solve") for pair in ships]
+    doubts = list(_doubts(inputs, reviews))
     ready = all(each.weight != "blocking" for each in doubts)
     lines = [line for parts in inputs.distinct_lists for line in _columns(parts)]
     columns = pd.DataFrame(lines, columns=_COLUMNS)
@@ -75,6 +79,7 @@ def check(
         inputs.how_read,
         stated,
         _classes(inputs),
+        list(dict.fromkeys(name for each in reviews for name in each.uncovered())),
     )
 
 
@@ -92,19 +97,17 @@ def _keep_within(settings: Settings, folder: Path) -> None:
                 )
 
 
-def _doubts(inputs: Inputs) -> Iterator[Doubt]:
+def _doubts(inputs: Inputs, reviews: list[ShipReview]) -> Iterator[Doubt]:
     settings, skip = inputs.settings, inputs.settings.on_bad_row == "skip"
-    reviews = [
-        ShipReview(settings, *pair, "solve")
-        for pair in zip(inputs.ships, inputs.lists, strict=True)
-    ]
-    blocking = dict.fromkeys(about_the_settings(settings, reviews, "solve"), "")
+    blocking = [doubt(said, True) for said in about_the_settings(settings, reviews, "solve")]
+    unasked = all(ship.trusted == "stated" and ship.trust is None for ship in inputs.ships)
+    leave_out = skipping(unasked and any(parts.rescued.any() for parts in inputs.lists))
     for each in (each for each in reviews if not (skip and each.can_skip)):
         for problem in each.problems:
             said = f"{each.source.table.source}: {each.source.findings.describe(problem)}"
             skippable = problem.rows is not None and each.kept.any() and not skip
-            blocking[said] = "--on-bad-row skip" if skippable else ""
-    yield from (doubt(message, True, advice) for message, advice in blocking.items())
+            blocking.append(doubt(said, True, (leave_out,) if skippable else ()))
+    yield from dict.fromkeys(blocking)
     if blocking:
         yield from map(doubt, ranked(warning for each in reviews for warning in each.warnings))
     else:

@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import sparewise as sw
 
 FIRST_REQUEST = {"mission": 2160.0, "min_support": 0.9, "objective": "min-cost"}
 _CURVE: Any = {"points": 10, "gap": 2e-3, "time_limit": 10}  # as fine as a picture shows
+_BY_ROW = ("not_parts", "keep_rows")  # in another file, those numbers are other rows
 _LONGEST_NAME = 200  # bytes
 
 
@@ -25,7 +27,11 @@ class Desk:
         self.settings: dict[str, Any] = {} if self._has_scenario else dict(FIRST_REQUEST)
         self.check: sw.Check | None = None
         self.plan: sw.Plan | None = None
+        self.checked_for: tuple[object, ...] = ()
         self.planned_for: tuple[object, ...] = ()
+        self.planned: sw.Check | None = None  # what the plan, or the failure, was for
+        self.opened: dict[str, bool] = {}  # the page's folds
+        self.labels: dict[str, tuple[object, str]] = {}  # of the choices made, with their values
         self.failure: sw.SparewiseError | None = None
         self.curve: pd.DataFrame | None = None
         self.progress, self.stop, self._uploads = "", threading.Event(), 0
@@ -61,11 +67,18 @@ class Desk:
         waiting = self._has_scenario and self.check is not None and not len(self.check.columns)
         if role != "parts":
             self.settings[role] = paths[0]
+            self.settings.pop("trust", None)  # it was said of other records
         elif scenarios := [path for path in paths if path.suffix.lower() == ".toml"]:
             self.source, self.settings = scenarios[0], {}
         elif not (waiting and self._is_named(paths[0].name)):
+            if len(paths) > 1:
+                raise sw.InputError(
+                    "Give one parts list here, and usage and lives in their own boxes. Several"
+                    " files go together only with a scenario file that names them."
+                )
             if self._has_scenario:
                 self.settings = dict(FIRST_REQUEST)
+            self.settings = {k: v for k, v in self.settings.items() if k not in _BY_ROW}
             self.source = paths[0]
 
     def _is_named(self, name: str) -> bool:
@@ -79,41 +92,56 @@ class Desk:
         self.source, self.settings = sw.example(name, folder).files[0], {}
 
     def read(self) -> None:
-        if self.source is not None:
-            uploaded = self.source.is_relative_to(self.folder)
-            self.check = sw.check(
-                self.source, within=self.folder if uploaded else None, **self.settings
+        if self.source is None:
+            return
+        before, same = self.check, self.checked_for[:2] == self.state[:2]
+        within = self.folder if self.source.is_relative_to(self.folder) else None
+        state, check = self.state, sw.check(self.source, within=within, **self.settings)
+        if before and same and not len(check.columns):  # a refused value leaves the fields standing
+            check = replace(
+                check, settings=check.settings or before.settings, classes=before.classes
             )
+        self.check, self.checked_for = check, state
+
+    def forget_plan(self) -> None:
+        self.plan = self.failure = self.curve = self.planned = None
 
     def solve(self) -> None:
-        state = self.state
+        def searching(line: str) -> None:
+            if "bound" not in line:
+                self.progress = f"{line}…"
+            elif "no plan" not in line:
+                self.progress = "A plan is in hand. Looking for a better one…"
+
         self.read()
+        self.forget_plan()
         if self.check is None or self.check.scenario is None:
             return
-        self.plan, self.failure, self.curve, self.planned_for = None, None, None, state
+        self.planned, self.planned_for = self.check, self.checked_for
+        self.progress = "Looking for a plan…"
         try:
-            self.plan = sw.solve(
-                self.check.scenario, progress=self._say("Searching"), stop=self.stop
-            )
+            self.plan = sw.solve(self.check.scenario, progress=searching, stop=self.stop)
         except sw.SparewiseError as error:
             self.failure = error
         except KeyboardInterrupt:
             self.failure = sw.SparewiseError("Stopped before any plan was found.")
 
     def trace(self) -> None:
-        """The cost curve, where there is one."""
-        if self.check and self.check.scenario:
-            try:
-                progress = self._say("Drawing the cost curve")
-                self.curve = sw.frontier(
-                    self.check.scenario, progress=progress, stop=self.stop, **_CURVE
-                )
-            except (sw.SparewiseError, KeyboardInterrupt):
-                self.curve = None
+        """The cost curve, or an empty one where there is none."""
 
-    def _say(self, what: str) -> Callable[[str], None]:
-        self.progress = f"{what}…"
-        return lambda line: setattr(self, "progress", f"{what}… {line}")
+        def drawing(line: str) -> None:
+            self.progress = f"Drawing the cost curve: {line.lower()}…"
+
+        if self.planned is None or self.planned.scenario is None:
+            return
+        try:
+            self.curve = sw.frontier(
+                self.planned.scenario, progress=drawing, stop=self.stop, **_CURVE
+            )
+        except sw.SparewiseError:
+            self.curve = pd.DataFrame(columns=["spend"])
+        except KeyboardInterrupt:
+            self.curve = None
 
     def saved(self, name: str, write: Callable[[Path], None]) -> Path:
         write(path := Path(tempfile.mkdtemp(dir=self.folder), name))

@@ -10,9 +10,9 @@ from sparewise.app.guard import MOST_UPLOAD_BYTES
 from sparewise.app.pieces import Actions, button, changing, step
 
 _EXAMPLES = {
-    "cutter": "A cutter: classes and standbys",
-    "frigate": "A frigate: 2,115 parts, tight space",
     "tender": "A tender: planned from its records",
+    "frigate": "A frigate: 2,115 parts, tight space",
+    "cutter": "A cutter: classes and standbys",
     "squadron": "A squadron with a depot",
     "fleet": "Twelve ships, one budget",
     "paper": "Three parts",
@@ -68,7 +68,9 @@ def _drop(page: Actions, role: str) -> None:
         ui.label(Path(held).name if held else hint).classes(
             "note font-bold" if held else "text-gray-600 text-sm"
         )
-        with ui.row().classes("gap-2 items-center"):
+        if role == "parts" and (name := page.desk.value("name")):
+            ui.label(name).classes("note text-gray-600 text-sm")
+        with ui.row().classes("gap-2 items-center mt-auto"):
             choose = ui.button(f"Choose {title.split(' (')[0].lower()}", icon="upload_file")
             choose.props(
                 "no-caps unelevated" if role == "parts" and not held else "no-caps outline"

@@ -60,6 +60,9 @@ def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
         }
         for n in shown
     ]
+    for column in (column for column in columns if column["name"] not in ("name", "reason")):
+        column["style"] = "white-space: pre; max-width: 20rem; overflow: hidden"
+        column["classes"] = "text-ellipsis"
     columns[-1] |= {"classes": "max-lg:hidden text-gray-700", "headerClasses": "max-lg:hidden"}
 
     def turn(paging: dict[str, Any]) -> None:

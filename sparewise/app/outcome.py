@@ -1,5 +1,6 @@
 """Step 4: the plan and its cost curve, or why there is no plan."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -8,10 +9,11 @@ from nicegui import ui
 
 import sparewise as sw
 from sparewise.app.pieces import Actions, button, changing, heading, notice, table
+from sparewise.app.reading import named
 from sparewise.formats.display import chance, money, number
 
 _MOST_CAUSES = 12
-_SETTINGS = {
+SETTINGS = {
     "min_support": "the chance that nothing runs out",
     "min_availability": "the availability",
     "min_fill_rate": "the share met at once",
@@ -36,30 +38,47 @@ def show(page: Actions) -> None:
 def _no_plan(page: Actions, error: sw.InfeasibleError) -> None:
     heading("No plan meets all that you asked")
     for cause in error.causes[:_MOST_CAUSES]:
-        message = cause.message
-        for setting in (setting for setting in _SETTINGS if "_" in setting):
-            message = message.replace(setting, _SETTINGS[setting].removeprefix("the "))
-        with notice(message[0].upper() + message[1:], "blocking"):
+        with notice(_in_plain_words(cause), "blocking"):
             if cause.attainable is None or cause.part is not None or cause.setting is None:
                 continue
             key = ".".join(
                 filter(None, [cause.ship and f"ships.{cause.ship}", cause.setting, cause.group])
             )
-            what = _SETTINGS.get(cause.setting, cause.group or cause.setting)
-            shown = (
-                f"{100 * cause.attainable:.6g}%"
-                if cause.setting in _CHANCES
-                else number(cause.attainable)
-            )
+            what = SETTINGS.get(cause.setting, cause.group or cause.setting)
+            shown = (_percent if cause.setting in _CHANCES else number)(cause.attainable)
             button(
                 f"Set {what} to {shown}, and plan again",
                 changing(page, {key: cause.attainable}, solve=True),
             )
+    fixed = [k for k, v in page.desk.settings.items() if "fixed." in k and v is not None]
+    if fixed:
+        button("Free what you fixed, and plan again", changing(page, dict.fromkeys(fixed), True))
     if any(cause.setting == "min_utilization" for cause in error.causes):
         button(
             "Let each part's chance of lasting win",
             changing(page, {"on_conflict": "support"}, solve=True),
         )
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def _in_plain_words(cause: Any) -> str:
+    """With the fields' names for the settings', and chances in per cent."""
+
+    def reworded(found: re.Match[str]) -> str:
+        value = _percent(float(found[2])) if found[1] in _CHANCES else found[2]
+        name = SETTINGS[found[1]]
+        return f"{name.capitalize() if found.start() == 0 else name} at {value}"
+
+    if cause.part is not None:  # its own floors are columns of the list, and keep their names
+        return cause.message.replace(' Or let support win: on_conflict = "support".', "")
+    message = cause.message
+    if cause.attainable is not None and cause.setting in _CHANCES:
+        message = message.replace(f" {cause.attainable:,.15g}.", f" {_percent(cause.attainable)}.")
+    figure = r"\d+(?:[,.]\d+)*(?:e[+-]\d+)?"
+    return re.sub(rf"(?<![\w.])({'|'.join(SETTINGS)}) ({figure})", reworded, message)
 
 
 def _plan(page: Actions, plan: "sw.Plan") -> None:
@@ -81,12 +100,13 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
     if plan.status == "optimal":
         near = f", to within {100 * plan.gap:.1g}%" if plan.gap else ""
         ui.label(f"This plan meets all that you asked, and is proven the best{near}.")
-    if plan.partial:
-        names = ", ".join(plan.skipped["part"].head(20))
-        notice(
-            f"{len(plan.skipped):,} left out, and not covered by these figures: {names}.", "warning"
-        )
-    doubted = {doubt.message for doubt in page.desk.check.doubts} if page.desk.check else set()
+    else:
+        why = "You stopped the search" if plan.stopped == "interrupted" else "The search ended"
+        notice(f"{why}. This plan meets all that you asked, but there may be a better.", "warning")
+    check = page.desk.planned
+    if plan.partial and check:
+        notice(f"Left out, and not covered by these figures: {named(check.bad_parts)}.", "warning")
+    doubted = {doubt.message for doubt in check.doubts} if check else set()
     for warning in (warning for warning in plan.warnings if warning not in doubted):
         notice(warning, "warning")
     for line in plan.notes:
@@ -116,71 +136,3 @@ def _breakdown(frame: pd.DataFrame, kind: str, figure: str, currency: str) -> No
     )
     title = "Chance of lasting" if figure == "support" else "Availability"
     table((kind.title(), title, "Spend, each" if kind == "ship" else "Spend"), list(rows)[:40])
-
-
-def show_curve(page: Actions) -> None:
-    desk = page.desk
-    if desk.curve is None or not len(points := desk.curve.dropna(subset=["spend"])):
-        return
-    floor, aim = str(points.columns[0]), desk.curve.attrs["objective"]
-    figure, title = floor.removeprefix("min_"), _SETTINGS[floor].removeprefix("the ").capitalize()
-    scenario = points["plan"].iloc[0].scenario
-    currency = scenario.currency or ""
-
-    async def pick(level: float) -> None:
-        own = (
-            f"ships.{ship['name']}.{key}" for ship in scenario.ships for key in (floor, "budget")
-        )
-        chosen = dict.fromkeys(["budget", *own]) | {floor: level, "objective": aim}
-        await page.change(desk.settings | chosen, solve=True)
-
-    def place(plan: Any) -> list[float]:
-        return [round(plan.spend or 0), round(100 * plan.ships[figure].min(), 3)]
-
-    async def clicked(event: Any) -> None:
-        if event.series_index == 0:
-            await pick(float(points[floor].iloc[event.data_index]))
-
-    heading("What more money buys")
-    ui.label("Click a point, or choose it below, to plan for it. That lifts the budget.").classes(
-        "text-gray-600"
-    )
-    series = [
-        {
-            "name": "Best plan at each level",
-            "type": "line",
-            "symbolSize": 13,
-            "color": "#0072B2",
-            "data": list(map(place, points["plan"])),
-        }
-    ]
-    if desk.plan is not None:
-        series.append(
-            {
-                "name": "This plan",
-                "type": "scatter",
-                "symbol": "diamond",
-                "symbolSize": 20,
-                "color": "#D55E00",
-                "z": 5,
-                "data": [place(desk.plan)],
-            }
-        )
-    axis = {"type": "value", "scale": True, "nameLocation": "middle"}
-    options = {
-        "animation": False,
-        "legend": {"top": 0},
-        "tooltip": {"trigger": "axis"},
-        "grid": {"left": 60, "right": 40, "top": 35, "bottom": 50},
-        "xAxis": axis | {"name": f"Spend ({currency})" if currency else "Spend", "nameGap": 30},
-        "yAxis": axis | {"name": f"{title} (%)", "nameGap": 40},
-        "series": series,
-    }
-    ui.echart(options, on_point_click=clicked).classes("w-full h-80")
-    levels = {
-        float(level): f"{chance(level)} for {money(spend, currency)}"
-        for level, spend in zip(points[floor], points["spend"], strict=True)
-    }
-    ui.select(levels, label="Plan for another level", on_change=lambda e: pick(e.value)).props(
-        "dense outlined"
-    ).classes("w-80")

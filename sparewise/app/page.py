@@ -10,9 +10,9 @@ import pandas as pd
 from nicegui import run, ui
 
 import sparewise as sw
-from sparewise.app import files, lines, outcome, reading, request
+from sparewise.app import curve, files, lines, outcome, reading, request
 from sparewise.app.desk import Desk
-from sparewise.app.pieces import STYLE, notice, step
+from sparewise.app.pieces import KEEP_FOCUS, STYLE, button, notice, step
 
 
 class Page:
@@ -20,6 +20,7 @@ class Page:
         self.desk, self._client, self._turn = desk, ui.context.client, asyncio.Lock()
         self._lines: pd.DataFrame | None = None
         ui.add_css(STYLE)
+        ui.add_head_html(KEEP_FOCUS)
         ui.colors(primary="#1f3a5f")
         with ui.column().classes("w-full max-w-6xl mx-auto gap-4 pb-20"):
             with ui.row().classes("items-baseline"):
@@ -41,7 +42,7 @@ class Page:
                 self._steps["curve"] = ui.column().classes("w-full gap-2 empty:hidden")
             self._steps["lines"] = ui.column().classes("w-full empty:hidden")
         with ui.row().classes(
-            "fixed bottom-0 inset-x-0 z-10 p-3 items-center justify-center no-wrap bg-white"
+            "fixed bottom-0 inset-x-0 z-10 p-3 items-center justify-center no-wrap bg-amber-100"
         ) as self._bar:
             ui.spinner(size="md")
             ui.label().props("role=status").bind_text_from(desk, "progress")
@@ -49,6 +50,8 @@ class Page:
                 "no-caps outline"
             )
         self._bar.visible = False
+        for column in self._steps.values():
+            column.props("data-step tabindex=-1")
         self._draw(*self._steps)
         if desk.source is not None:
             ui.timer(0, lambda: self.change(desk.settings), once=True)
@@ -65,36 +68,49 @@ class Page:
 
         def work() -> None:
             first()
-            self.desk.plan = self.desk.failure = self.desk.curve = None
+            self.desk.forget_plan()
             self.desk.read()
 
         await self._work("Reading", work, *self._steps)
 
     async def download(self, name: str, write: Callable[[Path], None]) -> None:
-        saved: list[Path] = []
-        await self._work(f"Writing {name}", lambda: saved.append(self.desk.saved(name, write)))
+        """Beside any other work, which it must not stop."""
         with self._client:
-            for path in saved:
-                ui.download.file(path, name, "application/octet-stream")
+            waiting = ui.notification(f"Writing {name}…", spinner=True, timeout=None)
+            try:
+                if path := await run.io_bound(self.desk.saved, name, write):
+                    ui.download.file(path, name, "application/octet-stream")
+            except Exception as error:
+                self._failed(error)
+            finally:
+                waiting.dismiss()
+
+    async def trace(self) -> None:
+        self._steps["curve"].clear()
+        await self._work("Drawing the cost curve", self.desk.trace, "curve", stoppable=True)
 
     def edited(self) -> None:
         desk = self.desk
-        stale = (desk.plan or desk.failure) and desk.planned_for != desk.state
+        stale = desk.planned is not None and desk.planned_for != desk.state
         self._hint.text = "Something has changed since this plan. Plan again." if stale else ""
-        if desk.check is not None and desk.check.scenario is None:
-            self._hint.text = "First settle what is marked in red in step 2."
+        if desk.check and desk.check.scenario is None and desk.checked_for == desk.state:
+            self._hint.text = "First settle what is marked in red above."
         self._last.visible = desk.check is not None
 
     async def _solve(self) -> None:
         def work() -> None:
             desk.solve()
-            if desk.plan is not None and desk.check is not None and desk.check.scenario:
-                self._lines = lines.prepared(desk.plan, desk.check)
+            if desk.plan is not None and desk.planned is not None:
+                self._lines = lines.prepared(desk.plan, desk.planned)
 
         desk = self.desk
         await self._work("Reading", work, *self._steps, stoppable=True)
-        if desk.check and desk.check.scenario and not desk.stop.is_set():
-            await self._work("Drawing the cost curve", desk.trace, "curve", stoppable=True)
+        if desk.planned is not None:
+            self._client.run_javascript(
+                f"getHtmlElement({self._last.id}).scrollIntoView({{block: 'start'}})"
+            )
+        if curve.is_quick(desk) and not desk.stop.is_set():
+            await self.trace()
 
     async def _work(
         self, what: str, work: Callable[[], object], *steps: str, stoppable: bool = False
@@ -108,13 +124,17 @@ class Page:
             try:
                 await run.io_bound(work)
             except Exception as error:
-                with self._client, ui.dialog(value=True), ui.card():
-                    notice(f"That did not work: {error}", "blocking")
-                if not isinstance(error, sw.SparewiseError):
-                    raise
+                self._failed(error)
             finally:
                 self._bar.visible = False
                 self._draw(*steps)
+
+    def _failed(self, error: Exception) -> None:
+        said = f"That did not work. {error}"
+        with self._client, ui.dialog(value=True) as dialog, ui.card(), notice(said, "blocking"):
+            button("Close", dialog.close).props("autofocus")
+        if not isinstance(error, sw.SparewiseError):
+            raise error
 
     def _draw(self, *names: str) -> None:
         shows: dict[str, Callable[[Page], None]] = {
@@ -122,7 +142,7 @@ class Page:
             "reading": reading.show,
             "request": request.show,
             "outcome": outcome.show,
-            "curve": outcome.show_curve,
+            "curve": curve.show,
             "lines": lambda _: self._show_lines(),
         }
         for name in names:

@@ -17,7 +17,26 @@ body { background: #f3f5f8; font-size: 15px; }
 }
 .q-uploader__list { display: none; }
 .q-table td, .q-table th { font-size: 14px; }
+.q-table th { white-space: nowrap !important; }
+@media (max-width: 1023px) { .q-table--dense .q-table :is(td, th) { padding: 4px !important; } }
+[data-step] { outline: none; }
+html { scroll-padding-bottom: 5rem; }
 """
+# When a step is drawn again, the focus goes to the control of the same name, or else to the step.
+KEEP_FOCUS = """<script>
+let last = null;
+const named = e => e.getAttribute("aria-label") || e.textContent;
+addEventListener("focusin", ({target}) => {
+    const step = target.closest("[data-step]");
+    if (step) last = {target, step, name: named(target)};
+});
+new MutationObserver(() => {
+    if (!last || last.target.isConnected || document.activeElement !== document.body) return;
+    const controls = [...last.step.querySelectorAll("button, input, [tabindex='0']")];
+    const twin = controls.find(e => last.name && named(e) === last.name && e.offsetParent);
+    (twin || last.step).focus({preventScroll: true});
+}).observe(document.documentElement, {childList: true, subtree: true});
+</script>"""
 _TONES = {
     "blocking": ("error", "#fdecea", "#b3261e"),
     "warning": ("warning", "#fdf3e7", "#9a4a00"),
@@ -33,6 +52,7 @@ class Actions(Protocol):
     async def change(self, settings: Mapping[str, Any], solve: bool = False) -> None: ...
     async def reload(self, first: Callable[[], None]) -> None: ...
     async def download(self, name: str, write: Callable[[Path], None]) -> None: ...
+    async def trace(self) -> None: ...
     def edited(self) -> None: ...
 
 
@@ -46,6 +66,14 @@ def step(title: str) -> Iterator[None]:
     with ui.card().props("flat bordered").classes("w-full p-5 gap-3"):
         heading(title, level=2)
         yield
+
+
+def fold(page: Actions, title: str) -> ui.expansion:
+    """It stays open when its step is drawn again."""
+    opened = page.desk.opened
+    made = ui.expansion(title, value=opened.get(title, False))
+    made.on_value_change(lambda event: opened.update({title: bool(event.value)}))
+    return made.classes("w-full rounded border border-gray-300")
 
 
 def heading(title: str, level: int = 3) -> ui.label:

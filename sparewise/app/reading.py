@@ -7,7 +7,7 @@ from nicegui import ui
 
 import sparewise as sw
 from sparewise.app import request
-from sparewise.app.pieces import Actions, button, heading, notice, step
+from sparewise.app.pieces import Actions, button, fold, heading, notice, step
 
 _MEANINGS = {
     "": "Not used",
@@ -38,7 +38,13 @@ _MEANINGS = {
     "mttr": "Time to fit",
     "depot_on_hand": "Stock at the depot",
 }
-_HINTS = {"UNIT": "Unit, such as days", "TIME": "Time, such as 30 d", "CLASS": "Class, such as A"}
+_HINTS = {
+    "UNIT": "Unit, such as days",
+    "TIME": "Time, such as 30 d",
+    "DATE": "Date, such as 2024-12-31",
+    "SHARE": "Share, such as 0.5",
+}
+_MOST_NAMED = 20
 _MOST_COLUMNS = 60
 
 
@@ -47,34 +53,54 @@ def show(page: Actions) -> None:
         return
     with step("2. Check how it was read"):
         for doubt in check.doubts:
-            with notice(doubt.plain, doubt.weight):
+            with notice(request.in_its_words(page.desk, doubt.plain), doubt.weight):
                 for choice in (choice for choice in doubt.choices if choice.needs != "FILE"):
                     _offer(page, choice)
+        if check.bad_parts and check.scenario is None:
+            ui.label(f"The parts in those rows: {named(check.bad_parts)}.").classes("note")
         if all(doubt.weight == "minor" for doubt in check.doubts):
             ui.label("Nothing in doubt could change the plan.").classes("text-green-900")
         _choices_made(page)
         if len(check.columns):
-            with ui.expansion("Each column, and what it was taken for").classes(
-                "w-full border rounded"
-            ):
+            with fold(page, "Each column, and what it was taken for"):
                 _columns(page, check)
                 for line in check.reading:
                     ui.label(line).classes("note text-sm text-gray-600")
 
 
+def named(parts: list[str]) -> str:
+    more = f" and {len(parts) - _MOST_NAMED:,} more" if len(parts) > _MOST_NAMED else ""
+    return "; ".join(parts[:_MOST_NAMED]) + more
+
+
 def _offer(page: Actions, choice: Any) -> None:
+    async def choose(value: str | None = None) -> None:
+        settings = choice.applied(page.desk.settings, value)
+        if value is None and not isinstance(settings[choice.setting], list):
+            page.desk.labels[choice.setting] = (choice.value, choice.label)
+        await page.change(settings)
+
     async def settle() -> None:
         if field.value:
-            await page.change(choice.applied(page.desk.settings, field.value))
+            await choose(field.value)
 
+    async def to_classes() -> None:
+        page.desk.opened[request.MORE] = True
+        client = ui.context.client
+        await page.change(page.desk.settings)
+        client.run_javascript("document.querySelector('.classes [tabindex=\"0\"]')?.focus()")
+
+    if choice.setting == "essential" and page.desk.check and page.desk.check.classes:
+        button("Say which classes matter, in step 3", to_classes)
+        return
     if choice.needs is None:
-        button(choice.label, lambda: page.change(choice.applied(page.desk.settings)))
+        button(choice.label, lambda: choose())
         return
     field: ui.select | ui.input
     headers = (
         [] if page.desk.check is None else list(dict.fromkeys(page.desk.check.columns["header"]))
     )
-    if choice.needs == "HEADER" and headers:
+    if choice.needs == "HEADER" and headers and not choice.setting.startswith("usage"):
         field = ui.select(headers, label=choice.label, on_change=settle)
     else:
         field = ui.input(choice.label, placeholder=_HINTS.get(choice.needs, "")).on(
@@ -102,11 +128,19 @@ def _choices_made(page: Actions) -> None:
     with ui.row().classes("items-center gap-2"):
         heading("Your choices")
         for key, value in made.items():
-            said = ", ".join(map(str, value)) if isinstance(value, list) else value
-            name = key.removeprefix("columns.")
-            title = _MEANINGS.get(name) or name.replace("_", " ").replace(".", " ")
-            chip = button(f"{title}: {said}", partial(undo, key))
+            chosen, label = page.desk.labels.get(key, (None, ""))
+            chip = button(label if chosen == value else _said(key, value), partial(undo, key))
             chip.props('dense rounded icon-right=close padding="2px 12px" title=Undo')
+
+
+def _said(key: str, value: object) -> str:
+    if key.startswith(("fixed.", "ships.")) and "fixed." in key:
+        return f"{key.removeprefix('ships.').replace('fixed.', '', 1)} is fixed at {value}"
+    if (key, value) == ("trust", "stated"):
+        return "Use records only where a part has no life"
+    name = key.removeprefix("columns.")
+    title = _MEANINGS.get(name) or name.replace("_", " ").replace(".", " ").capitalize()
+    return f"{title}: {', '.join(map(str, value)) if isinstance(value, list) else value}"
 
 
 def _columns(page: Actions, check: "sw.Check") -> None:

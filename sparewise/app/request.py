@@ -1,13 +1,14 @@
 """Step 3: the mission and the limits, or resupply and a depot."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
-from sparewise.app.desk import FIRST_REQUEST
-from sparewise.app.pieces import Actions, step
+from sparewise.app.desk import FIRST_REQUEST, Desk
+from sparewise.app.pieces import Actions, fold, step
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class _Field:
     size: float = 1.0  # of that unit, in the setting's own
 
 
+MORE = "Critical parts, standbys and more"
 _FIELDS = {
     "mission": _Field("Length of the mission", "days", 24),
     "min_support": _Field("Chance that nothing runs out, at least", "%", 0.01),
@@ -50,6 +52,26 @@ def shows(key: str) -> bool:
     """Is that setting one of this step's, or a file of the first?"""
     others = ("objective", "supply", "depot", "redundancy", "essential", "usage", "lives")
     return key in _FIELDS or key in others or key.startswith("criticality.")
+
+
+def in_its_words(desk: Desk, message: str) -> str:
+    """A refusal of a value that was typed here, by the field's name and in the field's unit."""
+
+    def reworded(found: re.Match[str]) -> str:
+        if (about := _field(found[1])) is None or found[1] not in desk.settings:
+            return found[0]
+        typed = f"{float(found[2]) / about.size:,.10g} {about.unit}".strip()
+        reason = "it must be from 0 to under 100%." if about.unit == "%" else found[3]
+        return f"“{about.label}” is {typed}, but {reason}"
+
+    return re.sub(r"(?m)^(\w+(?:\..+?)?) is (-?\d[\d.e+-]*), but (.*)", reworded, message)
+
+
+def _field(key: str) -> _Field | None:
+    table, _, name = key.partition(".")
+    if table == "criticality":
+        return _Field(f"Class {name} does not run out, at least", "%", 0.01)
+    return _FIELDS.get(key)
 
 
 def show(page: Actions) -> None:
@@ -87,7 +109,7 @@ def show(page: Actions) -> None:
             said = "What a ship sets for itself in the scenario holds. The budget is the fleet's."
             ui.label(f"{names}. {said}").classes("note text-gray-600")
         with (
-            ui.expansion("Critical parts, standbys and more").classes("w-full border rounded"),
+            fold(page, MORE),
             _grid(),
         ):
             _classes(page)
@@ -105,10 +127,11 @@ def _set(page: Actions, key: str, value: Any) -> None:
     page.edited()
 
 
-def _number(page: Actions, key: str, field: _Field | None = None) -> None:
-    about, value, check = field or _FIELDS[key], page.desk.value(key), page.desk.check
+def _number(page: Actions, key: str) -> None:
+    about, value, check = _field(key) or _FIELDS[key], page.desk.value(key), page.desk.check
 
     def typed(event: Any) -> None:
+        field.props(remove="error")
         _set(page, key, None if event.value is None else float(f"{event.value * about.size:.12g}"))
 
     if isinstance(value, str) and check:  # as typed to settle a doubt, with its unit
@@ -116,9 +139,10 @@ def _number(page: Actions, key: str, field: _Field | None = None) -> None:
         value = check.settings.get(table, {}).get(entry) if dot else check.settings.get(key)
     shown = float(f"{value / about.size:.10g}") if isinstance(value, int | float) else None
     unit = about.unit or (check.scenario.currency if check and check.scenario else None)
-    ui.number(about.label, value=shown, suffix=unit, format="%.10g", on_change=typed).props(
-        "outlined stack-label step=any"
-    )
+    field = ui.number(about.label, value=shown, suffix=unit, format="%.10g", on_change=typed)
+    field.props("outlined stack-label hide-bottom-space step=any")
+    if check and any(re.search(rf"(?m)^{re.escape(key)} is ", d.message) for d in check.doubts):
+        field.props("error")
 
 
 def _select(page: Actions, key: str, label: str, options: dict[str, str], value: str) -> None:
@@ -135,15 +159,11 @@ def _classes(page: Actions) -> None:
     select = ui.select(
         classes, label="Classes that the mission needs (blank: all)", value=essential, multiple=True
     )
-    select.props("outlined stack-label").on_value_change(
+    select.props("outlined stack-label").classes("classes").on_value_change(
         lambda e: _set(page, "essential", e.value or None)
     )
     for name in classes:
-        _number(
-            page,
-            f"criticality.{name}",
-            _Field(f"Class {name} does not run out, at least", "%", 0.01),
-        )
+        _number(page, f"criticality.{name}")
 
 
 def _without_depot(page: Actions) -> dict[str, Any]:

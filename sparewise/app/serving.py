@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import signal
 import socket
 import tempfile
 import threading
@@ -29,6 +30,11 @@ def serve(source: Path | None, port: int, browser: bool) -> None:
         raise InputError(f"Port {port} cannot be used: {os.strerror(error.errno or 0)}.") from None
     key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
     address, desks = f"http://{_LOOPBACK}:{port}/{key}/", set[Desk]()
+
+    # Ended in any of these ways, it leaves as on Ctrl-C, and takes its temporary files with it.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: signal.raise_signal(signal.SIGINT))
 
     with (
         listener,

@@ -1,6 +1,7 @@
 """A message's advice as choices, so that a doubt can be settled without typing a flag."""
 
 import re
+from ast import literal_eval
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,17 +9,29 @@ from typing import Any
 from sparewise.formats.wording import Minor
 from sparewise.settings.schema import LISTS, TABLES, Settings
 
-_QUOTED = r"""(?<![\w'])'(?:[^'\\\n]|\\.)*'(?!\w)"""  # the user's own text, which gives no advice
-_FLAG = re.compile(rf"""{_QUOTED}|--([a-z-]+) (?:(\w+)=)?(?:"([^"\n]*)"|([^\s"]*[^\s".,;:)]))""")
-_SENTENCES = re.compile(r"(?<=[.?])\s+(?=[A-Z'])")
-_BLANKS = (
-    "HEADER",
-    "UNIT",
-    "NUMBER",
-    "TIME",
-    "CLASS",
-    "FILE",
-)  # stand for what only the user knows
+# The user's own text, which gives no advice and is never reworded.
+_QUOTED = r"""(?<![\w'])(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")(?!\w)"""
+_VALUE = r"""(?:(\w+)=)?(?:"([^"\n]*)"|(?!and\b)([^\s"]*[^\s".,;:)]))"""
+_FLAG = re.compile(rf"{_QUOTED}|--([a-z-]+)(?: {_VALUE})?")
+_SENTENCE = re.compile(rf"(?:{_QUOTED}|.)+?(?:[.?](?=\s+[A-Z'])|$)")
+# These stand for what only the user knows.
+_BLANKS = ("HEADER", "UNIT", "NUMBER", "SHARE", "TIME", "DATE", "CLASS", "NAME", "FILE")
+# What a flag may be given, where a message names it alone.
+_OPEN = {"usage_from": ["DATE"], "usage_to": ["DATE"], "decimal": [".", ","]}
+_REWORDED = {
+    "could be installed": "could be the number installed",
+    "or on_hand": "or the stock aboard",
+    "could be on_hand": "could be the stock aboard",
+    "no life is given. If the part never fails, write rate 0.": (
+        "nothing says how often the part fails. Fill that in and choose the file again. (For a"
+        " part that never fails, put 0 in a column “Failure rate”.)"
+    ),
+    "no life, but not skipped, since there are records to plan from": (
+        "these have no life, so they are planned from their records"
+    ),
+    "the result is partial and its support does not count them": "the plan does not cover them",
+    "did not change the plan": "is not used so far",
+}
 _COLUMNS = {
     "part": "the part number",
     "installed": "the number installed",
@@ -28,6 +41,7 @@ _COLUMNS = {
     "rate": "the failure rate",
     "used": "the number used",
     "used_over": "the time in which they were used",
+    "lead_time": "the lead time",
     "price_unit": "the number of units that the price is for",
 }
 _UNITS = {"h": "hours", "d": "days", "wk": "weeks", "mo": "months", "y": "years"}
@@ -46,6 +60,9 @@ _WHOLE = {
     ("decimal", ","): "The decimal mark is a comma",
     ("supply", "continuous"): "Plan with resupply",
     ("supply", "none"): "Plan one voyage",
+    ("usage_sign", "positive"): "What was drawn is positive",
+    ("usage_sign", "negative"): "What was drawn is negative",
+    ("mission", "none"): "Drop the mission's length",
 }
 _LEADS = {
     "essential": "Count only class {} for the whole kit",
@@ -55,6 +72,11 @@ _LEADS = {
     "redundancy": "Count {} standbys",
     "fill_down": "A blank means “as above” ({})",
     "sheet": "Read the sheet “{}”",
+    "usage_sheet": "Read usage from the sheet “{}”",
+    "lives_sheet": "Read lives from the sheet “{}”",
+    "usage_from": "The records begin on {}",
+    "usage_to": "The records end on {}",
+    "movements": "Movement {} is a demand",
 }
 
 
@@ -62,20 +84,22 @@ _LEADS = {
 class Choice:
     """One way to settle a doubt: give `setting` that `value`.
 
-    Where `needs` is set (HEADER, UNIT, NUMBER, TIME, CLASS or FILE), the user gives the value.
+    Where `needs` is set (as HEADER, UNIT, NUMBER, TIME, DATE or FILE), the user gives the value.
+    `also` has the settings that the choice implies.
     """
 
     label: str
     setting: str  # such as "trust" or "columns.installed"
     value: str | None
     needs: str | None = None
+    also: tuple[tuple[str, str], ...] = ()
 
     def applied(self, settings: Mapping[str, Any], value: object = None) -> dict[str, Any]:
         """Those settings with this choice made."""
         value = self.value if value is None else value
         if self.setting in LISTS:
             value = [*settings.get(self.setting, ()), value]
-        return {**settings, self.setting: value}
+        return {**settings, **dict(self.also), self.setting: value}
 
 
 @dataclass(frozen=True)
@@ -91,34 +115,50 @@ class Doubt:
     choices: tuple[Choice, ...]
 
 
-def doubt(message: str, blocking: bool = False, advice: str = "") -> Doubt:
+def doubt(message: str, blocking: bool = False, more: tuple[Choice, ...] = ()) -> Doubt:
     weight = "blocking" if blocking else "minor" if isinstance(message, Minor) else "warning"
-    choices = tuple(dict.fromkeys(_choices(f"{message} {advice}")))
-    lines = [
-        " ".join(s for s in _SENTENCES.split(line) if not any(_choices(s))) or _before_advice(line)
-        for line in message.split("\n")
-    ]
-    return Doubt(message, "\n".join(filter(None, lines)), weight, choices)
+    choices = tuple(dict.fromkeys([*_choices(message), *more]))
+    return Doubt(message, "\n".join(map(_plain, message.split("\n"))), weight, choices)
 
 
-def _before_advice(line: str) -> str:
-    first = next((found.start() for found in _FLAG.finditer(line) if found[1]), len(line))
-    return re.sub(r"(,? (as in|say|with)|:)? *$", "", line[:first]).rstrip(" .(") + "."
+def skipping(trust_stated: bool) -> Choice:
+    """`trust_stated` says in the same breath that rows with records, and no life, stay in."""
+    also = (("trust", "stated"),) if trust_stated else ()
+    return Choice(_WHOLE["on_bad_row", "skip"], "on_bad_row", "skip", also=also)
 
 
-def _choices(text: str) -> Iterator[Choice]:
+def _plain(line: str) -> str:
+    """The first sentence says what is wrong. Of the others, those that are choices go."""
+    first, *rest = _SENTENCE.findall(line) or [""]
+    if flags := [found.start() for found in _FLAG.finditer(first) if found[1]]:
+        first = re.sub(r"(,? (as in|say|with)|:)? *$", "", first[: flags[0]]).rstrip(" .(") + "."
+    said = first + "".join(sentence for sentence in rest if not any(_choices(sentence, line)))
+    phrases = "|".join([_QUOTED, *map(re.escape, _REWORDED)])
+    said = re.sub(phrases, lambda found: _REWORDED.get(found[0], found[0]), said)
+    return re.sub(rf"(column {_QUOTED}) \(\w+\)", r"\1", said)
+
+
+def _choices(text: str, whole: str | None = None) -> Iterator[Choice]:
     for flag, entry, quoted, bare in (found.groups() for found in _FLAG.finditer(text)):
-        name, value = (flag or "").replace("-", "_"), bare if quoted is None else quoted
+        name, given = (flag or "").replace("-", "_"), bare if quoted is None else quoted
         if name not in Settings.model_fields:
             continue
-        if name in TABLES and entry is None:
-            entry, _, value = value.rpartition("=")
-        if (name in TABLES) != bool(entry) or entry in _BLANKS:
-            continue
-        needs = value if value in _BLANKS else None
-        label = _label(name, entry, "…" if needs else value)
-        chosen = None if needs or value == "none" else value
-        yield Choice(label, f"{name}.{entry}" if entry else name, chosen, needs)
+        for value in _open_to(name, whole or text) if given is None else [given]:
+            if name in TABLES and entry is None:
+                entry, _, value = value.rpartition("=")
+            if (name in TABLES) != bool(entry) or entry in _BLANKS:
+                continue
+            needs = value if value in _BLANKS else None
+            label = _label(name, entry, "…" if needs else value)
+            chosen = None if needs or value == "none" else value
+            yield Choice(label, f"{name}.{entry}" if entry else name, chosen, needs)
+
+
+def _open_to(name: str, text: str) -> list[str]:
+    sheets = re.search(rf"each of the sheets ((?:{_QUOTED}(?:, )?)+)", text)
+    if name.endswith("sheet") and sheets:
+        return list(literal_eval(f"[{sheets[1]}]"))
+    return _OPEN.get(name, ["NAME"])
 
 
 def _label(name: str, entry: str | None, value: str) -> str:
