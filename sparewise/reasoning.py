@@ -9,9 +9,10 @@ import pandas as pd
 from sparewise.evaluating import evaluate, evaluation
 from sparewise.explaining import frames, summary
 from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.changeover import apart, headline
 from sparewise.explaining.finding import find_part
-from sparewise.explaining.reasons import Reasons
-from sparewise.formats.display import Section, Summarised, Summary, chance, money
+from sparewise.explaining.reasons import Reasons, odds
+from sparewise.formats.display import Section, Summarised, Summary, money
 from sparewise.formats.plain import records
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, assessment_of
@@ -21,6 +22,7 @@ from sparewise.solving import solve
 from sparewise_model.evaluation import Allowance
 
 _YEAR = 8760.0
+_SELDOM = 0.5  # a smaller demand is easier to grasp as one in so many
 _BASES = {
     "stated": "its stated life",
     "usage": "what was drawn from the store",
@@ -51,6 +53,15 @@ def explain(
         plan = evaluation(case, plan if stock is None else stock)
     result = assessment_of(plan)
     return Explanation(result, find_part(result.case, part, ship))
+
+
+def _amount(value: float, digits: int = 3) -> str:
+    """To that many digits, or whole, and with no exponent."""
+    if value >= 10**digits:
+        return f"{value:,.0f}"
+    if 0 < value < 1e-9:
+        return "under 0.000000001"
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
 
 
 class Explanation(Summarised):
@@ -97,16 +108,24 @@ class Explanation(Summarised):
     def _need(self) -> str:
         allowance, fleet, at = self._result.allowance, self._result.case.fleet, self._at
         basis = " and ".join(_BASES[word] for word in self.basis.split("+"))
-        aboard = f", of which {fleet.parts.on_hand[at]:,} aboard" if fleet.parts.on_hand[at] else ""
-        carry = f"Carry {self.quantity:,}{aboard}."
+        there = fleet.parts.on_hand[at]
+        carry = f"Carry {self.quantity:,}{f' ({there:,} aboard now)' if there else ''}."
         if fleet.supply is None:
-            return f"{carry} On average the mission needs {self.demand:,.3g}, going by {basis}."
+            rarely = ""
+            if 0 < self.demand < _SELDOM:
+                rarely = f" (one in {_amount(1 / self.demand, 2)} missions)"
+            needs = f"On average the mission needs {_amount(self.demand)}{rarely}"
+            return f"{carry} {needs}, going by {basis}."
         ashore = ""
         if allowance.depot and fleet.depot:
             ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
+        yearly = allowance.tables.rate[at] * _YEAR
+        often = f"{_amount(yearly)} times a year"
+        if 0 < yearly < _SELDOM:
+            often = f"once in {_amount(1 / yearly, 2)} years"
         return (
-            f"{carry}{ashore} It is needed {allowance.tables.rate[at] * _YEAR:,.3g} times a year,"
-            f" going by {basis}, and on average {self.demand:,.3g} are on order or in repair."
+            f"{carry}{ashore} It is needed {often}, going by {basis}, and on average"
+            f" {_amount(self.demand)} are on order or in repair."
         )
 
     def _step(self, step: int) -> str:
@@ -115,22 +134,21 @@ class Explanation(Summarised):
             return ""
         now, then = lines.loc[self.quantity], lines.loc[self.quantity + step]
         units = "One" if abs(step) == 1 else f"A pack of {abs(step):,}"
+        sisters, there = fleet.sisters[self._at], fleet.parts.on_hand[self._at]
+        each = f" on each of the {sisters:,} ships" if sisters > 1 else ""
         price = money(abs(then["extra_cost"]), self._result.case.inputs.currency)
-        costs = (
-            ""
-            if np.isnan(then["extra_cost"])
-            else f"{'cost' if step > 0 else 'save'} {price}, and "
-        )
-        name, whole = (
-            ("support", "the whole kit's chance of lasting")
-            if fleet.supply is None
-            else ("availability", "availability")
-        )
-        if chance(then[name]) == chance(now[name]):
-            effect = f"leave {whole} at about {chance(now[name])}"
+        if np.isnan(then["extra_cost"]):
+            costs = ""
+        elif min(self.quantity, self.quantity + step) < there:  # that is paid for already
+            costs = f"{'keep' if step > 0 else 'free'} stock worth {price}, and "
         else:
-            effect = f"take {whole} from {chance(now[name])} to {chance(then[name])}"
-        return f"{units} {'more' if step > 0 else 'fewer'} would {costs}{effect}."
+            costs = f"{'cost' if step > 0 else 'save'} {price}, and "
+        name, whole = headline(self._result)
+        before, after = apart(now[name], then[name])
+        effect = f"take {whole} from {before} to {after}"
+        if before == after:
+            effect = f"leave {whole} at about {before}"
+        return f"{units} {'more' if step > 0 else 'fewer'}{each} would {costs}{effect}."
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -150,7 +168,7 @@ class Explanation(Summarised):
         rows = [
             (
                 f"{line['quantity']:,}{' (this)' if line['quantity'] == self.quantity else ''}",
-                chance(line["run_out"]),
+                odds(line["run_out"]),
                 money(line["extra_cost"], case.inputs.currency),
                 *(f"{line[name]:.3%}" for name in whole),
             )

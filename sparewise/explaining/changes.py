@@ -1,5 +1,6 @@
 """From an allowance to a plan: what to buy, and what could be landed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,61 +8,91 @@ import pandas as pd
 
 from sparewise.explaining import frames
 from sparewise.explaining.assessment import Assessment
-from sparewise_model.arrays import Ints
+from sparewise.explaining.reasons import room
+from sparewise_model.arrays import Floats, Ints, ranges
 from sparewise_model.evaluation import Allowance
-from sparewise_model.measures import COLUMN
+from sparewise_model.measures import AVAILABILITY, COLUMN, LIMITS, Figure, measure
 from sparewise_model.ranges import TOLERANCE
 
 _LIKELY = 0.01  # a spare with this chance of being used is never offered for landing
-_WORSE = 1.01  # where support is the aim, landing may add this much to the risk
-_HALVINGS = 24
-_WIDEST = 60.0  # the natural logarithm of the range of thresholds that is searched
+_WORSE = 0.01  # where support is the aim, landing may add this share to the risk
+
+
+def is_sound(plan: Assessment) -> bool:
+    """Does it meet every requirement, by the exact method too? If not, nothing is to be landed."""
+    if plan.violations or plan.exactly is plan.allowance:
+        return not plan.violations
+    return not plan.exactly.violations(plan.case.settings.on_conflict == "support")
 
 
 def worth_keeping(plan: Assessment) -> Ints:
-    """The plan's quantities, less the stock aboard that can all go with every floor still met.
+    """The plan's quantities, less the stock aboard that can all go with every floor still met."""
+    if not plan.case.fleet.parts.on_hand.any() or not is_sound(plan):
+        return plan.allowance.quantity
+    by_method = {plan.allowance, plan.exactly}
+    kept = np.max([_thinned(each, plan.objective) for each in by_method], axis=0)
+    # Only a floor on the cost ratio can fail here, since fewer spares may lower that ratio.
+    broken = any(any(replace(each, quantity=kept).broken_requirements()) for each in by_method)
+    return plan.allowance.quantity if broken else kept
 
-    Units go in the order of their chance of being used for their price.
+
+def _thinned(allowance: Allowance, objective: Figure) -> Ints:
+    """Units go in the order of their chance of being used for their price.
+
+    One that a limit has no room for stays, and the rest are still tried.
     """
-    allowance, parts = plan.allowance, plan.case.fleet.parts
-    if not (spare := (allowance.buy == 0) & (allowance.quantity > 0)).any():
-        return allowance.quantity
-    tables, price = allowance.tables, np.where(parts.cost > 0, parts.cost, 1.0)
-    own = tables.count(tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
-    least = np.where(spare, np.maximum(own, parts.min_quantity), np.inf)
+    tables, parts = allowance.tables, allowance.fleet.parts
     used = tables.beyond
     if allowance.fleet.supply is not None:  # a unit on the shelf also meets a demand at once
         used = tables.unfilled / tables.each(np.maximum(tables.rate, 1e-300))
+    wanted = (used > _LIKELY) | (tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
+    least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
+    least = np.where(allowance.buy > 0, allowance.quantity, np.minimum(least, allowance.quantity))
+    most = np.clip(tables.sizes - 1, least, allowance.quantity)  # past its table, none is used
 
-    def keeping(threshold: float) -> Ints:
-        wanted = tables.count(used > tables.each(np.minimum(threshold * price, _LIKELY)))
-        return np.minimum(np.maximum(wanted, least), allowance.quantity).astype(np.int64)
+    # A step takes a part down to `after`.
+    part, after = np.repeat(np.arange(len(parts)), most - least), ranges(least, most - least)
+    price = np.where(parts.cost > 0, parts.cost, 1.0)
+    order = np.lexsort((-after, used[tables.entry(after, part)] / price[part]))
+    part, after = part[order], after[order]
 
-    high = float(np.log(_LIKELY / price.min()))
-    low, kept = high - _WIDEST, allowance.quantity
-    for trial in range(_HALVINGS):
-        middle = high if trial == 0 else (low + high) / 2
-        if _is_safe(plan, replace(allowance, quantity=(fewer := keeping(np.exp(middle))))):
-            low, kept = middle, fewer
-            if trial == 0:
-                break
-        else:
-            high = middle
-    return kept
+    rooms: list[float] = []
+    limits_of: list[list[tuple[int, list[float], float]]] = [[] for _ in range(len(parts))]
+    harms: dict[str, list[float]] = {}
+    for name, scope, weights, slack in _limits(allowance, objective):
+        if name not in harms:
+            then, now = (measure(name, parts, tables, part, each) for each in (after, after + 1))
+            harms[name] = (then - now).tolist()
+        for at, weight in zip(scope.tolist(), weights.tolist(), strict=True):
+            limits_of[at].append((len(rooms), harms[name], weight))
+        rooms.append(max(slack, 0.0))
+
+    kept = most.tolist()
+    for step, (at, fewer) in enumerate(zip(part.tolist(), after.tolist(), strict=True)):
+        if kept[at] == fewer + 1:
+            left = [(i, rooms[i] - harm[step] * weight) for i, harm, weight in limits_of[at]]
+            if all(slack >= 0 for _, slack in left):
+                kept[at] = fewer
+                for i, slack in left:
+                    rooms[i] = slack
+    return np.array(kept, dtype=np.int64)
 
 
-def _is_safe(plan: Assessment, fewer: Allowance) -> bool:
-    if (figure := plan.objective).measure not in COLUMN:
-        now, then = (
-            figure.to_solver(getattr(a.total, figure.name)) for a in (plan.allowance, fewer)
-        )
-        if then > _WORSE * now:
-            return False
-    return not any(fewer.broken_requirements())
+def _limits(allowance: Allowance, objective: Figure) -> Iterator[tuple[str, Ints, Floats, float]]:
+    """What landing uses up: the measure, the parts that count, their weights, and the room."""
+    fleet, every = allowance.fleet, np.arange(len(allowance.quantity))
+    for requirement in fleet.requirements:
+        if (name := LIMITS[requirement.setting].measure) not in COLUMN:  # each is of one ship
+            scope = every[fleet.scope(requirement)]
+            yield name, scope, np.ones(len(scope)), room(allowance, requirement)
+    if objective.measure not in COLUMN:
+        weights = fleet.sisters / (fleet.afloat if objective == AVAILABILITY else 1)
+        now = objective.to_solver(getattr(allowance.total, objective.name))
+        yield objective.measure, every[fleet.essential], weights[fleet.essential], _WORSE * now
 
 
 def between(present: Allowance, plan: Assessment, kept: Ints) -> pd.DataFrame:
-    """A line for each part to buy or to land. Money counts sister ships."""
+    """A line for each part to buy or to land, of one ship. Money counts sister ships."""
     case, fleet = plan.case, plan.case.fleet
     lines = pd.DataFrame(frames.names(fleet) | {"name": frames.descriptions(case)})
     lines = lines.assign(present=present.quantity, plan=plan.allowance.quantity, keep=kept)
@@ -74,7 +105,9 @@ def between(present: Allowance, plan: Assessment, kept: Ints) -> pd.DataFrame:
         ashore["plan"] = ashore["keep"] = plan.allowance.depot.quantity
         lines = pd.concat([lines, ashore], ignore_index=True).fillna({"name": "", "ship": "aboard"})
         lines.insert(0, "ship", lines.pop("ship"))
-    change, price = lines.pop("keep") - lines["present"], lines.pop("price")
+    if not is_sound(plan):
+        lines["keep"] = np.maximum(lines["keep"], lines["present"])
+    change, price = lines["keep"] - lines["present"], lines.pop("price")
     lines["buy"], lines["land"] = change.clip(lower=0), (-change).clip(lower=0)
     lines["buy_cost"], lines["land_value"] = lines["buy"] * price, lines["land"] * price
     order = (change.abs() * price.fillna(1))[change != 0].sort_values(

@@ -1,14 +1,16 @@
 """Finds the part that a user names."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from sparewise.explaining.frames import descriptions
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
-from sparewise.settings import vocabulary
 from sparewise_model.errors import InputError
 
 _SEARCHED = 5000  # parts, for one to suggest
+_ALIKE = 0.7  # of two part numbers, so that one or two slips are forgiven
 
 
 def find_part(case: Case, part: object, ship: str | None) -> int:
@@ -27,10 +29,19 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
     if len(found) == 1:
         return int(found[0])
     if len(found):
-        names = listed(map(fleet.describe_part, found), len(found))
+        which = listed(map(fleet.describe_part, found), len(found))
         hint = " Name the ship too." if len(set(fleet.ship_of[found])) > 1 else ""
-        raise InputError(f"{len(found)} parts are called {part!r}: {names}.{hint}")
+        raise InputError(f"{len(found)} parts are called {part!r}: {which}.{hint}")
     if any(row["part"] == wanted for row in case.assembly.skipped):
         raise InputError(f"The plan does not cover {part!r}: its row was skipped.")
-    hint = vocabulary.nearest(wanted, fleet.parts.label[:_SEARCHED])
+    names = descriptions(case)
+    within = [at for at in np.flatnonzero(aboard) if wanted.casefold() in names[at].casefold()]
+    hint = ""
+    if wanted and within:
+        some = (f"{fleet.parts.label[at]} ({names[at]})" for at in within)
+        hint = f" Did you mean {listed(some, len(within))}?"
+    else:
+        labels = {label.casefold(): label for label in fleet.parts.label[aboard][:_SEARCHED]}
+        for close in get_close_matches(wanted.casefold(), labels, n=1, cutoff=_ALIKE):
+            hint = f" Did you mean {labels[close]}?"
     raise InputError(f"No parts are called {part!r}.{hint}")

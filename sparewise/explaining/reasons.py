@@ -10,6 +10,7 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.formats.display import chance, money, number
 from sparewise_model import ranges
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
+from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
 
@@ -17,8 +18,9 @@ _FLOORS = {
     "min_support": "the {} asked for the whole kit",
     "groups": "the {} asked for {group}",
     "criticality": "the {} asked for class {group}",
-    "min_availability": "the availability of {} that was asked for",
-    "min_fill_rate": "the fill rate of {} that was asked for",
+    "min_availability": "the {} asked for availability",
+    "min_fill_rate": "the {} asked for the fill rate",
+    "min_cost_ratio": "the {} asked for the cost ratio",
 }
 _CAPS = {
     "max_shortage": "the limit of {} on shortage",
@@ -26,14 +28,41 @@ _CAPS = {
     "max_volume": "the limit of {} m³",
     "max_weight": "the limit of {} kg",
 }
+_OWN_FLOOR = ", past its own floor."
+_NO_GAIN = ", for a gain too small for the search to chase."
+_RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds below the second
+
+# Where it holds, its words, and an ending that is taken as it is, since it may hold a user's text.
+# The words may name {step} (one, or a pack), {risk}, and its size {now} or with a step {fewer}.
+_Rule = tuple[Mask, str, str]
 
 
 def limit_in_words(requirement: Requirement, currency: str) -> str:
     if requirement.setting == "budget":
         return f"the budget of {money(requirement.value, currency)}"
     if words := _FLOORS.get(requirement.setting):
-        return words.format(chance(requirement.value), group=requirement.group)
+        return words.format(f"{100 * requirement.value:.12g}%", group=requirement.group)
     return _CAPS[requirement.setting].format(number(requirement.value))
+
+
+def odds(share: float) -> str:
+    """A chance that stays readable when it is tiny."""
+    if not 0 < share < _RARE:
+        return chance(share)
+    return f"1 in {float(f'{1 / share:.2g}'):,.0f}" if share > _NEVER else "under 1 in a billion"
+
+
+def room(allowance: Allowance, requirement: Requirement, tolerance: float = 0.0) -> float:
+    """What its measure may yet grow by. For the cost ratio, that is floor × cost - used."""
+    figure, reached = LIMITS[requirement.setting], allowance.reached(requirement)
+    if reached is None:
+        return np.inf
+    limit = requirement.value * (1 - tolerance if figure.higher_is_better else 1 + tolerance)
+    if figure != COST_RATIO:
+        return figure.to_solver(limit) - figure.to_solver(reached)
+    scope = allowance.fleet.scope(requirement)
+    totals = allowance.total if requirement.ship is None else allowance.totals(scope)
+    return (reached - limit) * (totals.cost or 0)
 
 
 def in_short(result: Assessment) -> Texts:
@@ -49,11 +78,22 @@ class Reasons:
     parts: Ints
 
     def words(self) -> Texts:
-        said = np.full(len(self.parts), "", dtype=object)
-        for holds, words in self._rules():
-            for at in np.flatnonzero(holds & (said == "")):
-                with_fewer = words.replace("{fewer}", chance(self._fewer_tail[at]), 1)
-                said[at] = with_fewer.replace("{now}", chance(self._tail[at]))
+        fleet = self._fleet
+        said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
+        risks = ["chance of running out", "chance of stopping the equipment"]
+        if fleet.supply is not None:
+            risks = ["share of time waiting", "share of time with the equipment stopped"]
+        kinds = 2 * (fleet.parts.pack[self.parts] > 1) + fleet.redundant[self.parts]
+        for holds, words, ending in self._rules():
+            at = np.flatnonzero(holds & left)
+            left[at] = False
+            tail = self._fewer_tail if "{fewer}" in words else self._tail
+            for kind in np.unique(kinds[at]):
+                some, step = at[kinds[at] == kind], ("one", "a pack")[kind // 2]
+                names = {"step": step, "Step": step.capitalize(), "risk": risks[kind % 2]}
+                head, size, rest = words.format(**names, now="|", fewer="|").partition("|")
+                sizes = map(odds, tail[some].tolist()) if size else [""] * len(some)
+                said[some] = [f"{head}{each}{rest}{ending}" for each in sizes]
         return said
 
     @cached_property
@@ -63,6 +103,14 @@ class Reasons:
     @cached_property
     def _quantity(self) -> Ints:
         return self.result.allowance.quantity[self.parts]
+
+    @cached_property
+    def _bought(self) -> Mask:
+        return self.result.allowance.buy[self.parts] > 0
+
+    @cached_property
+    def _every(self) -> Mask:
+        return np.ones(len(self.parts), dtype=bool)
 
     @cached_property
     def _fewer(self) -> Ints:
@@ -78,53 +126,56 @@ class Reasons:
         tables = self.result.allowance.tables
         return tables.tail[tables.entry(self._fewer, self.parts)]
 
-    def _rules(self) -> Iterator[tuple[Mask, str]]:
+    def _rules(self) -> Iterator[_Rule]:
         """The first that holds for a part is its reason."""
-        result, fleet, quantity = self.result, self._fleet, self._quantity
+        result, fleet, bought = self.result, self._fleet, self._bought
         parts, tables = fleet.parts[self.parts], result.allowance.tables
-        risk = "chance of running out" if fleet.supply is None else "share of time waiting"
-        fewer = f"Fewer would raise its {risk} to {{fewer}}"
-        demand = (tables.mean if fleet.supply is None else tables.rate)[self.parts]
-        every = np.ones(len(parts), dtype=bool)
+        idle = (tables.mean if fleet.supply is None else tables.rate)[self.parts] == 0
         if result.solution is None:
-            yield (quantity == 0) & (demand == 0), "None is expected to be needed."
-            yield every, f"As given. Its {risk} is {{now}}."
+            yield idle, "None is expected to be needed.", ""
+            yield self._every, "As given. Its {risk} is {now}.", ""
             return
-        yield self._fixed(), "Fixed by you."
-        yield (quantity == parts.on_hand) & (demand == 0), "None is expected to be needed."
-        bought = quantity > parts.on_hand
-        yield (
-            bought & (self._fewer < parts.min_quantity),
-            "The least that its minimum quantity allows.",
-        )
-        unsupported = 1 - self._fewer_tail < parts.min_support * (1 - ranges.TOLERANCE)
-        yield bought & unsupported, f"{fewer}, past its own floor."
-        if result.objective.measure in COLUMN:
-            for broken, limit in self._broken(self._fewer, by_floors=True):
-                yield bought & broken, f"{fewer}, and miss {limit}."
-        allowed = ranges.allowed(fleet.parts, tables)
-        yield quantity >= allowed.bounded[self.parts], "The most that its maximum quantity allows."
-        yield (
-            quantity >= allowed.well_used[self.parts],
-            "More would be used too seldom for its floor on utilization.",
-        )
-        if result.objective.measure not in COLUMN:
-            for broken, limit in self._broken(quantity + parts.pack, by_floors=False):
-                yield (
-                    broken & fleet.essential[self.parts],
-                    f"More would pass {limit}. Its {risk} is {{now}}.",
-                )
-            for broken, limit in self._broken(self._fewer, by_floors=True):
-                yield bought & broken, f"{fewer}, and miss {limit}."
-        yield ~bought & (quantity > 0), f"Enough is aboard: its {risk} is {{now}}."
-        yield ~bought, f"The requirements are met without one. Its {risk} is {{now}}."
+        yield self._fixed(), "Fixed by you. Its {risk} is {now}.", ""
+        yield idle & ~bought, "None is expected to be needed.", ""
+        least = self._fewer < parts.min_quantity
+        yield bought & least, "The least that its minimum quantity allows.", ""
+        support = tables.support[tables.entry(self._fewer, self.parts)]
+        unsupported = support < parts.min_support * (1 - ranges.TOLERANCE)
+        yield bought & unsupported, "{Step} fewer would make its {risk} {fewer}", _OWN_FLOOR
+        thrifty = result.objective.measure in COLUMN
+        yield from self._to_spend_least() if thrifty else self._to_be_safest()
+        yield self._every, "The best found before the search ended. Its {risk} is {now}.", ""
+
+    def _to_spend_least(self) -> Iterator[_Rule]:
+        result, bought = self.result, self._bought
+        yield from self._against_fewer()
+        yield ~bought & (self._quantity > 0), "Enough is aboard: its {risk} is {now}.", ""
+        yield ~bought, "The plan does without one. Its {risk} is {now}.", ""
         if result.objective == COST_RATIO:
-            cost_ratio = result.allowance.total.cost_ratio or 0
-            yield (
-                self._fewer_tail > cost_ratio,
-                "The last one is likelier to be used than the average spare.",
-            )
-        yield every, f"{fewer}, for no gain worth having."
+            used, cost = (self._change(name, self._fewer) for name in ("used", "cost"))
+            likelier = -used > -cost * (result.allowance.total.cost_ratio or 0)
+            yield likelier, "The last bought is likelier to be used than the average spare.", ""
+        if result.solution and result.solution.proven:
+            yield bought, "A close call: {step} fewer would meet every limit too", _NO_GAIN
+
+    def _to_be_safest(self) -> Iterator[_Rule]:
+        result, fleet, quantity = self.result, self._fleet, self._quantity
+        counts = fleet.essential[self.parts]
+        allowed, now = ranges.allowed(fleet.parts, result.allowance.tables), "Its {risk} is {now}"
+        full, idle = (quantity >= most[self.parts] for most in (allowed.bounded, allowed.well_used))
+        yield counts & full, f"Its maximum quantity allows no more. {now}.", ""
+        yield counts & idle, f"More would fall below its floor on utilization. {now}.", ""
+        for broken, limit in self._broken(quantity + fleet.parts.pack[self.parts], more=True):
+            yield counts & broken, f"{now}, but {{step}} more would ", limit
+        yield from self._against_fewer()
+        yield ~counts, f"Its class does not count for the whole kit. {now}.", ""
+        if result.solution and result.solution.proven:
+            yield counts, f"{now}, and {{step}} more would fit", _NO_GAIN
+
+    def _against_fewer(self) -> Iterator[_Rule]:
+        for broken, limit in self._broken(self._fewer, more=False):
+            words = "{Step} fewer would make its {risk} {fewer}, and "
+            yield self._bought & broken, words, limit
 
     def _fixed(self) -> Mask:
         fixed = np.zeros(len(self._fleet.parts), dtype=bool)
@@ -135,31 +186,32 @@ class Reasons:
                 ]
         return fixed[self.parts]
 
-    def _broken(self, quantity: Ints, by_floors: bool) -> Iterator[tuple[Mask, str]]:
-        """For each limit on service, or else on money and space: where that quantity breaks it."""
-        fleet, allowance = self._fleet, self.result.allowance
-        changes: dict[str, Floats] = {}
+    def _change(self, name: str, quantity: Ints) -> Floats:
+        """In that measure, on going to that quantity."""
+        parts, tables = self._fleet.parts, self.result.allowance.tables
+        after, before = (
+            measure(name, parts, tables, self.parts, each) for each in (quantity, self._quantity)
+        )
+        return after - before
+
+    def _broken(self, quantity: Ints, more: bool) -> Iterator[tuple[Mask, str]]:
+        """For each limit that `more`, or else fewer, can break: where that quantity does."""
+        fleet, changes = self._fleet, dict[str, Floats]()
         # The narrowest limit is the most telling.
         for requirement in sorted(fleet.requirements, key=lambda each: each.group is None):
             figure = LIMITS[requirement.setting]
-            wanted = (figure.measure not in COLUMN) == by_floors and figure != COST_RATIO
-            if (
-                not wanted
-                or requirement.ashore
-                or (reached := allowance.reached(requirement)) is None
-            ):
+            if requirement.ashore or (figure != COST_RATIO and (figure.measure in COLUMN) != more):
                 continue
             if figure.measure not in changes:
-                after, before = (
-                    measure(figure.measure, fleet.parts, allowance.tables, self.parts, each)
-                    for each in (quantity, self._quantity)
-                )
-                changes[figure.measure] = after - before
+                changes[figure.measure] = self._change(figure.measure, quantity)
+            change = changes[figure.measure]
+            if figure == COST_RATIO:
+                change = requirement.value * self._change("cost", quantity) - change
+            if requirement.ship is None:
+                change = change * fleet.sisters[self.parts]
             covered = np.zeros(len(fleet.parts), dtype=bool)
             covered[fleet.scope(requirement)] = True
-            times = fleet.sisters[self.parts] if requirement.ship is None else 1
-            room = figure.to_solver(requirement.value) - figure.to_solver(reached)
-            broken = covered[self.parts] & (
-                changes[figure.measure] * times > room + 1e-12 * abs(reached)
-            )
-            yield broken, limit_in_words(requirement, self.result.case.inputs.currency)
+            broken = change > room(self.result.allowance, requirement, ranges.TOLERANCE)
+            words = limit_in_words(requirement, self.result.case.inputs.currency)
+            verb = "miss" if figure.higher_is_better else "pass"
+            yield covered[self.parts] & broken, f"{verb} {words}."

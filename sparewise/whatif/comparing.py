@@ -3,7 +3,6 @@
 import heapq
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,15 +11,18 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluation
-from sparewise.explaining import changes, frames, summary
+from sparewise.explaining import changeover, changes, frames, summary
 from sparewise.explaining.assessment import Assessment
-from sparewise.formats.display import Section, Summarised, Summary, money
+from sparewise.formats.display import Section, Summarised, Summary
 from sparewise.formats.plain import records
-from sparewise.formats.wording import counted, ranked
+from sparewise.formats.wording import listed, ranked
+from sparewise.preparing.case import Case
 from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
+from sparewise_model.arrays import Ints
 from sparewise_model.errors import InputError
+from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
 from sparewise_model.ranges import equal_share, round_up
 
@@ -46,28 +48,47 @@ class Comparison(Summarised):
 
     @property
     def warnings(self) -> list[str]:
-        return ranked(warning for plan in self.plans.values() for warning in plan.warnings)
+        own = [warning for plan in self.plans.values() for warning in plan.warnings]
+        return ranked([*own, *self._others[1]])
+
+    @cached_property
+    def _others(self) -> tuple[dict[str, Allowance], list[str]]:
+        """The other allowances on the first one's list, and warnings of what does not fit it."""
+        case, found, warnings = assessment_of(self._first).case, {}, []
+        for name, other in list(self.plans.items())[1:]:
+            if name == _RULE:
+                continue
+            stock, dropped = _on_the_list(case, other)
+            if dropped:
+                warnings.append(
+                    f"{name} has stock that the first plan does not cover, which is not offered for"
+                    f" landing: {listed(dropped, len(dropped))}."
+                )
+            try:
+                found[name] = assessment_of(evaluation(case, stock)).allowance
+            except InputError as error:
+                warnings.append(f"No changes from {name} are listed. {error}")
+        return found, warnings
+
+    @cached_property
+    def _kept(self) -> Ints:
+        return changes.worth_keeping(assessment_of(self._first))
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        """To go `from` each other allowance to the first: what to `buy`, and what to `land`.
+        """To go `from` each other allowance to the first: what to `buy`, `land` and so `keep`.
 
         Once the purchases are aboard, all that is offered can be landed together, and every floor
         still holds. Nothing is offered if the first allowance itself breaks a limit.
         """
         first = assessment_of(self._first)
-        kept, each = changes.worth_keeping(first), []
-        for name, other in list(self.plans.items())[1:]:
-            if name != _RULE:
-                with suppress(InputError):  # its list has parts that the first has not
-                    present = assessment_of(evaluation(first.case, other)).allowance
-                    each.append(changes.between(present, first, kept).assign(**{"from": name}))
-        empty = changes.between(first.allowance, first, kept)[:0].assign(**{"from": ""})
-        lines = pd.concat(each or [empty], ignore_index=True)
+        each = [
+            changes.between(present, first, self._kept).assign(**{"from": name})
+            for name, present in (self._others[0] or {"": first.allowance}).items()
+        ]
+        lines = pd.concat(each, ignore_index=True)
         lines.insert(0, "from", lines.pop("from"))
-        if first.violations:
-            lines = lines.assign(land=0, land_value=0.0)[lines["buy"] > 0]
-        return lines
+        return lines if self._others[0] else lines[:0]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -81,17 +102,16 @@ class Comparison(Summarised):
         save_result(self, path, self.scenario.files)
 
     def _summary(self) -> Summary:
-        first, currency = assessment_of(self._first), self.scenario.currency or ""
+        first = assessment_of(self._first)
         lines = [summary.verdict(first)]
         sections = [Section.of(self.totals.dropna(axis=1, how="all").reset_index())]
-        for name, some in self.changes.groupby("from", sort=False):
-            buy, land = (
-                f"{counted(int(some[units].sum()), 'spare')} ({money(some[value].sum(), currency)})"
-                for units, value in (("buy", "buy_cost"), ("land", "land_value"))
-            )
-            lines.append(f"From {name}: buy {buy}. Once they are aboard, {land} can be landed.")
+        for name, present in self._others[0].items():
+            some = self.changes[self.changes["from"] == name]
+            said = changeover.sentences(present, first, self._kept, some)
+            lines.append(f"From {name}: {' '.join(said)}")
         if len(self.changes):
-            sections.append(Section.of(self.changes.drop(columns=["buy_cost", "land_value"]), 10))
+            shown = self.changes.drop(columns=["plan", "buy_cost", "land_value"])
+            sections.append(Section.of(shown, 10))
         else:
             sections.append(Section.of(self.parts, 10))
         lines.append(
@@ -118,7 +138,8 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
     results = {str(name): as_result(plan) for name, plan in given.items()}
     first = assessment_of(next(iter(results.values())))
     case, aboard = first.case, first.case.fleet.parts.on_hand
-    if stock is not None or aboard.any():
+    ashore = case.fleet.depot is not None and case.fleet.depot.parts.on_hand.any()
+    if stock is not None or aboard.any() or ashore:
         results.setdefault(
             "current",
             Evaluation(Assessment(case, case.allowance(aboard)))
@@ -135,6 +156,23 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
     totals["extra_spend"] = totals["spend"] - totals["spend"].iloc[0]
     totals["violations"] = [len(result.violations) for result in results.values()]
     return Comparison(totals, _differences(inner), results)
+
+
+def _on_the_list(case: Case, other: Evaluation) -> tuple[Any, list[str]]:
+    """That allowance less the parts that the case has not, and those of them that it stocks."""
+    given = assessment_of(other).allowance
+    lines, ours = (pd.DataFrame(frames.names(fleet)) for fleet in (given.fleet, case.fleet))
+    keys = list(lines.columns.intersection(ours.columns))
+    known = pd.MultiIndex.from_frame(lines[keys]).isin(pd.MultiIndex.from_frame(ours[keys]))
+    if known.all():
+        return other, []
+    lines["quantity"] = stocked = given.quantity
+    if given.depot and given.fleet.depot:
+        lines["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]
+        stocked = stocked + lines["depot_quantity"].to_numpy()
+    return lines[known], [
+        given.fleet.describe_part(at) for at in np.flatnonzero(~known & (stocked > 0))
+    ]
 
 
 def _differences(results: Mapping[str, Assessment]) -> pd.DataFrame:

@@ -111,6 +111,56 @@ def test_all_that_is_offered_can_be_landed_together(seed):
     assert lasts[parts["group"] == "a"].prod() >= 0.97 - 1e-12
 
 
+def test_a_tight_floor_keeps_only_its_own_parts_aboard():
+    parts = pd.DataFrame({"part": ["a", "b"], "group": ["hull", "galley"], "cost": [1e6, 1]})
+    floor = stats.poisson(1).cdf(8) - 1e-9
+    scenario = sw.Scenario(parts.assign(rate=1e-3, on_hand=8), mission=1000, groups={"hull": floor})
+    comparison = sw.compare(sw.solve(scenario, objective="min-cost"))
+    assert comparison.changes[["part", "keep"]].to_numpy().tolist() == [
+        ["b", stats.poisson(1).ppf(0.99)]
+    ]
+    assert "nothing to buy. 4 spares (4) can be landed" in str(comparison)
+
+
+def test_landing_waits_for_the_purchases_and_counts_sisters():
+    parts = PARTS.assign(on_hand=[0, 0, 0, 2, 0])
+    plan = sw.solve(sw.Scenario(parts, ships=[{"name": "A", "count": 3}], **VOYAGE))
+    said = str(sw.compare(plan))
+    assert f"buy {3 * plan.parts['buy'].sum()} spares" in said
+    assert "Once they have arrived, 6 spares (€30) can be landed" in said
+    assert "Landing them before that would leave" in said
+
+
+def test_nothing_is_landed_for_an_allowance_that_breaks_a_floor():
+    scenario = sw.Scenario(PARTS, **VOYAGE)
+    comparison = sw.compare(sw.evaluate(scenario, [1, 0, 0, 0, 0]), stock=[0, 5, 10, 5, 5])
+    assert comparison.changes[["part", "buy", "land"]].to_numpy().tolist() == [["seal", 1, 0]]
+    assert "Nothing is offered for landing" in str(comparison)
+
+
+@pytest.mark.parametrize("settings", [VOYAGE, SUPPLY | SISTERS])
+def test_last_year_s_plan_had_other_parts(settings):
+    now, last = (sw.solve(sw.Scenario(parts, **settings)) for parts in (PARTS[1:], PARTS[:-1]))
+    comparison = sw.compare(now=now, last=last)
+    belt = comparison.changes.query("part == 'belt'")
+    assert belt["buy"].iloc[0] > 0
+    assert not belt["present"].any()
+    assert "seal" not in set(comparison.changes["part"])
+    assert any("not offered for landing: part seal" in each for each in comparison.warnings)
+
+
+@pytest.mark.parametrize(
+    ("rate", "said"), [(12.345, "needs 24,690,"), (1e-8, "needs 0.00002 (one in 50,000 missions)")]
+)
+def test_demand_is_readable_at_any_size(rate, said):
+    parts = pd.DataFrame({"part": ["AB-101"], "name": "Shaft seal", "rate": rate, "cost": 1})
+    plan = sw.solve(sw.Scenario(parts, **VOYAGE))
+    assert said in sw.explain(plan, "ab-101").reason
+    for slip in ("AB-110", "seal"):
+        with pytest.raises(sw.InputError, match="Did you mean AB-101"):
+            sw.explain(plan, slip)
+
+
 def test_compare_as_a_command(command, write, tmp_path):
     table = write(PARTS.assign(now=[1, 3, 0, 2, 1]).to_csv(index=False))
     last = write("part,quantity\nseal,9\ncard,0\nfuse,10\nplate,0\nbelt,0\n", "last.csv")

@@ -1,0 +1,78 @@
+"""What a change of allowance comes to, in a few sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.changes import is_sound
+from sparewise.formats.display import chance, money
+from sparewise.formats.wording import counted
+from sparewise_model.arrays import Ints
+from sparewise_model.evaluation import Allowance
+from sparewise_model.measures import AVAILABILITY
+
+
+def headline(result: Assessment) -> tuple[str, str]:
+    """The total that says most about the service given: its name, and that in words."""
+    fleet = result.case.fleet
+    if fleet.supply is None:
+        whose = "the whole kit's" if fleet.afloat == 1 else "the whole fleet's"
+        return "support", f"{whose} chance of lasting"
+    asked = {requirement.setting for requirement in fleet.requirements}
+    by_demand = asked & {"min_fill_rate", "max_delay"} and "min_availability" not in asked
+    if by_demand and result.objective != AVAILABILITY:
+        return "fill_rate", "the fill rate" if fleet.afloat == 1 else "the fleet's fill rate"
+    return "availability", "availability" if fleet.afloat == 1 else "the fleet's availability"
+
+
+def apart(one: float, other: float) -> tuple[str, str]:
+    """Two chances, with the digits that tell them apart if three decimals of a per cent can."""
+    if chance(one) == chance(other):
+        for digits in (2, 3):
+            first, second = (
+                f"{100 * share:.{digits}f}".rstrip("0").rstrip(".") for share in (one, other)
+            )
+            if first != second and not {first, second} & {"0", "100"}:
+                return f"{first}%", f"{second}%"
+    return chance(one), chance(other)
+
+
+def sentences(
+    present: Allowance, plan: Assessment, kept: Ints, lines: pd.DataFrame
+) -> Iterator[str]:
+    """`lines` are the changes between the two. The first sentence follows "From last year: "."""
+    case = plan.case
+    counts = {ship.name: ship.count for ship in case.fleet.ships}
+    times = lines["ship"].map(counts).fillna(1) if "ship" in lines else 1
+
+    def spares(units: str, value: str) -> str:
+        worth = lines[value][lines[units] > 0]
+        priced = f" ({money(worth.sum(), case.inputs.currency)})" if worth.notna().all() else ""
+        return counted(int((lines[units] * times).sum()), "spare") + priced
+
+    buying = lines["buy"].any()
+    yield f"buy {spares('buy', 'buy_cost')}." if buying else "nothing to buy."
+    if not is_sound(plan):
+        yield "Nothing is offered for landing, since the first allowance breaks a requirement."
+    elif not lines["land"].any() and present.stock.any():
+        yield "Nothing is to be landed."
+    if not lines["land"].any():
+        return
+    name, words = headline(plan)
+    stock = np.concatenate([kept, plan.allowance.stock[len(kept) :]])
+    now, after, early = (
+        getattr(case.allowance(each).total, name)
+        for each in (present.stock, stock, np.minimum(stock, present.stock))
+    )
+    yield (
+        f"{'Once they have arrived, ' if buying else ''}{spares('land', 'land_value')} can be"
+        f" landed, all together: every floor still holds, and {words} is {chance(after)}."
+    )
+    if buying:
+        before, then = apart(now, early)
+        effect = (
+            f"leave it at about {then}" if before == then else f"take it from {before} to {then}"
+        )
+        yield f"Landing them before that would {effect}."
