@@ -21,7 +21,7 @@ MODES = {
     "shortcut": VOYAGE | {"objective": "min-cost", "method": "equivalent-rate"},
     "budget": VOYAGE | SISTERS | {"objective": "max-support", "budget": 4500},
     "shortage": {"mission": 1000, "objective": "min-shortage", "max_weight": 70},
-    "well used": {"mission": 1000, "objective": "max-support", "min_cost_ratio": 0.12},
+    "well used": {"mission": 1000, "objective": "max-support", "min_cost_ratio": 0.1},
     "fill rate": SUPPLY | {"min_fill_rate": 0.97, "max_delay": 5},
     "depot": SUPPLY | SISTERS | {"min_availability": 0.97, "depot": {"ship_time": "5 d"}},
     "available": SUPPLY | SISTERS | {"objective": "max-availability", "budget": 4000},
