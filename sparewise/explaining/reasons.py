@@ -90,7 +90,7 @@ class Reasons:
             tail = self._fewer_tail if "{fewer}" in words else self._tail
             for kind in np.unique(kinds[at]):
                 some, step = at[kinds[at] == kind], ("one", "a pack")[kind // 2]
-                names = {"step": step, "Step": step.capitalize(), "risk": risks[kind % 2]}
+                names = {"step": step, "risk": risks[kind % 2]}
                 head, size, rest = words.format(**names, now="|", fewer="|").partition("|")
                 sizes = map(odds, tail[some].tolist()) if size else [""] * len(some)
                 said[some] = [f"{head}{each}{rest}{ending}" for each in sizes]
@@ -141,7 +141,7 @@ class Reasons:
         yield bought & least, "The least that its minimum quantity allows.", ""
         support = tables.support[tables.entry(self._fewer, self.parts)]
         unsupported = support < parts.min_support * (1 - ranges.TOLERANCE)
-        yield bought & unsupported, "{Step} fewer would make its {risk} {fewer}", _OWN_FLOOR
+        yield bought & unsupported, "Fewer would make its {risk} {fewer}", _OWN_FLOOR
         thrifty = result.objective.measure in COLUMN
         yield from self._to_spend_least() if thrifty else self._to_be_safest()
         yield self._every, "The best found before the search ended. Its {risk} is {now}.", ""
@@ -174,7 +174,7 @@ class Reasons:
 
     def _against_fewer(self) -> Iterator[_Rule]:
         for broken, limit in self._broken(self._fewer, more=False):
-            words = "{Step} fewer would make its {risk} {fewer}, and "
+            words = "Fewer would make its {risk} {fewer}, and "
             yield self._bought & broken, words, limit
 
     def _fixed(self) -> Mask:

@@ -20,7 +20,7 @@ from sparewise.preparing.case import Case
 from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
-from sparewise_model.arrays import Ints
+from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
@@ -215,7 +215,7 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     # Below its least possible demand a part gains nothing, so its first step goes that far.
     possible = round_up(parts, tables.count(tables.support == 0))
 
-    def step(part: Any, quantity: Any) -> tuple[Any, Any, Any]:
+    def step(part: Ints, quantity: Ints) -> tuple[Floats, Ints, Floats]:
         after = np.maximum(quantity + parts.pack[part], possible[part])
         gain = tables.risk[tables.entry(quantity, part)] - tables.risk[tables.entry(after, part)]
         gain = gain * fleet.essential[part]
@@ -229,12 +229,13 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     lines: list[tuple[Any, ...]] = []
     while queue and len(lines) < count:
         part = heapq.heappop(queue)[1]
-        _, after, gain = step(part, quantity[part])
+        one = np.array([part])
+        _, (after,), (gain,) = step(one, quantity[one])
         buy, quantity[part] = (after - quantity[part]) * fleet.sisters[part], after
         risk -= gain * fleet.sisters[part]
         taken.append(part)
         lines.append((after, buy, buy * parts.cost[part], np.exp(-risk)))
-        if (further := float(step(part, after)[0])) > 0:
+        if (further := float(step(one, quantity[one])[0][0])) > 0:
             heapq.heappush(queue, (-further, part))
     at = np.array(taken, dtype=np.int64)
     names = pd.DataFrame(frames.names(fleet, at) | {"name": frames.descriptions(result.case)[at]})

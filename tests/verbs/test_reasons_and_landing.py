@@ -78,7 +78,7 @@ def test_every_reason_is_true(mode, seed):
     plan, checked = planned(mode, seed), 0
     for at, reason in enumerate(plan.reasons):
         stock, pack = stock_of(plan), 3 if at % 4 == 3 else 1
-        if step := ("more" in reason) - ("fewer" in reason or "least" in reason):
+        if step := ("more" in reason) - ("fewer" in reason.lower() or "least" in reason):
             stock.loc[at, "quantity"] += step * pack
         changed = sw.evaluate(plan.scenario, stock)
         broken = {violation.setting for violation in changed.violations}
