@@ -40,7 +40,8 @@ def evaluation(case: Case, stock: Any) -> Evaluation:
         stock = pd.DataFrame(names | {"quantity": given.quantity})
         if given.depot and given.fleet.depot:
             stock["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]
-    quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal)
+    lenient = case.settings.on_bad_row == "skip"
+    quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal, lenient)
     allowance = case.allowance(quantity)
     return Evaluation(Assessment(case, allowance, remarks=tuple(warnings)))
 

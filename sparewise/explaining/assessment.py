@@ -98,7 +98,7 @@ class Assessment:
         return [
             *found,
             *self._about_standbys(),
-            *supply.notes(self.allowance, self.alone, self.objective),
+            *supply.notes(self.allowance, self.alone, self.objective, self.case.inputs.currency),
         ]
 
     def _about_standbys(self) -> Iterator[str]:

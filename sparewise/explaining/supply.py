@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sparewise.formats.display import number
+from sparewise.formats.display import money, number
 from sparewise.formats.wording import Minor, counted, listed
 from sparewise.reading.parts_list import PartsList
 from sparewise_model.arrays import Floats, Ints
@@ -30,7 +30,9 @@ def usual_lead_time(parts: PartsList) -> float:
     return max(float(np.median(parts.resupply.supply.lead_time)), 1.0) if parts.resupply else 0.0
 
 
-def notes(allowance: Allowance, alone: Totals | str | None, objective: Figure) -> Iterator[str]:
+def notes(
+    allowance: Allowance, alone: Totals | str | None, objective: Figure, currency: str
+) -> Iterator[str]:
     if allowance.fleet.supply is None:
         return
     yield "These are long-run averages with resupply, not the chance of lasting a voyage."
@@ -41,10 +43,10 @@ def notes(allowance: Allowance, alone: Totals | str | None, objective: Figure) -
         )
     if (depot := allowance.depot) is None:
         return
-    worth = "" if depot.total.cost is None else f", worth {number(depot.total.cost)}"
+    worth = "" if depot.total.cost is None else f", worth {money(depot.total.cost, currency)}"
     held = f"The depot holds {counted(int(depot.quantity.sum()), 'spare')}{worth}"
     held += f"; {bought:,} to buy." if (bought := depot.buy.sum()) < depot.quantity.sum() else "."
-    yield f"{held} {_saving(allowance.total, alone, objective)}".strip()
+    yield f"{held} {_saving(allowance.total, alone, objective, currency)}".strip()
     if allowance.fleet.afloat > 1:
         yield "Ships on one depot run short together, so their joint support is a lower bound."
 
@@ -77,15 +79,17 @@ def columns(allowance: Allowance) -> dict[str, Floats | Ints]:
     return shown | {"Fill rate": 1 - allowance.unfilled / np.where(rate > 0, rate, 1)}
 
 
-def _saving(total: Totals, alone: Totals | str | None, objective: Figure) -> str:
+def _saving(total: Totals, alone: Totals | str | None, objective: Figure, currency: str) -> str:
     if not isinstance(alone, Totals):
         return alone or ""
     if objective not in (SPEND, COST_RATIO):
         theirs, ours = (number(getattr(each, objective.name)) for each in (alone, total))
         return f"With no depot, the best {objective.name} would be {theirs}, against {ours}."
     saved = (alone.spend or 0) - (total.spend or 0)
-    outcome = f"saves {number(saved)}" if saved >= 0 else f"costs {number(-saved)} more"
-    return f"Ships that stock alone would spend {number(alone.spend)}, so the depot {outcome}."
+    outcome = (
+        f"saves {money(saved, currency)}" if saved >= 0 else f"costs {money(-saved, currency)} more"
+    )
+    return f"Ships that stock alone would spend {money(alone.spend, currency)}, so the depot {outcome}."
 
 
 def approximations(fleet: Fleet) -> Iterator[str]:

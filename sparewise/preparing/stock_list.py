@@ -28,9 +28,14 @@ _ASHORE = ("depotquantity", "depot", "ashore")  # the first that a table has
 _SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
 
-def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list[str]]:
-    """Each part's quantity, then the depot's; and warnings. One that is not given is `on_hand`."""
-    manifests = assembly.manifests
+def read_stock(
+    stock: Any, assembly: Assembly, decimal: Any, lenient: bool = False
+) -> tuple[Ints, list[str]]:
+    """Each part's quantity, then the depot's; and warnings. One that is not given is `on_hand`.
+
+    If `lenient`, parts that are not in the parts table are passed over, and not refused.
+    """
+    manifests, unknown = assembly.manifests, list[str]()
     if isinstance(stock, str) and all(_place(m.source.table, stock) is not None for m in manifests):
         aboard = [_from_column(m, _place(m.source.table, stock) or 0, decimal) for m in manifests]
         quantity = np.concatenate([*aboard, _ashore_from_columns(assembly, decimal)])
@@ -41,7 +46,7 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
             f"{vocabulary.nearest(stock, known)} The headers are {listed(known, len(known), 30)}."
         )
     else:
-        quantity = _from_list(_as_table(stock, assembly), assembly, decimal)
+        quantity, unknown = _from_list(_as_table(stock, assembly), assembly, decimal, lenient)
     fleet, depot = assembly.fleet, assembly.fleet.depot
     quantity, ashore = np.split(quantity, [len(fleet.parts)])
     missing = np.flatnonzero(np.isnan(quantity))
@@ -49,6 +54,11 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any) -> tuple[Ints, list
     warning = f"stock gives no quantity for {names}. Each counts as its on_hand, or 0."
     quantity[missing] = fleet.parts.on_hand[missing]
     warnings = [warning] if len(missing) else []
+    if unknown:
+        warnings.append(
+            f"stock has {listed(unknown, len(unknown))}, which the parts table has not. Such stock"
+            " is not counted, nor offered for landing."
+        )
     if depot is not None:
         if len(labels := depot.parts.label[np.isnan(ashore)]):
             warnings.append(
@@ -174,7 +184,9 @@ def _from_json(path: Path) -> pd.DataFrame:
         raise InputError(f"{path.name} is not a plan saved as JSON.") from None
 
 
-def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
+def _from_list(
+    table: Table, assembly: Assembly, decimal: Any, lenient: bool
+) -> tuple[Floats, list[str]]:
     fleet, keys = assembly.fleet, [vocabulary.key(header) for header in table.headers]
     counts = next((keys.index(key) for key in _QUANTITIES if key in keys), None)
     label = _place(table, "part")
@@ -212,17 +224,21 @@ def _from_list(table: Table, assembly: Assembly, decimal: Any) -> Floats:
                 [vocabulary.key(s) == "depot" for s in texts(table.columns[keys.index("ship")])]
             )
         part[of_depot] = np.where(held[of_depot] >= 0, _SKIPPED, _UNKNOWN)
-    message = "not in the parts table. Check its spelling and any leading zeros, or remove the row."
-    findings.bad_rows("part", part == _UNKNOWN, message, labels)
+    message = (
+        "not in the parts table. Check its spelling and any leading zeros, or remove the row."
+        " To pass over parts that you have dropped, say --on-bad-row skip."
+    )
+    if not lenient or (part == _UNKNOWN).all():  # then it is some other list
+        findings.bad_rows("part", part == _UNKNOWN, message, labels)
+    unknown = list(dict.fromkeys(labels[part == _UNKNOWN]))
     rows = np.flatnonzero(part >= 0)
     aboard = _by_part(values, part[rows], len(fleet.parts), rows, findings)
     if fleet.depot is None:
-        return aboard
+        return aboard, unknown
     if (place := _place_ashore(table)) is not None:
         values = np.where(of_depot, values, _quantities(table, place, decimal, findings))
     else:
         values = np.where(of_depot, values, np.nan)
     rows = np.flatnonzero(held >= 0)
-    return np.concatenate(
-        [aboard, _by_part(values, held[rows], len(fleet.depot.parts), rows, findings)]
-    )
+    ashore = _by_part(values, held[rows], len(fleet.depot.parts), rows, findings)
+    return np.concatenate([aboard, ashore]), unknown

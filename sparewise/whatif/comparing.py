@@ -240,3 +240,8 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     at = np.array(taken, dtype=np.int64)
     names = pd.DataFrame(frames.names(fleet, at) | {"name": frames.descriptions(result.case)[at]})
     return names.join(pd.DataFrame(lines, columns=["quantity", "buy", "spend", "support"]))
+
+
+def allowances_of(comparison: Comparison) -> dict[str, Allowance]:
+    """The others, on the first plan's list, for the layers above. It is not public."""
+    return comparison._others[0]  # noqa: SLF001

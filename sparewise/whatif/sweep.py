@@ -74,7 +74,12 @@ def sweep(
         cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))), continuous
     )
     warnings = ranked([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
-    frame.attrs = {"varied": list(grid), "stopped": stopped, "warnings": warnings}
+    frame.attrs = {
+        "varied": list(grid),
+        "stopped": stopped,
+        "warnings": warnings,
+        "currency": scenario.currency,
+    }
     return frame
 
 

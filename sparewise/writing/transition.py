@@ -1,19 +1,16 @@
 """From what is aboard today to an allowance: the lists of what to buy and what could be landed."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from sparewise.evaluating import evaluation
 from sparewise.explaining import changes, frames
 from sparewise.explaining.assessment import Assessment
 from sparewise.results import Evaluation, assessment_of
-from sparewise.whatif.comparing import Comparison
+from sparewise.whatif.comparing import Comparison, allowances_of
 from sparewise_model.arrays import Ints, Texts
-from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 
 ASHORE = "Held ashore, to refill the ships sooner than a repair or a new order would."
@@ -102,10 +99,8 @@ def transition_of(result: object) -> Transition | None:
         return Transition(result, case.allowance(case.fleet.parts.on_hand))
     if not isinstance(result, Comparison):
         return None
-    (_, first), *others = result.plans.items()
+    first, others = next(iter(result.plans.values())), allowances_of(result)
     for name in ("current", *result.changes["from"].unique()):
-        if name in dict(others):
-            with suppress(InputError):  # its list has parts that the first has not
-                present = evaluation(assessment_of(first).case, result.plans[name])
-                return Transition(first, assessment_of(present).allowance, name)
+        if name in others:
+            return Transition(first, others[name], name)
     return transition_of(first)

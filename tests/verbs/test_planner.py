@@ -229,3 +229,18 @@ def test_another_thread_can_stop_a_solve():
     progress = lambda line: "no plan" in line or stop.set()  # noqa: E731
     plan = sw.solve(sw.example("frigate"), gap=0, stop=stop, progress=progress)
     assert (plan.status, plan.stopped) == ("feasible", "interrupted")
+
+
+def test_a_part_dropped_since_last_year_s_file(command, write):
+    last = write("part,quantity\nseal,9\ngone,4\n", "last.csv")
+    given = (
+        write(PARTS.to_csv(index=False)),
+        "--mission=2000",
+        "--min-support=0.9",
+        "--stock",
+        last,
+    )
+    assert "--on-bad-row skip" in command("compare", *given).err
+    done = command("compare", *given, "--on-bad-row=skip", "--json").json
+    assert any("stock has gone" in warning for warning in done["warnings"])
+    assert "gone" not in [line["part"] for line in done["changes"]]
