@@ -56,7 +56,7 @@ def show(page: Actions) -> None:
     )
     series = [
         {
-            "name": "Best plan at each level",
+            "name": "A near-best plan at each level",
             "type": "line",
             "symbolSize": 13,
             "color": "#0072B2",

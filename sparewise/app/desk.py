@@ -30,6 +30,7 @@ class Desk:
         self.checked_for: tuple[object, ...] = ()
         self.planned_for: tuple[object, ...] = ()
         self.planned: sw.Check | None = None  # what the plan, or the failure, was for
+        self.search = ""
         self.opened: dict[str, bool] = {}  # the page's folds
         self.labels: dict[str, tuple[object, str]] = {}  # of the choices made, with their values
         self.failure: sw.SparewiseError | None = None
@@ -63,7 +64,7 @@ class Desk:
         paths = [folder / _harmless(name) for name in files]
         for path, data in zip(paths, files.values(), strict=True):
             path.write_bytes(data)
-        self._uploads += 1
+        self._uploads, self.search = self._uploads + 1, ""
         waiting = self._has_scenario and self.check is not None and not len(self.check.columns)
         if role != "parts":
             self.settings[role] = paths[0]
@@ -90,6 +91,7 @@ class Desk:
     def open_example(self, name: str) -> None:
         folder = Path(tempfile.mkdtemp(dir=self.folder), name)
         self.source, self.settings = sw.example(name, folder).files[0], {}
+        self.search = ""
 
     def read(self) -> None:
         if self.source is None:

@@ -70,7 +70,7 @@ def _drop(page: Actions, role: str) -> None:
         )
         if role == "parts" and (name := page.desk.value("name")):
             ui.label(name).classes("note text-gray-600 text-sm")
-        with ui.row().classes("gap-2 items-center mt-auto"):
+        with ui.row().classes("gap-2 items-center"):
             choose = ui.button(f"Choose {title.split(' (')[0].lower()}", icon="upload_file")
             choose.props(
                 "no-caps unelevated" if role == "parts" and not held else "no-caps outline"

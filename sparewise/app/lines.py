@@ -66,6 +66,7 @@ def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
     columns[-1] |= {"classes": "max-lg:hidden text-gray-700", "headerClasses": "max-lg:hidden"}
 
     def turn(paging: dict[str, Any]) -> None:
+        page.desk.search = search.value or ""
         found = (
             lines[lines["text"].str.contains(search.value.casefold(), regex=False)]
             if search.value
@@ -90,6 +91,7 @@ def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
     with step("5. The allowance, line by line"):
         search: ui.input = ui.input(
             "Search by part or description",
+            value=page.desk.search,
             on_change=lambda: turn(listing.pagination | {"page": 1}),
         )
         search.props("dense outlined clearable debounce=150").classes("w-96 max-w-full")

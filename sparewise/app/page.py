@@ -67,8 +67,8 @@ class Page:
         """After new files, which leave no plan standing."""
 
         def work() -> None:
-            first()
             self.desk.forget_plan()
+            first()
             self.desk.read()
 
         await self._work("Reading", work, *self._steps)
@@ -103,9 +103,9 @@ class Page:
             if desk.plan is not None and desk.planned is not None:
                 self._lines = lines.prepared(desk.plan, desk.planned)
 
-        desk = self.desk
+        desk, had_plan = self.desk, self.desk.plan is not None
         await self._work("Reading", work, *self._steps, stoppable=True)
-        if desk.planned is not None:
+        if desk.failure or (desk.plan and not had_plan):  # else the reader keeps their place
             self._client.run_javascript(
                 f"getHtmlElement({self._last.id}).scrollIntoView({{block: 'start'}})"
             )

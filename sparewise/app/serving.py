@@ -1,5 +1,6 @@
 """Serves the page on this machine alone."""
 
+import math
 import os
 import secrets
 import signal
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import app, ui
+from nicegui import app, binding, ui
 
 from sparewise import InputError
 from sparewise.app.desk import Desk
@@ -30,6 +31,8 @@ def serve(source: Path | None, port: int, browser: bool) -> None:
         raise InputError(f"Port {port} cannot be used: {os.strerror(error.errno or 0)}.") from None
     key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
     address, desks = f"http://{_LOOPBACK}:{port}/{key}/", set[Desk]()
+
+    binding.MAX_PROPAGATION_TIME = math.inf  # else it warns whenever a solve holds it up
 
     # Ended in any of these ways, it leaves as on Ctrl-C, and takes its temporary files with it.
     for name in ("SIGTERM", "SIGHUP"):

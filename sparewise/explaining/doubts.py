@@ -23,13 +23,29 @@ _REWORDED = {
     "or on_hand": "or the stock aboard",
     "could be on_hand": "could be the stock aboard",
     "no life is given. If the part never fails, write rate 0.": (
-        "nothing says how often the part fails. Fill that in and choose the file again. (For a"
-        " part that never fails, put 0 in a column “Failure rate”.)"
+        "nothing says how often the part fails. Give its usage, or fill that in and choose the"
+        " file again. (For a part that never fails, put 0 in a column “Failure rate”.)"
     ),
     "no life, but not skipped, since there are records to plan from": (
         "these have no life, so they are planned from their records"
     ),
     "the result is partial and its support does not count them": "the plan does not cover them",
+    "needs something to push against: a support floor": (
+        "needs something to reach, such as a chance that nothing runs out"
+    ),
+    "needs something to push against: a budget, max_volume, max_weight, a utilization floor or": (
+        "needs a budget, a limit on room or weight, or"
+    ),
+    "min-cost ": "Spending the least ",
+    "max-support ": "Being safest ",
+    "min-shortage ": "Having the fewest shortages ",
+    "The objective min-cost needs a cost column": "Spending the least needs a column of prices",
+    "max_volume needs": "A limit on room needs",
+    "max_weight needs": "A limit on weight needs",
+    "Continuous supply needs a lead_time column": "Resupply needs a column of lead times",
+    "gives the life, such as mtbf": "says how often each part fails, or how many were used",
+    "mission is missing": "The length of the mission is missing",
+    "mtbf has no unit": "the mean time between failures has no unit",
     "did not change the plan": "is not used so far",
 }
 _COLUMNS = {
@@ -76,6 +92,7 @@ _LEADS = {
     "lives_sheet": "Read lives from the sheet “{}”",
     "usage_from": "The records begin on {}",
     "usage_to": "The records end on {}",
+    "min_support": "Ask for a chance of {} that nothing runs out",
     "movements": "Movement {} is a demand",
 }
 
@@ -131,7 +148,10 @@ def _plain(line: str) -> str:
     """The first sentence says what is wrong. Of the others, those that are choices go."""
     first, *rest = _SENTENCE.findall(line) or [""]
     if flags := [found.start() for found in _FLAG.finditer(first) if found[1]]:
-        first = re.sub(r"(,? (as in|say|with)|:)? *$", "", first[: flags[0]]).rstrip(" .(") + "."
+        first = (
+            re.sub(r"(,? \(?(as in|as with|say|with)|:)? *$", "", first[: flags[0]]).rstrip(" .(")
+            + "."
+        )
     said = first + "".join(sentence for sentence in rest if not any(_choices(sentence, line)))
     phrases = "|".join([_QUOTED, *map(re.escape, _REWORDED)])
     said = re.sub(phrases, lambda found: _REWORDED.get(found[0], found[0]), said)
@@ -139,10 +159,14 @@ def _plain(line: str) -> str:
 
 
 def _choices(text: str, whole: str | None = None) -> Iterator[Choice]:
-    for flag, entry, quoted, bare in (found.groups() for found in _FLAG.finditer(text)):
+    for found in _FLAG.finditer(text):
+        flag, entry, quoted, bare = found.groups()
         name, given = (flag or "").replace("-", "_"), bare if quoted is None else quoted
         if name not in Settings.model_fields:
             continue
+        is_example = text.endswith(("as in ", "the same with "), 0, found.start())
+        if name == "defaults" and is_example and given and given not in _BLANKS:
+            given = "TIME" if " " in given else "NUMBER"  # a guess of ours is not to be one click
         for value in _open_to(name, whole or text) if given is None else [given]:
             if name in TABLES and entry is None:
                 entry, _, value = value.rpartition("=")
@@ -166,7 +190,9 @@ def _label(name: str, entry: str | None, value: str) -> str:
     if name in ("columns", "usage_columns"):
         return f"Choose the column with {column}" if value == "…" else f"“{value}” is {column}"
     if name == "units":
-        return f"Read {column} in {_UNITS.get(value, value)}"
+        return f"Read {column} {'as' if 'per ' in value else 'in'} {_UNITS.get(value, value)}"
+    if (name, entry) == ("defaults", "used_over"):
+        return f"They were used over {value}"
     if name == "defaults":
         return f"Where {column} is missing, take {value}"
     if name in _LEADS:

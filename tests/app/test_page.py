@@ -105,6 +105,8 @@ def test_a_quantity_is_fixed_and_freed_from_the_keyboard(two_parts):
     keys.press("Enter")
     planner.button("Free it").press("Enter")
     expect(carried(planner, "pump")).to_have_text("2")
+    planner.field("Search by part").fill("SEA")
+    expect(planner.page.get_by_role("button", name="Why ")).to_have_count(1)
 
 
 def test_a_point_of_the_curve_becomes_the_plan(two_parts):
