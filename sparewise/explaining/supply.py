@@ -89,7 +89,8 @@ def _saving(total: Totals, alone: Totals | str | None, objective: Figure, curren
     outcome = (
         f"saves {money(saved, currency)}" if saved >= 0 else f"costs {money(-saved, currency)} more"
     )
-    return f"Ships that stock alone would spend {money(alone.spend, currency)}, so the depot {outcome}."
+    spend = money(alone.spend, currency)
+    return f"Ships that stock alone would spend {spend}, so the depot {outcome}."
 
 
 def approximations(fleet: Fleet) -> Iterator[str]:

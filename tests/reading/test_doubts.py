@@ -8,7 +8,7 @@ import pytest
 import sparewise as sw
 from sparewise.reading.currency import currency
 from sparewise.reading.parts_list import read_parts
-from sparewise.settings.schema import Records
+from sparewise.settings.schema import Requirements
 
 YEAR = 8760
 
@@ -81,7 +81,9 @@ def test_a_doubtful_count_warns_and_either_setting_settles_it(read, header, cell
     ],
 )
 def test_a_column_of_something_else_draws_no_warning(read, header, cells):
-    assert not read(beside(header, cells)).warnings
+    warnings = read(beside(header, cells)).warnings
+    # A column that a setting would use gets its one line, and no doubt.
+    assert [w for w in warnings if "did not change the plan. Use" not in w] == []
 
 
 @pytest.mark.parametrize(
@@ -202,7 +204,7 @@ def test_names_by_header_or_by_contents(read, header):
 
 def test_a_calendar_limit(write):
     def parts(text, **settings):
-        return read_parts(write(text), Records(**settings))
+        return read_parts(write(text), Requirements(**settings))
 
     listed = parts("Part,MTBF (h),Calendar limit (mo)\nA,,6\nB,900,\n")
     assert listed.positions.calendar_limit.tolist() == [4380, float("inf")]
@@ -237,7 +239,7 @@ def test_units_in_a_column_under_any_header(read):
     ],
 )
 def test_the_currency_that_a_table_shows(write, text, expected):
-    parts = read_parts(write(text), Records())
+    parts = read_parts(write(text), Requirements())
     assert currency(parts.table, parts.findings.headers.get("cost")) == expected
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import sparewise as sw
 from sparewise.reading.parts_list import read_parts
-from sparewise.settings.schema import Records
+from sparewise.settings.schema import Requirements
 
 NOUNS = ["Pump", "Valve", "Seal kit", "Total flow meter", "Sump heater", "UPS", "Fan belt", "Relay"]
 RENAMED = {
@@ -78,7 +78,7 @@ def outcome(write, lines):
     file = io.StringIO()
     csv.writer(file).writerows(lines)
     try:
-        read = read_parts(write(file.getvalue()), Records())
+        read = read_parts(write(file.getvalue()), Requirements())
     except sw.InputError as error:
         return None, str(error)
     if problems := read.problems({"cost": "The objective"}):
