@@ -126,7 +126,11 @@ class Desk:
         except sw.SparewiseError as error:
             self.failure = error
         except KeyboardInterrupt:
-            self.failure = sw.SparewiseError("Stopped before any plan was found.")
+            self.failure = sw.SparewiseError(
+                "No plan meets all that you asked. You stopped the search for values that would."
+                if self.progress.startswith("No plan exists")
+                else "Stopped before any plan was found."
+            )
 
     def trace(self) -> None:
         """The cost curve, or an empty one where there is none."""

@@ -68,9 +68,10 @@ def _in_plain_words(cause: Any) -> str:
     """With the fields' names for the settings', and chances in per cent."""
 
     def reworded(found: re.Match[str]) -> str:
-        value = _percent(float(found[2])) if found[1] in _CHANCES else found[2]
-        name = SETTINGS[found[1]]
-        return f"{name.capitalize() if found.start() == 0 else name} at {value}"
+        name = SETTINGS[found[1]].capitalize() if found.start() == 0 else SETTINGS[found[1]]
+        if found[2] is None:
+            return name
+        return f"{name} at {_percent(float(found[2])) if found[1] in _CHANCES else found[2]}"
 
     if cause.part is not None:  # its own floors are columns of the list, and keep their names
         return cause.message.replace(' Or let support win: on_conflict = "support".', "")
@@ -78,12 +79,15 @@ def _in_plain_words(cause: Any) -> str:
     if cause.attainable is not None and cause.setting in _CHANCES:
         message = message.replace(f" {cause.attainable:,.15g}.", f" {_percent(cause.attainable)}.")
     figure = r"\d+(?:[,.]\d+)*(?:e[+-]\d+)?"
-    return re.sub(rf"(?<![\w.])({'|'.join(SETTINGS)}) ({figure})", reworded, message)
+    return re.sub(
+        rf"(?<![\w.])(?<!the )({'|'.join(SETTINGS)})\b(?: ({figure}))?", reworded, message
+    )
 
 
 def _plan(page: Actions, plan: "sw.Plan") -> None:
     currency = plan.scenario.currency or ""
-    tiles = {"chance that nothing needed runs out": chance(plan.support)}
+    where = " on any ship" if plan.scenario.ships else ""
+    tiles = {f"chance that nothing needed runs out{where}": chance(plan.support)}
     if plan.availability is not None and plan.fill_rate is not None:
         tiles = {
             "availability": chance(plan.availability),

@@ -134,8 +134,9 @@ def _choices_made(page: Actions) -> None:
 
 
 def _said(key: str, value: object) -> str:
-    if key.startswith(("fixed.", "ships.")) and "fixed." in key:
-        return f"{key.removeprefix('ships.').replace('fixed.', '', 1)} is fixed at {value}"
+    ship, fixed, part = key.removeprefix("ships.").partition("fixed.")
+    if fixed:
+        return f"{part} is fixed at {value}" + (f" on {ship.removesuffix('.')}" if ship else "")
     if (key, value) == ("trust", "stated"):
         return "Use records only where a part has no life"
     name = key.removeprefix("columns.")

@@ -88,6 +88,7 @@ def test_a_refused_value_then_no_plan_and_the_way_out(two_parts):
     planner.field("Budget").fill("100")
     planner.press("Find the best plan")
     planner.sees("No plan meets all that you asked")
+    planner.sees("The chance that nothing runs out at 90% cannot be met: with the budget at 100,")
     planner.press("Set the budget to 2,050")
     expect(carried(planner, "seal")).to_have_text("5")
 
