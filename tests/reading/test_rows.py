@@ -7,13 +7,13 @@ import pytest
 
 import sparewise as sw
 from sparewise.reading.parts_list import read_parts
-from sparewise.settings.schema import Records
+from sparewise.settings.schema import Requirements
 
 
 @pytest.fixture
 def read(write):
     def read(text, **settings):
-        return read_parts(write(text) if isinstance(text, str) else text, Records(**settings))
+        return read_parts(write(text) if isinstance(text, str) else text, Requirements(**settings))
 
     return read
 
