@@ -129,9 +129,9 @@ def checked(
     stopped = None
     if clock.interrupted:
         stopped = "interrupted"
-    elif not solution.proven and clock.left < clock.seconds / 2:  # a step too long is not begun
+    elif not solution.proven and (clock.gave_up or clock.left < clock.seconds / 2):
         stopped = "time_limit"
-    return Plan(Assessment(case, allowance, solution, stopped), clock.elapsed)
+    return Plan(Assessment(case, allowance, solution, stopped, clock.left), clock.elapsed)
 
 
 def _out_of_time(clock: Clock) -> TimeLimitError:

@@ -11,6 +11,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, offsets
 
 NUMERATOR, DENOMINATOR = 0, 1  # the first two measures
+_DENSE = 10_000  # cells of `covers`, up to which it is quicker whole than by its entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,16 @@ class Limits:
 
     def usage(self, totals: Floats) -> Floats:
         """The use of each limit, from totals by (measure, bundle)."""
-        return (totals[self.measure] * self.covers).sum(axis=1)
+        if self.covers.size <= _DENSE:
+            return (totals[self.measure] * self.covers).sum(axis=1)
+        row, bundle = self.entries
+        return np.bincount(row, totals[self.measure[row], bundle], len(self)).astype(float)
+
+    @cached_property
+    def entries(self) -> tuple[Ints, Ints]:
+        """The limit and the bundle, wherever one covers the other."""
+        row, bundle = np.nonzero(self.covers)
+        return row, bundle
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +140,8 @@ class Problem:
         """What each option pays for its use of the limits, at a price for each limit."""
         measures = self.measures if measures is None else measures
         rate = np.zeros((len(self.measures), self.limits.covers.shape[1]))
-        np.add.at(rate, self.limits.measure, prices[:, None] * self.limits.covers)
+        row, bundle = self.limits.entries
+        np.add.at(rate, (self.limits.measure[row], bundle), prices[row])
         if rate.shape[1] == 1:
             return np.einsum("m,mo->o", rate[2:, 0], measures[2:])
         charge = np.zeros(self.options)

@@ -25,14 +25,26 @@ _LEAST_SECONDS = 0.5
 
 def find(problem: Problem) -> tuple[Mask, list[Ints]]:
     """The shared limits, and each block's parts."""
-    covers = problem.limits.covers[:, present := np.unique(problem.bundle)]
-    shared = np.asarray(covers.all(axis=1))
-    block = np.arange(len(present))
-    for row in covers[~shared & covers.any(axis=1)]:
-        block[np.isin(block, block[row])] = block[row].min()
-    blocks = classes(block[np.searchsorted(present, problem.bundle)])
+    shared, block = numbered(problem)
+    return shared, classes(block) if block.any() else []
+
+
+def numbered(problem: Problem) -> tuple[Mask, Ints]:
+    """The shared limits, and each part's block."""
+    limits, present = problem.limits, np.zeros(problem.limits.covers.shape[1], dtype=bool)
+    present[problem.bundle] = True
+    row, bundle = (each[present[limits.entries[1]]] for each in limits.entries)
+    shared = np.bincount(row, minlength=len(limits)) == present.sum()
     # The more limits are shared, the less likely that one block can settle them all.
-    return shared, blocks if len(blocks) > 1 and shared.sum() <= 2 else []
+    if shared.sum() > 2:
+        return shared, np.zeros(problem.parts, dtype=np.int64)
+    row, bundle, block = row[~shared[row]], bundle[~shared[row]], np.arange(len(present))
+    while True:  # each bundle takes the lowest number among those that share a limit with it
+        lowest = np.full(len(limits), len(present))
+        np.minimum.at(lowest, row, block[bundle])
+        if (block[bundle] == lowest[row]).all():
+            return shared, np.unique(block[problem.bundle], return_inverse=True)[1]
+        np.minimum.at(block, bundle, lowest[row])
 
 
 def _priced_blocks(

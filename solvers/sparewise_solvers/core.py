@@ -7,16 +7,19 @@ from sparewise_model.problem import Problem
 from sparewise_solvers.dinkelbach import iterate
 from sparewise_solvers.highs import Effort
 from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers.repair import mend
 from sparewise_solvers.search import Search
+from sparewise_solvers.sweeping import by_sweeps
 
 FIRST_CORE = 12  # alternatives to the best plan in the first MILP
 _GROWTH = 4
-_NODES = 300  # for a core that is too small to prove anything
+_NODES = 300  # for a core that is too small to prove anything, or before the shortcuts are tried
 
 
 def widen(search: Search, relaxation: Relaxation) -> None:
-    """Dinkelbach rounds on growing cores."""
+    """Dinkelbach rounds on growing cores. Shortcuts help once the first few have not sufficed."""
     problem, prices, size = search.problem, relaxation.prices, FIRST_CORE
+    helped = False
     while True:
         level = relaxation.level if search.value == np.inf else search.target
         regrets = Regrets.at(problem, *problem.linear(level), prices)
@@ -29,11 +32,27 @@ def widen(search: Search, relaxation: Relaxation) -> None:
         if not (complete := len(others) <= 2 * size):
             others = others[lowest(rank(problem, prices, regrets.regret)[others], size)]
         core[others] = True
-        effort = Effort(nodes=None if complete else _NODES, heuristics=search.value == np.inf)
+        final = complete and helped
+        effort = Effort(nodes=None if final else _NODES, heuristics=search.value == np.inf)
         better = iterate(search, level, core, regrets, effort)
-        if search.closed or (complete and not better):
+        if search.closed or (final and not better):
             return
+        if not helped and (size > FIRST_CORE if not complete else not better):
+            helped = True
+            _shortcuts(search, relaxation, problem.best(regrets.regret))
+            if search.closed:
+                return
         size *= 1 if complete else _GROWTH
+
+
+def _shortcuts(search: Search, relaxation: Relaxation, priced: Ints) -> None:
+    for start in (search.choice, priced):
+        if start is not None and not search.closed:
+            mend(search, start, relaxation.level, relaxation.prices)
+    search.record("repair", search.problem.options, relaxation.level)
+    if len(search.problem.limits) == 1 and not search.closed:
+        one, none = np.zeros(search.problem.parts, dtype=np.int64), np.zeros(1, dtype=bool)
+        by_sweeps(search, one, none, relaxation.prices, relaxation.level)
 
 
 def step_sizes(problem: Problem, prices: Floats, choice: Ints) -> Floats:

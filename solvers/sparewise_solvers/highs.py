@@ -11,8 +11,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.core import Constraint
-from pyomo.repn.standard_repn import generate_standard_repn
 
 from sparewise_model.arrays import Floats, Ints, offsets
 from sparewise_solvers.search import Clock
@@ -66,6 +64,9 @@ def solve_milp(model: Any, start: Ints | None, effort: Effort, clock: Clock) -> 
 
 def _as_arrays(model: Any) -> Any:
     """The Pyomo model, row for row. Column i is x[i]."""
+    from pyomo.core import Constraint
+    from pyomo.repn.standard_repn import generate_standard_repn
+
     variables = list(model.x.values())
     column = {id(variable): at for at, variable in enumerate(variables)}
     constraints = list(model.component_data_objects(Constraint, active=True))

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
-from sparewise_model.formulation import formulate
 from sparewise_model.problem import NUMERATOR, Limits, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.highs import Effort, solve_milp
@@ -36,6 +35,7 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
     while pending:
         keep, inherited = pending.pop()
         if clock.interrupted or clock.left < _SECONDS_AN_OPTION * problem.options:
+            clock.give_up()
             bound = min(bound, inherited)
             continue
         if (node := presolve.reduced(problem, keep)) is None:
@@ -92,6 +92,8 @@ def _ask_highs(
     problem: Problem, start: Ints | None, effort: Effort, clock: Clock
 ) -> tuple[Outcome, bool]:
     """HiGHS's plan, which may break a limit slightly, its bound, and whether it finished."""
+    from sparewise_model.formulation import formulate  # Pyomo takes a second to import
+
     scaled, scale, shift = _scaled(problem, effort.absolute_gap)
     merged, copies, twin = _merged(scaled)
     # The merged problem's index of each option.

@@ -20,10 +20,11 @@ def room(problem: Problem) -> Floats:
 def fitting(problem: Problem) -> Mask:
     """The options that break no limit on their own."""
     limits, left = problem.limits, room(problem)
-    fits = np.ones(problem.options, dtype=bool)
+    fits, (row, bundle) = np.ones(problem.options, dtype=bool), limits.entries
+    least = np.full((len(problem.measures), limits.covers.shape[1]), np.inf)
+    np.minimum.at(least, (limits.measure[row], bundle), left[row])
     for measure in np.unique(limits.measure):
-        mine = limits.measure == measure
-        most = np.where(limits.covers[mine], left[mine, None], np.inf).min(axis=0)
+        most = least[measure]
         if (problem.highest[measure] - problem.lowest[measure] > most[problem.bundle]).any():
             fits &= problem.excess(measure) <= most[problem.option_bundle]
     return fits

@@ -21,6 +21,12 @@ class Clock:
     began: float = field(default_factory=time.perf_counter)
     stop: threading.Event = field(default_factory=threading.Event)  # shared with its shares
     parent: "Clock | None" = None
+    gave_up: bool = False  # some step was not begun, for want of time
+
+    def give_up(self) -> None:
+        self.gave_up = True
+        if self.parent:
+            self.parent.give_up()
 
     @property
     def interrupted(self) -> bool:

@@ -1,18 +1,31 @@
 """The default solver: prices, a rounded plan, and MILPs on a small core until the gap is proven."""
 
+import numpy as np
+
 from sparewise_solvers import blocks
 from sparewise_solvers.core import widen
 from sparewise_solvers.dive import dive
 from sparewise_solvers.prices import Relaxation, price
 from sparewise_solvers.search import Search
 from sparewise_solvers.split import split
+from sparewise_solvers.sweeping import by_sweeps
 
+_VERY_MANY = 400_000  # options, among which a first MILP gains next to nothing
+MANY_BLOCKS = 25  # from here on, sweeping all at once beats solving each
 FEWEST_TO_DIVE = 400  # with fewer options, no step is small enough to end a dive
 
 
 def tuned(search: Search) -> None:
-    if relaxation := price(search):
-        _finish(search, relaxation)
+    shared, block = blocks.numbered(search.problem)
+    if many := block.max() + 1 >= MANY_BLOCKS:  # any shared limits may well be slack
+        by_sweeps(search, block, shared, np.zeros(len(shared)), search.bound)
+    if search.closed or not (relaxation := price(search)):
+        return
+    if many and relaxation.prices[shared].any():
+        by_sweeps(search, block, shared, relaxation.prices, relaxation.level)
+        if search.closed:
+            return
+    _finish(search, relaxation)
 
 
 def _finish(search: Search, relaxation: Relaxation) -> None:
@@ -23,4 +36,5 @@ def _finish(search: Search, relaxation: Relaxation) -> None:
         blocks.by_blocks(search, relaxation, tuned)
     if not search.closed and search.value < float("inf"):
         split(search, relaxation, _finish)
-    widen(search, relaxation)
+    if not search.closed or search.problem.options < _VERY_MANY:
+        widen(search, relaxation)

@@ -1,6 +1,7 @@
 """An allowance in its case: what it breaks, what is doubtful, and how far it is proven best."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,10 +17,12 @@ from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.options import build_problem
 from sparewise_model.ranges import allowed
 from sparewise_model.usage.learning import History
+from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Solution
 from sparewise_solvers.worth import gains
 
 _MORE = 0.01  # `gain` is for this much more of a limit
+_LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
 _NIL = 1e-6  # a support below this is too small to choose between plans by
 _ENDINGS = {
     "interrupted": "was interrupted",
@@ -36,6 +39,7 @@ class Assessment:
     allowance: Allowance
     solution: Solution | None = None
     stopped: str | None = None  # why the search ended early
+    seconds_left: float = np.inf  # of the time limit, when it ended
     remarks: tuple[str, ...] = ()  # warnings from reading the allowance
     alone: Totals | str | None = None  # the best plan with no depot, or why there is none
 
@@ -73,7 +77,7 @@ class Assessment:
     def limits(self) -> pd.DataFrame:
         """A plan's also have the `gain` from more of each cap."""
         case, frame = self.case, frames.by_limit(self.allowance)
-        if self.solution is None:
+        if self.solution is None or self.solution.choice is None:
             return frame
         measures = [LIMITS[r.setting].measure for r in case.fleet.requirements]
         caps = np.flatnonzero([m in COLUMN and m != "used" for m in measures])
@@ -81,8 +85,10 @@ class Assessment:
         if len(caps) and self.value is not None and self.stopped is None and not case.fleet.depot:
             problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
             value, convert = self.solution.value, self.objective.from_solver
-            better = value - gains(problem, caps, _MORE)
-            frame.loc[caps, "gain"] = [abs(convert(b) - convert(value)) for b in better]
+            with suppress(OutOfTime):
+                clock = Clock(max(self.seconds_left, _LEAST_SECONDS))
+                better = value - gains(problem, self.solution.choice, caps, _MORE, clock)
+                frame.loc[caps, "gain"] = [abs(convert(b) - convert(value)) for b in better]
         return frame
 
     @cached_property

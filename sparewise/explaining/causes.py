@@ -160,9 +160,9 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
     for suspect in suspects:
         requirement = fleet.requirements[suspect]
         others = tuple(fleet.requirements[at] for at in limits if at != suspect)
-        if (attainable := nearest(case, requirement, others, clock)) is None:
+        if (found := nearest(case, requirement, others, clock)) is None:
             continue
-        floor = LIMITS[requirement.setting].higher_is_better
+        (attainable, proven), floor = found, LIMITS[requirement.setting].higher_is_better
         rest = [_stated(fleet, other) for other in others]
         given = f"with {', '.join(rest)}" if rest else "within the parts' own floors and bounds"
         fitting = fleet.supply is not None and fleet.supply.mttr.any()
@@ -171,9 +171,11 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
         if len(rest) > _MOST_NAMED:
             given = "with the other requirements as they are"
         best = "the most you can reach is" if floor else "it needs to be"
-        message = (
-            f"{_stated(fleet, requirement)} cannot be met: {given}, {best} {attainable:,.15g}."
-        )
+        said = f"{best} {attainable:,.15g}"
+        if not proven:
+            nearer = "a higher" if floor else "a lower"
+            said = f"{attainable:,.15g} would work. Time ran out before {nearer} one was ruled out"
+        message = f"{_stated(fleet, requirement)} cannot be met: {given}, {said}."
         yield _cause(fleet, requirement, message, attainable)
 
 
@@ -183,8 +185,8 @@ def nearest(
     others: tuple[Requirement, ...],
     clock: Clock,
     gap: float = 1e-4,
-) -> float | None:
-    """The best value of a requirement that the others allow, rounded towards working."""
+) -> tuple[float, bool] | None:
+    """The best value that the other requirements allow, rounded towards working; and if proven."""
     figure, fleet = LIMITS[requirement.setting], case.fleet
     problem, lift = case.problem(figure, others, over=requirement), None
     quantity = problem.quantity
@@ -206,7 +208,7 @@ def nearest(
     )
     if value is None:  # a plan that costs nothing passes any floor on the cost ratio
         return None
-    return towards_working(value, figure)
+    return towards_working(value, figure), solution.proven
 
 
 def _stated(fleet: Fleet, requirement: Requirement) -> str:

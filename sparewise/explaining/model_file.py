@@ -11,7 +11,6 @@ import numpy as np
 
 from sparewise.formats.destinations import replacing
 from sparewise.preparing.case import Case
-from sparewise_model.formulation import formulate
 from sparewise_model.measures import COST_RATIO, OBJECTIVES
 from sparewise_model.options import build_problem
 from sparewise_model.problem import Problem
@@ -25,6 +24,8 @@ _WRITING = threading.Lock()  # Pyomo's writers pause the garbage collector, one 
 def write(path: str | os.PathLike[str], case: Case, cost_ratio: float) -> None:
     """Under `cost-ratio` it minimises `cost_ratio` × cost - used, which is 0 at the optimum."""
     import pyomo.repn.plugins
+
+    from sparewise_model.formulation import formulate
 
     pyomo.repn.plugins.load()
     fleet, figure = case.fleet, OBJECTIVES[case.settings.objective]

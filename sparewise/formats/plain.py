@@ -1,6 +1,5 @@
 """JSON and CSV."""
 
-import csv
 import json
 import math
 import re
@@ -9,12 +8,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pydantic_core
 
 from sparewise.formats.cells import text
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"'*\s*(?![-+][\d.,]*(?:[eE][-+]?\d+)?$)[=+\-@]|[\t\r]")
 _RISKY_START = re.compile(r"\0(?:'*\s*[=+\-@]|[\t\r])")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 50_000  # bounds the memory of cells held as Python objects
 
 
@@ -65,21 +66,30 @@ def unguarded(cell: str) -> str:
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """With a byte-order mark only if the text needs one for Excel to show it."""
     frame = printed(frame)
-    headers = [guarded(str(name)) for name in frame.columns]
-    plain, texts = "".join(headers).isascii(), {}
-    for at, (_, series) in enumerate(frame.items()):
-        if series.dtype.kind not in "fiub":
-            column = ["" if c is None else c if type(c) is str else text(c) for c in cells(series)]
-            joined = "\0" + "\0".join(column)
-            texts[at] = list(map(guarded, column)) if _RISKY_START.search(joined) else column
-            plain &= joined.isascii()
+    headers = _texts(list(map(str, frame.columns)))
+    words = [at for at, dtype in enumerate(frame.dtypes) if dtype.kind not in "fiu"]
+    texts = {at: _texts(cells(frame.iloc[:, at])) for at in words}
+    plain = all("".join(column).isascii() for column in (headers, *texts.values()))
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(headers)
+        file.write(",".join(headers) + "\r\n")
         for first in range(0, len(frame), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
             columns = (
-                texts[at][rows] if at in texts else cells(frame.iloc[rows, at])
+                texts[at][rows] if at in texts else _figures(frame.iloc[rows, at])
                 for at in range(len(headers))
             )
-            writer.writerows(zip(*columns, strict=True))
+            file.write("\r\n".join(map(",".join, zip(*columns, strict=True))) + "\r\n")
+
+
+def _texts(values: list[Any]) -> list[str]:
+    column = ["" if c is None else c if type(c) is str else text(c) for c in values]
+    joined = "\0" + "\0".join(column)
+    column = list(map(guarded, column)) if _RISKY_START.search(joined) else column
+    if not _NEEDS_QUOTES.search(joined):
+        return column
+    return ['"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in column]
+
+
+def _figures(series: pd.Series) -> list[str]:
+    """In full. pydantic's JSON writes numbers many times faster than `repr` does."""
+    return pydantic_core.to_json(cells(series)).decode()[1:-1].replace("null", "").split(",")

@@ -13,6 +13,7 @@ from sparewise.preparing.review import Job
 from sparewise.settings.schema import Settings
 from sparewise_model import ranges
 from sparewise_model.arrays import Ints, Mask
+from sparewise_model.demand.counts import unhurried
 from sparewise_model.demand.depot import Network
 from sparewise_model.demand.tables import Tables
 from sparewise_model.demand.tabulating import tabulate
@@ -84,10 +85,6 @@ class Case:
     @cached_property
     def exact_tables(self) -> Tables:
         return self.tables if self.settings.method == "exact" else tabulate(self.fleet, "exact")
-
-
-def unhurried() -> None:
-    """A check of the time that always passes."""
 
 
 def prepare(

@@ -146,7 +146,7 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
             if fleet.supply
             else "The parts' bounds and the floors on utilization"
         )
-        lowest = min(lowest, (1.0 if reached is None else reached, reason))
+        lowest = min(lowest, (reached[0] if reached and reached[1] else 1.0, reason))
     ceiling, reason = lowest
     if ceiling >= _NO_CEILING:
         return None, []

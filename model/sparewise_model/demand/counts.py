@@ -13,6 +13,13 @@ from sparewise_model.lifetimes import Lifetime
 
 NEGLIGIBLE = 1e-18
 _LONG = 512  # from this length on, rows are convolved one at a time
+_PRODUCTS = 200_000_000  # between two checks of the time: about a tenth of a second
+
+Check = Callable[[], None]  # is called between batches, and may raise to end the work
+
+
+def unhurried() -> None:
+    """A check that always passes."""
 
 
 def certain(count: Ints) -> Ragged:
@@ -62,10 +69,11 @@ def _until_negligible(chances: Callable[[Ints, int], Floats], guess: Floats) -> 
     return Ragged.gathered(len(guess), pieces)
 
 
-def add(a: Ragged, b: Ragged) -> Ragged:
+def add(a: Ragged, b: Ragged, check: Check = unhurried) -> Ragged:
     """The sum of two independent counts, row by row."""
     pieces = []
     for rows in by_width(a.sizes + b.sizes):
+        check()
         x, y = a.padded(rows), b.padded(rows)
         total = np.zeros((x.shape[1] + y.shape[1] - 1, len(rows)))
         if len(total) < _LONG and len(rows) > len(total) // 8:
@@ -75,31 +83,35 @@ def add(a: Ragged, b: Ragged) -> Ragged:
         else:
             for row, (p, q) in enumerate(zip(x, y, strict=True)):
                 i, j = (p > 1e-60).argmax(), (q > 1e-60).argmax()
-                total[i + j :, row] = np.convolve(p[i:], q[j:])
+                step = max(_PRODUCTS // (len(q) - j), 1)
+                for at in range(i, len(p), step):
+                    check()
+                    piece = np.convolve(p[at : at + step], q[j:])
+                    total[at + j : at + j + len(piece), row] += piece
         pieces.append((rows, Ragged.trimmed(total.T, NEGLIGIBLE)))
     return Ragged.gathered(len(a), pieces)
 
 
-def multiple(count: Ragged, times: Ints) -> Ragged:
+def multiple(count: Ragged, times: Ints, check: Check = unhurried) -> Ragged:
     """The sum of `times` ≥ 1 independent copies of each row, by repeated doubling."""
     single, even, odd = (np.flatnonzero(m) for m in (times == 1, times % 2 == 0, times % 2 == 1))
     if len(single) == len(times):
         return count
     several = np.flatnonzero(times > 1)
-    half = multiple(count.take(several), times[several] // 2)
-    doubled = add(half, half)
+    half = multiple(count.take(several), times[several] // 2, check)
+    doubled = add(half, half, check)
     odd = odd[times[odd] > 1]
     return Ragged.gathered(
         len(times),
         [
             (single, count.take(single)),
             (even, doubled.take(np.searchsorted(several, even))),
-            (odd, add(doubled.take(np.searchsorted(several, odd)), count.take(odd))),
+            (odd, add(doubled.take(np.searchsorted(several, odd)), count.take(odd), check)),
         ],
     )
 
 
-def pooled(count: Ragged, pool: Ints) -> Ragged:
+def pooled(count: Ragged, pool: Ints, check: Check = unhurried) -> Ragged:
     """The sum of the rows in each pool. Pools are numbered from 0, and none is empty."""
     order = np.argsort(pool, kind="stable")
     if (order != np.arange(len(pool))).any():
@@ -107,7 +119,7 @@ def pooled(count: Ragged, pool: Ints) -> Ragged:
     while len(pool) > pool[-1] + 1:  # add neighbours in pairs until each pool has one row
         heads = np.flatnonzero((np.arange(len(pool)) - np.searchsorted(pool, pool)) % 2 == 0)
         paired = np.diff(heads, append=len(pool)) == 2
-        sums = add(count.take(heads[paired]), count.take(heads[paired] + 1))
+        sums = add(count.take(heads[paired]), count.take(heads[paired] + 1), check)
         alone = np.flatnonzero(~paired), count.take(heads[~paired])
         count = Ragged.gathered(len(heads), [(np.flatnonzero(paired), sums), alone])
         pool = pool[heads]

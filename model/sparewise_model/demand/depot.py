@@ -17,7 +17,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
 from sparewise_model.demand import counts, pipeline, sources
-from sparewise_model.demand.sources import Check
+from sparewise_model.demand.counts import Check
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Depot, Fleet, Supply
@@ -47,7 +47,7 @@ class Network:
         ordered = 1 - self._supply.repair_share
         self._ordering = ordered * self._depot.lead_time[self._depot.of]
         each = sources.during(self.fleet, self._ordering * self.fleet.sisters, self.check)
-        self._on_order = counts.pooled(each, self._depot.of)
+        self._on_order = counts.pooled(each, self._depot.of, self.check)
         whole = np.bincount(self._depot.of, self._rate * ordered * self.fleet.sisters)[
             self._depot.of
         ]

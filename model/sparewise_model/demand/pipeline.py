@@ -16,8 +16,7 @@ from scipy import special
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
 from sparewise_model.consumption import Consumption
 from sparewise_model.demand import sources
-from sparewise_model.demand.counts import NEGLIGIBLE
-from sparewise_model.demand.sources import Check
+from sparewise_model.demand.counts import NEGLIGIBLE, Check
 from sparewise_model.demand.tables import Tables, from_counts, logarithm
 from sparewise_model.fleet import KNOWN, Fleet, Supply
 

@@ -90,7 +90,7 @@ def demand(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
     single, failed[other] = _one_position(rows[other], check)
     pieces = [
         (np.flatnonzero(poisson), counts.poisson(mean, simple.rate_cv)),
-        (other, counts.multiple(single, rows.installed[other])),
+        (other, counts.multiple(single, rows.installed[other], check)),
     ]
     return Ragged.gathered(len(rows), pieces), failed
 

@@ -1,6 +1,6 @@
 """The demand on each stock: the sum of that of its positions, and of its withdrawals."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,10 +8,9 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Ragged, distinct
 from sparewise_model.consumption import Consumption
 from sparewise_model.demand import counts, positions, usage
+from sparewise_model.demand.counts import Check
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import KNOWN, Fleet, Positions, Withdrawals
-
-Check = Callable[[], None]
 
 TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
 TOO_SHORT = "Its records are too short for this mission: check their unit, or state a life as well."
@@ -22,7 +21,7 @@ def demand(fleet: Fleet, check: Check) -> Ragged:
     """P(X = k) for each part. Rows that are alike, on whichever ship, are computed once."""
     stocks, pieces = zip(*_sources(fleet, check), strict=True)
     check()
-    return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks))
+    return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks), check)
 
 
 def during(fleet: Fleet, hours: Floats, check: Check) -> Ragged:
@@ -97,6 +96,6 @@ def _believed(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> tuple
         scale=(scale[rows.belief] * factor[:, None]).ravel(),
     )
     pool = (group[:, None] * nodes + np.arange(nodes)).ravel()
-    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row], check), pool)
+    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row], check), pool, check)
     owner = np.repeat(np.arange(len(first)), nodes)
     return stock[first], counts.mixed(summed, owner, weight[rows.belief[first]].ravel())

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from sparewise_model.demand import pipeline, positions, sources, standbys
-from sparewise_model.demand.sources import Check
+from sparewise_model.demand.counts import Check
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.fleet import Fleet
 
