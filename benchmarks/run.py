@@ -9,6 +9,7 @@ import classes
 import commands
 import depot
 import limits
+import overruns
 import peer
 import records
 import robustness
@@ -31,6 +32,7 @@ BENCHMARKS = {
     "worst": robustness.worst,
     "limits": limits.refusals,
     "growth": limits.growth,
+    "overruns": overruns.overruns,
 }
 
 

@@ -19,6 +19,7 @@ from sparewise.results import save_result
 from sparewise.scenario import Scenario, inputs_of, scenario_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.errors import InputError
+from sparewise_model.pacing import Progress, heard_by
 from sparewise_model.usage import replay
 from sparewise_model.usage.learning import History
 from sparewise_model.usage.replay import Score, Trial, Window
@@ -48,12 +49,18 @@ class _Run:
 
 @with_keywords
 def backtest(
-    scenario: Scenario, *, kit: int = 20, seed: int = 0, **settings: Unpack[Changes]
+    scenario: Scenario,
+    *,
+    kit: int = 20,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **settings: Unpack[Changes],
 ) -> "Backtest":
     """Plan from the earlier usage only, and check against the later, at several origins.
 
     Random kits of `kit` parts are stocked at least cost for `min_support` (0.9 if not set), and
     single parts for `min_part_support` (0.95). Other limits and `usage_factor` play no part.
+    `progress` is called with a line at each origin.
     """
     if not isinstance(kit, Integral) or not 1 <= kit <= _LARGEST_KIT:
         raise InputError(
@@ -68,7 +75,8 @@ def backtest(
         part_support=_promised(inputs, "min_part_support") or Trial.part_support,
         seed=int(seed),
     )
-    return Backtest(scenario_of(inputs), trial, *_runs(inputs, trial))
+    with heard_by(progress):
+        return Backtest(scenario_of(inputs), trial, *_runs(inputs, trial))
 
 
 def _promised(inputs: Inputs, name: str) -> float:

@@ -20,7 +20,7 @@ from sparewise.scenario import Scenario, scenario_of, settings_of
 from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.settings.schema import SOURCES, Settings
-from sparewise_model.errors import InputError
+from sparewise_model.errors import InputError, TimeLimitError
 
 _COLUMNS = ["file", "header", "read_as", "unit", "examples"]
 _MOST_CLASSES = 12  # a column with more values holds something else
@@ -62,7 +62,7 @@ def check(
             _keep_within(given, Path(os.path.abspath(within)))
         stated = given.shown()
         inputs = read_unchecked(given, files)
-    except InputError as error:
+    except (InputError, TimeLimitError) as error:
         return Check(
             None, [doubt(str(error), blocking=True)], pd.DataFrame(columns=_COLUMNS), [], stated
         )

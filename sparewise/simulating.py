@@ -24,6 +24,7 @@ from sparewise_model.evaluation import Allowance
 from sparewise_model.events import runs as events
 from sparewise_model.events.ratios import Interval
 from sparewise_model.events.runs import Figures
+from sparewise_model.pacing import Progress, heard_by
 
 FIGURES = ("support", "cost_ratio", "shortage")
 _LONG_RUN = ("availability", "fill_rate", "delay")
@@ -45,6 +46,7 @@ def simulate(
     *,
     runs: int = 10_000,
     seed: int = 0,
+    progress: Progress | None = None,
     **settings: Unpack[Changes],
 ) -> "Simulation":
     """Sail the mission `runs` times with random lives.
@@ -52,6 +54,7 @@ def simulate(
     Give a plan, or a scenario with a `stock` as for `evaluate`. A scenario alone is solved first.
     Under continuous supply, a run plays out failures, repairs, orders and deliveries for about one
     time of resupply, after a warm-up. A large fleet gets fewer runs, with a warning.
+    `progress` is called with a line now and then.
     """
     for name, value, least in (("runs", runs, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
@@ -63,10 +66,11 @@ def simulate(
         if settings or stock is not None:
             result = evaluation(case, result if stock is None else stock)
     elif stock is None:
-        result = solve(scenario, **settings)
+        result = solve(scenario, progress=progress, **settings)
     else:
         result = evaluation(prepare(inputs_of(scenario, settings), "tabulate"), stock)
-    return Simulation(result, int(runs), int(seed))
+    with heard_by(progress):
+        return Simulation(result, int(runs), int(seed))
 
 
 class Simulation(Summarised):

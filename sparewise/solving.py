@@ -1,7 +1,7 @@
 """The main job: from a scenario to a plan that the evaluator has checked."""
 
 import os
-from collections.abc import Callable
+import time
 from dataclasses import replace
 from threading import Event
 from typing import Unpack
@@ -13,6 +13,7 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs
+from sparewise.reading.timing import within
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
@@ -20,6 +21,7 @@ from sparewise_model.echelons import Echelons
 from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, TimeLimitError
 from sparewise_model.evaluation import Totals
 from sparewise_model.measures import OBJECTIVES
+from sparewise_model.pacing import Progress, checked_by
 from sparewise_model.problem import Problem
 from sparewise_solvers import solve as solvers
 from sparewise_solvers.echelons import solve_any
@@ -33,14 +35,14 @@ def solve(
     scenario: Scenario,
     *,
     write_model: str | os.PathLike[str] | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
     stop: Event | None = None,
     **settings: Unpack[Changes],
 ) -> Plan:
     """The best allowance under the scenario's objective and limits.
 
     A time limit or Ctrl-C gives back the best plan so far, with `stopped` set. `write_model` names
-    an .lp or .mps file for the full model. `progress` is called with a line after each round.
+    an .lp or .mps file for the full model. `progress` is given a line at each phase and round.
     Setting `stop` from another thread does what Ctrl-C does.
 
     Raises InputError, InfeasibleError, or TimeLimitError if time runs out before any plan.
@@ -50,6 +52,8 @@ def solve(
         destinations.check(write_model, model_file.SUFFIXES, inputs.files)
         if inputs.settings.depot is not None:
             raise InputError("write_model cannot list a depot's options, which are too many.")
+    if progress:
+        progress("Computing the tables of demand; no plan yet")
     case, clock = prepared(inputs, stop=stop)
     try:
         plan = best_plan(case, clock, progress)
@@ -61,6 +65,8 @@ def solve(
         model_file.write(write_model, case, plan.cost_ratio or 0.0)
     if case.fleet.depot is None or plan.stopped:
         return plan
+    if progress:
+        progress("Comparing with no depot")
     return Plan(replace(assessment_of(plan), alone=_without_depot(inputs, clock)), clock.elapsed)
 
 
@@ -69,7 +75,9 @@ def _without_depot(inputs: Inputs, clock: Clock) -> Totals | str | None:
     try:
         alone = inputs.replaced({"depot": None, "gap": max(inputs.settings.gap, _COMPARING_GAP)})
         brief = clock.share(0.5, max(clock.elapsed, _COMPARING_SECONDS))
-        plan = best_plan(prepare(alone, "solve", check=brief.check), brief, explain=False)
+        with checked_by(brief.check):
+            case = prepare(alone, "solve")
+        plan = best_plan(case, brief, explain=False)
     except InfeasibleError:
         return "With no depot, no plan would meet the requirements."
     except (OutOfTime, SparewiseError, KeyboardInterrupt):
@@ -85,31 +93,35 @@ def as_result(given: Evaluation | Scenario) -> Evaluation:
 def prepared(
     inputs: Inputs, like: Case | None = None, stop: Event | None = None
 ) -> tuple[Case, Clock]:
-    """The case, and the clock that has run since its tables were begun."""
-    clock = Clock(inputs.settings.time_limit, stop=stop or Event())
-    try:
-        return prepare(inputs, "solve", like, clock.check), clock
-    except OutOfTime:
-        raise _out_of_time(clock) from None
+    """The case, and the clock that has run since its tables were begun and while it learnt."""
+    began = time.perf_counter() - inputs.seconds_learning
+    clock = Clock(inputs.settings.time_limit, began, stop or Event())
+    with within(clock, "computing the tables of demand"):
+        return prepare(inputs, "solve", like), clock
 
 
 def best_plan(
     case: Case,
     clock: Clock,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
     explain: bool = True,
     guess: Guess | None = None,
 ) -> Plan:
     settings, figure = case.settings, OBJECTIVES[case.settings.objective]
-    if conflicts := causes.part_conflicts(case):
-        raise InfeasibleError(conflicts)
+    if progress:
+        progress("Listing each part's options; no plan yet")
+    with within(clock, "listing each part's options"):
+        if conflicts := causes.part_conflicts(case):
+            raise InfeasibleError(conflicts)
+        problem = case.problem(figure)
 
     def report(step: Round) -> None:
         best = "no plan yet" if step.value == np.inf else f"{figure.from_solver(step.value):,.7g}"
         if progress:
             progress(f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}")
 
-    problem = case.problem(figure)
+    if progress:
+        progress("Searching; no plan yet")
     solution = solve_any(problem, solvers.Task(settings.gap, clock, settings.solver, report, guess))
     if solution.choice is None and solution.proven:
         if progress:

@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from sparewise_model.pacing import checkpoint
+
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
@@ -52,10 +54,14 @@ def distinct(columns: Sequence[NDArray[Any]]) -> tuple[Ints, Ints]:
 
 
 def by_width(sizes: Ints) -> Iterator[Ints]:
-    """Batches of rows of similar size, so that one long row does not pad all the others."""
+    """Batches of rows of similar size, so that one long row does not pad all the others.
+
+    Each is a checkpoint.
+    """
     for rows in classes(np.frexp(np.maximum(sizes, 8) - 1)[1].astype(np.int8)):
         step = max(1, _BLOCK_CELLS // int(sizes[rows].max()))
         for at in range(0, len(rows), step):
+            checkpoint()
             yield rows[at : at + step]
 
 
@@ -98,6 +104,7 @@ class Ragged:
         start = offsets(sizes)
         values = np.empty(start[-1])
         for rows, piece in pieces:
+            checkpoint()
             values[ranges(start[rows], piece.sizes)] = piece.values
         return cls(values, start)
 

@@ -13,6 +13,7 @@ from sparewise_model.echelons import ABSENT, Echelons
 from sparewise_model.fleet import Fleet, Parts, Requirement, Ship
 from sparewise_model.measures import Figure
 from sparewise_model.options import LAST_TAIL, build_problem
+from sparewise_model.pacing import checkpoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +51,14 @@ def build_echelons(
     store = np.repeat(np.arange(len(owner)), number)
     level = ranges(first[owner], number)
     spread = _spread(fleet, store, level - first[owner[store]], offsets(number))
+    checkpoint()
     allowed = floors.allowed(spread.parts, levels.tables)
     conflicts = allowed.overfull | (allowed.underused & (not support_wins))
     allowed = replace(allowed, bounded=np.maximum(allowed.bounded, allowed.lowest))
     table = np.full((first[-1], len(spread.ships)), ABSENT)
     table[level, spread.ship_of] = np.arange(len(level))
     lists = build_problem(spread, levels.tables, allowed, objective, over and _afloat(over, fleet))
+    checkpoint()
     return Echelons(lists, store, level, first, np.bincount(level, conflicts) > 0, table)
 
 

@@ -21,6 +21,7 @@ from sparewise_model.measures import (
     Figure,
     measure,
 )
+from sparewise_model.pacing import checkpoint
 from sparewise_model.problem import Limits, Problem
 from sparewise_model.ranges import TOLERANCE, Ranges, round_up
 
@@ -53,6 +54,7 @@ def build_problem(
         quantity = allowed.lowest[part] + parts.pack[part] * ranges(np.zeros_like(sizes), sizes)
 
     def of(name: str, whole: bool) -> Floats:
+        checkpoint()
         values = measure(name, parts, tables, part, quantity)
         if whole and fleet.sisters.max() > 1:
             values *= np.repeat(fleet.sisters, sizes)

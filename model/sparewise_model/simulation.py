@@ -13,6 +13,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
 from sparewise_model.consumption import Consumption
 from sparewise_model.fleet import DUE, KNOWN, Fleet, Positions, Withdrawals
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
+from sparewise_model.pacing import announce
 from sparewise_model.playout import Failures, stopped
 from sparewise_model.usage import drawing
 
@@ -95,6 +96,7 @@ def simulate(
     counted = [*(ship.essential for ship in fleet.ships), *scopes[len(fleet.ships) :]]
     kit = slice(None) if fleet.essential.all() else fleet.essential
     for size in _batches(fleet, runs):
+        announce(f"Simulated {by_scope.lasted.runs:,} of {runs:,} missions")
         stops, short, value = np.zeros((3, size, 1 + len(scopes)))
         for sister in range(fleet.sisters.max()):
             failures: list[Failures] = []

@@ -1,13 +1,18 @@
 """The command line. Each command parses, calls one function of the API and renders."""
 
+import atexit
 import codecs
+import gc
 import sys
 import unicodedata
 
 _PLAINLY = {"×": "x", "…": "...", "−": "-", "€": "EUR", "£": "GBP"}
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # imports make very many objects, and next to no garbage
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # the last collection would only delay the exit
     from sparewise.cli.commands import app
 
     codecs.register_error("sparewise", _plainly)

@@ -148,8 +148,8 @@ def simulate(
 ) -> None:
     """Check the best plan, or your own allowance, by Monte Carlo."""
 
-    def job(scenario: "sw.Scenario", _: Any) -> Any:
-        return sw.simulate(scenario, stock, runs=runs, seed=seed)
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        return sw.simulate(scenario, stock, runs=runs, seed=seed, progress=progress)
 
     _run(job, source, flags, out, as_json, stock)
 
@@ -224,7 +224,11 @@ def backtest(
     **flags: Any,
 ) -> None:
     """Plan from the earlier usage, and check against the later."""
-    _run(lambda scenario, _: sw.backtest(scenario, kit=kit, seed=seed), source, flags, out, as_json)
+
+    def job(scenario: "sw.Scenario", progress: Any) -> Any:
+        return sw.backtest(scenario, kit=kit, seed=seed, progress=progress)
+
+    _run(job, source, flags, out, as_json)
 
 
 @app.command(cls=ByTopic, epilog="tender/lives.csv --out fits.html")
@@ -242,7 +246,8 @@ def fit(
 
     with terminal.statuses(as_json):
         terminal.check(out, [source])
-        fits = sw.fit(source, distribution, sheet=sheet, encoding=encoding, decimal=decimal)
+        with terminal.working(f"Reading and fitting {source.name}"):
+            fits = sw.fit(source, distribution, sheet=sheet, encoding=encoding, decimal=decimal)
         terminal.say_how_read(fits.attrs["reading"])
         terminal.deliver(fits, out, as_json)
 

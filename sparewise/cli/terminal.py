@@ -21,13 +21,12 @@ from sparewise.formats.display import Section, printable, summary_of
 from sparewise.reading import headers
 from sparewise.scenario import inputs_of
 from sparewise.writing import files
+from sparewise_model.pacing import Progress, heard_by
 
 BAD_INPUT, NO_PLAN, OUT_OF_TIME, INTERRUPTED = 2, 3, 4, 130
 _QUIET_SECONDS = 2.0  # work shorter than this shows no progress
 _REDRAW_SECONDS, _LOG_SECONDS = 0.5, 10.0  # between lines, in a terminal and in a log
 _MOST_ROWS = 200  # of a table, on the screen
-
-Progress = Callable[[str], None]
 
 
 def say(message: str) -> None:
@@ -56,15 +55,15 @@ def statuses(as_json: bool = False) -> Iterator[None]:
 
 
 @contextmanager
-def _progress() -> Iterator[Progress]:
+def working(first: str) -> Iterator[Progress]:
     """After a quiet start, says now and then where things stand."""
-    latest, done, began = ["Working"], threading.Event(), time.monotonic()
+    latest, done, began = [first], threading.Event(), time.monotonic()
     live = sys.stderr is not None and sys.stderr.isatty()
 
     def watch() -> None:
         wait, width = _QUIET_SECONDS, 0
         while not done.wait(wait):
-            line = f"{time.monotonic() - began:.0f} s  {latest[0]}"
+            line = f"{time.monotonic() - began:.0f} s  {printable(latest[0])}"
             shown = f"\r{line:<{width}}" if live else f"{line}\n"
             print(shown, end="", file=sys.stderr, flush=True)
             wait, width = _REDRAW_SECONDS if live else _LOG_SECONDS, len(line)
@@ -94,10 +93,11 @@ def run(
         # A header such as Qty is not in doubt once it is named as the allowance.
         for stock in (stock for stock in stocks if stock and not headers.recognise(stock)):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
-        scenario = sw.load(source, **settings)
+        with working(f"Reading {source.name}") as progress, heard_by(progress):
+            scenario = sw.load(source, **settings)
         check(out, scenario.files)
         say_how_read(scenario.reading)
-        with _progress() as progress:
+        with working("Working") as progress:
             try:
                 result = job(scenario, progress)
             except (sw.InfeasibleError, sw.TimeLimitError):
@@ -135,8 +135,7 @@ def deliver(result: Any, out: Sequence[Path] | None, as_json: bool) -> None:
     left = sorted(out or (), key=lambda path: files.SUFFIXES.index(path.suffix.lower()))
     try:
         while left:
-            with _progress() as progress:
-                progress(f"Writing {printable(left[0].name)}")
+            with working(f"Writing {left[0].name}"):
                 files.save(result, left[0])
             say(f"Wrote {left.pop(0)}")
     finally:

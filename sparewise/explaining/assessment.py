@@ -15,6 +15,7 @@ from sparewise_model.arrays import Mask
 from sparewise_model.evaluation import Allowance, Totals, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.options import build_problem
+from sparewise_model.pacing import checked_by
 from sparewise_model.ranges import allowed
 from sparewise_model.usage.learning import History
 from sparewise_solvers.search import Clock, OutOfTime
@@ -23,6 +24,7 @@ from sparewise_solvers.worth import gains
 
 _MORE = 0.01  # `gain` is for this much more of a limit
 _LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
+_LEAST_BACKTEST_SECONDS = 0.6  # likewise. Together they overrun the limit by less than a second
 _NIL = 1e-6  # a support below this is too small to choose between plans by
 _ENDINGS = {
     "interrupted": "was interrupted",
@@ -83,10 +85,11 @@ class Assessment:
         caps = np.flatnonzero([m in COLUMN and m != "used" for m in measures])
         frame["gain"] = np.nan
         if len(caps) and self.value is not None and self.stopped is None and not case.fleet.depot:
-            problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
+            clock = Clock(max(self.seconds_left, _LEAST_SECONDS))
             value, convert = self.solution.value, self.objective.from_solver
             with suppress(OutOfTime):
-                clock = Clock(max(self.seconds_left, _LEAST_SECONDS))
+                with checked_by(clock.check):
+                    problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
                 better = value - gains(problem, self.solution.choice, caps, _MORE, clock)
                 frame.loc[caps, "gain"] = [abs(convert(b) - convert(value)) for b in better]
         return frame
@@ -126,9 +129,11 @@ class Assessment:
             if (history := parts.records.history) is not None:
                 hours = ship.mission or supply.usual_lead_time(parts)
                 ships.setdefault((history, hours * stretch, ship.min_support), []).append(ship.name)
-        found = []
+        found, clock = [], Clock(max(self.seconds_left, _LEAST_BACKTEST_SECONDS))
         for alike, names in ships.items():
-            line, missed = backtests.remark(*alike)
+            line, missed = "No back-test: the time limit was reached. `backtest` runs one.", False
+            with suppress(OutOfTime), checked_by(clock.check):
+                line, missed = backtests.remark(*alike)
             found.append((f"{listed(names, len(names))}: {line}" if names[0] else line, missed))
         return found
 

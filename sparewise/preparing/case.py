@@ -1,6 +1,6 @@
 """A scenario made ready for one job: its fleet and its tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,6 @@ from sparewise.preparing.review import Job
 from sparewise.settings.schema import Settings
 from sparewise_model import ranges
 from sparewise_model.arrays import Ints, Mask
-from sparewise_model.demand.counts import unhurried
 from sparewise_model.demand.depot import Network
 from sparewise_model.demand.tables import Tables
 from sparewise_model.demand.tabulating import tabulate
@@ -87,12 +86,7 @@ class Case:
         return self.tables if self.settings.method == "exact" else tabulate(self.fleet, "exact")
 
 
-def prepare(
-    inputs: Inputs,
-    job: Job,
-    like: Case | None = None,
-    check: Callable[[], None] = unhurried,
-) -> Case:
+def prepare(inputs: Inputs, job: Job, like: Case | None = None) -> Case:
     """The tables of `like` are used again if the demand is the same."""
     assembly, method = assemble(inputs, job), inputs.settings.method
     enough = like and (like.levels or like.network is None or job != "solve")
@@ -104,10 +98,9 @@ def prepare(
     ):
         return replace(like, inputs=inputs, assembly=assembly)
     if (depot := assembly.fleet.depot) is None:
-        return Case(inputs, assembly, tabulate(assembly.fleet, method, check))
-    network = Network(assembly.fleet, check)
+        return Case(inputs, assembly, tabulate(assembly.fleet, method))
+    network = Network(assembly.fleet)
     tables, levels = network.at(depot.parts.on_hand), Levels.of(network) if job == "solve" else None
-    network.check = unhurried  # it outlives this solve's clock
     return Case(inputs, assembly, tables, network, levels)
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from sparewise.preparing import review
 from sparewise.reading.currency import currency
 from sparewise.reading.parts_list import PartsList, read_parts
+from sparewise.reading.timing import Stopwatch
 from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
 from sparewise_model.errors import InputError
@@ -23,6 +24,7 @@ class Inputs:
     ships: list[ShipSettings]  # with what they take from the top level filled in
     lists: list[PartsList]  # one for each ship; ships with the same table share it
     files: tuple[Path, ...]
+    seconds_learning: float  # from records as they were read, which counts in a solve's time
 
     @property
     def distinct_lists(self) -> list[PartsList]:
@@ -54,7 +56,7 @@ class Inputs:
 def read_inputs(
     settings: Settings, files: tuple[Path, ...] = (), old: Inputs | None = None
 ) -> Inputs:
-    """Raises InputError if no job could use them."""
+    """Raises InputError if no job could use them, and TimeLimitError if learning takes too long."""
     inputs = read_unchecked(settings, files, old)
     review.check(settings, inputs.ships, inputs.lists)
     return inputs
@@ -66,17 +68,18 @@ def read_unchecked(
     """Tables that `old` has are taken from it."""
     ships = settings.each_ship()
     known = {} if old is None else dict(zip(map(_key, old.ships), old.lists, strict=True))
+    learning = Stopwatch(settings.time_limit)
     for ship in ships:
         if not isinstance(ship.parts, pd.DataFrame | str | os.PathLike):
             whose = f" for {ship.name}" if ship.name else ""
             state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
             raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
         if _key(ship) not in known:
-            known[_key(ship)] = read_parts(ship.parts, ship)
+            known[_key(ship)] = read_parts(ship.parts, ship, learning)
     lists = [known[_key(ship)] for ship in ships]
     sources = (getattr(ship, name) for ship in ships for name in SOURCES)
     paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
-    return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])))
+    return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])), learning.spent)
 
 
 def _key(ship: ShipSettings) -> tuple[object, ...]:

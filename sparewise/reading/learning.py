@@ -1,49 +1,25 @@
 """From a list's stated lives and its records to the demand that plans are made for."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
+from sparewise.reading.learnt import Learnt
 from sparewise.reading.records import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.usage.matching import for_parts
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
-from sparewise_model.consumption import VAGUE, Consumption, consumed
+from sparewise_model.consumption import VAGUE, consumed
 from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
 from sparewise_model.fitting.beliefs import Beliefs, believe, of_rates
 from sparewise_model.fleet import Parts, Positions
 from sparewise_model.lifetimes import EXPONENTIAL, WEIBULL
-from sparewise_model.usage.learning import History, Usage, learn
+from sparewise_model.pacing import announce
+from sparewise_model.usage.learning import History, learn
 
 _WORDS = {LIVES: "lives", PERIODS: "usage", FAILURES: "failures", TOTAL: "usage"}
 _SEVERAL = 3  # records of at least this many demands, at this many times the planned rate, conflict
-
-
-def _no_parts() -> Ints:
-    return np.zeros(0, dtype=np.int64)
-
-
-@dataclass(eq=False)
-class Learnt:
-    """What a list's records add to its positions. Parts are numbered as in the list."""
-
-    basis: Texts | None = None  # by part; None if no part rests on records
-    beliefs: Beliefs = field(default_factory=Beliefs.none)
-    history: History | None = None
-    with_history: Ints = field(default_factory=_no_parts)
-    consumption: Consumption | None = None
-    with_total: Ints = field(default_factory=_no_parts)
-    how_read: list[str] = field(default_factory=list)  # of the files besides the list
-    digests: dict[str, str] = field(default_factory=dict)
-
-    @cached_property
-    def stories(self) -> list[tuple[Ints, Usage | Consumption]]:
-        """Of the demand in calendar time, each with its parts."""
-        usage = None if self.history is None else learn(self.history)
-        both = ((self.with_history, usage), (self.with_total, self.consumption))
-        return [(parts, story) for parts, story in both if story is not None]
 
 
 @dataclass(eq=False)
@@ -132,6 +108,7 @@ class Learner:
         has_shape = self.prior & np.isin(self.rows.kind, (EXPONENTIAL, WEIBULL))
         shape = np.where(has_shape, self.rows.shape, np.nan)[first]
         worth = np.where(self.prior, self._worth, np.nan)[first]
+        announce(f"Fitting the lives of {counted(len(parts), 'part')}")
         beliefs = believe(units[units.part >= 0], len(parts), shape, mean[first], worth)
         self._believe(learnt, rows, place, beliefs)
 
@@ -162,27 +139,29 @@ class Learner:
         rows, drawn, counts = self._on(PERIODS), self.evidence.drawn, self.evidence.counts
         if drawn is None or counts is None or not rows.any():
             return
-        learnt.with_history = parts = np.unique(self.stock[rows])
+        parts = np.unique(self.stock[rows])
         counts = counts if len(parts) == len(counts) else counts[parts]
         prices = self.parts.cost[parts]
         signed = drawn.signed
         if signed is not None:
             signed = for_parts(replace(drawn, counts=signed), self.parts.label, "")[0][parts]
         learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts), signed)
+        announce(f"Learning the usage of {counted(len(parts), 'part')}")
+        learnt.stories.append((parts, learn(learnt.history)))
         self._silence(rows)
 
     def _from_totals(self, learnt: Learnt) -> None:
         if not (rows := self._on(TOTAL)).any():
             return
-        learnt.with_total, first = np.unique(self.stock[rows], return_index=True)
-        parts, first = learnt.with_total, np.flatnonzero(rows)[first]
+        parts, first = np.unique(self.stock[rows], return_index=True)
+        first = np.flatnonzero(rows)[first]
         batch = np.full(len(self.parts), np.nan)
         np.fmax.at(batch, self.stock[rows], self.evidence.batch[rows])
         installed = self._sum(np.where(self.counted, self.rows.installed, np.nan), rows)[parts]
         used, span = self._sum(self.evidence.used, rows)[parts], self.evidence.span[first]
         story = consumed(used, span, batch[parts], installed, *self._prior(rows, parts))
         self._doubt_the_prior(first, used, story.rate * span)
-        learnt.consumption = story
+        learnt.stories.append((parts, story))
         self._silence(rows)
 
     def _silence(self, rows: Mask) -> None:

@@ -13,7 +13,8 @@ from sparewise.reading.columns import Columns, describe, read_columns
 from sparewise.reading.findings import MEASURES, Findings, Problem
 from sparewise.reading.headers import Header
 from sparewise.reading.importance import Importance, read_importance
-from sparewise.reading.learning import Learner, Learnt
+from sparewise.reading.learning import Learner
+from sparewise.reading.learnt import Learnt
 from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.optional import Optionals
 from sparewise.reading.positions import read_positions
@@ -23,6 +24,7 @@ from sparewise.reading.rows import repeats
 from sparewise.reading.rows.sifting import LIVES, Sifted, sift
 from sparewise.reading.stocks import read_stocks
 from sparewise.reading.table import Table, load_table
+from sparewise.reading.timing import Stopwatch
 from sparewise.reading.usage.periods import period_places
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Records, Requirements
@@ -72,7 +74,7 @@ class PartsList:
         return problems
 
 
-def read_parts(source: Any, reading: Requirements) -> PartsList:
+def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = None) -> PartsList:
     sifted, found, passed, columns, findings = _read(
         sift(_found(source, reading), reading), reading
     )
@@ -86,7 +88,8 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
     evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
     prior, has_count = ~lifeless & (reading.trusted == "both"), columns.given("installed", defaults)
     learner = Learner(stated, parts, stock, evidence, prior, has_count, of_records)
-    positions, records = learner.learnt()
+    with (learning or Stopwatch()).running():
+        positions, records = learner.learnt()
     _excuse(
         of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
     )

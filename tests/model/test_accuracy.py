@@ -25,7 +25,7 @@ def assert_accurate(ours, expected):
 
 def by_collocation(life, shape, horizon):
     row = [np.array([value], dtype=float) for value in (shape, horizon, 0, np.inf, 1)]
-    count, failed = renewal.replacements(life, *row, lambda: None)
+    count, failed = renewal.replacements(life, *row)
     assert not failed.any()
     return np.cumsum(count[0][::-1])[::-1][1:]
 

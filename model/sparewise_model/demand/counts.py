@@ -5,21 +5,17 @@ chance keeps its relative accuracy, which a Fourier transform would lose.
 """
 
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, offsets, ranges
 from sparewise_model.lifetimes import Lifetime
+from sparewise_model.pacing import checkpoint, in_parallel
 
 NEGLIGIBLE = 1e-18
 _LONG = 512  # from this length on, rows are convolved one at a time
 _PRODUCTS = 200_000_000  # between two checks of the time: about a tenth of a second
-
-Check = Callable[[], None]  # is called between batches, and may raise to end the work
-
-
-def unhurried() -> None:
-    """A check that always passes."""
 
 
 def certain(count: Ints) -> Ragged:
@@ -57,61 +53,79 @@ def renewals(life: Lifetime, shape: Floats, horizon: Floats) -> Ragged:
 
 
 def _until_negligible(chances: Callable[[Ints, int], Floats], guess: Floats) -> Ragged:
-    pieces = []
-    pending = [(rows, int(guess[rows].max())) for rows in by_width(guess.astype(np.int64))]
-    while pending:
-        rows, width = pending.pop()
+    def whole(rows: Ints, width: int) -> tuple[Mask, Ragged]:
         block = chances(rows, width)
         done = (block[:, -1] <= NEGLIGIBLE) & (block.sum(axis=1) > 0.5)
-        pieces.append((rows[done], Ragged.trimmed(block[done], NEGLIGIBLE)))
-        if not done.all():
-            pending.append((rows[~done], 2 * width))
-    return Ragged.gathered(len(guess), pieces)
+        return done, Ragged.trimmed(block[done], NEGLIGIBLE)
+
+    return widening(whole, guess.astype(np.int64), list(by_width(guess.astype(np.int64))))
 
 
-def add(a: Ragged, b: Ragged, check: Check = unhurried) -> Ragged:
+def widening(
+    attempt: Callable[[Ints, int], tuple[Mask, Ragged]], guess: Ints, batches: list[Ints]
+) -> Ragged:
+    """Counts whose lengths are only guessed. A batch's width is doubled until its rows all fit.
+
+    `attempt` gives the rows that fit in a width, and their counts.
+    """
+
+    def finished(rows: Ints) -> list[tuple[Ints, Ragged]]:
+        pieces, width = [], int(guess[rows].max())
+        while len(rows):
+            done, count = attempt(rows, width)
+            pieces.append((rows[done], count))
+            rows, width = rows[~done], 2 * width
+        return pieces
+
+    return Ragged.gathered(len(guess), chain.from_iterable(in_parallel(finished, batches)))
+
+
+def add(a: Ragged, b: Ragged) -> Ragged:
     """The sum of two independent counts, row by row."""
-    pieces = []
-    for rows in by_width(a.sizes + b.sizes):
-        check()
-        x, y = a.padded(rows), b.padded(rows)
-        total = np.zeros((x.shape[1] + y.shape[1] - 1, len(rows)))
-        if len(total) < _LONG and len(rows) > len(total) // 8:
-            x, y = np.ascontiguousarray(x.T), np.ascontiguousarray(y.T)
-            for k, chance in enumerate(x):
-                total[k : k + len(y)] += chance * y
-        else:
-            for row, (p, q) in enumerate(zip(x, y, strict=True)):
-                i, j = (p > 1e-60).argmax(), (q > 1e-60).argmax()
-                step = max(_PRODUCTS // (len(q) - j), 1)
-                for at in range(i, len(p), step):
-                    check()
-                    piece = np.convolve(p[at : at + step], q[j:])
-                    total[at + j : at + j + len(piece), row] += piece
-        pieces.append((rows, Ragged.trimmed(total.T, NEGLIGIBLE)))
-    return Ragged.gathered(len(a), pieces)
+
+    def summed(rows: Ints) -> tuple[Ints, Ragged]:
+        return rows, Ragged.trimmed(_convolved(a.padded(rows), b.padded(rows)), NEGLIGIBLE)
+
+    return Ragged.gathered(len(a), in_parallel(summed, list(by_width(a.sizes + b.sizes))))
 
 
-def multiple(count: Ragged, times: Ints, check: Check = unhurried) -> Ragged:
+def _convolved(x: Floats, y: Floats) -> Floats:
+    total = np.zeros((x.shape[1] + y.shape[1] - 1, len(x)))
+    if len(total) < _LONG and len(x) > len(total) // 8:
+        x, y = np.ascontiguousarray(x.T), np.ascontiguousarray(y.T)
+        for k, chance in enumerate(x):
+            total[k : k + len(y)] += chance * y
+        return total.T
+    for row, (p, q) in enumerate(zip(x, y, strict=True)):
+        i, j = (p > 1e-60).argmax(), (q > 1e-60).argmax()
+        step = max(_PRODUCTS // (len(q) - j), 1)
+        for at in range(i, len(p), step):
+            checkpoint()
+            piece = np.convolve(p[at : at + step], q[j:])
+            total[at + j : at + j + len(piece), row] += piece
+    return total.T
+
+
+def multiple(count: Ragged, times: Ints) -> Ragged:
     """The sum of `times` ≥ 1 independent copies of each row, by repeated doubling."""
     single, even, odd = (np.flatnonzero(m) for m in (times == 1, times % 2 == 0, times % 2 == 1))
     if len(single) == len(times):
         return count
     several = np.flatnonzero(times > 1)
-    half = multiple(count.take(several), times[several] // 2, check)
-    doubled = add(half, half, check)
+    half = multiple(count.take(several), times[several] // 2)
+    doubled = add(half, half)
     odd = odd[times[odd] > 1]
     return Ragged.gathered(
         len(times),
         [
             (single, count.take(single)),
             (even, doubled.take(np.searchsorted(several, even))),
-            (odd, add(doubled.take(np.searchsorted(several, odd)), count.take(odd), check)),
+            (odd, add(doubled.take(np.searchsorted(several, odd)), count.take(odd))),
         ],
     )
 
 
-def pooled(count: Ragged, pool: Ints, check: Check = unhurried) -> Ragged:
+def pooled(count: Ragged, pool: Ints) -> Ragged:
     """The sum of the rows in each pool. Pools are numbered from 0, and none is empty."""
     order = np.argsort(pool, kind="stable")
     if (order != np.arange(len(pool))).any():
@@ -119,7 +133,7 @@ def pooled(count: Ragged, pool: Ints, check: Check = unhurried) -> Ragged:
     while len(pool) > pool[-1] + 1:  # add neighbours in pairs until each pool has one row
         heads = np.flatnonzero((np.arange(len(pool)) - np.searchsorted(pool, pool)) % 2 == 0)
         paired = np.diff(heads, append=len(pool)) == 2
-        sums = add(count.take(heads[paired]), count.take(heads[paired] + 1), check)
+        sums = add(count.take(heads[paired]), count.take(heads[paired] + 1))
         alone = np.flatnonzero(~paired), count.take(heads[~paired])
         count = Ragged.gathered(len(heads), [(np.flatnonzero(paired), sums), alone])
         pool = pool[heads]

@@ -17,10 +17,10 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
 from sparewise_model.demand import counts, pipeline, sources
-from sparewise_model.demand.counts import Check
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Depot, Fleet, Supply
+from sparewise_model.pacing import checkpoint
 
 MOST_ENTRIES = 60_000_000  # over all parts, ship entries and depot stocks; about 6 GB
 _NEGLIGIBLE = 1e-15  # a thousandth of the least chance at which options end
@@ -32,7 +32,6 @@ class Network:
     """What every stock of the depot would mean for every ship."""
 
     fleet: Fleet
-    check: Check
 
     def __post_init__(self) -> None:
         assert self.fleet.depot is not None
@@ -40,14 +39,14 @@ class Network:
         self._depot: Depot = self.fleet.depot
         self._supply: Supply = self.fleet.supply
         self._hours = pipeline.turnaround(self._supply, self._supply.ship_time)
-        self._own = sources.during(self.fleet, self._hours, self.check)
+        self._own = sources.during(self.fleet, self._hours)
         self._rate = _moments(self._own)[0] / self._hours
         self._steady = pipeline.is_steady(self.fleet)
         # Sisters share an uncertain rate, so together they are one ship over a longer time.
         ordered = 1 - self._supply.repair_share
         self._ordering = ordered * self._depot.lead_time[self._depot.of]
-        each = sources.during(self.fleet, self._ordering * self.fleet.sisters, self.check)
-        self._on_order = counts.pooled(each, self._depot.of, self.check)
+        each = sources.during(self.fleet, self._ordering * self.fleet.sisters)
+        self._on_order = counts.pooled(each, self._depot.of)
         whole = np.bincount(self._depot.of, self._rate * ordered * self.fleet.sisters)[
             self._depot.of
         ]
@@ -78,7 +77,7 @@ class Network:
             worse = _worse(away.take(rows), self._bursts(part[rows], stock[rows]))
             others = np.flatnonzero(steady)
             away = Ragged.gathered(len(away), [(rows, worse), (others, away.take(others))])
-        self.check()
+        checkpoint()
         tables = from_counts(away)
         waits = pipeline.waiting(tables, steady)
         tables = pipeline.in_service(
@@ -124,7 +123,7 @@ class Network:
         edges = np.searchsorted(stock[order], np.arange(depth + 1))
         short = np.zeros((block.shape[1], len(share)))  # (k, part): P(X = k and D > s)
         for level in range(depth - 1, int(stock.min()) - 1, -1):
-            self.check()
+            checkpoint()
             if len(rows := order[edges[level] : edges[level + 1]]):
                 at = part[rows]
                 chance = short.take(at, axis=1)
@@ -166,7 +165,7 @@ class Network:
         """By part, d and c in: variance of the demand = d × mean + c × mean²."""
         hours = np.maximum(self._ordering, self._hours)
         (mean, one), (_, two) = (
-            _moments(sources.during(self.fleet, times * hours, self.check)) for times in (1, 2)
+            _moments(sources.during(self.fleet, times * hours)) for times in (1, 2)
         )
         mean = np.maximum(mean, 1e-100)
         unsure = np.maximum(two - 2 * one, 0) / (2 * mean**2)

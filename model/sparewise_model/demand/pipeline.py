@@ -16,9 +16,10 @@ from scipy import special
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
 from sparewise_model.consumption import Consumption
 from sparewise_model.demand import sources
-from sparewise_model.demand.counts import NEGLIGIBLE, Check
+from sparewise_model.demand.counts import NEGLIGIBLE
 from sparewise_model.demand.tables import Tables, from_counts, logarithm
 from sparewise_model.fleet import KNOWN, Fleet, Supply
+from sparewise_model.pacing import checkpoint
 
 INSTANT = 1e-6  # hours. Stands for a time of 0, in which a demand still needs a spare at hand
 _STEP = 0.02  # of a period of usage, for d shortage / dτ. Shortage is convex, so this errs upwards
@@ -37,11 +38,11 @@ def is_steady(fleet: Fleet) -> Mask:
     return ~fleet.withdrawn & (np.bincount(fleet.stock[unsure], minlength=len(fleet.parts)) == 0)
 
 
-def tabulate(fleet: Fleet, check: Check) -> Tables:
+def tabulate(fleet: Fleet) -> Tables:
     """For ships that order from the supplier themselves."""
     assert fleet.supply is not None
     hours = turnaround(fleet.supply, fleet.supply.lead_time)
-    away = from_counts(sources.during(fleet, hours, check))
+    away = from_counts(sources.during(fleet, hours))
     rate, every = away.mean / hours, np.arange(len(fleet.parts))
     waits = waiting(away, is_steady(fleet))
     if fleet.withdrawals:
@@ -51,7 +52,7 @@ def tabulate(fleet: Fleet, check: Check) -> Tables:
                 step[each.stock] = _STEP_OF_A_TOTAL
             else:
                 step[each.stock] = _STEP * each.story.period / each.hours
-        longer = from_counts(sources.during(fleet, hours + step, check))
+        longer = from_counts(sources.during(fleet, hours + step))
         part = np.repeat(every, away.sizes)
         more = longer.shortage[longer.entry(away.quantity, part)] - away.shortage
         slope = more / away.each(np.maximum(longer.mean - away.mean, 1e-300))
@@ -85,6 +86,7 @@ def in_service(fleet: Fleet, part: Ints, away: Tables, rate: Floats, waits: Floa
     if margin.any():
         later = away.onward(margin)
         support, tail = support[later], tail[later]
+    checkpoint()
     downtime = logarithm(support, tail) + away.each(fitting * (margin == 0))
     if len(rows := np.flatnonzero((margin > 0) & (fitting > 0))):
         entries = ranges(away.start[rows], away.sizes[rows])
@@ -107,6 +109,7 @@ def _downtime(away: Tables, rows: Ints, margin: Ints, fitting: Floats) -> Floats
     row, quantity = np.repeat(rows, sizes), ranges(np.zeros_like(sizes), sizes)
     up, down = np.zeros(len(row)), np.repeat(special.pdtrc(margin, fitting), sizes)
     for busy in range(int(margin.max()) + 1):
+        checkpoint()
         chance = np.exp(special.xlogy(busy, fitting) - fitting - special.gammaln(busy + 1))
         chance *= busy <= margin
         if busy > fitting.max() and chance.max() < NEGLIGIBLE:

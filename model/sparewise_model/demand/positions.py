@@ -1,6 +1,6 @@
 """The demand of rows of positions: each goes to the simplest method that is exact for it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, Ragged
 from sparewise_model.demand import counts, renewal, series
 from sparewise_model.fleet import DUE, Positions
 from sparewise_model.lifetimes import EXPONENTIAL, LIFETIMES
+from sparewise_model.pacing import checkpoint
 
 
 def mean_life(rows: Positions) -> Floats:
@@ -81,16 +82,16 @@ def has_closed_form(rows: Positions) -> Mask:
     return closed
 
 
-def demand(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
+def demand(rows: Positions) -> tuple[Ragged, Mask]:
     """P(X = k) for each row, and the rows for which the accuracy was not reached."""
     failed = np.zeros(len(rows), dtype=bool)
     poisson = is_poisson(rows)
     simple, other = rows[poisson], np.flatnonzero(~poisson)
     mean = simple.installed * simple.horizon / simple.scale
-    single, failed[other] = _one_position(rows[other], check)
+    single, failed[other] = _one_position(rows[other])
     pieces = [
         (np.flatnonzero(poisson), counts.poisson(mean, simple.rate_cv)),
-        (other, counts.multiple(single, rows.installed[other], check)),
+        (other, counts.multiple(single, rows.installed[other])),
     ]
     return Ragged.gathered(len(rows), pieces), failed
 
@@ -105,26 +106,24 @@ def is_poisson(rows: Positions) -> Mask:
     return constant & ~_is_due(rows) | (rows.horizon == 0)
 
 
-def _one_position(rows: Positions, check: Callable[[], None]) -> tuple[Ragged, Mask]:
+def _one_position(rows: Positions) -> tuple[Ragged, Mask]:
     overdue = rows.age >= rows.life_limit
     rows = replace(rows, age=np.where(overdue, 0, rows.age))
     failed = np.zeros(len(rows), dtype=bool)
-    count = Ragged.gathered(len(rows), _pieces(rows, failed, check))
+    count = Ragged.gathered(len(rows), _pieces(rows, failed))
     if overdue.any():
         count = counts.add(counts.certain(overdue.astype(np.int64)), count)
     return count, failed
 
 
-def _pieces(
-    rows: Positions, failed: Mask, check: Callable[[], None]
-) -> Iterator[tuple[Ints, Ragged]]:
+def _pieces(rows: Positions, failed: Mask) -> Iterator[tuple[Ints, Ragged]]:
     never, closed = np.isinf(rows.scale), has_closed_form(rows)
     due = (rows.horizon[never] * (1 - DUE) + rows.age[never]) / rows.life_limit[never]
     yield np.flatnonzero(never), counts.certain((np.ceil(due) - 1).clip(0).astype(np.int64))
 
     horizon = rows.horizon / rows.scale
     for kind, life in enumerate(LIFETIMES):
-        check()
+        checkpoint()
         mine = (rows.kind == kind) & ~never
         summed = mine & closed & life.has_sum(rows.shape)
         yield np.flatnonzero(summed), counts.renewals(life, rows.shape[summed], horizon[summed])
@@ -132,13 +131,12 @@ def _pieces(
         if life.name == "weibull":
             new = np.flatnonzero(left & (rows.age == 0) & ~_is_due(rows))
             for done, count in series.weibull(rows.shape[new], horizon[new]):
-                check()
                 left[new[done]] = False
                 yield new[done], count
         if len(at := np.flatnonzero(left)):
             some = rows[at]
             age, limit = some.age / some.scale, some.life_limit / some.scale
             count, failed[at] = renewal.replacements(
-                life, some.shape, horizon[at], age, limit, some.installed, check
+                life, some.shape, horizon[at], age, limit, some.installed
             )
             yield at, count

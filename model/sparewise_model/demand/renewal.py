@@ -9,7 +9,7 @@ that leaves the last panel at step k is P(X = k).
 Each row is computed on finer grids until two in succession agree. Times are in units of `scale`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -20,6 +20,7 @@ from sparewise_model.demand.counts import NEGLIGIBLE, certain
 from sparewise_model.demand.grid import Grid, grid
 from sparewise_model.fleet import DUE
 from sparewise_model.lifetimes import Lifetime
+from sparewise_model.pacing import checkpoint
 
 _SIZES = (12, 16, 22, 30, 42, 60, 84, 120, 168, 240, 336, 480, 680)
 _POWERS = np.array([1, 2, 3, 4, 6, 10, 16, 32])
@@ -49,7 +50,6 @@ def replacements(
     age: Floats,
     limit: Floats,
     installed: Ints,
-    check: Callable[[], None],
 ) -> tuple[Ragged, Mask]:
     """P(X = k) for one position with age < limit, and the rows that missed the accuracy.
 
@@ -65,7 +65,7 @@ def replacements(
         pieces = [
             (batch[done], count)
             for batch in classes((power * 64 + panels) * 64 + lives)
-            for done, count in _refine(life, rows[batch], int(_POWERS[power[batch[0]]]), check)
+            for done, count in _refine(life, rows[batch], int(_POWERS[power[batch[0]]]))
         ]
     failed = np.ones(len(shape), dtype=bool)
     for done, _ in pieces:
@@ -86,9 +86,7 @@ def _reach(life: Lifetime, shape: Floats, age: Floats, most: Floats) -> Floats:
     return reach
 
 
-def _refine(
-    life: Lifetime, rows: _Rows, power: int, check: Callable[[], None]
-) -> Iterator[tuple[Ints, Ragged]]:
+def _refine(life: Lifetime, rows: _Rows, power: int) -> Iterator[tuple[Ints, Ragged]]:
     """Rows and their counts, as they converge."""
     pending = np.arange(len(rows.shape))
     coarse = np.full((len(pending), 1), np.nan)
@@ -99,7 +97,7 @@ def _refine(
     for size in _SIZES[int(skipped) :]:
         step = max(_BATCH_CELLS // size**2, 8)
         batches = (pending[at : at + step] for at in range(0, len(pending), step))
-        blocks = [_chances(life, rows[batch], grid(size, power), check) for batch in batches]
+        blocks = [_chances(life, rows[batch], grid(size, power)) for batch in batches]
         width = max(block.shape[1] for block in [coarse, *blocks])
         fine = np.concatenate([_widened(block, width) for block in blocks])
         done = _agree(_widened(coarse, width), fine, rows.installed[pending])
@@ -122,7 +120,7 @@ def _agree(coarse: Floats, fine: Floats, installed: Ints) -> Mask:
     return (error <= allowed).all(axis=1) & (np.abs(tail[:, -1] - 1) <= allowed[:, -1])
 
 
-def _chances(life: Lifetime, rows: _Rows, nodes: Grid, check: Callable[[], None]) -> Floats:
+def _chances(life: Lifetime, rows: _Rows, nodes: Grid) -> Floats:
     """(row, k): P(X = k) on one grid. A row that the grid clearly cannot resolve holds NaN."""
     last, _ = rows.locate(rows.horizon)
     shape, span = rows.shape[:, None], rows.span[:, None]
@@ -140,7 +138,7 @@ def _chances(life: Lifetime, rows: _Rows, nodes: Grid, check: Callable[[], None]
     chances = [np.where(seen, none, np.nan)]
     lives = (rows.horizon / np.minimum(life.mean(rows.shape), rows.span)).max()
     for last_panel in islice(leaving, int(4 * lives + 400 * np.sqrt(lives) + 200)):
-        check()
+        checkpoint()
         chances.append((last_panel @ alive)[:, 0, 0])
     return np.stack(chances, axis=1)
 

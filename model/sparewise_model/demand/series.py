@@ -7,6 +7,7 @@ checked, and one that fails is left to the general method.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +15,7 @@ from scipy import special
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged
 from sparewise_model.demand.counts import NEGLIGIBLE
+from sparewise_model.pacing import in_parallel
 
 _TERMS = {0.02: 10, 0.3: 18, 3.0: 40}  # by the largest x that they are tried on
 _BATCH_CELLS = 1 << 18
@@ -23,16 +25,21 @@ def weibull(shape: Floats, horizon: Floats) -> Iterator[tuple[Ints, Ragged]]:
     """The rows for which the series holds, and their P(X = k). `horizon` is in units of scale."""
     log_x = shape * np.log(horizon)
     pending = shape <= 20
+
+    def summed(terms: int, rows: Ints) -> tuple[Ints, Ragged]:
+        tails, holds = _tails(shape[rows], log_x[rows], terms)
+        chances = -np.diff(tails[holds], prepend=1, append=0)
+        chances[:, 0] = np.exp(-np.exp(log_x[rows[holds]]))
+        return rows[holds], Ragged.trimmed(np.maximum(chances, 0), NEGLIGIBLE)
+
     for largest, terms in _TERMS.items():
         tried = np.flatnonzero(pending & (log_x <= np.log(largest)))
         tried = tried[np.argsort(shape[tried])]  # like shapes need a like number of steps
         step = _BATCH_CELLS // terms**2
-        for rows in (tried[at : at + step] for at in range(0, len(tried), step)):
-            tails, holds = _tails(shape[rows], log_x[rows], terms)
-            chances = -np.diff(tails[holds], prepend=1, append=0)
-            chances[:, 0] = np.exp(-np.exp(log_x[rows[holds]]))
-            pending[rows[holds]] = False
-            yield rows[holds], Ragged.trimmed(np.maximum(chances, 0), NEGLIGIBLE)
+        batches = [tried[at : at + step] for at in range(0, len(tried), step)]
+        for rows, count in in_parallel(partial(summed, terms), batches):
+            pending[rows] = False
+            yield rows, count
 
 
 def _tails(shape: Floats, log_x: Floats, terms: int) -> tuple[Floats, Mask]:

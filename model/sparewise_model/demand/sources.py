@@ -8,27 +8,27 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Ragged, distinct
 from sparewise_model.consumption import Consumption
 from sparewise_model.demand import counts, positions, usage
-from sparewise_model.demand.counts import Check
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import KNOWN, Fleet, Positions, Withdrawals
+from sparewise_model.pacing import checkpoint
 
 TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
 TOO_SHORT = "Its records are too short for this mission: check their unit, or state a life as well."
 _NAMED = 10  # parts, in an error
 
 
-def demand(fleet: Fleet, check: Check) -> Ragged:
+def demand(fleet: Fleet) -> Ragged:
     """P(X = k) for each part. Rows that are alike, on whichever ship, are computed once."""
-    stocks, pieces = zip(*_sources(fleet, check), strict=True)
-    check()
-    return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks), check)
+    stocks, pieces = zip(*_sources(fleet), strict=True)
+    checkpoint()
+    return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks))
 
 
-def during(fleet: Fleet, hours: Floats, check: Check) -> Ragged:
+def during(fleet: Fleet, hours: Floats) -> Ragged:
     """Under continuous supply: P(X = k) in that many hours of each part's long-run demand."""
     rows = replace(fleet.positions, horizon=fleet.positions.horizon * hours[fleet.stock])
     drawn = tuple(replace(each, hours=each.hours * hours[each.stock]) for each in fleet.withdrawals)
-    return demand(replace(fleet, positions=rows, withdrawals=drawn), check)
+    return demand(replace(fleet, positions=rows, withdrawals=drawn))
 
 
 def length(withdrawals: Withdrawals) -> Floats:
@@ -39,32 +39,32 @@ def length(withdrawals: Withdrawals) -> Floats:
     return step * (mean * (1 + TAIL_PER_VARIANCE * cv**2) + 1)
 
 
-def _sources(fleet: Fleet, check: Check) -> Iterator[tuple[Ints, Ragged]]:
+def _sources(fleet: Fleet) -> Iterator[tuple[Ints, Ragged]]:
     """Independent counts, and the part that each falls on."""
     rows, fitted = fleet.positions, fleet.positions.belief != KNOWN
     silent = fleet.withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit)
     known = ~fitted & ~silent
     if known.all():
-        yield fleet.stock, _of_rows(fleet, rows, fleet.stock, check)
+        yield fleet.stock, _of_rows(fleet, rows, fleet.stock)
     elif known.any():
-        yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known], check)
+        yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known])
     if fitted.any():
-        yield _believed(fleet, rows[fitted], fleet.stock[fitted], check)
+        yield _believed(fleet, rows[fitted], fleet.stock[fitted])
     for each in fleet.withdrawals:
         if isinstance(each.story, Consumption):
             mean, cv, step = each.story.negative_binomial(each.hours)
             yield each.stock, counts.stretched(counts.poisson(mean, cv), step)
         else:
-            yield each.stock, usage.demand(each.story, each.hours, check)
+            yield each.stock, usage.demand(each.story, each.hours)
 
 
-def _of_rows(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> Ragged:
+def _of_rows(fleet: Fleet, rows: Positions, stock: Ints) -> Ragged:
     if fleet.supply is not None:
         rows = positions.in_the_long_run(rows)
     unlike, place = distinct(
         [column for column in vars(rows).values() if column is not rows.belief]
     )
-    count, failed = positions.demand(rows[unlike], check)
+    count, failed = positions.demand(rows[unlike])
     if failed.any():
         parts = np.unique(stock[failed[place]])
         names = [
@@ -83,7 +83,7 @@ def _of_rows(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> Ragged
     return count.take(place)
 
 
-def _believed(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> tuple[Ints, Ragged]:
+def _believed(fleet: Fleet, rows: Positions, stock: Ints) -> tuple[Ints, Ragged]:
     """Rows of one belief share their parameters, so they are summed at each node, then mixed."""
     shape, scale, weight = fleet.beliefs.nodes()
     nodes = shape.shape[1]
@@ -96,6 +96,6 @@ def _believed(fleet: Fleet, rows: Positions, stock: Ints, check: Check) -> tuple
         scale=(scale[rows.belief] * factor[:, None]).ravel(),
     )
     pool = (group[:, None] * nodes + np.arange(nodes)).ravel()
-    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row], check), pool, check)
+    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row]), pool)
     owner = np.repeat(np.arange(len(first)), nodes)
     return stock[first], counts.mixed(summed, owner, weight[rows.belief[first]].ravel())

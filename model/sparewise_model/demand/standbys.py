@@ -7,20 +7,19 @@ is 1 up to the smallest margin n - k of those rows, and 0 beyond. That is exact 
 For exponential lives q is known in full. Elsewhere the least q stands, and gives a lower bound.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
 from sparewise_model.demand.positions import is_poisson
 from sparewise_model.fleet import KNOWN, Fleet
+from sparewise_model.pacing import checkpoint
 
 _MOST_UNMET = 512  # q is taken as 0 from here on, which bounds the work and errs on the safe side
 _NIL = 1e-12  # a q this small loses nothing
 
 
 def lasting(
-    fleet: Fleet, count: Ragged, support: Floats, tail: Floats, check: Callable[[], None]
+    fleet: Fleet, count: Ragged, support: Floats, tail: Floats
 ) -> tuple[Floats, Floats, Mask]:
     """Support and its complement, from P(X ≤ N) and P(X > N); and where it is a lower bound."""
     last = np.repeat(count.start[1:] - 1, count.sizes)
@@ -35,13 +34,14 @@ def lasting(
         some = parts[batch]
         chance = count.padded(some)
         width = min(chance.shape[1], _MOST_UNMET)
-        down = _down_of_stocks(fleet, rows, first[batch], end[batch], width, check)
+        down = _down_of_stocks(fleet, rows, first[batch], end[batch], width)
         bounded[some] = (count.sizes[some] > width) & (down[:, -1] < 1 - _NIL)
         entry = np.minimum(
             count.start[some, None] + np.arange(chance.shape[1]), last[count.start[some], None]
         )
         up, out = support[entry], tail[np.minimum(entry + width - 1, entry[:, -1:])]
         for unmet in range(1, width):
+            checkpoint()
             up[:, :-unmet] += chance[:, unmet:] * (1 - down[:, unmet, None])
             out[:, :-unmet] += chance[:, unmet:] * down[:, unmet, None]
         works[entry], fails[entry] = np.maximum(works[entry], up), np.minimum(fails[entry], out)
@@ -64,13 +64,11 @@ def _kinds(fleet: Fleet) -> tuple[Mask, Mask]:
     return plain, ~plain & memoryless & (single | (number(rows.rate_cv > 0) == 0))
 
 
-def _down_of_stocks(
-    fleet: Fleet, rows: Ints, first: Ints, end: Ints, width: int, check: Callable[[], None]
-) -> Floats:
+def _down_of_stocks(fleet: Fleet, rows: Ints, first: Ints, end: Ints, width: int) -> Floats:
     """(part, j): 1 - q(j), for parts whose rows are rows[first:end]."""
     down, total = np.zeros((len(first), width)), np.zeros(len(first))
     for place in range(int((end - first).max())):
-        check()
+        checkpoint()
         going = np.flatnonzero(first + place < end)
         row = rows[first[going] + place]
         some, redundancy = fleet.positions[row], fleet.redundancy[row]
@@ -91,6 +89,7 @@ def _down_of_rows(installed: Ints, margin: Ints, cold: Mask, width: int) -> Floa
     state, down = np.zeros(onward.shape), np.zeros((len(margin), width))
     state[:, 0] = 1
     for unmet in range(1, width):
+        checkpoint()
         moved = state * onward
         state -= moved
         state[:, 1:] += moved[:, :-1]
@@ -103,6 +102,7 @@ def _either(one: Floats, other: Floats, share: Floats) -> Floats:
     down, split = np.zeros(one.shape), np.zeros(one.shape)  # split[i]: that i of j are the other's
     split[:, 0], share = 1, share[:, None]
     for unmet in range(1, one.shape[1]):
+        checkpoint()
         split[:, 1:] = split[:, 1:] * (1 - share) + split[:, :-1] * share
         split[:, :1] *= 1 - share
         theirs, ours = other[:, : unmet + 1], one[:, unmet::-1]

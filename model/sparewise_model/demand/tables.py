@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
+from sparewise_model.pacing import in_parallel
 
 _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
 
@@ -85,7 +86,8 @@ class Tables:
 def from_counts(count: Ragged) -> Tables:
     """From each part's P(X = k). Sums run from their small end, to keep small values accurate."""
     columns = np.empty((4, len(count.values) + 1))  # the padding is written to the last entry
-    for rows in by_width(count.sizes):
+
+    def fill(rows: Ints) -> None:
         # (k, row), so that each step of a sum takes all the rows at once.
         quantity = np.arange(count.sizes[rows].max())[:, None]
         inside = quantity < count.sizes[rows]
@@ -101,16 +103,11 @@ def from_counts(count: Ragged) -> Tables:
         shortage = _running(tail[::-1])[::-1]
         for column, values in zip(columns, (support, tail, used, shortage), strict=True):
             column[entries] = values
-    columns = columns[:, :-1]
-    return Tables(
-        count.start,
-        columns[0],
-        columns[1],
-        columns[2],
-        columns[3],
-        beyond=columns[1],
-        bounded=np.zeros(len(count), dtype=bool),
-    )
+
+    in_parallel(fill, list(by_width(count.sizes)))
+    support, tail, used, shortage = columns[:, :-1]
+    bounded = np.zeros(len(count), dtype=bool)
+    return Tables(count.start, support, tail, used, shortage, tail, bounded)
 
 
 def _running(block: Floats) -> Floats:

@@ -3,20 +3,19 @@
 from dataclasses import replace
 
 from sparewise_model.demand import pipeline, positions, sources, standbys
-from sparewise_model.demand.counts import Check
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.fleet import Fleet
 
 
-def tabulate(fleet: Fleet, method: str, check: Check = lambda: None) -> Tables:
-    """For ships with no depot. `check` is called between batches, and may raise to end the work."""
+def tabulate(fleet: Fleet, method: str) -> Tables:
+    """For ships with no depot."""
     if fleet.supply is not None:
-        return pipeline.tabulate(fleet, check)
+        return pipeline.tabulate(fleet)
     if method == "equivalent-rate":
         fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
-    count = sources.demand(fleet, check)
+    count = sources.demand(fleet)
     tables = from_counts(count)
     if not fleet.redundant.any():
         return tables
-    support, tail, bounded = standbys.lasting(fleet, count, tables.support, tables.tail, check)
+    support, tail, bounded = standbys.lasting(fleet, count, tables.support, tables.tail)
     return replace(tables, support=support, tail=tail, bounded=bounded)

@@ -5,40 +5,42 @@ That tail falls as a power, so a table ends where `LAST_TAIL` of the chance of a
 and its last entry takes that remainder.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.special import betaincinv, betaln
 
-from sparewise_model.arrays import Floats, Ints, Ragged, by_width, distinct
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
+from sparewise_model.demand.counts import widening
+from sparewise_model.pacing import checkpoint
 from sparewise_model.usage.learning import Usage
 
 LAST_TAIL = 1e-7  # far beyond what any history can vouch for
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
-def demand(usage: Usage, hours: Floats, check: Callable[[], None] = lambda: None) -> Ragged:
-    """P(X = k) for each row, over its `hours`. `check` may raise to end the work."""
+def demand(usage: Usage, hours: Floats) -> Ragged:
+    """P(X = k) for each row, over its `hours`."""
     unlike, place = distinct([*vars(usage).values(), hours])
     usage, hours = usage[unlike], hours[unlike]
     guess = length(usage, hours).astype(np.int64)
-    pending = [(rows, int(guess[rows].max())) for rows in _batches(guess)]
-    pieces = []
-    while pending:
-        rows, width = pending.pop()
-        block, some = _chances(usage[rows], hours[rows], width, check)
-        left = some[:, None] - np.cumsum(block, axis=1)  # P(X > k)
-        last = (left > LAST_TAIL * some[:, None]).sum(axis=1)
-        done = last < width
-        if not done.all():
-            pending.append((rows[~done], 2 * width))
-        block, last, left = block[done], last[done], left[done]
-        each = np.arange(len(block))
-        block[:, 0] = np.maximum(1 - some[done], 0)
-        block[each, last] += np.maximum(left[each, last], 0)
-        block[np.arange(width) > last[:, None]] = 0
-        pieces.append((rows[done], Ragged.trimmed(block, 0.0)))
-    return Ragged.gathered(len(usage), pieces).take(place)
+
+    def whole(rows: Ints, width: int) -> tuple[Mask, Ragged]:
+        return _ended(*_chances(usage[rows], hours[rows], width))
+
+    return widening(whole, guess, _batches(guess)).take(place)
+
+
+def _ended(block: Floats, some: Floats) -> tuple[Mask, Ragged]:
+    """Of what `_chances` gives: the rows that reach their last entry, and their tables."""
+    width = block.shape[1]
+    left = some[:, None] - np.cumsum(block, axis=1)  # P(X > k)
+    last = (left > LAST_TAIL * some[:, None]).sum(axis=1)
+    done = last < width
+    block, last, left = block[done], last[done], left[done]
+    each = np.arange(len(block))
+    block[:, 0] = np.maximum(1 - some[done], 0)
+    block[each, last] += np.maximum(left[each, last], 0)
+    block[np.arange(width) > last[:, None]] = 0
+    return done, Ragged.trimmed(block, 0.0)
 
 
 def length(usage: Usage, hours: Floats) -> Floats:
@@ -76,9 +78,7 @@ def _busy_periods(usage: Usage, hours: Floats) -> Floats:
     return np.asarray(chance)
 
 
-def _chances(
-    usage: Usage, hours: Floats, width: int, check: Callable[[], None]
-) -> tuple[Floats, Floats]:
+def _chances(usage: Usage, hours: Floats, width: int) -> tuple[Floats, Floats]:
     """P(X = k) for 0 < k < width as (row, k), with 0 in the first column; and P(X > 0)."""
     busy = _busy_periods(usage, hours)
     some = busy[:, 1:].sum(axis=1)
@@ -87,7 +87,7 @@ def _chances(
     a, b, j = usage.stop[:, None], usage.more[:, None], np.arange(width - 1.0)
     shared = (b + j) / (j + 1)
     for k in 1 + np.flatnonzero(likely[:, 1:width].any(axis=0)):
-        check()
+        checkpoint()
         r, steps = k * usage.evenness[:, None], width - k - 1
         logs = np.empty((len(usage), steps + 1))
         logs[:, :1] = betaln(a + r, b) - betaln(a, b)

@@ -17,6 +17,7 @@ from sparewise_model.events import arrivals, queues
 from sparewise_model.events.queues import Served
 from sparewise_model.events.ratios import Interval, Ratio
 from sparewise_model.fleet import Fleet
+from sparewise_model.pacing import announce
 
 MOST_EVENTS = 50_000_000  # in all runs together; about half a minute
 FEWEST_RUNS = 30  # that the limit may leave, since an interval needs them
@@ -56,6 +57,7 @@ def simulate(
     runs, step = min(runs, int(MOST_EVENTS / work.sum())), int(_EVENTS_AT_ONCE / work.sum()) + 1
     watch = _Watch(fleet, scopes, length)
     for first in range(0, runs, step):
+        announce(f"Simulated {first:,} of {runs:,} runs")
         size = min(step, runs - first)
         demands = arrivals.Arrivals(fleet, warm_up, length, size, rng).draw()
         watch.add(size, *queues.play(fleet, stock, demands, rng))

@@ -16,6 +16,7 @@ from scipy import special
 
 from sparewise_model.arrays import Floats, Mask, classes, distinct
 from sparewise_model.fitting.units import Units
+from sparewise_model.pacing import checkpoint
 
 SHAPES = (0.3, 20.0)  # the prior ends here, as demand is slow to compute beyond
 LONGEST = 200.0  # the logarithm of a scale that is as good as infinite
@@ -55,6 +56,7 @@ def quantiles(
     log_shape = np.empty((parts, len(chances)))
     log_scale = np.empty((parts, len(chances), len(chances)))
     for batch in classes(np.cumsum(np.bincount(units.part, minlength=parts) + 1) // _BATCH):
+        checkpoint()
         mine = units[slice(*np.searchsorted(units.part, [batch[0], batch[-1] + 1]))]
         mine = replace(mine, part=mine.part - batch[0])
         evidence = _Evidence(mine, centre[batch], log_mean[batch], worth[batch])
@@ -117,6 +119,7 @@ class _Evidence:
         low, high = (np.full(len(self.centre), np.log(end)) for end in SHAPES)
         parts, last = np.arange(len(low)), _SHAPE_POINTS - 1
         for _ in range(_ZOOMS):
+            checkpoint()
             grid = np.linspace(low, high, _SHAPE_POINTS, axis=1)
             level = self.given(np.exp(grid), cautious=False)
             rough = self._marginal(grid, level.log_density(level.mode()))
@@ -183,6 +186,7 @@ class _Level:
         by_prior = self.stated + self.k * np.log(most * self.k / (self.evidence.worth + 1e-100))
         x = np.minimum(np.log(most) - self.log_exposure, by_prior)
         for _ in range(_MODE_STEPS):
+            checkpoint()
             up, down, fading, growing = self._pulls(x)
             step = (np.log(up) - np.log(down)) / (fading / up + growing / down)
             x = x + step
@@ -205,6 +209,7 @@ class _Level:
     def _reach(self, mode: Floats, peak: Floats, reach: Floats) -> Floats:
         """How far from the mode the density ends, taking its fall as a power of the distance."""
         for _ in range(_END_STEPS):
+            checkpoint()
             fall = np.maximum(peak - self.log_density(mode + reach), 1e-9)
             up, down, _, _ = self._pulls(mode + reach)
             power = np.maximum((down - up) * reach / fall, 1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.tables import Tables
+from sparewise_model.pacing import checkpoint
 
 _LOG_RANGE = 100.0  # the logarithms searched lie within ± this
 _HALVINGS = 18  # of that range: the price of risk is then known to 0.1%
@@ -34,6 +35,7 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
 
     rich, poor = np.full((len(kits), 1), -_LOG_RANGE), np.full((len(kits), 1), _LOG_RANGE)
     for _ in range(_HALVINGS):
+        checkpoint()
         middle = (rich + poor) / 2
         enough = risk(by_gain.above(kits, middle)).sum(axis=1, keepdims=True) <= cap
         rich, poor = np.where(enough, middle, rich), np.where(enough, poor, middle)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints
+from sparewise_model.pacing import checkpoint
 from sparewise_model.usage import priors
 
 MONTH = 730.0  # hours
@@ -93,6 +94,7 @@ def learn(history: History) -> Usage:
     batches, extra = np.zeros((2, len(counts)))
     kept = _KEPT_A_BATCH ** min(months, 1)
     for column, worth in zip(np.ascontiguousarray(counts.T), weight, strict=True):
+        checkpoint()
         drawn = column > 0
         busy += worth * drawn
         idle += worth * ~drawn

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import betaln, digamma, softmax
 
 from sparewise_model.arrays import Floats, Ints, classes, distinct
+from sparewise_model.pacing import checkpoint
 
 _CLASSES = 5  # by price: cheap parts are drawn in larger batches than dear ones
 _LEAST_CLASS = 50  # parts; fewer do not determine a prior of their own
@@ -38,6 +39,7 @@ def for_parts(counts: Ints, months: float, price: Floats, rate: Floats, worth: F
     idle, extra = counts.shape[1] - busy, counts.sum(axis=1) - busy
     listed = np.empty((4, len(counts)))
     for rows in price_classes(price):
+        checkpoint()
         often = np.array(fitted(busy[rows], idle[rows], (_USUAL[0], _USUAL[1])))
         often *= min(1, _MOST_WEIGHT / min(months, 1) / often.sum())
         a, b = fitted(busy[rows], extra[rows], (1 + _USUAL[2], _USUAL[3]), 1 + _LEAST_BATCHES)
@@ -88,6 +90,7 @@ def fitted(
     parts, yes, no, centre = np.bincount(place), yes[rows], no[rows], np.log(usual)
 
     def loss(logs: Floats) -> tuple[float, Floats]:
+        checkpoint()
         (a, b), away = np.exp(logs), logs - centre
         both = digamma(a + b) - digamma(a + b + yes + no)
         slope_a = a * parts @ (digamma(a + yes) - digamma(a) + both)

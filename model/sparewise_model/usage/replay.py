@@ -11,6 +11,7 @@ from sparewise_model.arrays import Floats, Ints, Ragged
 from sparewise_model.demand import counts
 from sparewise_model.demand.tables import from_counts
 from sparewise_model.demand.usage import demand, length
+from sparewise_model.pacing import announce, checkpoint
 from sparewise_model.usage.kits import stocked
 from sparewise_model.usage.learning import History, learn
 
@@ -97,6 +98,8 @@ def replay(history: History, periods: int, trial: Trial, model: Model = learned)
     """Every model meets the same parts and kits. A window before any demand is left out."""
     windows = []
     for origin in origins(history.counts.shape[1], periods, trial.windows):
+        checkpoint()
+        announce(f"Planning from the first {origin:,} periods, by the {model.__name__} model")
         past = history.before(origin)
         if (plans := planned(past, periods, trial, model)) is not None:
             windows.append(_checked(plans, history.counts[:, origin : origin + periods], origin))

@@ -1,0 +1,21 @@
+"""What is known of a list's demand once its records have been learnt."""
+
+from dataclasses import dataclass, field
+
+from sparewise_model.arrays import Ints, Texts
+from sparewise_model.consumption import Consumption
+from sparewise_model.fitting.beliefs import Beliefs
+from sparewise_model.usage.learning import History, Usage
+
+
+@dataclass(eq=False)
+class Learnt:
+    """What a list's records add to its positions. Parts are numbered as in the list."""
+
+    basis: Texts | None = None  # by part; None if no part rests on records
+    beliefs: Beliefs = field(default_factory=Beliefs.none)
+    history: History | None = None
+    # Of the demand in calendar time, each with its parts.
+    stories: list[tuple[Ints, Usage | Consumption]] = field(default_factory=list)
+    how_read: list[str] = field(default_factory=list)  # of the files besides the list
+    digests: dict[str, str] = field(default_factory=dict)
