@@ -11,6 +11,7 @@ import pandas as pd
 from measuring import Line, timed
 
 import sparewise as sw
+from sparewise.formats.display import summary_of
 
 _LIMITS = (0.5, 1.0, 2.0)  # seconds
 _MOST_OVERRUN = 1.0  # or a tenth of the limit, if that is more
@@ -69,12 +70,12 @@ _CASES: dict[str, tuple[Callable[[int], Settings], int]] = {
 
 def _solve(scenario: sw.Scenario, limit: float) -> None:
     with suppress(sw.TimeLimitError):
-        str(sw.solve(scenario, time_limit=limit))  # the summary has the back-test and the gains
+        summary_of(sw.solve(scenario, time_limit=limit))  # with its back-test and gains
 
 
 def _load_and_solve(settings: Settings, limit: float) -> None:
     with suppress(sw.TimeLimitError):
-        str(sw.solve(sw.Scenario(**settings, time_limit=limit)))
+        summary_of(sw.solve(sw.Scenario(**settings, time_limit=limit)))
 
 
 def overruns(quick: bool) -> Iterator[Line]:

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
+from sparewise.formats.display import summary_of
 from sparewise_model import pacing
 from sparewise_solvers.search import Clock
 
@@ -79,7 +80,7 @@ def test_tables_end_at_the_time_limit(monkeypatch, settings):
 def test_the_quick_backtest_says_when_it_had_no_time(monkeypatch):
     plan = sw.solve(sw.Scenario(USED, **VOYAGE))
     monkeypatch.setattr(Clock, "left", 0.0)
-    assert "No back-test: the time limit" in str(plan)
+    assert "No back-test: the time limit" in summary_of(plan).text()
 
 
 def test_a_plan_outlives_its_time_limit(now):
