@@ -152,3 +152,17 @@ FirstDay = Annotated[date, _day(last=False)]
 LastDay = Annotated[date, _day(last=True)]
 Source = Annotated[Any, BeforeValidator(_source)]
 WORD = BeforeValidator(_word)
+
+
+def amount_of(column: str, value: object, dimension: str | None) -> float:
+    try:
+        return amount(value, dimension)
+    except ValueError as error:
+        raise ValueError(f"for {column}, {error}") from None
+
+
+def check_keys(keys: Any, known: tuple[str, ...]) -> None:
+    for name in keys:
+        if name not in known:
+            hint = vocabulary.nearest(str(name), known) or f" Choose from {', '.join(known)}."
+            raise ValueError(f"{name} is not known here.{hint}")
