@@ -35,7 +35,7 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
             nested[table] = {str(k): v for k, v in {**old, entry: value}.items() if v is not None}
         elif ships and name.startswith(tuple(prefixes)):
             nested["ships"] = [
-                _nested({**ship, name.removeprefix(prefix): value})
+                _ship_with(ship, name.removeprefix(prefix), value)
                 if name.startswith(prefix)
                 else ship
                 for ship, prefix in zip(ships, prefixes, strict=True)
@@ -43,6 +43,12 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
         else:
             nested[name] = True
     return {name: value for name, value in nested.items() if value is not None}
+
+
+def _ship_with(ship: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A ship's own None exempts it from a top-level setting, and outlasts a change of another."""
+    exempt = {name: None for name, own in ship.items() if own is None and name != key}
+    return exempt | _nested({**ship, key: value})
 
 
 def held(settings: Settings, key: str) -> Any:

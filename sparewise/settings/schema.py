@@ -67,6 +67,7 @@ TABLES = (
     "usage_columns",
 )
 LISTS = ("ignore", "movements", "essential", "not_parts", "keep_rows")  # a flag adds one entry
+NOT_INHERITED = ("budget", "min_cost_ratio")  # at the top level, they are the whole fleet's
 SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
 
 
@@ -221,7 +222,7 @@ class Settings(Requirements):
         shared = {name: getattr(self, name) for name in (*Requirements.model_fields, "parts")}
         if not self.ships:
             return [ShipSettings.model_construct(**shared, name="")]
-        shared |= {"budget": None, "min_cost_ratio": None}
+        shared |= dict.fromkeys(NOT_INHERITED)
         return [ShipSettings.model_construct(**overlaid(shared, _stated(s))) for s in self.ships]
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import tomli_w
 
 from sparewise.preparing.inputs import Inputs
-from sparewise.settings.schema import SOURCES
+from sparewise.settings.schema import NOT_INHERITED, SOURCES
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".toml", ".zip")
@@ -21,6 +22,7 @@ def write(inputs: Inputs, path: Path) -> None:
             _text(inputs, lambda source, name: _near(source, name, path)), encoding="utf-8"
         )
         return
+    _check_frames(inputs)
     names: dict[object, str] = {}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
 
@@ -38,6 +40,24 @@ def write(inputs: Inputs, path: Path) -> None:
             return names[key]
 
         archive.writestr("scenario.toml", _text(inputs, packed))
+
+
+def _check_frames(inputs: Inputs) -> None:
+    """A DataFrame is packed as a CSV, in UTF-8 with decimal points, and its header is a row."""
+    for ship in inputs.settings.each_ship():
+        for name in SOURCES:
+            clashes = {
+                "decimal": ship.decimal == ",",
+                "encoding": ship.encoding,
+                "not_parts": name == "parts" and ship.not_parts,
+                "keep_rows": name == "parts" and ship.keep_rows,
+            }
+            setting = next(filter(clashes.get, clashes), None)
+            if setting and isinstance(getattr(ship, name), pd.DataFrame):
+                raise InputError(
+                    f"{name} is a DataFrame, and {setting} would read it otherwise from a file."
+                    f" Do without {setting}, or save the table as a file and load that."
+                )
 
 
 def _near(source: Any, setting: str, path: Path) -> str:
@@ -58,5 +78,18 @@ def _text(inputs: Inputs, named: Callable[[Any, str], str]) -> str:
         return stated
 
     return "# Times are in hours, volumes in m³ and weights in kg.\n" + tomli_w.dumps(
-        plain(inputs.settings.given())
+        plain(_without_exemptions(inputs.settings.given()))
     )
+
+
+def _without_exemptions(settings: dict[str, Any]) -> dict[str, Any]:
+    """TOML has no None, so a setting from which a ship is exempt moves down to the other ships."""
+    ships = settings.get("ships", [])
+    moved = {
+        name: value
+        for name, value in settings.items()
+        if name not in NOT_INHERITED and any(ship.get(name, value) is None for ship in ships)
+    }
+    if not moved:
+        return settings
+    return settings | dict.fromkeys(moved) | {"ships": [moved | ship for ship in ships]}
