@@ -47,9 +47,9 @@ def frontier(
     Under continuous supply the levels are of `min_availability`.
 
     `points` is a number of levels, or the levels themselves. Budgets are lifted, and with
-    `lift_space` the caps on volume and weight too. An objective of support or shortage becomes
-    min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end the curve (or None),
-    and `warnings`. Ctrl-C, or setting `stop`, keeps the points that are finished.
+    `lift_space` the caps on volume and weight too. An objective of support, shortage or
+    availability becomes min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end
+    the curve (or None), and `warnings`. Ctrl-C, or setting `stop`, keeps the finished points.
     """
     inputs = inputs_of(scenario, settings)
     floor = _floor_of(inputs)
@@ -83,9 +83,8 @@ def frontier(
     except KeyboardInterrupt:
         stopped = "interrupted"
     if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
-        best_plan(
-            *prepared(base.replaced({floor: levels[0]}), case)
-        )  # which raises, with the causes
+        # This raises, with the causes.
+        best_plan(*prepared(base.replaced({floor: levels[0]}), case))
     curve = tidy(({floor: level} for level in levels), rows, inputs.settings.supply != "none")
     if not ending and len(none := curve[floor][curve["status"] == "infeasible"]):
         ending = [f"No plan reaches {word} of {none.min():g}. Solve at that level to see why."]
@@ -160,9 +159,8 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
 def _levels(case: Case, points: int, ceiling: float | None, floor: float | None) -> Floats:
     """Evenly spaced in the logarithm of risk, and through the scenario's own floor."""
     fewest = Allowance(case.fleet, case.tables, case.allowed.lowest)
-    free = max(
-        fewest.kit_risk[ship.parts].sum() for ship in case.fleet.ships
-    )  # below it, no change
+    # Allowing more risk than this changes nothing.
+    free = max(fewest.kit_risk[ship.parts].sum() for ship in case.fleet.ships)
     own = -np.log(floor) if floor else np.nan
     least = max(np.fmin(min(_LEAST_RISK, free / 100), own / 2), 1e-10)
     if ceiling is not None and ceiling > _NIL:

@@ -28,7 +28,12 @@ _AIMS = {
     "min-shortage": "has the least expected shortage",
     "max-availability": "has the highest availability",
 }
-_BASES = {"stated": "stated lives", "usage": "records of use", "lives": "records of failures"}
+_BASES = {
+    "stated": "stated lives",
+    "usage": "records of use",
+    "failures": "counts of failures",
+    "lives": "records of failures",
+}
 
 
 @dataclass(frozen=True)
@@ -240,7 +245,7 @@ def _assumptions(plan: Assessment) -> Iterator[str]:
     rests = "stated lives"
     if (bases := frames.bases(case)) is not None:
         rests = ", ".join(
-            f"{' with '.join(_BASES.get(word, word) for word in str(basis).split('+'))}"
+            f"{' with '.join(_BASES[word] for word in str(basis).split('+'))}"
             f" for {counted(count, 'part')}"
             for basis, count in pd.Series(bases).value_counts().items()
         )
