@@ -6,6 +6,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, classes
 from sparewise_model.problem import Problem
 from sparewise_solvers.dinkelbach import iterate
 from sparewise_solvers.highs import Effort
+from sparewise_solvers.joining import kinship
 from sparewise_solvers.prices import Regrets, Relaxation
 from sparewise_solvers.repair import mend
 from sparewise_solvers.search import Search
@@ -19,7 +20,7 @@ _NODES = 300  # for a core that is too small to prove anything, or before the sh
 def widen(search: Search, relaxation: Relaxation) -> None:
     """Dinkelbach rounds on growing cores. Shortcuts help once the first few have not sufficed."""
     problem, prices, size = search.problem, relaxation.prices, FIRST_CORE
-    helped = False
+    helped, kin = False, None
     while True:
         level = relaxation.level if search.value == np.inf else search.target
         regrets = Regrets.at(problem, *problem.linear(level), prices)
@@ -34,9 +35,10 @@ def widen(search: Search, relaxation: Relaxation) -> None:
         core[others] = True
         final = complete and helped
         effort = Effort(nodes=None if final else _NODES, heuristics=search.value == np.inf)
-        better = iterate(search, level, core, regrets, effort)
+        better = iterate(search, level, core, regrets, effort, kin)
         if search.closed or (final and not better):
             return
+        kin = kinship(problem) if kin is None else kin
         if not helped and (size > FIRST_CORE if not complete else not better):
             helped = True
             _shortcuts(search, relaxation, problem.best(regrets.regret))

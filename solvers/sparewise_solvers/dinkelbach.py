@@ -8,18 +8,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparewise_model.arrays import Mask
+from sparewise_model.arrays import Ints, Mask
 from sparewise_model.problem import DENOMINATOR, Problem
-from sparewise_solvers import milp
+from sparewise_solvers import joining, milp
 from sparewise_solvers.highs import Effort
 from sparewise_solvers.prices import Regrets
 from sparewise_solvers.search import Search
 
 
-def iterate(search: Search, level: float, core: Mask, regrets: Regrets, effort: Effort) -> bool:
+def iterate(
+    search: Search,
+    level: float,
+    core: Mask,
+    regrets: Regrets,
+    effort: Effort,
+    kin: Ints | None = None,
+) -> bool:
     """One round on the core's options. `regrets` bound N - qD for the plans that use others.
 
-    Returns whether it found a better plan.
+    Parts of the same `kin` are joined. Returns whether it found a better plan.
     """
     problem = search.problem
     smaller = problem.restricted(core)
@@ -28,7 +35,14 @@ def iterate(search: Search, level: float, core: Mask, regrets: Regrets, effort: 
     margin = 0.5 * search.tolerance(level) if search.value == np.inf else search.value - level
     allowed = margin * problem.fraction(typical)[DENOMINATOR]
     effort = replace(effort, absolute_gap=0.9 * allowed)
-    outcome = milp.minimise(linear, smaller.lower(search.choice), effort, search.clock)
+    start = smaller.lower(search.choice)
+    if kin is None or len(np.unique(kin[smaller.free])) == linear.parts:
+        outcome = milp.minimise(linear, start, effort, search.clock)
+    else:
+        joined = joining.joined(linear, kin[smaller.free], start, search.clock)
+        outcome = milp.minimise(joined.problem, joined.start, effort, search.clock)
+        if outcome.choice is not None:
+            outcome = replace(outcome, choice=joined.lift(outcome.choice))
     better = outcome.choice is not None and search.offer(smaller.lift(outcome.choice))
     outside = regrets.floor + regrets.regret.min(where=~core, initial=np.inf)
     search.prove(ratio_bound(problem, level, min(outcome.bound, outside), regrets))
