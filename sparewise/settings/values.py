@@ -141,7 +141,6 @@ def _source(value: object) -> object:
     raise ValueError("it must be the name of a file, or a DataFrame")
 
 
-Amount = Annotated[float, measured()]
 Positive = Annotated[float, measured(positive=True)]
 Support = Annotated[float, _share(certain=False)]
 Share = Annotated[float, _share(certain=True)]

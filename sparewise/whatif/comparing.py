@@ -64,6 +64,12 @@ class Comparison(Summarised):
                     f"{name} has stock that the first plan does not cover, which is not offered for"
                     f" landing: {listed(dropped, len(dropped))}."
                 )
+            ashore = assessment_of(other).allowance.depot
+            if case.fleet.depot is None and ashore is not None and ashore.quantity.any():
+                warnings.append(
+                    f"{name} has stock at a depot, and the first plan has no depot. The changes"
+                    " leave that stock out, although it could take the place of purchases."
+                )
             try:
                 found[name] = assessment_of(evaluation(case, stock)).allowance
             except InputError as error:
