@@ -14,6 +14,8 @@ from sparewise_solvers.sweeping import by_sweeps
 
 FIRST_CORE = 12  # alternatives to the best plan in the first MILP
 _GROWTH = 4
+_FAR = 50  # spares between the quantities that the relaxation mixes, for a part to be a consumable
+_WINDOW = 12  # quantities on each side of a consumable's mean
 _NODES = 300  # for a core that is too small to prove anything, or before the shortcuts are tried
 
 
@@ -52,9 +54,29 @@ def _shortcuts(search: Search, relaxation: Relaxation, priced: Ints) -> None:
         if start is not None and not search.closed:
             mend(search, start, relaxation.level, relaxation.prices)
     search.record("repair", search.problem.options, relaxation.level)
+    if len(search.problem.limits) > 1:
+        _between(search, relaxation)
     if len(search.problem.limits) == 1 and not search.closed:
         one, none = np.zeros(search.problem.parts, dtype=np.int64), np.zeros(1, dtype=bool)
         by_sweeps(search, one, none, relaxation.prices, relaxation.level)
+
+
+def _between(search: Search, relaxation: Relaxation) -> None:
+    """A round on the quantities around the relaxation's mean, where it mixes two far apart.
+
+    A consumable's regret can be flat over thousands of quantities, and then does not say which of
+    them fit under several limits.
+    """
+    problem, core = search.problem, relaxation.mix()
+    away = np.abs(problem.quantity - relaxation.mean()[problem.part])
+    far = np.bincount(problem.part[core & (away > _FAR)], minlength=problem.parts) > 0
+    if search.closed or not far.any():
+        return
+    level = relaxation.level if search.value == np.inf else search.target
+    regrets = Regrets.at(problem, *problem.linear(level), relaxation.prices)
+    core |= away <= np.where(far, _WINDOW, 1)[problem.part]
+    core[problem.best(regrets.regret)] = True
+    iterate(search, level, core, regrets, Effort(nodes=_NODES))
 
 
 def step_sizes(problem: Problem, prices: Floats, choice: Ints) -> Floats:

@@ -157,6 +157,14 @@ class Relaxation:
                 used[choice[(weight > 0)[self.problem.bundle]]] = True
         return used
 
+    def mean(self) -> Floats:
+        """Each part's quantity in the relaxed optimum."""
+        problem = self.problem
+        mean = np.zeros(problem.parts)
+        for choice, weight in zip(self._choices, self._padded_weights(), strict=True):
+            mean += weight[problem.bundle] * problem.quantity[choice]
+        return mean
+
     def _solve(self, costs: Floats, stretch_cost: float = 0.0) -> tuple[float, Floats] | None:
         self._lp.set_costs(np.concatenate([[stretch_cost], costs]))
         if (solution := self._lp.solve(self._clock)) is None:
