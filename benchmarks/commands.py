@@ -19,42 +19,56 @@ parts["quantity"] = stats.poisson.ppf(0.9 ** (1 / len(parts)), demand)
 parts.to_csv(sys.argv[2], index=False)"""
 
 
-def _solve(count: int, folder: Path, repeats: int) -> tuple[float, float]:
+def _solving(count: int, folder: Path) -> list[object]:
+    """Writes parts.csv there, and gives the arguments that solve a table under its limits."""
     ship = families.ship(count, 1)
     ship.parts.to_csv(folder / "parts.csv", index=False)
     names = ("mission", "min_support", "budget", "max_volume", "max_weight")
     flags = [f"--{name.replace('_', '-')}={getattr(ship, name)}" for name in names]
-    arguments = ("-m", "sparewise", "solve", folder / "parts.csv", "--out", folder / "plan.csv")
-    seconds, memory, output = process(*arguments, *flags, repeats=repeats)
+    return ["-m", "sparewise", "solve", *flags]
+
+
+def _solve(arguments: list[object], parts: Path, repeats: int) -> tuple[float, float]:
+    plan = parts.with_name("plan.csv")
+    seconds, memory, output = process(*arguments, parts, "--out", plan, repeats=repeats)
     if "\nOptimal" not in output:
         raise RuntimeError(output)
     return seconds, memory
 
 
-def whole(quick: bool) -> Iterator[Line]:
-    count, repeats = (10_000, 1) if quick else (100_000, 3)
+def _against_the_script(count: int, repeats: int, most: float, most_memory: float) -> Line:
     with tempfile.TemporaryDirectory() as name:
-        folder, parts = Path(name), Path(name, "parts.csv")
-        seconds, memory = _solve(count, folder, repeats)
-        script, _, _ = process("-c", _QUANTILES, parts, folder / "plain.csv", repeats=repeats)
-        yield Line(
-            f"The command on {count:,} parts, CSV in and out ({seconds:.1f} s), against a script of"
-            " Poisson quantiles",
-            f"{seconds / script:.1f}× the time, {memory:.2f} GB",
-            "4×, 1 GB",
-            seconds <= 4 * script and memory <= 1,
-        )
+        parts = Path(name, "parts.csv")
+        seconds, memory = _solve(_solving(count, Path(name)), parts, repeats)
+        script, _, _ = process("-c", _QUANTILES, parts, Path(name, "plain.csv"), repeats=repeats)
+    return Line(
+        f"The command on {count:,} parts, CSV in and out ({seconds:.1f} s), against a script of"
+        " Poisson quantiles",
+        f"{seconds / script:.1f}× the time, {memory:.2f} GB",
+        f"{most:g}×, {most_memory:g} GB",
+        seconds <= most * script and memory <= most_memory,
+    )
+
+
+def _reading(count: int, repeats: int) -> Iterator[Line]:
+    with tempfile.TemporaryDirectory() as name:
+        parts, workbook = Path(name, "parts.csv"), Path(name, "parts.xlsx")
+        arguments = _solving(count, Path(name))
         reading, _ = timed(lambda: sw.load(parts, mission=2160), 3)
         plain, _ = timed(lambda: pd.read_csv(parts, dtype=str), 3)
         work = f"Reading and checking those rows ({reading:.2f} s), against `read_csv` as text"
         yield Line(work, f"{reading / plain:.1f}× the time", "5×", reading <= 5 * plain)
-        longer, memory = _solve(10 * count, folder, 1)
-        yield Line(
-            f"The command on {10 * count:,} parts ({longer:.0f} s), against {count:,}",
-            f"{longer / seconds:.1f}× the time, {memory:.1f} GB",
-            "12×, 8 GB",
-            longer <= 12 * seconds and memory <= 8,
-        )
+        sw.save(pd.read_csv(parts), workbook)
+        (text, _), (seconds, _) = (_solve(arguments, path, repeats) for path in (parts, workbook))
+        work = f"The command on those rows in a workbook ({seconds:.1f} s), against CSV"
+        yield Line(work, f"{seconds / text:.1f}× the time", "2×", seconds <= 2 * text)
+
+
+def whole(quick: bool) -> Iterator[Line]:
+    count, repeats = (10_000, 1) if quick else (100_000, 3)
+    yield _against_the_script(count, repeats, 1.5, 1)
+    yield from _reading(count, repeats)
+    yield _against_the_script(10 * count, 1, 2.5, 2.5)
 
 
 def small(quick: bool) -> Iterator[Line]:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.cells import text
-from sparewise.preparing.assembly import Manifest
 from sparewise.preparing.case import Case
+from sparewise.preparing.manifest import Manifest
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes

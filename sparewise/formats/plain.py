@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -74,10 +75,12 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
         file.write(",".join(headers) + "\r\n")
         for first in range(0, len(frame), _ROWS_AT_ONCE):
             rows = slice(first, first + _ROWS_AT_ONCE)
-            columns = (
-                texts[at][rows] if at in texts else _figures(frame.iloc[rows, at])
-                for at in range(len(headers))
-            )
+            columns: list[list[str]] = []
+            for are_words, places in groupby(range(len(headers)), texts.__contains__):
+                if are_words:
+                    columns += (texts[at][rows] for at in places)
+                else:
+                    columns.append(_figures(frame.iloc[rows, list(places)]))
             file.write("\r\n".join(map(",".join, zip(*columns, strict=True))) + "\r\n")
 
 
@@ -90,6 +93,7 @@ def _texts(values: list[Any]) -> list[str]:
     return ['"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in column]
 
 
-def _figures(series: pd.Series) -> list[str]:
-    """In full. pydantic's JSON writes numbers many times faster than `repr` does."""
-    return pydantic_core.to_json(cells(series)).decode()[1:-1].replace("null", "").split(",")
+def _figures(frame: pd.DataFrame) -> list[str]:
+    """Each row's, in full. pydantic's JSON writes numbers many times faster than `repr` does."""
+    rows = list(zip(*(cells(series) for _, series in frame.items()), strict=True))
+    return pydantic_core.to_json(rows).decode()[2:-2].replace("null", "").split("],[")

@@ -1,23 +1,21 @@
 """From reviewed ships to the model's fleet."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from sparewise.formats.wording import Minor, listed, ranked
-from sparewise.preparing.classes import Classes, classify, unprotected
+from sparewise.preparing.classes import unprotected
 from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
+from sparewise.preparing.manifest import Manifest, manifest_of, unknown_measures
 from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, review
 from sparewise.preparing.sense import overruled
 from sparewise.reading.findings import MEASURES
-from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
-from sparewise_model.arrays import Ints, Mask, Texts, offsets
+from sparewise_model.arrays import offsets
 from sparewise_model.fitting.beliefs import Beliefs
 from sparewise_model.fleet import (
     KNOWN,
@@ -28,35 +26,8 @@ from sparewise_model.fleet import (
     Requirement,
     Ship,
     Supply,
-    Withdrawals,
 )
 from sparewise_model.measures import LIMITS
-
-
-@dataclass(frozen=True, eq=False)
-class Manifest:
-    """One ship's part of a job: the rows of its parts list that are used."""
-
-    source: PartsList
-    kept: Mask
-    parts: Parts
-    positions: Positions
-    stock: Ints
-    groups: Mapping[str, Ints]
-    withdrawals: list[Withdrawals]
-    basis: Texts | None  # by part
-    redundancy: Redundancy
-    classes: Classes
-    present: Mask  # the list's parts that are used
-
-    @cached_property
-    def rows(self) -> Ints:
-        return np.flatnonzero(self.kept)
-
-    @cached_property
-    def first_rows(self) -> Ints:
-        """The row of the list on which each part is first named."""
-        return self.rows[np.unique(self.stock, return_index=True)[1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +44,7 @@ class Assembly:
 def assemble(inputs: Inputs, job: Job) -> Assembly:
     settings, ships = inputs.settings, inputs.ships
     reviews = review(settings, ships, inputs.lists, job)
-    manifests = [_manifest(each, settings.factors) for each in reviews]
+    manifests = [manifest_of(each, settings.factors) for each in reviews]
     start = offsets(np.array([len(manifest.parts) for manifest in manifests])).tolist()
     fleet = Fleet(
         ships=tuple(map(_ship, ships, manifests, start)),
@@ -97,7 +68,7 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
     warnings += [each.skipping() for each in reviews if each.problems]
-    warnings += [warning for each in manifests for warning in _unknown_measures(each, partial)]
+    warnings += [warning for each in manifests for warning in unknown_measures(each, partial)]
     if len(over := np.flatnonzero(fleet.parts.on_hand > fleet.parts.max_quantity)):
         names = listed(map(fleet.describe_part, over), len(over))
         warnings.append(
@@ -106,63 +77,6 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     skipped = [row for each in reviews for row in each.skipped()]
     uncovered = list(dict.fromkeys(name for each in reviews for name in each.uncovered()))
     return Assembly(job, fleet, manifests, ranked(warnings), skipped, partial, uncovered)
-
-
-def _manifest(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
-    ship, source, kept = reviewed.ship, reviewed.source, reviewed.kept
-    present = np.bincount(source.stock[kept], minlength=len(source.parts)) > 0
-    number = np.cumsum(present) - 1
-    stock, parts = number[source.stock], source.parts[present]
-    parts = replace(
-        parts,
-        **{name: getattr(parts, name) * factors[name] for name in MEASURES if name in factors},
-        min_support=np.nan_to_num(parts.min_support, nan=ship.min_part_support or 0),
-        min_utilization=np.nan_to_num(parts.min_utilization, nan=ship.min_part_utilization or 0),
-    )
-    parts = _with_fixed(parts, ship.fixed)
-    members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
-    groups = {name: np.unique(each) for name, each in members if len(each)}
-    withdrawals = [
-        Withdrawals(number[each.stock[mine]], each.hours[mine], each.story[mine])
-        for each in reviewed.service.withdrawals
-        if (mine := present[each.stock]).any()
-    ]
-    basis = None if source.records.basis is None else source.records.basis[present]
-    rows = reviewed.rows[kept]
-    classes = classify(ship, source, kept, stock[kept], len(parts))
-    redundancy = reviewed.service.redundancy[kept]
-    return Manifest(
-        source,
-        kept,
-        parts,
-        rows,
-        stock[kept],
-        groups,
-        withdrawals,
-        basis,
-        redundancy,
-        classes,
-        present,
-    )
-
-
-def _with_fixed(parts: Parts, fixed: Mapping[str, int]) -> Parts:
-    """A fixed quantity takes the place of the part's own floors and bounds."""
-    if not fixed:
-        return parts
-    quantity = pd.Series(parts.label, dtype=object).map(dict(fixed)).to_numpy(dtype=float)
-    own = np.isnan(quantity)
-    return replace(
-        parts,
-        **{
-            name: np.where(own, getattr(parts, name), 0)
-            for name in ("min_support", "min_utilization")
-        },
-        **{
-            name: np.where(own, getattr(parts, name), quantity)
-            for name in ("min_quantity", "max_quantity")
-        },
-    )
 
 
 def _supplied(
@@ -233,21 +147,3 @@ def _requirements(
             for name in sets:
                 if floor := floors.get(loosely(name)):
                     yield Requirement(setting, floor, at, name)
-
-
-def _unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[str]:
-    findings = manifest.source.findings
-    for name in MEASURES:
-        unknown = np.isnan(getattr(manifest.parts, name))
-        if name in manifest.source.absent:
-            if name in partial:
-                yield Minor(
-                    f"{findings.source} has no {name} column, so the total {name} is partial."
-                )
-        elif unknown.any():
-            problems = (p for p in findings.problems if p.column == name)
-            reasons = [findings.describe(p) for p in problems if not p.message.startswith("blank")]
-            rows = findings.rows(manifest.first_rows[unknown])
-            total = "partial" if name in partial else "not known"
-            head = f"{findings.source}: {rows}: no {name}, so the total {name} is {total}."
-            yield Minor("\n- ".join([head, *reasons]))

@@ -1,8 +1,6 @@
 """An allowance that the user already has: a column of the parts table, or a list of its own."""
 
-import json
 import os
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +10,19 @@ import pandas as pd
 from sparewise.formats.cells import texts
 from sparewise.formats.plain import unguarded
 from sparewise.formats.wording import counted, listed
-from sparewise.preparing.assembly import Assembly, Manifest
+from sparewise.preparing.assembly import Assembly
+from sparewise.preparing.manifest import Manifest
+from sparewise.preparing.stock_table import QUANTITIES, as_table
 from sparewise.reading import headers, margins
 from sparewise.reading.columns import read_columns
 from sparewise.reading.findings import Findings
 from sparewise.reading.rules import MOST_UNITS
-from sparewise.reading.table import Table, load_table, read_bytes
+from sparewise.reading.table import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
-from sparewise_model.arrays import Floats, Ints
+from sparewise_model.arrays import Floats, Ints, Texts
 from sparewise_model.errors import InputError
 
-_QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
 _ASHORE = ("depotquantity", "depot", "ashore")  # the first that a table has
 _SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
@@ -46,7 +45,7 @@ def read_stock(
             f"{vocabulary.nearest(stock, known)} The headers are {listed(known, len(known), 30)}."
         )
     else:
-        quantity, unknown = _from_list(_as_table(stock, assembly), assembly, decimal, lenient)
+        quantity, unknown = _from_list(as_table(stock, assembly.fleet), assembly, decimal, lenient)
     fleet, depot = assembly.fleet, assembly.fleet.depot
     quantity, ashore = np.split(quantity, [len(fleet.parts)])
     missing = np.flatnonzero(np.isnan(quantity))
@@ -94,10 +93,16 @@ def _refuse(findings: Findings) -> None:
         raise InputError("\n".join([head, *lines]))
 
 
-def _by_part(values: Floats, part: Ints, count: int, rows: Ints, findings: Findings) -> Floats:
+def _extremes(values: Floats, part: Ints, count: int) -> tuple[Floats, Floats]:
+    """Each part's least and greatest value; NaN if it has none."""
     least, most = np.full((2, count), np.nan)
-    np.fmin.at(least, part, values[rows])
-    np.fmax.at(most, part, values[rows])
+    np.fmin.at(least, part, values)
+    np.fmax.at(most, part, values)
+    return least, most
+
+
+def _by_part(values: Floats, part: Ints, count: int, rows: Ints, findings: Findings) -> Floats:
+    least, most = _extremes(values[rows], part, count)
     differ = np.zeros(len(values), dtype=bool)
     differ[rows] = (most > least)[part]
     message = "a part has one stock, so its rows must agree or be blank."
@@ -131,9 +136,7 @@ def _ashore_from_columns(assembly: Assembly, decimal: Any) -> Floats:
         else _from_column(manifest, place, decimal)
         for manifest in assembly.manifests
     ]
-    least, most = np.full((2, len(depot.parts)), np.nan)
-    np.fmin.at(least, depot.of, np.concatenate(stated))
-    np.fmax.at(most, depot.of, np.concatenate(stated))
+    least, most = _extremes(np.concatenate(stated), depot.of, len(depot.parts))
     if len(differ := depot.parts.label[most > least]):
         raise InputError(
             f"The ships' lists differ in depot_quantity for {listed(differ, len(differ))}. The"
@@ -142,53 +145,11 @@ def _ashore_from_columns(assembly: Assembly, decimal: Any) -> Floats:
     return most
 
 
-def _as_table(stock: Any, assembly: Assembly) -> Table:
-    def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named = not headers.columns_named(row, Reading()).isdisjoint({"part", "name"})
-        counts = any(vocabulary.key(cell) in _QUANTITIES for cell in row)
-        return named + counts, named and counts
-
-    if isinstance(stock, str | os.PathLike) and Path(stock).suffix.lower() == ".json":
-        stock = _from_json(Path(stock))
-    elif isinstance(stock, Mapping | pd.Series):
-        pairs = [(*(k if isinstance(k, tuple) else (k,)), n) for k, n in stock.items()]
-        ship = ["ship"] if any(len(pair) > 2 for pair in pairs) else []
-        pairs = [("", *pair) if ship and len(pair) == 2 else pair for pair in pairs]
-        stock = pd.DataFrame(pairs, columns=[*ship, "part", "quantity"])
-    elif isinstance(stock, list | tuple | np.ndarray):
-        stock = _in_order(stock, assembly)
-    elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
-        raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
-    return load_table(stock, Reading(), judge, "the columns part and quantity")
-
-
-def _in_order(quantities: Any, assembly: Assembly) -> pd.DataFrame:
-    fleet = assembly.fleet
-    if np.shape(quantities) != (len(fleet.parts),):
-        raise InputError(
-            f"stock must have one quantity for each of the {len(fleet.parts):,} parts."
-        )
-    ships = [fleet.ships[ship].name or "" for ship in fleet.ship_of]
-    return pd.DataFrame({"ship": ships, "part": fleet.parts.label, "quantity": quantities})
-
-
-def _from_json(path: Path) -> pd.DataFrame:
-    try:
-        saved = json.loads(read_bytes(path))
-        lines = saved["parts"]
-        if saved.get("depot"):  # this list holds, should it have been edited
-            lines = [{k: v for k, v in line.items() if k != "depot_quantity"} for line in lines]
-            lines += [line | {"ship": "depot"} for line in saved["depot"]]
-        return pd.DataFrame(lines, dtype=object)
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError(f"{path.name} is not a plan saved as JSON.") from None
-
-
 def _from_list(
     table: Table, assembly: Assembly, decimal: Any, lenient: bool
 ) -> tuple[Floats, list[str]]:
     fleet, keys = assembly.fleet, [vocabulary.key(header) for header in table.headers]
-    counts = next((keys.index(key) for key in _QUANTITIES if key in keys), None)
+    counts = next((keys.index(key) for key in QUANTITIES if key in keys), None)
     label = _place(table, "part")
     label = _place(table, "name") if label is None else label
     by_ship = fleet.ships[0].name is not None and ("ship" in keys or len(fleet.ships) > 1)
@@ -201,18 +162,7 @@ def _from_list(
     values, labels = _quantities(table, counts, decimal, findings), texts(table.columns[label])
     ships = texts(table.columns[keys.index("ship")]) if by_ship else np.full(len(labels), "")
 
-    names = np.array([ship.name if by_ship else "" for ship in fleet.ships], dtype=object)
-    index = {
-        pair: at
-        for at, pair in enumerate(zip(names[fleet.ship_of], fleet.parts.label, strict=True))
-    }
-    for row in assembly.skipped:
-        index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), _SKIPPED)
-    pairs = zip(ships, labels, strict=True)
-    part = np.array(
-        [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), _UNKNOWN)) for p in pairs],
-        dtype=np.int64,
-    )
+    part = _matched(ships, labels, assembly, by_ship)
     held, of_depot = np.full(len(part), _SKIPPED), np.zeros(len(part), dtype=bool)
     if fleet.depot is not None:
         known = pd.Index(fleet.depot.parts.label)
@@ -242,3 +192,20 @@ def _from_list(
     rows = np.flatnonzero(held >= 0)
     ashore = _by_part(values, held[rows], len(fleet.depot.parts), rows, findings)
     return np.concatenate([aboard, ashore]), unknown
+
+
+def _matched(ships: Texts, labels: Texts, assembly: Assembly, by_ship: bool) -> Ints:
+    """The part that each line names."""
+    fleet = assembly.fleet
+    names = np.array([ship.name if by_ship else "" for ship in fleet.ships], dtype=object)
+    index = {
+        pair: at
+        for at, pair in enumerate(zip(names[fleet.ship_of], fleet.parts.label, strict=True))
+    }
+    for row in assembly.skipped:
+        index.setdefault((row.get("ship", "") if by_ship else "", row["part"]), _SKIPPED)
+    pairs = zip(ships, labels, strict=True)
+    return np.array(
+        [index.get(p, index.get((unguarded(p[0]), unguarded(p[1])), _UNKNOWN)) for p in pairs],
+        dtype=np.int64,
+    )

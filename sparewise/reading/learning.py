@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise.formats.wording import counted
+from sparewise.reading.evidence import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.findings import Findings
 from sparewise.reading.learnt import Learnt
-from sparewise.reading.records import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.usage.matching import for_parts
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.consumption import VAGUE, consumed

@@ -10,6 +10,7 @@ import pandas as pd
 from sparewise.formats.wording import counted, listed
 from sparewise.reading import doubts, headers, rules
 from sparewise.reading.columns import Columns, describe, read_columns
+from sparewise.reading.evidence import STATED
 from sparewise.reading.findings import MEASURES, Findings, Problem
 from sparewise.reading.headers import Header
 from sparewise.reading.importance import Importance, read_importance
@@ -18,7 +19,7 @@ from sparewise.reading.learnt import Learnt
 from sparewise.reading.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.optional import Optionals
 from sparewise.reading.positions import read_positions
-from sparewise.reading.records import STATED, gather
+from sparewise.reading.records import gather
 from sparewise.reading.resupply import Resupply, read_resupply
 from sparewise.reading.rows import repeats
 from sparewise.reading.rows.sifting import LIVES, Sifted, sift

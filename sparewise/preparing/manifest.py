@@ -1,0 +1,122 @@
+"""The rows of one ship's list that a job uses, as parts and positions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.wording import Minor
+from sparewise.preparing.classes import Classes, classify
+from sparewise.preparing.review import ShipReview
+from sparewise.reading.findings import MEASURES
+from sparewise.reading.parts_list import PartsList
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.fleet import (
+    Parts,
+    Positions,
+    Redundancy,
+    Withdrawals,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Manifest:
+    """One ship's part of a job: the rows of its parts list that are used."""
+
+    source: PartsList
+    kept: Mask
+    parts: Parts
+    positions: Positions
+    stock: Ints
+    groups: Mapping[str, Ints]
+    withdrawals: list[Withdrawals]
+    basis: Texts | None  # by part
+    redundancy: Redundancy
+    classes: Classes
+    present: Mask  # the list's parts that are used
+
+    @cached_property
+    def rows(self) -> Ints:
+        return np.flatnonzero(self.kept)
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """The row of the list on which each part is first named."""
+        return self.rows[np.unique(self.stock, return_index=True)[1]]
+
+
+def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
+    ship, source, kept = reviewed.ship, reviewed.source, reviewed.kept
+    present = np.bincount(source.stock[kept], minlength=len(source.parts)) > 0
+    number = np.cumsum(present) - 1
+    stock, parts = number[source.stock], source.parts[present]
+    parts = replace(
+        parts,
+        **{name: getattr(parts, name) * factors[name] for name in MEASURES if name in factors},
+        min_support=np.nan_to_num(parts.min_support, nan=ship.min_part_support or 0),
+        min_utilization=np.nan_to_num(parts.min_utilization, nan=ship.min_part_utilization or 0),
+    )
+    parts = _with_fixed(parts, ship.fixed)
+    members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
+    groups = {name: np.unique(each) for name, each in members if len(each)}
+    withdrawals = [
+        Withdrawals(number[each.stock[mine]], each.hours[mine], each.story[mine])
+        for each in reviewed.service.withdrawals
+        if (mine := present[each.stock]).any()
+    ]
+    basis = None if source.records.basis is None else source.records.basis[present]
+    rows = reviewed.rows[kept]
+    classes = classify(ship, source, kept, stock[kept], len(parts))
+    redundancy = reviewed.service.redundancy[kept]
+    return Manifest(
+        source,
+        kept,
+        parts,
+        rows,
+        stock[kept],
+        groups,
+        withdrawals,
+        basis,
+        redundancy,
+        classes,
+        present,
+    )
+
+
+def _with_fixed(parts: Parts, fixed: Mapping[str, int]) -> Parts:
+    """A fixed quantity takes the place of the part's own floors and bounds."""
+    if not fixed:
+        return parts
+    quantity = pd.Series(parts.label, dtype=object).map(dict(fixed)).to_numpy(dtype=float)
+    own = np.isnan(quantity)
+    return replace(
+        parts,
+        **{
+            name: np.where(own, getattr(parts, name), 0)
+            for name in ("min_support", "min_utilization")
+        },
+        **{
+            name: np.where(own, getattr(parts, name), quantity)
+            for name in ("min_quantity", "max_quantity")
+        },
+    )
+
+
+def unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[str]:
+    findings = manifest.source.findings
+    for name in MEASURES:
+        unknown = np.isnan(getattr(manifest.parts, name))
+        if name in manifest.source.absent:
+            if name in partial:
+                yield Minor(
+                    f"{findings.source} has no {name} column, so the total {name} is partial."
+                )
+        elif unknown.any():
+            problems = (p for p in findings.problems if p.column == name)
+            reasons = [findings.describe(p) for p in problems if not p.message.startswith("blank")]
+            rows = findings.rows(manifest.first_rows[unknown])
+            total = "partial" if name in partial else "not known"
+            head = f"{findings.source}: {rows}: no {name}, so the total {name} is {total}."
+            yield Minor("\n- ".join([head, *reasons]))

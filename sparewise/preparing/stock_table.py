@@ -1,0 +1,60 @@
+"""A list of stock as a table, whether it came as a file, a dict or quantities in order."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.reading import headers
+from sparewise.reading.table import Table, load_table, read_bytes
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise_model.errors import InputError
+from sparewise_model.fleet import Fleet
+
+QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
+
+
+def as_table(stock: Any, fleet: Fleet) -> Table:
+    def judge(row: Sequence[str]) -> tuple[int, bool]:
+        named = not headers.columns_named(row, Reading()).isdisjoint({"part", "name"})
+        counts = any(vocabulary.key(cell) in QUANTITIES for cell in row)
+        return named + counts, named and counts
+
+    if isinstance(stock, str | os.PathLike) and Path(stock).suffix.lower() == ".json":
+        stock = _from_json(Path(stock))
+    elif isinstance(stock, Mapping | pd.Series):
+        pairs = [(*(k if isinstance(k, tuple) else (k,)), n) for k, n in stock.items()]
+        ship = ["ship"] if any(len(pair) > 2 for pair in pairs) else []
+        pairs = [("", *pair) if ship and len(pair) == 2 else pair for pair in pairs]
+        stock = pd.DataFrame(pairs, columns=[*ship, "part", "quantity"])
+    elif isinstance(stock, list | tuple | np.ndarray):
+        stock = _in_order(stock, fleet)
+    elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
+        raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
+    return load_table(stock, Reading(), judge, "the columns part and quantity")
+
+
+def _in_order(quantities: Any, fleet: Fleet) -> pd.DataFrame:
+    if np.shape(quantities) != (len(fleet.parts),):
+        raise InputError(
+            f"stock must have one quantity for each of the {len(fleet.parts):,} parts."
+        )
+    ships = [fleet.ships[ship].name or "" for ship in fleet.ship_of]
+    return pd.DataFrame({"ship": ships, "part": fleet.parts.label, "quantity": quantities})
+
+
+def _from_json(path: Path) -> pd.DataFrame:
+    try:
+        saved = json.loads(read_bytes(path))
+        lines = saved["parts"]
+        if saved.get("depot"):  # this list holds, should it have been edited
+            lines = [{k: v for k, v in line.items() if k != "depot_quantity"} for line in lines]
+            lines += [line | {"ship": "depot"} for line in saved["depot"]]
+        return pd.DataFrame(lines, dtype=object)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path.name} is not a plan saved as JSON.") from None
