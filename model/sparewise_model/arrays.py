@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ Mask = NDArray[np.bool_]
 Texts = NDArray[Any]
 
 _BLOCK_CELLS = 1 << 18  # a block of this many doubles stays in the processor's cache
+_STRETCH_CELLS = 1 << 16  # and several arrays of this many
 
 
 def offsets(sizes: Ints) -> Ints:
@@ -26,7 +28,20 @@ def offsets(sizes: Ints) -> Ints:
 def ranges(first: Ints, sizes: Ints) -> Ints:
     """arange(first[i], first[i] + sizes[i]) for every i, end to end."""
     start = offsets(sizes)
-    return np.arange(start[-1]) + np.repeat(first - start[:-1], sizes)
+    each = np.repeat(first - start[:-1], sizes)
+    each += np.arange(start[-1])
+    return each
+
+
+def stretches(start: Ints) -> Iterator[tuple[slice, slice]]:
+    """Runs of the rows that begin at `start`, and their entries. Each is a checkpoint.
+
+    Work on one stays in the cache, where work on all at once would take fresh memory at each step.
+    """
+    edges = np.searchsorted(start, np.arange(0, start[-1], _STRETCH_CELLS)).tolist()
+    for first, end in pairwise(dict.fromkeys([*edges, len(start) - 1])):
+        checkpoint()
+        yield slice(first, end), slice(start[first], start[end])
 
 
 def classes(key: Ints) -> list[Ints]:
@@ -104,8 +119,8 @@ class Ragged:
         start = offsets(sizes)
         values = np.empty(start[-1])
         for rows, piece in pieces:
-            checkpoint()
-            values[ranges(start[rows], piece.sizes)] = piece.values
+            for some, entries in stretches(piece.start):
+                values[ranges(start[rows[some]], piece.sizes[some])] = piece.values[entries]
         return cls(values, start)
 
     @classmethod
@@ -127,7 +142,11 @@ class Ragged:
 
     def take(self, rows: Ints) -> "Ragged":
         sizes = self.sizes[rows]
-        return Ragged(self.values[ranges(self.start[rows], sizes)], offsets(sizes))
+        start = offsets(sizes)
+        values = np.empty(start[-1], dtype=self.values.dtype)
+        for some, entries in stretches(start):
+            values[entries] = self.values[ranges(self.start[rows[some]], sizes[some])]
+        return Ragged(values, start)
 
     def padded(self, rows: Ints) -> Floats:
         """Those rows as a matrix, filled out with zeros."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
+from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, stretches
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import (
@@ -21,7 +21,6 @@ from sparewise_model.measures import (
     Figure,
     measure,
 )
-from sparewise_model.pacing import checkpoint
 from sparewise_model.problem import Limits, Problem
 from sparewise_model.ranges import TOLERANCE, Ranges, round_up
 
@@ -47,41 +46,38 @@ def build_problem(
     enough = round_up(parts, _enough(fleet, tables))
     highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
     sizes = (highest - allowed.lowest) // parts.pack + 1
-    part = np.repeat(np.arange(len(parts)), sizes)
-    if (parts.pack == 1).all():
-        quantity = ranges(allowed.lowest, sizes)
-    else:
-        quantity = allowed.lowest[part] + parts.pack[part] * ranges(np.zeros_like(sizes), sizes)
-
-    def of(name: str, whole: bool) -> Floats:
-        checkpoint()
-        values = measure(name, parts, tables, part, quantity)
-        if whole and fleet.sisters.max() > 1:
-            values *= np.repeat(fleet.sisters, sizes)
-        return values
-
+    start = offsets(sizes)
     keys = [_key(requirement, fleet) for requirement in fleet.requirements]
     rows = list(dict.fromkeys(keys))
-    measures = np.zeros((2 + len(rows), len(part)))
-    _set_objective(measures, objective, of, whole=over is None or over.ship is None)
-    if over is not None:
-        measures[:2] *= _covered(fleet, over)[part]
-    elif objective.measure not in COLUMN and not fleet.essential.all():
-        measures[0] *= fleet.essential[part]
+    quantity, measures = np.empty(start[-1], dtype=np.int64), np.zeros((2 + len(rows), start[-1]))
+    counted = _counted(fleet, objective, over)
+    several, whole_objective = fleet.sisters.max() > 1, over is None or over.ship is None
+
+    def of(name: str, whole: bool) -> Floats:
+        """For the options of the stretch in hand."""
+        values = measure(name, parts, tables, part, quantity[options])
+        return values * fleet.sisters[part] if whole and several else values
+
+    for some, options in stretches(start):
+        part = np.repeat(np.arange(some.start, some.stop), sizes[some])
+        packs = np.arange(options.start, options.stop) - start[part]
+        quantity[options] = allowed.lowest[part] + parts.pack[part] * packs
+        block = measures[:, options]
+        _set_objective(block, objective, of, whole_objective)
+        if counted is not None:
+            block[:2] *= counted[part]
+        for row, (name, whole, floor) in enumerate(rows, start=2):
+            block[row] = of(name, whole)
+            if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
+                block[row] = floor * (1 - margin) * of("cost", whole) - block[row]
     if over is None and objective == AVAILABILITY:  # a geometric mean
         measures[0] /= fleet.afloat
-    elif over is None and objective in (VOLUME, WEIGHT):  # only what is aboard
-        measures[0] *= ~np.array([ship.ashore for ship in fleet.ships])[fleet.ship_of][part]
-    for row, (name, whole, floor) in enumerate(rows, start=2):
-        measures[row] = of(name, whole)
-        if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
-            measures[row] = floor * (1 - margin) * of("cost", whole) - measures[row]
 
     bundle, covers = _bundles(fleet)
     caps = np.array([cap(requirement, margin) for requirement in fleet.requirements])
     limited = np.array([2 + rows.index(key) for key in keys], dtype=np.int64)
     return Problem(
-        start=offsets(sizes),
+        start=start,
         bundle=bundle,
         quantity=quantity,
         measures=measures,
@@ -100,6 +96,15 @@ def cap(requirement: Requirement, margin: float = _MARGIN) -> float:
     if figure.is_chance:
         return figure.to_solver(requirement.value) + margin
     return requirement.value * (1 + margin)
+
+
+def _counted(fleet: Fleet, objective: Figure, over: Requirement | None) -> Mask | None:
+    """The parts that the objective counts; None for all."""
+    if over is not None:
+        return _covered(fleet, over)
+    if objective in (VOLUME, WEIGHT):  # only what is aboard
+        return ~np.array([ship.ashore for ship in fleet.ships])[fleet.ship_of]
+    return None if objective.measure in COLUMN else fleet.essential
 
 
 def _set_objective(

@@ -44,9 +44,7 @@ def test_two_sisters_are_two_entries_with_the_same_plan(three_parts):
 
 def test_common_tables_are_computed_once(three_parts, monkeypatch):
     sizes, demand = [], positions.demand
-    monkeypatch.setattr(
-        positions, "demand", lambda rows, check: sizes.append(len(rows)) or demand(rows, check)
-    )
+    monkeypatch.setattr(positions, "demand", lambda rows: sizes.append(len(rows)) or demand(rows))
     sw.tables(
         three_parts.replace(ships=[{"name": "A"}, {"name": "B"}, {"name": "C", "mission": 10}])
     )

@@ -68,7 +68,7 @@ class Tables:
 
     def entry(self, quantity: Ints, part: Ints | slice = slice(None)) -> Ints:
         entry = self.start[:-1][part] + quantity
-        return np.minimum(entry, (self.start[1:] - 1)[part], out=entry)
+        return np.minimum(entry, self.start[1:][part] - 1, out=entry)
 
     def each(self, value: Floats) -> Floats:
         """A value for each part, repeated for each of its entries."""

@@ -10,10 +10,11 @@ from scipy.special import betaincinv, betaln
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
 from sparewise_model.demand.counts import widening
-from sparewise_model.pacing import checkpoint
+from sparewise_model.pacing import checkpoint, in_parallel
 from sparewise_model.usage.learning import Usage
 
 LAST_TAIL = 1e-7  # far beyond what any history can vouch for
+_QUANTILES_AT_ONCE = 10_000  # they are slow, so they are shared among the cores
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
@@ -53,7 +54,13 @@ def length(usage: Usage, hours: Floats) -> Floats:
     # is taken for one gamma variable of the same mean and variance.
     first = busy * usage.evenness
     shape = first * usage.more / (first + usage.more + 1)
-    share = betaincinv(usage.stop, np.maximum(shape, 0.5), LAST_TAIL)
+    shape = np.maximum(shape, 0.5)
+
+    def quantile(rows: Ints) -> Floats:
+        return betaincinv(usage.stop[rows], shape[rows], LAST_TAIL)
+
+    batches = np.array_split(np.arange(len(usage)), len(usage) // _QUANTILES_AT_ONCE + 1)
+    share = np.concatenate(in_parallel(quantile, batches))
     extra = (first + usage.more + 1) * (1 / share - 1)
     return np.where(hours > 0, np.minimum(periods, 2 * busy + 6) + extra + 2, 1.0)
 
