@@ -24,6 +24,11 @@ from sparewise_solvers.solve import Task
 _DIGITS = 5  # as many as the usual gap of 1e-4 makes true
 _MOST_NAMED = 4  # of the other requirements, in one sentence
 _MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own limits
+# Explaining may take a tenth of the time limit, or if that is more, so many times what the tables
+# and the proof took, or so many seconds.
+_SHARE, _TIMES_THE_PROOF, _LEAST_SECONDS = 0.1, 8, 20.0
+_ONE_VALUE = 0.15  # of that time, after which a value that works is good enough
+_ANY_PLAN = 1e9  # a gap that the first plan closes
 
 
 def towards_working(value: float, figure: Figure) -> float:
@@ -86,14 +91,15 @@ def _both(values: dict[str, float]) -> str:
 def limit_conflicts(case: Case, problem: Problem | Echelons, clock: Clock) -> list[Cause]:
     """For a problem that is proven to have no plan. What time allows is explained."""
     causes: list[Cause] = []
+    most = max(_SHARE * clock.seconds, _TIMES_THE_PROOF * clock.elapsed, _LEAST_SECONDS)
     try:
-        for cause in _explained(case, problem, clock):
+        for cause in _explained(case, problem, clock.share(1, most)):
             causes.append(cause)
     except OutOfTime:
         names = map(case.fleet.describe, case.fleet.requirements)
         message = (
-            f"These cannot all be met: {listed(names, len(problem.limits))}. The time limit ended"
-            " the search for values that would work."
+            f"These cannot all be met: {listed(names, len(problem.limits))}. Time ran out in"
+            " the search for values that would work; a longer time_limit gives it more."
         )
         causes.append(Cause(message, "time_limit"))
     return causes
@@ -108,9 +114,11 @@ def _explained(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterato
         yield from _within(case, problem, everything, everything, clock)
     elif failing := [own for own in ships if not diagnosis.has_plan(problem, own, clock)]:
         # Where this ship is the only obstacle, the fleet's limits must hold as well.
-        if len(failing) == 1 and (changes := list(_changes(case, everything, failing[0], clock))):
-            yield from changes
-        else:
+        changes = 0
+        for cause in _changes(case, everything, failing[0], clock) if len(failing) == 1 else ():
+            changes += 1
+            yield cause
+        if not changes:
             for own in failing:
                 yield from _within(case, problem, own, own, clock, " (for that ship alone)")
     else:
@@ -155,12 +163,20 @@ def _within(
 
 
 def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator[Cause]:
-    """For each suspect, the best value that a plan within the other limits reaches."""
-    fleet = case.fleet
+    """For each suspect, the best value that a plan within the other limits reaches.
+
+    A suspect that time leaves open does not hold up the others. It raises OutOfTime at the end.
+    """
+    fleet, undecided = case.fleet, False
     for suspect in suspects:
         requirement = fleet.requirements[suspect]
         others = tuple(fleet.requirements[at] for at in limits if at != suspect)
-        if (found := nearest(case, requirement, others, clock)) is None:
+        try:
+            found = _in_its_share(case, requirement, others, clock)
+        except OutOfTime:
+            clock.check()
+            found, undecided = None, True
+        if found is None:
             continue
         (attainable, proven), floor = found, LIMITS[requirement.setting].higher_is_better
         rest = [_stated(fleet, other) for other in others]
@@ -177,6 +193,19 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
             said = f"{attainable:,.15g} would work. Time ran out before {nearer} one was ruled out"
         message = f"{_stated(fleet, requirement)} cannot be met: {given}, {said}."
         yield _cause(fleet, requirement, message, attainable)
+    if undecided:
+        raise OutOfTime
+
+
+def _in_its_share(
+    case: Case, requirement: Requirement, others: tuple[Requirement, ...], clock: Clock
+) -> tuple[float, bool] | None:
+    """The nearest value in one value's share of the time, or else any value in half the rest."""
+    try:
+        return nearest(case, requirement, others, clock.share(0.5, _ONE_VALUE * clock.seconds))
+    except OutOfTime:
+        found = nearest(case, requirement, others, clock.share(0.5), _ANY_PLAN)
+        return None if found is None else (found[0], False)
 
 
 def nearest(

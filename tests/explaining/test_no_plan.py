@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
+from sparewise.explaining.causes import nearest
+from sparewise_solvers.search import OutOfTime
 from tests import oracle
 
 
@@ -101,3 +103,26 @@ def test_the_ship_and_group_are_named(three_parts):
         ("groups", "Cramped", "hull"),
     ]
     assert "group hull on Cramped" in found[1].message
+
+
+@pytest.mark.parametrize("rescued", [False, True])
+def test_a_value_that_time_leaves_open_does_not_hold_up_the_others(
+    three_parts, monkeypatch, rescued
+):
+    scenario = three_parts.replace(min_support=0.9, budget=60_000)
+    shares = []
+
+    def slow_on_support(case, requirement, others, clock, *gap):
+        shares.append(clock.seconds)
+        if requirement.setting == "min_support" and not (rescued and gap):
+            raise OutOfTime
+        return nearest(case, requirement, others, clock, *gap)
+
+    monkeypatch.setattr("sparewise.explaining.causes.nearest", slow_on_support)
+    with pytest.raises(sw.InfeasibleError) as caught:
+        sw.solve(scenario, time_limit=3000)
+    said = {cause.setting: cause.message for cause in caught.value.causes}
+    assert set(said) == {"budget", "min_support" if rescued else "time_limit"}
+    assert "it needs to be" in said["budget"]
+    assert not rescued or "would work. Time ran out" in said["min_support"]
+    assert max(shares) <= 300
