@@ -21,6 +21,7 @@ Solver = Callable[[Search], None]
 
 _FIRST_GAP = 1.6e-2
 _LEAST_SECONDS = 0.5
+FEW_LIMITS = 3  # under so few, blocks pay only if each has a limit of its own and no other
 
 
 def find(problem: Problem) -> tuple[Mask, list[Ints]]:
@@ -66,7 +67,8 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
     """Passes over the blocks, each to a finer gap, so that there is a good plan early."""
     problem, prices, level = search.problem, relaxation.prices, relaxation.level
     shared, blocks = find(problem)
-    if not blocks:
+    entangled = len(blocks) < len(problem.limits) or prices[shared].any()
+    if not blocks or (entangled and len(problem.limits) <= FEW_LIMITS):
         return
     regrets = Regrets.at(problem, *problem.linear(level), prices)
     choice = problem.best(regrets.regret) if search.choice is None else search.choice.copy()

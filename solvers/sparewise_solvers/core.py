@@ -16,6 +16,7 @@ FIRST_CORE = 12  # alternatives to the best plan in the first MILP
 _GROWTH = 4
 _FAR = 50  # spares between the quantities that the relaxation mixes, for a part to be a consumable
 _WINDOW = 12  # quantities on each side of a consumable's mean
+_MOST_PRICED = 2  # limits with a price, beyond which sweeps seldom close the gap
 _NODES = 300  # for a core that is too small to prove anything, or before the shortcuts are tried
 
 
@@ -56,9 +57,11 @@ def _shortcuts(search: Search, relaxation: Relaxation, priced: Ints) -> None:
     search.record("repair", search.problem.options, relaxation.level)
     if len(search.problem.limits) > 1:
         _between(search, relaxation)
-    if len(search.problem.limits) == 1 and not search.closed:
-        one, none = np.zeros(search.problem.parts, dtype=np.int64), np.zeros(1, dtype=bool)
-        by_sweeps(search, one, none, relaxation.prices, relaxation.level)
+    # A sweep keeps one limit exactly, and the others by their prices.
+    prices, one = relaxation.prices, np.zeros(search.problem.parts, dtype=np.int64)
+    for limit in np.flatnonzero(prices) if len(prices) > 1 else range(len(prices)):
+        if not search.closed and np.count_nonzero(prices) <= _MOST_PRICED:
+            by_sweeps(search, one, np.arange(len(prices)) != limit, prices, relaxation.level)
 
 
 def _between(search: Search, relaxation: Relaxation) -> None:

@@ -104,3 +104,17 @@ def test_consumables_against_every_pair_of_quantities(seed):
     best = (short[0] + short[1]).min()
     assert plan.status == "optimal"
     assert plan.bound - 1e-6 <= best <= plan.value + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_sweeps_that_keep_limits_by_any_price_cut_off_no_plan(seed):
+    """In blocks, the shared limit's price then moves. In one block, all but one have a price."""
+    problem, best = in_blocks(seed, shared=True)
+    shared, block = blocks.numbered(problem)
+    if seed % 4 > 1 or shared.sum() != 1:
+        shared, block = np.arange(len(shared)) != seed % len(shared), np.zeros_like(block)
+    search, prices = Search(problem, 0, Clock()), np.random.default_rng(seed).random(len(shared))
+    by_sweeps(search, block, shared, prices, -1.0)
+    assert all(step.bound <= best + 1e-12 * abs(best) for step in search.rounds)
+    assert search.value >= best * (1 - 1e-12 * np.sign(best))
+    assert search.rounds or search.bound == best == np.inf
