@@ -1,5 +1,7 @@
 """The default solver: prices, a rounded plan, and MILPs on a small core until the gap is proven."""
 
+from functools import partial
+
 import numpy as np
 
 from sparewise_solvers import blocks
@@ -12,6 +14,7 @@ from sparewise_solvers.sweeping import by_sweeps
 
 _VERY_MANY = 400_000  # options, among which a first MILP gains next to nothing
 MANY_BLOCKS = 25  # from here on, sweeping all at once beats solving each
+_SHALLOW = 40  # splits within splits, well inside Python's limit on recursion
 FEWEST_TO_DIVE = 400  # with fewer options, no step is small enough to end a dive
 
 
@@ -28,13 +31,13 @@ def tuned(search: Search) -> None:
     _finish(search, relaxation)
 
 
-def _finish(search: Search, relaxation: Relaxation) -> None:
+def _finish(search: Search, relaxation: Relaxation, depth: int = 0) -> None:
     """Each step is left out once the gap is closed, except the first MILP, which often gains."""
     if search.problem.options >= FEWEST_TO_DIVE:
         dive(search, relaxation, attempts=1 if blocks.find(search.problem)[1] else 4)
     if not search.closed:
         blocks.by_blocks(search, relaxation, tuned)
-    if not search.closed and search.value < float("inf"):
-        split(search, relaxation, _finish)
+    if not search.closed:
+        split(search, relaxation, partial(_finish, depth=depth + 1), depth < _SHALLOW)
     if not search.closed or search.problem.options < _VERY_MANY:
         widen(search, relaxation)

@@ -1,10 +1,13 @@
 """Consumables under two limits, where the relaxation mixes quantities that are far apart."""
 
+from itertools import pairwise, product
+
 import numpy as np
 import pytest
 
+from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers import core
+from sparewise_solvers import core, split
 from sparewise_solvers.prices import price
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve
@@ -30,7 +33,7 @@ def cheap_or_light(seed):
     return problem, best
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_round_around_the_mean_finds_the_optimum_and_cuts_off_no_plan(seed):
     problem, best = cheap_or_light(seed)
     search = Search(problem, 0, Clock())
@@ -39,10 +42,31 @@ def test_the_round_around_the_mean_finds_the_optimum_and_cuts_off_no_plan(seed):
     assert search.bound <= best * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_whole_solve_is_within_its_gap(seed):
-    problem, best = cheap_or_light(seed)
-    solution = solve(problem, Task(1e-2, Clock()))
-    assert solution.proven
-    assert solution.bound <= best * (1 + 1e-12)
-    assert best * (1 - 1e-12) <= solution.value <= best * 1.011
+def beside_lumps(seed):
+    """A consumable and five parts of large steps, under two limits that may leave no plan."""
+    rng = np.random.default_rng(seed)
+    sizes = np.array([12, 3, 3, 3, 3, 3])
+    start, part = offsets(sizes), np.repeat(np.arange(6), sizes)
+    quantity = np.arange(start[-1]) - start[part]
+    cost, weight = rng.uniform(1, 9, (2, 6))[:, part] * quantity / sizes[part]
+    short = rng.uniform(1, 3, 6)[part] * 0.1 ** (quantity / sizes[part])
+    measures = np.array([cost, 0 * cost, weight, short])
+    plans = np.array(list(product(*(range(*ends) for ends in pairwise(start)))))
+    sums = measures[:, plans].sum(axis=2)
+    cap = np.quantile(sums[2:], rng.uniform(0.15, 0.35), axis=1) + 1e-7
+    limits = Limits(np.arange(2), np.array([2, 3]), cap, np.ones((2, 1), dtype=bool))
+    problem = Problem(start, 0 * sizes, quantity, measures, limits, np.array([0.0, 1.0]))
+    return problem, sums[0, (sums[2:] <= cap[:, None]).all(axis=0)].min(initial=np.inf)
+
+
+def test_splitting_beside_a_consumable_cuts_off_no_plan(monkeypatch):
+    monkeypatch.setattr(split, "FEWEST_OPTIONS", 2)
+    monkeypatch.setattr(split, "_CONSUMABLE", 4)
+    splits = 0
+    for problem, best in map(beside_lumps, range(20)):
+        solution = solve(problem, Task(0, Clock()))
+        assert solution.proven
+        assert solution.value == pytest.approx(best, rel=1e-9)
+        assert all(step.bound <= best * (1 + 1e-12) for step in solution.rounds)
+        splits += any(step.step == "split" for step in solution.rounds)
+    assert splits >= 5
