@@ -12,7 +12,7 @@ import sparewise as sw
 OBJECTIVES = ("cost-ratio", "min-cost", "min-weight", "min-volume", "max-support", "min-shortage")
 
 
-def _attempt(scenario: sw.Scenario) -> tuple[float, sw.Plan | None]:
+def attempt(scenario: sw.Scenario) -> tuple[float, sw.Plan | None]:
     def solve() -> sw.Plan | None:
         try:
             return sw.solve(scenario)
@@ -28,6 +28,10 @@ def _beats(plan: sw.Plan, other: sw.Plan) -> bool:
     return sign * (plan.value - other.bound) > 2e-9 * max(abs(plan.value), 1)
 
 
+def contradict(plan: sw.Plan | None, rival: sw.Plan | None) -> bool:
+    return bool(plan and rival and (_beats(rival, plan) or _beats(plan, rival)))
+
+
 def proofs(quick: bool) -> Iterator[Line]:
     """A second search must not beat the bound: textbook on the smallest, else one at gap 0."""
     sizes, seeds = ((30, 1000), (1,)) if quick else ((30, 200, 1000, 10_000), (1, 2))
@@ -35,10 +39,10 @@ def proofs(quick: bool) -> Iterator[Line]:
     for count, family, seed in product(sizes, families.FAMILIES, seeds):
         ship = families.ship(count, seed, family, time_limit=60)
         for objective in OBJECTIVES:
-            seconds, plan = _attempt(scenario := ship.replace(objective=objective))
+            seconds, plan = attempt(scenario := ship.replace(objective=objective))
             solver = "textbook" if count == 30 else "tuned"
-            again, rival = _attempt(scenario.replace(gap=0, time_limit=0.5, solver=solver))
-            false += bool(plan and rival and (_beats(rival, plan) or _beats(plan, rival)))
+            again, rival = attempt(scenario.replace(gap=0, time_limit=0.5, solver=solver))
+            false += contradict(plan, rival)
             proven = bool(plan and plan.status == "optimal")
             runs.append((seconds, f"{count:,} parts, {family}, {objective}", proven))
             overruns.append(again - 0.5)
@@ -56,7 +60,7 @@ def proofs(quick: bool) -> Iterator[Line]:
     cases += [] if quick else [(100_000, family, "tuned", 10) for family in families.FAMILIES]
     for count, family, solver, limit in cases:
         scenario = families.ship(count, 1, family, gap=0, solver=solver, time_limit=limit)
-        overruns.append(_attempt(scenario)[0] - limit)
+        overruns.append(attempt(scenario)[0] - limit)
     work = f"{len(overruns)} solves at gap 0 under time limits of 0.5 to {cases[-1][-1]} s"
     yield Line(work, f"longest overrun {max(overruns):.2f} s", "2 s", max(overruns) <= 2)
 
@@ -68,7 +72,7 @@ def worst(quick: bool) -> Iterator[Line]:
         singly = [sw.Scenario(**ship, gap=gap, time_limit=limit) for ship in ships]
         fleet = [sw.Scenario(ships=ships, gap=gap, time_limit=2 * limit)]
         for work, scenarios in ((f"{count} ships of 300 parts", singly), ("As a fleet", fleet)):
-            seconds, plans = zip(*map(_attempt, scenarios), strict=True)
+            seconds, plans = zip(*map(attempt, scenarios), strict=True)
             gaps = [plan.gap if plan else np.inf for plan in plans]
             proven = sum(reached <= gap for reached in gaps)
             yield Line(

@@ -13,6 +13,7 @@ import overruns
 import peer
 import records
 import robustness
+import slow
 import solving
 from measuring import hardware
 
@@ -29,6 +30,7 @@ BENCHMARKS = {
     "large": solving.large,
     "questions": solving.questions,
     "proofs": robustness.proofs,
+    "slow": slow.lists,
     "worst": robustness.worst,
     "limits": limits.refusals,
     "growth": limits.growth,
