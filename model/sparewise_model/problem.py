@@ -11,6 +11,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, offsets
 
 NUMERATOR, DENOMINATOR = 0, 1  # the first two measures
+_LONG = 30  # options a part, from which it is quicker to work part by part
 _DENSE = 10_000  # cells of `covers`, up to which it is quicker whole than by its entries
 
 
@@ -98,9 +99,17 @@ class Problem:
 
     def least(self, score: Floats) -> Floats:
         """Each part's lowest score."""
+        if self.options > _LONG * self.parts:
+            return np.minimum.reduceat(score, self.start[:-1])
         least = score.take(self.start[:-1])
         np.minimum.at(least, self.part, score)  # quicker than reduceat, on rows this short
         return least
+
+    def each(self, values: Floats) -> Floats:
+        """A value for each part, repeated for each of its options."""
+        if self.options > _LONG * self.parts:
+            return np.repeat(values, self.sizes)
+        return values.take(self.part)
 
     def excess(self, measure: int | slice = slice(None)) -> Floats:
         """How far each option's measure is above its part's lowest."""
@@ -108,7 +117,7 @@ class Problem:
 
     def best(self, score: Floats) -> Ints:
         """The choice of lowest score, with the fewest spares among equals."""
-        tied = np.flatnonzero(score == self.least(score).take(self.part))
+        tied = np.flatnonzero(score == self.each(self.least(score)))
         return tied if len(tied) == self.parts else tied[np.searchsorted(tied, self.start[:-1])]
 
     def by_bundle(self, values: Floats, parts: Mask | slice = slice(None)) -> Floats:
@@ -136,22 +145,27 @@ class Problem:
     def allows(self, choice: Ints) -> bool:
         return bool((self.overrun(choice) <= 0).all())
 
-    def charge(self, prices: Floats, measures: Floats | None = None) -> Floats:
-        """What each option pays for its use of the limits, at a price for each limit."""
-        measures = self.measures if measures is None else measures
+    def rates(self, prices: Floats) -> Floats:
+        """(measure, bundle): the price of a unit, from a price for each limit."""
         rate = np.zeros((len(self.measures), self.limits.covers.shape[1]))
         row, bundle = self.limits.entries
         np.add.at(rate, (self.limits.measure[row], bundle), prices[row])
+        return rate
+
+    def charge(self, prices: Floats) -> Floats:
+        """What each option pays for its use of the limits, at a price for each limit."""
+        rate = self.rates(prices)
         if rate.shape[1] == 1:
-            return np.einsum("m,mo->o", rate[2:, 0], measures[2:])
+            return np.einsum("m,mo->o", rate[2:, 0], self.measures[2:])
         charge = np.zeros(self.options)
         for m in np.flatnonzero(rate.any(axis=1)):
-            charge += rate[m].take(self.option_bundle) * measures[m]
+            charge += rate[m].take(self.option_bundle) * self.measures[m]
         return charge
 
     def linear(self, level: float) -> tuple[Floats, float]:
         """Dinkelbach's N - level × D, by option and its constant. Below 0, a plan beats `level`."""
-        score = self.measures[NUMERATOR] - level * self.measures[DENOMINATOR]
+        score = -level * self.measures[DENOMINATOR]
+        score += self.measures[NUMERATOR]
         return score, float(self.constant[NUMERATOR] - level * self.constant[DENOMINATOR])
 
     def minimising(self, score: Floats, constant: float = 0.0) -> "Problem":

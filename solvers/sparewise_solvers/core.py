@@ -84,8 +84,14 @@ def _between(search: Search, relaxation: Relaxation) -> None:
 
 def step_sizes(problem: Problem, prices: Floats, choice: Ints) -> Floats:
     """How much each option changes the priced use of the limits from its part's choice."""
-    change = problem.measures - problem.measures.take(choice[problem.part], axis=1)
-    return problem.charge(prices, np.abs(change, out=change))
+    rates, sizes = problem.rates(prices), np.zeros(problem.options)
+    for measure in np.flatnonzero(rates.any(axis=1)):  # one at a time, to spare memory
+        values, rate = problem.measures[measure], rates[measure]
+        change = problem.each(values[choice])
+        np.abs(np.subtract(change, values, out=change), out=change)
+        change *= rate[0] if len(rate) == 1 else rate.take(problem.option_bundle)
+        sizes += change
+    return sizes
 
 
 def rank(problem: Problem, prices: Floats, regret: Floats) -> Floats:

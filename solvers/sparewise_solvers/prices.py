@@ -27,14 +27,16 @@ class Regrets:
 
     @classmethod
     def at(cls, problem: Problem, score: Floats, constant: float, prices: Floats) -> "Regrets":
-        priced = score + problem.charge(prices)
+        priced = problem.charge(prices)
+        priced += score
         best = problem.best(priced)
         usage = problem.limits.usage(problem.by_bundle(np.abs(problem.measures.take(best, axis=1))))
         sizes = (
             abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
         )
         floor = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
-        return cls(float(floor), priced - priced[best].take(problem.part))
+        priced -= problem.each(priced[best])
+        return cls(float(floor), priced)
 
 
 def priced_bound(problem: Problem, level: float, prices: Floats) -> float:

@@ -98,11 +98,12 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
     if result.case.fleet.supply is not None:
         labels = supply.LABELS | {n: label for n, label in LABELS.items() if n not in supply.LABELS}
-        labels["support"] += " on any ship" if result.case.fleet.afloat > 1 else ""
+        if result.case.fleet.afloat > 1:
+            labels["support"] = "Share of time that no ship waits"
     if currency := result.case.inputs.currency:
         labels |= {name: f"{labels[name]} ({currency})" for name in ("cost", "spend")}
     if not result.case.fleet.essential.all():
-        labels |= {name: f"{labels[name]} (essential parts)" for name in ("support", "shortage")}
+        labels |= {name: f"{labels[name]} (essential)" for name in ("support", "shortage")}
     methods = [total] if settings.method == "exact" else [total, result.exactly.total]
     return [
         (f"{label} (partial)" if name in partial else label, *(getattr(m, name) for m in methods))

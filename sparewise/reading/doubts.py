@@ -57,6 +57,7 @@ def question(
         "a note or cell format is": _UNIT_IN_NOTE.findall(table.remarks),
     }
     bare = [name for name in unitless if len(contents.figures(table.columns[found[name][0].place]))]
+    bare = [name for name in bare if "hours" not in table.headers[found[name][0].place].lower()]
     for where, words in hints.items():
         for name, others in _other_units(words, bare):
             findings.warn(

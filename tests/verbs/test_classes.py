@@ -241,7 +241,7 @@ def test_outputs_show_the_classes(plan, tmp_path):
     assert sheet["cost"].tolist() == plan.classes["cost"].tolist()
     for text in (str(plan.summary()), (tmp_path / "plan.html").read_text(encoding="utf-8")):
         assert f"{plan.classes['cost'][0]:,.0f}" in text
-        assert "Whole-kit support (essential parts)" in text
+        assert "Whole-kit support (essential)" in text
 
 
 def test_the_example_saves_what_the_manual_says():
