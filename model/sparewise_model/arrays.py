@@ -89,8 +89,14 @@ class Columns:
     def __getitem__(self, rows: Ints | Mask | slice) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))
 
+    def only(self, kept: Mask) -> Self:
+        """Those rows, with no copy if they are all."""
+        return self if kept.all() else self[kept]
+
     @classmethod
     def joined(cls, tables: Sequence[Self]) -> Self:
+        if len(tables) == 1:
+            return tables[0]
         return cls(*map(np.concatenate, zip(*(vars(t).values() for t in tables), strict=True)))
 
 

@@ -3,15 +3,17 @@
 Solvers see only this. A plan is a `choice`: the index of the option that each part takes.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, offsets
+from sparewise_model.arrays import Floats, Ints, Mask, offsets, stretches
 
 NUMERATOR, DENOMINATOR = 0, 1  # the first two measures
 _LONG = 30  # options a part, from which it is quicker to work part by part
+_ONE_PIECE = 400_000  # options, up to which it is quicker to work on all at once
 _DENSE = 10_000  # cells of `covers`, up to which it is quicker whole than by its entries
 
 
@@ -187,7 +189,35 @@ class Problem:
 
     def has_one_of(self, keep: Mask) -> bool:
         """Does every part have one of those options?"""
-        return bool(np.bincount(self.part[keep], minlength=self.parts).all())
+        return bool(np.logical_or.reduceat(keep, self.start[:-1]).all())
+
+    def pieces(self) -> Iterator[tuple[slice, "Problem"]]:
+        """Runs of parts, each with its options' place, and under all the limits.
+
+        Work on one stays in the cache. They serve to score options, and are not to be solved.
+        """
+        if self.options <= _ONE_PIECE:
+            yield slice(0, self.options), self
+            return
+        for parts, options in stretches(self.start):
+            start = self.start[parts.start : parts.stop + 1] - options.start
+            own = self.bundle[parts], self.quantity[options], self.measures[:, options]
+            yield options, Problem(start, *own, self.limits, self.constant)
+
+    def cheapest(self, level: float | None, prices: Floats) -> Ints:
+        """The choice of least N - level × D plus charge; with no level, of least charge."""
+        choice = []
+        for options, piece in self.pieces():
+            priced = piece.charge(prices)
+            if level is not None:
+                priced += piece.linear(level)[0]
+            choice.append(options.start + piece.best(priced))
+        return np.concatenate(choice)
+
+    def held(self, choice: Ints) -> "Problem":
+        """With that plan's options alone."""
+        measures, start = self.measures.take(choice, axis=1), np.arange(self.parts + 1)
+        return replace(self, start=start, quantity=self.quantity[choice], measures=measures)
 
     def within(self, kept: Mask | Ints) -> "Problem":
         """Under those limits only."""
@@ -197,7 +227,7 @@ class Problem:
         """Those parts, with every other held to its choice."""
         free = np.zeros(self.parts, dtype=bool)
         free[parts] = True
-        keep = free[self.part]
+        keep = np.repeat(free, self.sizes)
         keep[choice] = True
         return self.restricted(keep)
 

@@ -34,6 +34,11 @@ class Ranges:
     def overfull(self) -> Mask:
         return self.lowest > self.bounded
 
+    def holding(self, held: Mask, quantity: Ints) -> "Ranges":
+        """With those parts allowed only their quantity."""
+        lowest, bounded = (np.where(held, quantity, end) for end in (self.lowest, self.bounded))
+        return Ranges(lowest, self.well_used, bounded)
+
 
 def allowed(parts: Parts, tables: Tables) -> Ranges:
     """Stock aboard is always allowed: the upper limits only restrict buying."""

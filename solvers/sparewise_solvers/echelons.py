@@ -125,8 +125,6 @@ class _Solver:
         combined, _ = self._add(self._pool[:0])
         for _ in range(_MOST_ROUNDS):
             relaxation = Relaxation(combined, search.clock)
-            relaxation.add(combined.start[:-1])
-            relaxation.add(combined.start[1:] - 1)
             if not relaxation.find_room():
                 search.clock.check()
                 if (roomiest := Priced.at(problem, None, relaxation.prices)).floor > 0:

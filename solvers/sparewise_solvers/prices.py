@@ -42,12 +42,13 @@ class Regrets:
 def priced_bound(problem: Problem, level: float, prices: Floats) -> float:
     """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
     for _ in range(20):
-        regrets = Regrets.at(problem, *problem.linear(level), prices)
+        best = problem.held(problem.cheapest(level, prices))
+        regrets = Regrets.at(best, *best.linear(level), prices)
+        denominator = best.fraction(best.start[:-1])[DENOMINATOR]
         if not problem.is_ratio:
-            return level + regrets.floor / problem.constant[DENOMINATOR]
+            return level + regrets.floor / denominator
         if regrets.floor >= 0:
             return level
-        denominator = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
         if denominator <= 0:
             break
         level += 1.01 * regrets.floor / denominator - 1e-15 * abs(level)
@@ -55,7 +56,10 @@ def priced_bound(problem: Problem, level: float, prices: Floats) -> float:
 
 
 class Relaxation:
-    """The master LP. `prices` are in units of N - qD, and `level` is the value that it reaches."""
+    """The master LP. `prices` are in units of N - qD, and `level` is the value that it reaches.
+
+    It starts with the emptiest plan and the fullest.
+    """
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.problem, self._clock = problem, clock
@@ -76,6 +80,8 @@ class Relaxation:
         self._choices: list[Ints] = []
         self._fractions = np.zeros((2, 0))
         self._weights = np.zeros(0)
+        self.add(problem.start[:-1])
+        self.add(problem.start[1:] - 1)
 
     def add(self, choice: Ints) -> Floats:
         """Add a plan, one column a bundle. Returns its totals."""
@@ -103,7 +109,7 @@ class Relaxation:
             stretch, prices = solved
             if stretch <= 0:
                 break
-            choice = problem.best(problem.charge(prices))
+            choice = problem.cheapest(None, prices)
             least = prices @ (problem.limits.usage(self.add(choice)) - problem.limits.cap)
             if least > 0 and Regrets.at(problem, np.zeros(problem.options), 0, prices).floor > 0:
                 self.prices = prices
@@ -119,9 +125,9 @@ class Relaxation:
         for _ in range(rounds):
             if (prices := self.remix()) is None:
                 return
-            score, constant = problem.linear(self.level)
-            totals = self.add(problem.best(score + problem.charge(prices)))
-            gain = self.level * totals[DENOMINATOR].sum() - totals[NUMERATOR].sum() - constant
+            totals = self.add(problem.cheapest(self.level, prices))
+            numerator, denominator = problem.constant + totals[:2].sum(axis=1)
+            gain = self.level * denominator - numerator
             gap = gain - prices @ (problem.limits.usage(totals) - problem.limits.cap)
             if gap < least_gap:
                 self.prices, least_gap = prices, gap
@@ -193,8 +199,6 @@ def price(search: Search) -> Relaxation | None:
     """Find the best prices, and prove their bound. None if there is no plan."""
     problem = search.problem
     relaxation = Relaxation(problem, search.clock)
-    relaxation.add(problem.start[:-1])
-    relaxation.add(problem.start[1:] - 1)
     if search.choice is not None:
         relaxation.add(search.choice)
     if not relaxation.find_room():

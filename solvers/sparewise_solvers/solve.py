@@ -10,8 +10,9 @@ from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
+from sparewise_solvers.guessing import rough_guess
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
-from sparewise_solvers.shortlist import from_guess, rough_guess
+from sparewise_solvers.shortlist import from_guess
 from sparewise_solvers.tuned import tuned
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
@@ -63,7 +64,7 @@ def solve(problem: Problem, task: Task, start: Ints | None = None) -> Solution:
 
 def _among_equals(problem: Problem, choice: Ints, task: Task) -> Ints:
     """An equally good plan with fewer spares, if a brief search finds one."""
-    value, brief = problem.value(choice), replace(task, clock=task.clock.share(0.5, _TIE_SECONDS))
+    brief = replace(task, clock=task.clock.share(0.5, _TIE_SECONDS))
     thorough = task.gap == 0 or problem.parts <= _FEW_PARTS
     if thorough and not problem.is_ratio and not problem.resolution:
         # Sums of prices, volumes or weights often tie, so the value becomes one more limit.
@@ -73,13 +74,23 @@ def _among_equals(problem: Problem, choice: Ints, task: Task) -> Ints:
         fewest = _fewest(capped, np.ones(problem.options, dtype=bool), choice, brief).choice
         return choice if fewest is None else fewest
     # Otherwise, parts that make no difference to the objective, such as free ones.
-    score, taken = problem.linear(value)[0], choice[problem.part]
-    tied = score == score[taken]
-    if (tied & (np.arange(problem.options) < taken)).any():
+    tied = _tied(problem, choice)
+    places = np.flatnonzero(tied)
+    if (places[np.searchsorted(places, problem.start[:-1])] < choice).any():
         fewest = _fewest(problem, tied, choice, replace(brief, gap=max(task.gap, 1e-3))).choice
         if fewest is not None and problem.fraction(fewest)[DENOMINATOR] > 0:
             return fewest
     return choice
+
+
+def _tied(problem: Problem, choice: Ints) -> Mask:
+    """The options that would leave the plan's value as it is."""
+    value, tied = problem.value(choice), []
+    for options, piece in problem.pieces():
+        score = piece.linear(value)[0]
+        taken = choice[slice(*np.searchsorted(choice, [options.start, options.stop]))]
+        tied.append(score == piece.each(score[taken - options.start]))
+    return np.concatenate(tied)
 
 
 def _fewest(problem: Problem, keep: Mask, start: Ints | None, task: Task) -> Solution:

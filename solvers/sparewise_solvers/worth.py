@@ -12,25 +12,16 @@ from sparewise_solvers.prices import price
 from sparewise_solvers.search import Clock, Search
 
 _ROUNDS = 12
-_SAMPLE = 12_000  # parts
 
 
-def gains(problem: Problem, choice: Ints, limits: Ints, share: float, clock: Clock) -> Floats:
+def gains(problem: Problem, limits: Ints, share: float, clock: Clock) -> Floats:
     """How far the value would fall if each of those caps alone were larger by that share.
 
-    Of very many parts a sample is solved, with its share of the extra room, and the rest held to
-    `choice`. Raises OutOfTime.
+    Raises OutOfTime.
     """
-    stride = max(problem.parts // _SAMPLE, 1) if problem.parts >= 3 * _SAMPLE else 1
-    extra = share * problem.limits.cap / stride
-    if stride > 1:
-        problem = problem.alone(np.arange(0, problem.parts, stride), choice).problem
-    return stride * _gains(problem, limits, extra, clock)
-
-
-def _gains(problem: Problem, limits: Ints, extra: Floats, clock: Clock) -> Floats:
-    found = np.zeros(len(limits))
-    if (relaxation := price(Search(problem, 1e-4, clock))) is None:
+    found, extra = np.zeros(len(limits)), share * problem.limits.cap
+    problem = problem.restricted(np.ones(problem.options, dtype=bool)).problem
+    if not problem.parts or (relaxation := price(Search(problem, 1e-4, clock))) is None:
         return found
     caps, prices = problem.limits.cap, relaxation.prices
     binding = np.flatnonzero(prices[limits] > 0)

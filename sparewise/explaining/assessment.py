@@ -11,7 +11,7 @@ import pandas as pd
 from sparewise.explaining import backtests, frames, supply
 from sparewise.formats.wording import Minor, counted, listed, ranked
 from sparewise.preparing.case import Case
-from sparewise_model.arrays import Mask
+from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.evaluation import Allowance, Totals, Violation
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.options import build_problem
@@ -23,6 +23,7 @@ from sparewise_solvers.solve import Solution
 from sparewise_solvers.worth import gains
 
 _MORE = 0.01  # `gain` is for this much more of a limit
+_SAMPLE = 12_000  # parts, from which it is estimated
 _LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
 _LEAST_BACKTEST_SECONDS = 0.6  # likewise. Together they overrun the limit by less than a second
 _NIL = 1e-6  # a support below this is too small to choose between plans by
@@ -87,12 +88,18 @@ class Assessment:
         if len(caps) and self.value is not None and self.stopped is None and not case.fleet.depot:
             clock = Clock(max(self.seconds_left, _LEAST_SECONDS))
             value, convert = self.solution.value, self.objective.from_solver
-            with suppress(OutOfTime):
-                with checked_by(clock.check):
-                    problem = build_problem(case.fleet, case.tables, case.allowed, self.objective)
-                better = value - gains(problem, self.solution.choice, caps, _MORE, clock)
+            with suppress(OutOfTime), checked_by(clock.check):
+                better = value - self._gains(caps, clock)
                 frame.loc[caps, "gain"] = [abs(convert(b) - convert(value)) for b in better]
         return frame
+
+    def _gains(self, caps: Ints, clock: Clock) -> Floats:
+        """Of very many parts a sample gets its share of the extra room, and the rest are held."""
+        case, quantity = self.case, self.allowance.quantity
+        stride = len(quantity) // _SAMPLE if len(quantity) >= 3 * _SAMPLE else 1
+        free = case.allowed.holding(np.arange(len(quantity)) % stride > 0, quantity)
+        problem = build_problem(case.fleet, case.tables, free, self.objective)
+        return stride * gains(problem, caps, _MORE / stride, clock)
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -51,7 +51,7 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     ship, source, kept = reviewed.ship, reviewed.source, reviewed.kept
     present = np.bincount(source.stock[kept], minlength=len(source.parts)) > 0
     number = np.cumsum(present) - 1
-    stock, parts = number[source.stock], source.parts[present]
+    stock, parts = number[source.stock], source.parts.only(present)
     parts = replace(
         parts,
         **{name: getattr(parts, name) * factors[name] for name in MEASURES if name in factors},
@@ -67,9 +67,9 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
         if (mine := present[each.stock]).any()
     ]
     basis = None if source.records.basis is None else source.records.basis[present]
-    rows = reviewed.rows[kept]
+    rows = reviewed.rows.only(kept)
     classes = classify(ship, source, kept, stock[kept], len(parts))
-    redundancy = reviewed.service.redundancy[kept]
+    redundancy = reviewed.service.redundancy.only(kept)
     return Manifest(
         source,
         kept,
