@@ -1,5 +1,6 @@
 """The probability plot of a fitted life."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,11 +20,13 @@ from sparewise_model.fitting.estimates import CONFIDENCE, Fits
 from sparewise_model.fitting.likelihoods import LIKELIHOODS
 from sparewise_model.fitting.units import Units
 
-_SHARES = np.array(
+_SHARES = np.array(  # of the units failed, at which the axis has ticks
     [*10.0 ** np.arange(-9, -2), 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
 )
-_MOST_POINTS = 2000
+_MOST_POINTS = 2000  # more would only lie on each other
 _MARGIN = 0.08  # beside the records, as a share of their span
+_ALL = 1 - 1e-9  # the whole of the units, allowing for rounding
+_GRID = 200  # ages along the fitted line
 
 
 def probability(fits: pd.DataFrame, part: str | None = None) -> Figure:
@@ -62,15 +65,15 @@ def _height(log_survival: Floats, distribution: str) -> Floats:
         return np.log(-log_survival)
 
 
-def _draw(axes: Any, units: Units, fit: Fits) -> None:
-    name, life = fit.distribution, LIKELIHOODS[fit.distribution].life
+def _log_survival(fit: Fits, ages: Floats, shape: Floats, scale: Floats) -> Floats:
+    return LIKELIHOODS[fit.distribution].life.log_survival(ages / scale, shape)
 
-    def log_survival(ages: Floats, shape: Floats, scale: Floats) -> Floats:
-        return life.log_survival(ages / scale, shape)
 
+def _records(units: Units, fit: Fits) -> tuple[Floats, Floats, str]:
+    """The ages at which units failed, their heights on the paper, and a name for the legend."""
     ages, before, after = failed_by(units)
     # If all that were watched failed before others entered, the estimate ends there. Start anew.
-    while (ended := ages[:-1][after[:-1] > 1 - 1e-9]).size:
+    while (ended := ages[:-1][after[:-1] > _ALL]).size:
         later = units[units.entry >= ended[0]]
         if not later.failed.any():
             break
@@ -82,25 +85,22 @@ def _draw(axes: Any, units: Units, fit: Fits) -> None:
     label = "Records"
     if (entry := units.entry.min()) > 0 and fit.found[0]:
         # Nobody watched the ages before the first entry, so the fit supplies their failures.
-        seen += fit.interval(lambda *life: log_survival(np.array([entry]), *life))[0]
+        seen += fit.interval(partial(_log_survival, fit, np.array([entry])))[0]
         label = f"Records from {entry:,.6g} h, joined to the fit"
-    heights = _height(seen, name)
+    return ages, _height(seen, fit.distribution), label
+
+
+def _draw(axes: Any, units: Units, fit: Fits) -> None:
+    name = fit.distribution
+    ages, heights, label = _records(units, fit)
     shown = np.flatnonzero(np.isfinite(heights))
     shown = shown[:: len(shown) // _MOST_POINTS + 1]
     axes.plot(ages[shown], heights[shown], "o", ms=4.5, color=style.BLUE, label=label, zorder=3)
 
-    first, last = ages.min(), max(ages.max(), units.time.max())
-    if name == "normal":
-        margin = _MARGIN * ((last - first) or last)
-        grid = np.linspace(max(first - margin, first / 2), last + margin, 200)
-        style.readable(axes.xaxis)
-    else:
-        margin = (last / first if last > first else 10) ** _MARGIN
-        grid = np.geomspace(first / margin, last * margin, 200)
-        _log_axis(axes, grid[-1] / grid[0])
+    grid = _age_axis(axes, ages.min(), max(ages.max(), units.time.max()), name)
     extent = heights[shown]
     if fit.found[0]:
-        line, low, high = fit.interval(lambda *life: _height(log_survival(grid, *life), name))
+        line, low, high = fit.interval(lambda *life: _height(_log_survival(fit, grid, *life), name))
         axes.plot(grid, line, color=style.RED, label="Fitted life")
         band = f"{CONFIDENCE:.0%} band"
         axes.fill_between(grid, low, high, color=style.RED, alpha=0.14, lw=0, label=band)
@@ -116,7 +116,20 @@ def _draw(axes: Any, units: Units, fit: Fits) -> None:
     axes.set(xlim=(grid[0], grid[-1]), xlabel="Age (h)", ylabel="Share of units failed")
 
 
+def _age_axis(axes: Any, first: float, last: float, distribution: str) -> Floats:
+    """Scales the axis for the paper, and gives ages from one end of it to the other."""
+    if distribution == "normal":
+        margin = _MARGIN * ((last - first) or last)
+        style.readable(axes.xaxis)
+        return np.linspace(max(first - margin, first / 2), last + margin, _GRID)
+    margin = (last / first if last > first else 10) ** _MARGIN
+    grid = np.geomspace(first / margin, last * margin, _GRID)
+    _log_axis(axes, grid[-1] / grid[0])
+    return grid
+
+
 def _log_axis(axes: Any, span: float) -> None:
+    """`span` is the ratio of its ends. The wider it is, the fewer ticks a decade has."""
     axes.set_xscale("log")
     steps = (1, 2, 5) if span < 1000 else (1,)
     axes.xaxis.set_major_locator(MaxNLocator(6) if span < 8 else LogLocator(subs=steps))

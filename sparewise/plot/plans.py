@@ -1,8 +1,10 @@
 """Pictures of one allowance."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
@@ -17,74 +19,64 @@ from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 
 _FLOORS = ("min_support", "groups", "criticality", "min_availability", "min_fill_rate")
+_NIL = 1e-4  # a smaller chance cannot be told from 0 in a picture
+_FLAT_BEFORE, _FLAT_AFTER = 8, 2  # quantities shown on each side of those where support rises
+_MOST_MARKED = 40  # quantities; more markers would run together
+_MOST_USE = 1.5  # a limit that is broken by far would leave no room for the other bars
+_MOST_STEPS_NAMED = 10  # under the axis, where more names would overlap
 
 
 def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None) -> Figure:
     """A part's support and utilization by quantity, its allowed range, and what is carried."""
     if isinstance(source, Evaluation):
         allowance = assessment_of(source).allowance
-        case, quantity = (
-            replace(assessment_of(source).case, tables=allowance.tables),
-            allowance.quantity,
-        )
+        case = replace(assessment_of(source).case, tables=allowance.tables)
     else:
-        case, allowance, quantity = prepare(inputs_of(source), "tabulate"), None, None
-    fleet = case.fleet
-    found = np.array([find_part(case, part, ship)])
-    table = by_quantity(case, found)
+        case, allowance = prepare(inputs_of(source), "tabulate"), None
+    fleet, at = case.fleet, find_part(case, part, ship)
+    table = by_quantity(case, np.array([at]))
     allowed = table["quantity"][table["allowed"]]
-    carried = None if quantity is None else quantity[found[0]]
-    table = table[
-        table["run_out"].shift(2, fill_value=1).gt(1e-4) | (table["quantity"] <= (carried or 0))
-    ]
-    table = table[table["support"].shift(-8, fill_value=1).gt(1e-4)]
-    title = f"Support and utilization of {fleet.describe_part(found[0])}"
+    carried = None if allowance is None else allowance.quantity[at]
+    table = _where_support_rises(table, carried or 0)
+    title = f"Support and utilization of {fleet.describe_part(at)}"
     if fleet.depot:
         ashore = (
             allowance.depot.quantity if allowance and allowance.depot else fleet.depot.parts.on_hand
         )
-        title += f", with {ashore[fleet.depot.of[found[0]]]:,} at the depot"
+        title += f", with {ashore[fleet.depot.of[at]]:,} at the depot"
     with style.canvas(title) as (figure, axes):
-        dots = len(table) <= 40
-        axes.plot(
-            table["quantity"],
-            table["support"],
-            marker="o" if dots else "",
-            color=BLUE,
-            label="Support: nothing waiting" if fleet.supply else "Support",
-        )
-        if fleet.supply:
-            marker = "^" if dots else ""
-            axes.plot(
-                table["quantity"],
-                table["fill_rate"],
-                "-.",
-                marker=marker,
-                color=ORANGE,
-                label="Fill rate",
-            )
-        axes.plot(
-            table["quantity"],
-            table["utilization"],
-            "--",
-            marker="s" if dots else "",
-            color=RED,
-            label="Utilization",
-        )
-        ends = table["quantity"].min() - 0.5, table["quantity"].max() + 0.5
+        _curves(axes, table, long_run=fleet.supply is not None)
         if len(allowed):
             span = allowed.min() - 0.4, allowed.max() + 0.4
             axes.axvspan(*span, color=GREEN, alpha=0.13, lw=0, label="Allowed by its own floors")
         if carried is not None:
             axes.axvline(carried, color=GREY, ls=":", label=f"Carried: {carried:,}")
-        share = (
-            "Share of the time, demands or spares" if fleet.supply else "Probability, or share used"
-        )
-        axes.set(xlabel="Spares carried (units)", ylabel=share)
-        axes.set(xlim=ends, ylim=(0, 1.03))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         style.legend(figure)
     return figure
+
+
+def _where_support_rises(table: pd.DataFrame, carried: int) -> pd.DataFrame:
+    """A part's table without its flat ends. The upper end stays as far as what is `carried`."""
+    unfinished = table["run_out"].shift(_FLAT_AFTER, fill_value=1) > _NIL
+    table = table[unfinished | (table["quantity"] <= carried)]
+    return table[table["support"].shift(-_FLAT_BEFORE, fill_value=1) > _NIL]
+
+
+def _curves(axes: Any, table: pd.DataFrame, long_run: bool) -> None:
+    quantity = table["quantity"]
+
+    def curve(column: str, label: str, line: str, marker: str, colour: str) -> None:
+        marker = marker if len(table) <= _MOST_MARKED else ""
+        axes.plot(quantity, table[column], line, marker=marker, color=colour, label=label)
+
+    curve("support", "Support: nothing waiting" if long_run else "Support", "-", "o", BLUE)
+    if long_run:
+        curve("fill_rate", "Fill rate", "-.", "^", ORANGE)
+    curve("utilization", "Utilization", "--", "s", RED)
+    share = "Share of the time, demands or spares" if long_run else "Probability, or share used"
+    axes.set(xlabel="Spares carried (units)", ylabel=share)
+    axes.set(xlim=(quantity.min() - 0.5, quantity.max() + 0.5), ylim=(0, 1.03))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def limits(plan: Evaluation, count: int = 16) -> Figure:
@@ -96,11 +88,11 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
         title += f": the {count} most used of {len(frame)}, caps before floors"
         frame = frame.assign(cap=~frame["setting"].isin(_FLOORS))
         frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
-    with style.canvas(title, 1.3 + 0.3 * max(len(frame), 2)) as (figure, axes):
+    with style.canvas(title, style.height_of_bars(len(frame))) as (figure, axes):
         if frame.empty:
             style.nothing(axes, "This scenario has no shared limits.")
             return figure
-        use = frame["use"].fillna(0).clip(upper=1.5)
+        use = frame["use"].fillna(0).clip(upper=_MOST_USE)
         drawn = style.bars(axes, frame["label"], use, color=np.where(use > 1 + 1e-9, RED, SKY))
         figures = [
             " against ".join(
@@ -125,10 +117,7 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
     top = summary.largest(allowance.kit_risk, count)
     voyage = case.fleet.supply is None
     title = "The parts most likely to run out" if voyage else "The parts most often waited for"
-    with style.canvas(title, 1.3 + 0.3 * max(len(top), 2)) as (
-        figure,
-        axes,
-    ):
+    with style.canvas(title, style.height_of_bars(len(top))) as (figure, axes):
         if not len(top):
             style.nothing(axes, "No part can run out." if voyage else "No part is waited for.")
             return figure
@@ -170,7 +159,7 @@ def convergence(plan: Plan) -> Figure:
             xlim=(0.5, len(rounds) + 0.5),
         )
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        if len(history) <= 10:
+        if len(history) <= _MOST_STEPS_NAMED:
             axes.set_xticks(rounds, [f"{n}\n{step}" for n, step in enumerate(history["step"], 1)])
         style.readable(axes.yaxis)
         style.legend(figure)

@@ -15,14 +15,12 @@ from matplotlib.ticker import FuncFormatter
 from sparewise.formats.display import printable
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
-BLUE, RED, GREEN, ORANGE, SKY, PINK = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#56B4E9",
-    "#CC79A7",
-)
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
+PINK = "#CC79A7"
 GREY = "#555555"
 SERIES = list(zip((BLUE, RED, GREEN, ORANGE, SKY, PINK, GREY), "os^DvPX", strict=True))
 
@@ -84,6 +82,10 @@ def _fonts() -> list[str]:
 
 @contextmanager
 def canvas(title: str, height: float = 4.0, columns: int = 1) -> Iterator[tuple[Figure, Any]]:
+    """A figure, `height` inches high, and its axes: an array of them if there are several columns.
+
+    The look holds only inside the block, so all drawing is done there.
+    """
     look: Any = {
         "font.family": _fonts(),
         "font.size": 9.5,
@@ -107,6 +109,7 @@ def literal(text: object, width: int = 42) -> str:
 
 
 def axis_label(key: str, long_run: bool = False, currency: str = "") -> str:
+    """Of a figure or a setting. `long_run` gives the words for continuous supply."""
     table, _, entry = key.partition(".")
     named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
     named["criticality"] = f"Floor on class {entry} (probability)"
@@ -118,12 +121,17 @@ def readable(axis: Any) -> None:
     """Ticks such as 2.4M, never an offset or a power of ten in a corner."""
 
     def tick(value: float, _: object) -> str:
-        size, suffix = next(
-            ((s, name) for s, name in ((1e9, "G"), (1e6, "M")) if abs(value) >= s), (1, "")
-        )
-        return f"{value / size:,.7g}{suffix}"
+        for size, suffix in ((1e9, "G"), (1e6, "M")):
+            if abs(value) >= size:
+                return f"{value / size:,.7g}{suffix}"
+        return f"{value:,.7g}"
 
     axis.set_major_formatter(FuncFormatter(tick))
+
+
+def height_of_bars(count: int, around: float = 1.3) -> float:
+    """In inches. `around` is for the title and the axis, and a message takes the room of two."""
+    return around + 0.3 * max(count, 2)
 
 
 def bars(axes: Any, labels: Sequence[str], values: Any, **look: Any) -> Any:
@@ -136,6 +144,7 @@ def bars(axes: Any, labels: Sequence[str], values: Any, **look: Any) -> Any:
 
 
 def nothing(axes: Any, message: str) -> None:
+    """Says why there is nothing to draw, in the place of the axes."""
     axes.set_axis_off()
     axes.text(0.5, 0.5, textwrap.fill(message, 70), ha="center", va="center", color=GREY)
 

@@ -15,6 +15,11 @@ from sparewise.whatif.currency import currency_of
 from sparewise.whatif.outcomes import FIGURES
 from sparewise_model.errors import InputError
 
+_HIGHEST_CEILING = 0.9995  # a higher one would read as 1 in the legend's three digits
+_MOST_WRITTEN = 8  # rows or columns of a heat map whose cells still hold their figures
+_MOST_LEVEL = 6  # labels that fit under a heat map without being turned
+_DARK = 0.55  # below this share of the colour scale, white text reads better than black
+
 
 def frontier(
     curve: pd.DataFrame, plan: Evaluation | None = None, current: Evaluation | None = None
@@ -30,9 +35,10 @@ def frontier(
     def place(result: Evaluation) -> tuple[Any, float]:
         return getattr(result, measure), result.ships[figure_of].min()
 
-    with style.canvas(
-        f"What {figure_of} costs{'' if measure == 'spend' else ' in ' + measure}", 4.4
-    ) as (figure, axes):
+    title = f"What {figure_of} costs"
+    if measure != "spend":
+        title += f" in {measure}"
+    with style.canvas(title, 4.4) as (figure, axes):
         if points.empty:
             style.nothing(axes, f"No level of {figure_of} has a plan.")
             return figure
@@ -41,14 +47,13 @@ def frontier(
         if measure == "spend" and (budget := curve.attrs.get("budget")) is not None:
             label = style.literal(f"Budget: {money(budget, currency_of(curve))}")
             axes.axvline(budget, color=GREY, ls="--", label=label)
-        if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < 0.9995:
+        if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < _HIGHEST_CEILING:
             axes.axhline(ceiling, color=GREEN, ls=":", label=f"The limits end it at {ceiling:.3g}")
-        for result, name, look in (
-            (plan, "Chosen plan", ("*", 15, RED)),
-            (current, "Present allowance", ("D", 8, ORANGE)),
+        for result, name, marker, size, colour in (
+            (plan, "Chosen plan", "*", 15, RED),
+            (current, "Present allowance", "D", 8, ORANGE),
         ):
             if result is not None:
-                marker, size, colour = look
                 axes.plot(
                     *place(result), marker, ms=size, color=colour, mec="black", mew=0.5, label=name
                 )
@@ -91,11 +96,10 @@ def _label(cases: pd.DataFrame, key: str) -> str:
 
 
 def _shown(value: Any) -> str:
-    return (
-        "none"
-        if value is None or value != value
-        else style.literal(number(value) if np.isscalar(value) else value, 24)
-    )
+    """A value of a setting. One that was lifted is None, or NaN among numbers."""
+    if value is None or (isinstance(value, float) and np.isnan(value)):
+        return "none"
+    return style.literal(number(value) if np.isscalar(value) else value, 24)
 
 
 def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> None:
@@ -129,13 +133,12 @@ def _heat_map(
     grid[row, column] = cases[figure]
     image = axes.imshow(grid, cmap="cividis", origin="lower", aspect="auto")
     style.readable(picture.colorbar(image, label=_label(cases, figure)).ax.yaxis)
-    for (y, x), value in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
-        text = "no plan" if np.isnan(value) else number(float(f"{value:.4g}"))
-        dark = not np.isnan(value) and image.norm(value) < 0.55
-        axes.text(
-            x, y, text, ha="center", va="center", size=8.5, color="white" if dark else "black"
-        )
-    axes.set_xticks(range(len(across)), across, rotation=45 * (len(across) > 6))
+    if max(grid.shape) <= _MOST_WRITTEN:
+        for (y, x), value in np.ndenumerate(grid):
+            text = "no plan" if np.isnan(value) else number(float(f"{value:.4g}"))
+            ink = "white" if not np.isnan(value) and image.norm(value) < _DARK else "black"
+            axes.text(x, y, text, ha="center", va="center", size=8.5, color=ink)
+    axes.set_xticks(range(len(across)), across, rotation=45 if len(across) > _MOST_LEVEL else 0)
     axes.set_yticks(range(len(up)), up)
     axes.set(xlabel=_label(cases, varied[0]), ylabel=_label(cases, varied[1]))
     axes.grid(visible=False)
@@ -143,20 +146,14 @@ def _heat_map(
 
 def stress(cases: pd.DataFrame) -> Figure:
     """How a fixed allowance's support falls with a longer mission and with shorter lives."""
-    voyage = "availability" not in cases
-    shown, title = (
-        ("support", "in a harder mission") if voyage else ("availability", "in harder service")
-    )
-    first = (
-        ("mission", "Mission length (× planned)")
-        if voyage
-        else ("lead_time", "Lead times (× stated)")
-    )
-    with style.canvas(f"The same spares {title}", 3.6, columns=2) as (figure, sides):
-        looks = (
-            (*first, "o-", BLUE),
-            ("life", "All lives (× stated)", "s-", RED),
-        )
+    if "availability" in cases:
+        shown, title = "availability", "The same spares in harder service"
+        longer = ("lead_time", "Lead times (× stated)")
+    else:
+        shown, title = "support", "The same spares in a harder mission"
+        longer = ("mission", "Mission length (× planned)")
+    looks = ((*longer, "o-", BLUE), ("life", "All lives (× stated)", "s-", RED))
+    with style.canvas(title, 3.6, columns=2) as (figure, sides):
         for axes, (name, label, line, colour) in zip(sides, looks, strict=True):
             some = cases[cases["stress"] == name].sort_values("factor")
             axes.plot(some["factor"], some[shown], line, color=colour)
@@ -170,10 +167,8 @@ def tornado(parts: pd.DataFrame) -> Figure:
     """From `sensitivity`: whole-kit support if one part's life is shorter or longer than stated."""
     change = f"{parts.attrs['change']:.0%} " if "change" in parts.attrs else ""
     shown = "availability" if "availability" in parts else "support"
-    with style.canvas("The lives that matter most", 1.7 + 0.3 * max(len(parts), 2)) as (
-        figure,
-        axes,
-    ):
+    height = style.height_of_bars(len(parts), around=1.7)  # with a legend
+    with style.canvas("The lives that matter most", height) as (figure, axes):
         if parts.empty:
             style.nothing(axes, f"No part's life changes the {shown}.")
             return figure
