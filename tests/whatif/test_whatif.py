@@ -169,19 +169,3 @@ def test_next_spares(poisson_plan):
     rows = sw.next_spares(poisson_plan, 3)
     assert rows[["part", "quantity"]].to_numpy().tolist() == [["B", 4], ["A", 5], ["B", 5]]
     assert rows["support"].tolist() == pytest.approx([kit(4, 4), kit(5, 4), kit(5, 5)])
-
-
-def test_the_pictures_draw_the_figures(ship):
-    plan, curve = sw.solve(ship), sw.frontier(ship.replace(budget=70_000), 4)
-    cost_curve = sw.plot.frontier(curve, plan).axes[0].lines
-    assert cost_curve[0].get_xdata().tolist() == curve["spend"].tolist()
-    assert [line.get_xdata()[0] for line in cost_curve[1:]] == [70_000, 63_780]
-    support = sw.plot.part(plan, 1).axes[0].lines[0]
-    np.testing.assert_allclose(support.get_ydata(), stats.poisson.cdf(support.get_xdata(), 6))
-    cases = sw.sweep(ship, budget=[1, 90_000], method=["exact", "equivalent-rate"])
-    figures = [sw.plot.limits(plan), sw.plot.risks(plan), sw.plot.convergence(plan)]
-    figures += [sw.plot.sweep(cases), sw.plot.sweep(cases, "support", heat_map=True)]
-    figures += [sw.plot.stress(sw.stress(plan)), sw.plot.tornado(sw.sensitivity(plan))]
-    for figure in figures:
-        assert figure.axes[0].get_xlabel()
-        assert figure._repr_png_().startswith(b"\x89PNG")

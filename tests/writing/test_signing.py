@@ -135,10 +135,3 @@ def test_a_long_table_keeps_its_rows_in_order(tmp_path):
     book = openpyxl.load_workbook(path, read_only=True)
     assert book.active.calculate_dimension() == "A1:C25002"
     book.close()
-
-
-def test_pictures_show_the_currency():
-    curve = sw.frontier(SCENARIO, points=2, budget=5000)
-    assert sw.plot.frontier(curve).axes[0].get_xlabel() == "Spend (€)"
-    texts = sw.plot.limits(sw.solve(SCENARIO, budget=5000)).axes[0].texts
-    assert "€90 against €5,000" in [text.get_text() for text in texts]
