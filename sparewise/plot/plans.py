@@ -17,8 +17,8 @@ from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
+from sparewise_model.measures import LIMITS, SPEND
 
-_FLOORS = ("min_support", "groups", "criticality", "min_availability", "min_fill_rate")
 _NIL = 1e-4  # a smaller chance cannot be told from 0 in a picture
 _FLAT_BEFORE, _FLAT_AFTER = 8, 2  # quantities shown on each side of those where support rises
 _MOST_MARKED = 40  # quantities; more markers would run together
@@ -86,7 +86,7 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
     title = "Use of the limits"
     if len(frame) > count:
         title += f": the {count} most used of {len(frame)}, caps before floors"
-        frame = frame.assign(cap=~frame["setting"].isin(_FLOORS))
+        frame = frame.assign(cap=[not LIMITS[name].higher_is_better for name in frame["setting"]])
         frame = frame.sort_values(["cap", "use"], ascending=False).head(count)
     with style.canvas(title, style.height_of_bars(len(frame))) as (figure, axes):
         if frame.empty:
@@ -94,14 +94,8 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
             return figure
         use = frame["use"].fillna(0).clip(upper=_MOST_USE)
         drawn = style.bars(axes, frame["label"], use, color=np.where(use > 1 + 1e-9, RED, SKY))
-        figures = [
-            " against ".join(
-                style.literal(money(each, currency) if setting == "budget" else number(each))
-                for each in pair
-            )
-            for setting, *pair in frame[["setting", "value", "limit"]].to_numpy()
-        ]
-        for bar, text in zip(drawn, figures, strict=True):
+        for bar, line in zip(drawn, frame.itertuples(), strict=True):
+            text = _against(line.setting, line.value, line.limit, currency)
             axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
         axes.axvline(1, color=GREY, lw=1)
         floors = "a floor: of the shortfall" if fleet.supply else "support: of the risk"
@@ -109,6 +103,12 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
         axes.set_xlim(0, max(use.max(), 1) * 1.03)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     return figure
+
+
+def _against(setting: str, value: float, limit: float, currency: str) -> str:
+    is_money = LIMITS[setting] == SPEND
+    figures = (money(each, currency) if is_money else number(each) for each in (value, limit))
+    return " against ".join(map(style.literal, figures))
 
 
 def risks(plan: Evaluation, count: int = 10) -> Figure:

@@ -38,3 +38,15 @@ def test_pictures_show_the_currency():
     curve = sw.frontier(VOYAGE, points=2, budget=5000)
     assert sw.plot.frontier(curve).axes[0].get_xlabel() == "Spend (€)"
     assert "€90 against €5,000" in written(sw.plot.limits(sw.solve(VOYAGE, budget=5000)))
+
+
+def test_a_depot_s_budget_is_money_too():
+    supplied = {"supply": "continuous", "mission": None, "defaults": {"lead_time": 500}}
+    scenario = VOYAGE.replace(depot={"ship_time": 24, "budget": 5000}, **supplied)
+    stock = PARTS[["part"]].assign(quantity=[1, 9], depot_quantity=[2, 1])
+    assert "€460 against €5,000" in written(sw.plot.limits(sw.evaluate(scenario, stock)))
+
+
+def test_where_not_all_limits_fit_a_cap_comes_before_any_floor():
+    result = sw.evaluate(VOYAGE, [4, 9], budget=5000, min_cost_ratio=0.9)
+    assert written(sw.plot.limits(result, count=1)) == ["€90 against €5,000"]
