@@ -22,6 +22,9 @@ from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
 MOST_CASES = 100_000
+# A row has the `gap` that was proven, so the setting of that name needs another for its column.
+_RENAMED = {"gap": "gap_asked"}
+# How the names begin of the settings that leave the tables of demand as they are.
 _LEAVE_DEMAND = (
     "min_",
     "max_",
@@ -51,6 +54,8 @@ def sweep(
     A key is any setting, or an entry of a table such as "factors.life". A case with no plan is a
     row whose `status` says why. Cases run on `executor`, on `jobs` new processes, on the Dask
     cluster at `scheduler`, or else here. Ctrl-C or a lost worker keeps the finished cases.
+
+    Each key has a column of its name. That of "gap" is `gap_asked`, since `gap` is the one proven.
     """
     grid = _grid(scenario, {**(vary or {}), **more})
     cases = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
@@ -70,12 +75,15 @@ def sweep(
     except KeyboardInterrupt:
         stopped = "interrupted"
     continuous = "continuous" in grid.get("supply", [scenario.supply])
+    varied = [_RENAMED.get(key, key) for key in grid]
     frame = tidy(
-        cases, (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))), continuous
+        (dict(zip(varied, case.values(), strict=True)) for case in cases),
+        (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
+        continuous,
     )
     warnings = ranked([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
     frame.attrs = {
-        "varied": list(grid),
+        "varied": varied,
         "stopped": stopped,
         "warnings": warnings,
         "currency": scenario.currency,

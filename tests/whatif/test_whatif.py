@@ -77,6 +77,13 @@ def test_a_sweep_has_a_row_for_every_case(ship, monkeypatch):
     assert sw.sweep(ship, {"factors.cost": [1.1]})["spend"][0] == pytest.approx(63_780 * 1.1)
 
 
+def test_a_sweep_over_the_gap_keeps_the_one_asked_beside_the_one_proven(ship):
+    rows = sw.sweep(ship, gap=[0.5, 0.25])
+    assert rows["gap_asked"].tolist() == [0.5, 0.25]
+    assert (rows["gap"] <= rows["gap_asked"]).all()
+    assert sw.plot.sweep(rows).axes[0].lines[0].get_xdata().tolist() == [0.25, 0.5]
+
+
 def test_a_sweep_is_the_same_on_processes_threads_and_dask(ship):
     from distributed import LocalCluster
 
