@@ -11,6 +11,7 @@ from sparewise.settings.schema import LISTS, TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
 _REPEATED = (*TABLES, *LISTS)
+_NEVER_LIFTED = ("ignore",)  # its entries are headers, and a header may be the word none
 
 
 def flag(name: str) -> Any:
@@ -71,13 +72,18 @@ def pair(text: str, flag: str) -> tuple[str, str]:
 
 
 def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that were given, as keywords for `load`. A repeatable flag arrives as a list."""
     settings: dict[str, Any] = {}
     for name, given in flags.items():
-        if name in TABLES and given and value_of(given[0]) is None and len(given) == 1:
+        if given is None:
+            continue
+        if name not in _REPEATED:
+            settings[name] = value_of(given)
+        elif len(given) == 1 and value_of(given[0]) is None and name not in _NEVER_LIFTED:
             settings[name] = None
         elif name in TABLES:
-            pairs = (pair(text, name) for text in given or ())
+            pairs = (pair(text, name) for text in given)
             settings |= {f"{name}.{key}": value_of(value) for key, value in pairs}
-        elif given is not None:
-            settings[name] = given if name in _REPEATED else value_of(given)
+        else:
+            settings[name] = given
     return settings

@@ -1,6 +1,7 @@
 """Each command's output and exit status."""
 
 import json
+import math
 import subprocess
 import sys
 
@@ -57,6 +58,14 @@ def test_flags_override_the_file(command, write):
     flags += " --defaults weight=3 --groups hull=0.9"
     plan = command("solve", path, *flags.split(), "--json").json
     assert (plan["cost"], plan["weight"]) == (8, 12)  # Poisson(2) needs 4 for 0.9
+
+
+def test_none_lifts_a_list(command, write):
+    write("part,mtbf,criticality,now\nSeal,10,A,0\nLamp,10,B,0\n")
+    path = write('parts = "parts.csv"\nmission = 10\nessential = ["A"]\n', "s.toml")
+    for flags, counted in (((), 1), (("--essential", "none"), 2)):
+        result = command("evaluate", path, "--stock", "now", *flags, "--json").json
+        assert result["support"] == pytest.approx(math.exp(-counted))
 
 
 def test_evaluate_a_column_whatever_its_header(command, write):
