@@ -1,5 +1,6 @@
 """Figures without solving: of an allowance that the user has, and of each part by quantity."""
 
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -28,7 +29,20 @@ def evaluate(scenario: Scenario, stock: Any, **settings: Unpack[Changes]) -> Eva
     return evaluation(prepare(inputs_of(scenario, settings), "evaluate"), stock)
 
 
+def evaluated_again(
+    result: Evaluation, changes: Mapping[str, Any], stock: Any = None
+) -> Evaluation:
+    """Its allowance, or else `stock`, under those changes. Tables that still hold are reused."""
+    if not changes and stock is None:
+        return result
+    case = assessment_of(result).case
+    if changes:
+        case = prepare(inputs_of(result.scenario, changes), case.assembly.job, case)
+    return evaluation(case, result if stock is None else stock)
+
+
 def evaluation(case: Case, stock: Any) -> Evaluation:
+    """As `evaluate`, for a case whose tables are at hand."""
     if isinstance(stock, Evaluation):
         given = assessment_of(stock).allowance
         names, own = frames.names(given.fleet), frames.names(case.fleet)
@@ -62,6 +76,7 @@ def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
 
 
 def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
+    """The lines of `tables` for the parts at those places."""
     fleet, table, allowed = case.fleet, case.tables, case.allowed
     sizes = table.fewest(np.full(len(fleet.parts), _LAST_TAIL))[parts] + 1
     if fleet.supply is not None:  # a demand is met at once only by one spare more

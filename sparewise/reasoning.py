@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from sparewise.evaluating import evaluate, evaluation
+from sparewise.evaluating import evaluate, evaluated_again
 from sparewise.explaining import frames, summary
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changeover import apart, headline
@@ -14,9 +14,8 @@ from sparewise.explaining.finding import find_part
 from sparewise.explaining.reasons import Reasons, odds
 from sparewise.formats.display import Section, Summarised, Summary, money
 from sparewise.formats.plain import records
-from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, assessment_of
-from sparewise.scenario import Scenario, inputs_of
+from sparewise.scenario import Scenario
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
 from sparewise_model.evaluation import Allowance
@@ -45,12 +44,12 @@ def explain(
     `part` is its number or its name; in a fleet, name the `ship` too. A scenario is solved first,
     unless `stock` gives an allowance as for `evaluate`.
     """
-    if not isinstance(plan, Evaluation):
-        plan = solve(plan, **settings) if stock is None else evaluate(plan, stock, **settings)
-    elif settings or stock is not None:
-        case = assessment_of(plan).case
-        case = prepare(inputs_of(plan.scenario, settings), case.assembly.job, case)
-        plan = evaluation(case, plan if stock is None else stock)
+    if isinstance(plan, Evaluation):
+        plan = evaluated_again(plan, settings, stock)
+    elif stock is None:
+        plan = solve(plan, **settings)
+    else:
+        plan = evaluate(plan, stock, **settings)
     result = assessment_of(plan)
     return Explanation(result, find_part(result.case, part, ship))
 

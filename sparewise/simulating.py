@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from sparewise.evaluating import evaluation
+from sparewise.evaluating import evaluated_again, evaluation
 from sparewise.explaining import frames, summary, supply
 from sparewise.formats.display import Section, Summarised, Summary, number
 from sparewise.formats.plain import records
@@ -60,11 +60,7 @@ def simulate(
         if not isinstance(value, Integral) or value < least:
             raise InputError(f"{name} is {value!r}, but it must be a whole number from {least}.")
     if isinstance(scenario, Evaluation):
-        result, case = scenario, assessment_of(scenario).case
-        if settings:
-            case = prepare(inputs_of(result.scenario, settings), case.assembly.job, case)
-        if settings or stock is not None:
-            result = evaluation(case, result if stock is None else stock)
+        result = evaluated_again(scenario, settings, stock)
     elif stock is None:
         result = solve(scenario, progress=progress, **settings)
     else:

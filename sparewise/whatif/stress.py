@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sparewise.evaluating import evaluation
+from sparewise.evaluating import evaluated_again
 from sparewise.explaining import frames, summary
 from sparewise.explaining.assessment import Assessment
-from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
@@ -98,6 +97,6 @@ def _of_availability(plan: Assessment, varied: list[Allowance], count: int) -> p
 
 
 def _under(plan: Evaluation, name: str, factor: float) -> Assessment:
-    case = assessment_of(plan).case
-    changed = case.inputs.replaced({f"factors.{name}": case.settings.factors.get(name, 1) * factor})
-    return assessment_of(evaluation(prepare(changed, case.assembly.job, case), plan))
+    """The plan's allowance with that factor, on top of any that its scenario has."""
+    stated = assessment_of(plan).case.settings.factors.get(name, 1)
+    return assessment_of(evaluated_again(plan, {f"factors.{name}": stated * factor}))
