@@ -70,10 +70,13 @@ def working(first: str) -> Iterator[Progress]:
         if live and width:
             print(f"\r{'':<{width}}\r", end="", file=sys.stderr, flush=True)
 
+    def hear(line: str) -> None:
+        latest[0] = line
+
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
     try:
-        yield lambda line: latest.__setitem__(0, line)
+        yield hear
     finally:
         done.set()
         watcher.join()
@@ -87,6 +90,10 @@ def run(
     as_json: bool,
     *stocks: str | None,
 ) -> None:
+    """Load `source` with the flags, do the job, and deliver its result.
+
+    `stocks` are the files or headers that the job reads allowances from.
+    """
     with statuses(as_json):
         settings, inputs = settings_from(flags), [source, *map(Path, filter(None, stocks))]
         check(out, inputs)
@@ -112,6 +119,7 @@ def run(
 
 
 def check(out: Sequence[Path] | None, inputs: Sequence[Path]) -> None:
+    """Refuses a destination that cannot be written, before any work is spent on it."""
     for path in out or ():
         destinations.check(path, files.SUFFIXES, inputs)
 

@@ -27,10 +27,8 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
     nested = {name: value for name, value in values.items() if "." not in name}
     for name, value in ((name, value) for name, value in values.items() if "." in name):
         table, _, entry = name.partition(".")
-        ships = nested.get("ships") if isinstance(nested.get("ships"), list | tuple) else ()
-        prefixes = [
-            f"ships.{s.get('name')}." if isinstance(s, Mapping) else "." for s in ships or ()
-        ]
+        ships = nested["ships"] if isinstance(nested.get("ships"), list | tuple) else ()
+        prefixes = [f"ships.{s.get('name')}." if isinstance(s, Mapping) else "." for s in ships]
         if table in TABLES and isinstance(old := nested.get(table) or {}, Mapping):
             nested[table] = {str(k): v for k, v in {**old, entry: value}.items() if v is not None}
         elif ships and name.startswith(tuple(prefixes)):
@@ -62,6 +60,7 @@ def held(settings: Settings, key: str) -> Any:
 
 
 def _explained(problem: Any) -> str:
+    """One of pydantic's errors, as a sentence that says what to write instead."""
     path = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
     name, last = "".join(path).lstrip("."), str(problem["loc"][-1])
     if problem["type"] == "extra_forbidden":

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,15 @@ from sparewise_model.measures import COLUMN, OBJECTIVES
 from sparewise_model.ranges import equal_share, round_up
 
 _RULE = "item by item"
+_LEAST_GAIN = 1e-12  # in risk; a smaller one is rounding
+_NEARLY_FREE = 1e-200  # the outlay of a spare that has none, which then ranks first
+
+
+class _Others(NamedTuple):
+    """The other allowances on the first one's list, and warnings of what does not fit it."""
+
+    allowances: dict[str, Allowance]
+    warnings: list[str]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,11 +58,10 @@ class Comparison(Summarised):
     @property
     def warnings(self) -> list[str]:
         own = [warning for plan in self.plans.values() for warning in plan.warnings]
-        return ranked([*own, *self._others[1]])
+        return ranked([*own, *self._others.warnings])
 
     @cached_property
-    def _others(self) -> tuple[dict[str, Allowance], list[str]]:
-        """The other allowances on the first one's list, and warnings of what does not fit it."""
+    def _others(self) -> _Others:
         case, found, warnings = assessment_of(self._first).case, {}, []
         for name, other in list(self.plans.items())[1:]:
             if name == _RULE:
@@ -74,7 +82,7 @@ class Comparison(Summarised):
                 found[name] = assessment_of(evaluation(case, stock)).allowance
             except InputError as error:
                 warnings.append(f"No changes from {name} are listed. {error}")
-        return found, warnings
+        return _Others(found, warnings)
 
     @cached_property
     def _kept(self) -> Ints:
@@ -90,11 +98,11 @@ class Comparison(Summarised):
         first = assessment_of(self._first)
         each = [
             changes.between(present, first, self._kept).assign(**{"from": name})
-            for name, present in (self._others[0] or {"": first.allowance}).items()
+            for name, present in (self._others.allowances or {"": first.allowance}).items()
         ]
         lines = pd.concat(each, ignore_index=True)
         lines.insert(0, "from", lines.pop("from"))
-        return lines if self._others[0] else lines[:0]
+        return lines if self._others.allowances else lines[:0]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -111,7 +119,7 @@ class Comparison(Summarised):
         first = assessment_of(self._first)
         lines = [summary.verdict(first)]
         sections = [Section.of(self.totals.dropna(axis=1, how="all").reset_index())]
-        for name, present in self._others[0].items():
+        for name, present in self._others.allowances.items():
             some = self.changes[self.changes["from"] == name]
             said = changeover.sentences(present, first, self._kept, some)
             lines.append(f"From {name}: {' '.join(said)}")
@@ -183,8 +191,9 @@ def _on_the_list(case: Case, other: Evaluation) -> tuple[Any, list[str]]:
 
 def _differences(results: Mapping[str, Assessment]) -> pd.DataFrame:
     """A part that a plan's list lacks counts as 0 there."""
-    fleets = any(result.case.settings.ships for result in results.values())
-    fleets = fleets or any(result.case.fleet.depot for result in results.values())
+    fleets = any(
+        result.case.settings.ships or result.case.fleet.depot for result in results.values()
+    )
 
     def by_part(result: Assessment, values: Any) -> pd.Series:
         names = pd.DataFrame({"ship": ""} | frames.names(result.case.fleet))
@@ -222,11 +231,13 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     possible = round_up(parts, tables.count(tables.support == 0))
 
     def step(part: Ints, quantity: Ints) -> tuple[Floats, Ints, Floats]:
+        """Of each part's next purchase: its gain for the outlay, the new quantity, and the gain."""
         after = np.maximum(quantity + parts.pack[part], possible[part])
         gain = tables.risk[tables.entry(quantity, part)] - tables.risk[tables.entry(after, part)]
         gain = gain * fleet.essential[part]
-        worth = gain / np.maximum((after - quantity) * outlay[part], 1e-200)
-        return np.where((gain > 1e-12) & (after <= parts.max_quantity[part]), worth, 0), after, gain
+        worth = gain / np.maximum((after - quantity) * outlay[part], _NEARLY_FREE)
+        useful = (gain > _LEAST_GAIN) & (after <= parts.max_quantity[part])
+        return np.where(useful, worth, 0), after, gain
 
     quantity, risk = result.allowance.quantity.copy(), result.allowance.kit_risk @ fleet.sisters
     worth = step(np.arange(len(parts)), quantity)[0]
@@ -250,4 +261,4 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
 
 def allowances_of(comparison: Comparison) -> dict[str, Allowance]:
     """The others, on the first plan's list, for the layers above. It is not public."""
-    return comparison._others[0]  # noqa: SLF001
+    return comparison._others.allowances  # noqa: SLF001

@@ -16,6 +16,7 @@ from sparewise_model.evaluation import LongRunTotals
 from sparewise_solvers.search import Guess
 
 FIGURES = ["value", "bound", "gap", *LongRunTotals.__dataclass_fields__]
+INTERRUPTED = "Interrupted."  # the message of a row whose search was cut short by Ctrl-C
 
 Row = dict[str, Any]
 
@@ -33,12 +34,13 @@ def attempt(
     except TimeLimitError as error:
         return {"status": "time_limit", "message": str(error)}, None, like
     row = {name: getattr(plan, name) for name in ("status", *FIGURES, "partial")}
-    return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, like
+    return row | {"message": INTERRUPTED if plan.stopped == "interrupted" else ""}, plan, like
 
 
 def tidy(
     varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], continuous: bool
 ) -> pd.DataFrame:
+    """A line a case: the settings that were varied, then its status and figures."""
     figures = FIGURES if continuous else ["value", "bound", "gap", *TOTALS]
     columns = ["status", *figures, "partial", "message"]
     outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(figures, float))

@@ -18,7 +18,7 @@ from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.overrides import held, validated
-from sparewise.whatif.outcomes import Row, attempt, tidy
+from sparewise.whatif.outcomes import INTERRUPTED, Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
 MOST_CASES = 100_000
@@ -70,7 +70,7 @@ def sweep(
                 rows[at] = row
                 if progress:
                     progress(f"{len(rows)} of {len(cases)} cases")
-                if row["message"] == "Interrupted.":
+                if row["message"] == INTERRUPTED:
                     raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
@@ -176,7 +176,9 @@ def _run(
 def _workers(
     executor: Executor | None, jobs: int, scheduler: str | None
 ) -> Iterator[Executor | None]:
-    if jobs < 1 or (executor is not None) + (jobs > 1) + (scheduler is not None) > 1:
+    """The executor that was asked for; None to solve in this process."""
+    asked = [executor is not None, jobs > 1, scheduler is not None]
+    if jobs < 1 or asked.count(True) > 1:
         raise InputError("Give at most one of executor, scheduler, and a number of jobs from 1.")
     if scheduler is not None:
         with _dask_client(scheduler) as client:

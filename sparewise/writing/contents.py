@@ -73,6 +73,7 @@ class Listing:
 
 
 def main_table(result: Any) -> pd.DataFrame:
+    """What a .csv file holds of that result."""
     if isinstance(result, pd.DataFrame):
         return printed(result)
     if isinstance(result, Comparison):
@@ -144,6 +145,7 @@ def _allowance(change: Transition) -> Listing:
 
 
 def provenance(scenario: Scenario, change: Transition | None) -> list[tuple[str, Any]]:
+    """Names and values that reproduce a result: its settings, its files and the versions used."""
     settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
     lines = list(summary.setting_lines(settings))
     if change is not None and change.plan.solution is not None:

@@ -75,13 +75,14 @@ def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
     heading = {"bold": True, "font_color": "white", "bg_color": NAVY}
     for at, (header, kind) in enumerate(zip(headers, listing.kinds, strict=True)):
         width = _width(listing.frame.iloc[:, at], kind, currency, totals.get(at, 0))
+        indent = 1 if at else 0  # keeps text clear of the figures on its left
         look: dict[str, Any] = {"num_format": codes.get(kind, "General")}
         if kind == "text":
-            look |= {"align": "left", "indent": int(at > 0)}
+            look |= {"align": "left", "indent": indent}
         width = min(max(cell_len(header) + 4, width + 2), _WIDEST)
         sheet.set_column(at, at, width, book.add_format(look))
         # The indent leaves room for the filter's button.
-        side = {"indent": int(at > 0)} if kind == "text" else {"align": "right", "indent": 2}
+        side = {"indent": indent} if kind == "text" else {"align": "right", "indent": 2}
         put(sheet, 0, at, header, book.add_format(heading | side))
         if totals:
             bold = book.add_format(look | {"bold": True, "top": 1})
