@@ -1,14 +1,12 @@
 """Planning with classes and standbys, as a command, against the same table without them."""
 
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import families
 import numpy as np
-from measuring import Line, process
+from measuring import Line
+from voyages import solved
 
-_FLAGS = ("--mission=2160", "--min-support=0.9", "--objective=min-cost")
 _CLASSES = ("--essential=A,B", "--criticality=A=0.97", "--criticality=C=0.5", "--redundancy=cold")
 
 
@@ -21,17 +19,11 @@ def standbys(quick: bool) -> Iterator[Line]:
         needed=rng.integers(1, plain["installed"] + 1),
         standby=rng.choice(["cold", "hot"], count),
     )
-    found = []
-    with tempfile.TemporaryDirectory() as name:
-        parts, plan = Path(name, "parts.csv"), Path(name, "plan.csv")
-        for table, flags in ((plain, ()), (classed, _CLASSES)):
-            table.to_csv(parts, index=False)
-            arguments = ("-m", "sparewise", "solve", parts, "--out", plan, *_FLAGS, *flags)
-            found.append(process(*arguments, repeats=repeats))
-    (without, _, _), (seconds, _, output) = found
+    without, _, _ = solved(plain, repeats=repeats)
+    seconds, _, proven = solved(classed, *_CLASSES, repeats=repeats)
     yield Line(
         f"The command on {count:,} parts with classes and standbys ({seconds:.1f} s), against none",
         f"{seconds / without:.2f}× the time",
         "1.5×",
-        "\nOptimal" in output and seconds <= 1.5 * without,
+        proven and seconds <= 1.5 * without,
     )
