@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import pandas as pd
 from nicegui import ui
 
+import sparewise as sw
 from sparewise.app.desk import Desk
-from sparewise.app.outcome import SETTINGS
 from sparewise.app.pieces import Actions, button, heading
+from sparewise.app.request import IN_WORDS
 from sparewise.formats.display import chance, money
 
 _QUICK_PARTS = 10_000  # with more, ten further solves would slow the list while it is being read
@@ -28,23 +30,24 @@ def show(page: Actions) -> None:
                 ui.label("It takes ten more searches, so for a list this long it waits for you.")
     if desk.curve is None:
         return
-    if not len(points := desk.curve.dropna(subset=["spend"])):
+    if len(points := desk.curve.dropna(subset=["spend"])):
+        _offer(page, points, desk.curve.attrs["objective"])
+    else:
         ui.label("No cost curve could be drawn within these limits.").classes("text-gray-600")
-        return
-    floor, aim = str(points.columns[0]), desk.curve.attrs["objective"]
-    figure, title = floor.removeprefix("min_"), SETTINGS[floor].removeprefix("the ").capitalize()
-    scenario = points["plan"].iloc[0].scenario
+
+
+def _offer(page: Actions, points: pd.DataFrame, objective: str) -> None:
+    """`points` are the rows of a frontier that have a plan. Their first column is the floor."""
+    floor, scenario = str(points.columns[0]), points["plan"].iloc[0].scenario
     currency = scenario.currency or ""
 
     async def pick(level: float) -> None:
+        """As the curve was drawn: with no budgets, and that floor on every ship."""
         own = (
             f"ships.{ship['name']}.{key}" for ship in scenario.ships for key in (floor, "budget")
         )
-        chosen = dict.fromkeys(["budget", *own]) | {floor: level, "objective": aim}
-        await page.change(desk.settings | chosen, solve=True)
-
-    def place(plan: Any) -> list[float]:
-        return [round(plan.spend or 0), round(100 * plan.ships[figure].min(), 3)]
+        chosen = dict.fromkeys(["budget", *own]) | {floor: level, "objective": objective}
+        await page.change(page.desk.settings | chosen, solve=True)
 
     async def clicked(event: Any) -> None:
         if event.series_index == 0:
@@ -54,37 +57,7 @@ def show(page: Actions) -> None:
     ui.label("Click a point, or choose it below, to plan for it. That lifts the budget.").classes(
         "text-gray-600"
     )
-    series = [
-        {
-            "name": "A near-best plan at each level",
-            "type": "line",
-            "symbolSize": 13,
-            "color": "#0072B2",
-            "data": list(map(place, points["plan"])),
-        }
-    ]
-    if desk.plan is not None:
-        series.append(
-            {
-                "name": "This plan",
-                "type": "scatter",
-                "symbol": "diamond",
-                "symbolSize": 20,
-                "color": "#D55E00",
-                "z": 5,
-                "data": [place(desk.plan)],
-            }
-        )
-    axis = {"type": "value", "scale": True, "nameLocation": "middle"}
-    options = {
-        "animation": False,
-        "legend": {"top": 0},
-        "tooltip": {"trigger": "axis"},
-        "grid": {"left": 60, "right": 40, "top": 35, "bottom": 50},
-        "xAxis": axis | {"name": f"Spend ({currency})" if currency else "Spend", "nameGap": 30},
-        "yAxis": axis | {"name": f"{title} (%)", "nameGap": 40},
-        "series": series,
-    }
+    options = _chart(points["plan"], page.desk.plan, floor, currency)
     ui.echart(options, on_point_click=clicked).classes("w-full h-80")
     levels = {
         float(level): f"{chance(level)} for {money(spend, currency)}"
@@ -93,3 +66,43 @@ def show(page: Actions) -> None:
     ui.select(levels, label="Plan for another level", on_change=lambda e: pick(e.value)).props(
         "dense outlined"
     ).classes("w-80")
+
+
+def _chart(plans: pd.Series, chosen: "sw.Plan | None", floor: str, currency: str) -> dict[str, Any]:
+    """ECharts' options. The curve is the first series, and a fleet goes by its weakest ship."""
+    figure, title = floor.removeprefix("min_"), IN_WORDS[floor].removeprefix("the ").capitalize()
+
+    def place(plan: "sw.Plan") -> list[float]:
+        return [round(plan.spend or 0), round(100 * plan.ships[figure].min(), 3)]
+
+    series = [
+        {
+            "name": "A near-best plan at each level",
+            "type": "line",
+            "symbolSize": 13,
+            "color": "#0072B2",
+            "data": list(map(place, plans)),
+        }
+    ]
+    if chosen is not None:
+        series.append(
+            {
+                "name": "This plan",
+                "type": "scatter",
+                "symbol": "diamond",
+                "symbolSize": 20,
+                "color": "#D55E00",
+                "z": 5,
+                "data": [place(chosen)],
+            }
+        )
+    axis = {"type": "value", "scale": True, "nameLocation": "middle"}
+    return {
+        "animation": False,
+        "legend": {"top": 0},
+        "tooltip": {"trigger": "axis"},
+        "grid": {"left": 60, "right": 40, "top": 35, "bottom": 50},
+        "xAxis": axis | {"name": f"Spend ({currency})" if currency else "Spend", "nameGap": 30},
+        "yAxis": axis | {"name": f"{title} (%)", "nameGap": 40},
+        "series": series,
+    }

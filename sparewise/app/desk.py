@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,6 +19,17 @@ _BY_ROW = ("not_parts", "keep_rows")  # in another file, those numbers are other
 _LONGEST_NAME = 200  # bytes
 
 
+class State(NamedTuple):
+    """It changes with anything that could change the plan."""
+
+    source: Path | None
+    uploads: int  # a file that is given again may have the same name
+    settings: dict[str, Any]
+
+    def has_the_files_of(self, other: "State | None") -> bool:
+        return other is not None and (self.source, self.uploads) == (other.source, other.uploads)
+
+
 class Desk:
     """`settings` are the user's own, which override those of a scenario file."""
 
@@ -27,15 +38,17 @@ class Desk:
         self.settings: dict[str, Any] = {} if self._has_scenario else dict(FIRST_REQUEST)
         self.check: sw.Check | None = None
         self.plan: sw.Plan | None = None
-        self.checked_for: tuple[object, ...] = ()
-        self.planned_for: tuple[object, ...] = ()
+        self.checked_for: State | None = None
+        self.planned_for: State | None = None
         self.planned: sw.Check | None = None  # what the plan, or the failure, was for
         self.search = ""
         self.opened: dict[str, bool] = {}  # the page's folds
         self.labels: dict[str, tuple[object, str]] = {}  # of the choices made, with their values
         self.failure: sw.SparewiseError | None = None
         self.curve: pd.DataFrame | None = None
-        self.progress, self.stop, self._uploads = "", threading.Event(), 0
+        self.progress = ""
+        self.stop = threading.Event()
+        self._uploads = 0
 
     @property
     def _has_scenario(self) -> bool:
@@ -44,9 +57,8 @@ class Desk:
         )
 
     @property
-    def state(self) -> tuple[object, ...]:
-        """It changes with anything that could change the plan."""
-        return self.source, self._uploads, dict(self.settings)
+    def state(self) -> State:
+        return State(self.source, self._uploads, dict(self.settings))
 
     def value(self, key: str) -> Any:
         """A setting as the user gave it, or else as the scenario file has it."""
@@ -65,6 +77,7 @@ class Desk:
         for path, data in zip(paths, files.values(), strict=True):
             path.write_bytes(data)
         self._uploads, self.search = self._uploads + 1, ""
+        # A scenario file whose tables could not be read is waiting for them.
         waiting = self._has_scenario and self.check is not None and not len(self.check.columns)
         if role != "parts":
             self.settings[role] = paths[0]
@@ -83,6 +96,7 @@ class Desk:
             self.source = paths[0]
 
     def _is_named(self, name: str) -> bool:
+        """Does the scenario, or one of its ships, name a file of that name?"""
         stated = self.check.settings if self.check else {}
         levels = [stated, *stated.get("ships", ())]
         named = (level.get(role) for level in levels for role in ("parts", "usage", "lives"))
@@ -94,9 +108,10 @@ class Desk:
         self.search = ""
 
     def read(self) -> None:
+        """Checks the files under the settings. What was uploaded may name only other uploads."""
         if self.source is None:
             return
-        before, same = self.check, self.checked_for[:2] == self.state[:2]
+        before, same = self.check, self.state.has_the_files_of(self.checked_for)
         within = self.folder if self.source.is_relative_to(self.folder) else None
         state, check = self.state, sw.check(self.source, within=within, **self.settings)
         if before and same and not len(check.columns):  # a refused value leaves the fields standing
@@ -150,6 +165,7 @@ class Desk:
             self.curve = None
 
     def saved(self, name: str, write: Callable[[Path], None]) -> Path:
+        """A new file of that name, for the browser to fetch."""
         write(path := Path(tempfile.mkdtemp(dir=self.folder), name))
         return path
 

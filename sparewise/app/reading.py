@@ -69,11 +69,14 @@ def show(page: Actions) -> None:
 
 
 def named(parts: list[str]) -> str:
+    """The first of them, and how many more there are."""
     more = f" and {len(parts) - _MOST_NAMED:,} more" if len(parts) > _MOST_NAMED else ""
     return "; ".join(parts[:_MOST_NAMED]) + more
 
 
 def _offer(page: Actions, choice: Any) -> None:
+    """A button for one way to settle a doubt, or a field where the user has to give a value."""
+
     async def choose(value: str | None = None) -> None:
         settings = choice.applied(page.desk.settings, value)
         if value is None and not isinstance(settings[choice.setting], list):
@@ -112,6 +115,8 @@ def _offer(page: Actions, choice: Any) -> None:
 
 
 def _choices_made(page: Actions) -> None:
+    """Each setting that has no field of its own, as a button that undoes it."""
+
     async def undo(key: str) -> None:
         await page.change(
             {other: kept for other, kept in page.desk.settings.items() if other != key}

@@ -33,6 +33,15 @@ _FIELDS = {
     "usage_factor": _Field("Pace, against that of the records", "×"),
     "time_limit": _Field("Time to search", "s"),
 }
+IN_WORDS = {  # as a sentence names them
+    "min_support": "the chance that nothing runs out",
+    "min_availability": "the availability",
+    "min_fill_rate": "the share met at once",
+    "budget": "the budget",
+    "max_volume": "the room (m³)",
+    "max_weight": "the weight (kg)",
+    "depot.budget": "the depot's budget",
+}
 _AIMS = {
     "min-cost": "Spend the least",
     "cost-ratio": "Carry what is likeliest to be used",
@@ -44,7 +53,9 @@ _AIMS = {
 _AIMS_OF_SUPPLY = {"max-availability": "Be most available within the budget"}
 _MODES = {"none": "One voyage, with no resupply", "continuous": "In service, with resupply"}
 _STANDBYS = {"": "Do not count them", "cold": "They wait unused", "hot": "They run too"}
-_FIRST_DEPOT = {"ship_time": 240.0}  # until the user says, like the next
+_MOST_SHIPS = 12  # that are named
+# What the fields hold until the user says otherwise.
+_FIRST_DEPOT = {"ship_time": 240.0}
 _FIRST_SUPPLY = {"min_availability": 0.95, "objective": "min-cost"}
 
 
@@ -88,10 +99,8 @@ def show(page: Actions) -> None:
                 ("mission", "min_support") if voyage else ("min_availability", "min_fill_rate")
             ):
                 _number(page, key)
-            aims, aim = (
-                _AIMS if voyage else _AIMS | _AIMS_OF_SUPPLY,
-                desk.value("objective") or "cost-ratio",
-            )
+            aims = _AIMS if voyage else _AIMS | _AIMS_OF_SUPPLY
+            aim = desk.value("objective") or "cost-ratio"
             _select(page, "objective", "Aim", aims | {aim: aims.get(aim, aim)}, aim)
             for key in ("budget", "max_volume", "max_weight"):
                 _number(page, key)
@@ -105,13 +114,12 @@ def show(page: Actions) -> None:
                 for key in ("depot.ship_time", "depot.budget") if depot else ():
                     _number(page, key)
         if ships := desk.check.settings.get("ships"):
-            names = ", ".join(f"{ship['name']} × {ship.get('count', 1)}" for ship in ships[:12])
+            names = ", ".join(
+                f"{ship['name']} × {ship.get('count', 1)}" for ship in ships[:_MOST_SHIPS]
+            )
             said = "What a ship sets for itself in the scenario holds. The budget is the fleet's."
             ui.label(f"{names}. {said}").classes("note text-gray-600")
-        with (
-            fold(page, MORE),
-            _grid(),
-        ):
+        with fold(page, MORE), _grid():
             _classes(page)
             _select(page, "redundancy", "Standby units", _STANDBYS, desk.value("redundancy") or "")
             for key in ("min_part_support", "usage_factor", "time_limit"):

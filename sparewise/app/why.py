@@ -1,0 +1,62 @@
+"""The dialog behind "Why?": a part's reason, the quantities near it, and a way to fix one."""
+
+from functools import partial
+
+import numpy as np
+from nicegui import ui
+
+import sparewise as sw
+from sparewise.app.pieces import Actions, button, heading, table
+from sparewise.formats.display import chance, money
+
+
+def show(page: Actions, said: "sw.Explanation", title: str, currency: str) -> None:
+    key = f"ships.{said.ship}.fixed.{said.part}" if said.ship else f"fixed.{said.part}"
+
+    async def fix(lift: bool) -> None:
+        if lift or quantity.value is not None:
+            dialog.close()
+            await page.change(
+                page.desk.settings | {key: None if lift else int(quantity.value or 0)}, solve=True
+            )
+
+    # Made outside the list, which a new plan replaces while this may still be closing.
+    with (
+        ui.context.client.content,
+        ui.dialog() as dialog,
+        ui.card().classes("w-[40rem] max-w-full p-5"),
+    ):
+        heading(title, level=2).classes("note")
+        ui.label(said.reason).classes("note")
+        _alternatives(said, currency).classes("w-full")
+        with ui.row().classes("items-center gap-2"):
+            quantity = ui.number(
+                "Fix the quantity at", value=said.quantity, min=0, precision=0, format="%d"
+            )
+            quantity.props("dense outlined autofocus").classes("w-40").on(
+                "keydown.enter", partial(fix, False)
+            )
+            ui.button("Fix and plan again", on_click=partial(fix, False)).props(
+                "no-caps unelevated"
+            )
+            if page.desk.value(key) is not None:
+                button("Free it", partial(fix, True))
+            button("Close", dialog.close).props("flat")
+    dialog.open()
+
+
+def _alternatives(said: "sw.Explanation", currency: str) -> ui.table:
+    if "availability" in said.alternatives:
+        whole, headers = "availability", ("Carry", "Time waiting", "Extra cost", "Availability")
+    else:
+        whole, headers = "support", ("Carry", "Runs out", "Extra cost", "Whole kit lasts")
+    rows = [
+        (
+            f"{line.quantity:,}{' (this plan)' if line.quantity == said.quantity else ''}",
+            chance(line.run_out),
+            "" if np.isnan(line.extra_cost) else money(line.extra_cost, currency),
+            f"{getattr(line, whole):.3%}",
+        )
+        for line in said.alternatives.itertuples()
+    ]
+    return table(headers, rows)
