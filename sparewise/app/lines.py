@@ -28,19 +28,27 @@ _WHY = """<q-td :props="props">
 def prepared(plan: "sw.Plan", check: "sw.Check") -> pd.DataFrame:
     """The lines to show, with a column to search. For many parts it is work for another thread."""
     parts = plan.parts
-    lines = parts.filter(["ship", "part", "quantity", "buy", "depot_quantity", "spend"])
-    named = [
-        header
-        for header in check.columns["header"][check.columns["read_as"] == "name"]
-        if header in parts
-    ]
-    names = parts[named[0]].fillna("").astype(str) if named else pd.Series("", parts.index)
-    lines = lines.assign(
-        name=names.where(names != parts["part"], ""), risk=1 - parts["support"], reason=plan.reasons
+    # Where the plan has no such column, one of that name is the user's own.
+    ours = {
+        "ship": bool(plan.scenario.ships),
+        "depot_quantity": not plan.depot.empty,
+        "spend": plan.spend is not None,
+    }
+    lines = parts.filter(["part", "quantity", "buy", *filter(ours.get, ours)]).assign(
+        name=_descriptions(parts, check), risk=1 - parts["support"], reason=plan.reasons
     )
     return lines.assign(
         text=(lines["part"] + " " + lines["name"] + " " + lines.get("ship", "")).str.casefold()
     )
+
+
+def _descriptions(parts: pd.DataFrame, check: "sw.Check") -> pd.Series:
+    """Blank where a part is known by it already. Each ship's list may have its own header."""
+    names = pd.Series("", parts.index)
+    for header in check.columns["header"][check.columns["read_as"] == "name"].unique():
+        if header in parts:
+            names = names.where(names != "", parts[header].fillna("").astype(str))
+    return names.where(names != parts["part"], "")
 
 
 def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
