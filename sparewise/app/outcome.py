@@ -1,5 +1,6 @@
 """Step 4: the plan's figures and its files, or else what went wrong."""
 
+import math
 from functools import partial
 
 import pandas as pd
@@ -65,7 +66,7 @@ def _tiles(plan: "sw.Plan", currency: str) -> None:
 def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
     """How far the plan is proven, and the warnings that step 2 has not shown already."""
     if plan.status == "optimal":
-        near = f", to within {100 * plan.gap:.1g}%" if plan.gap else ""
+        near = f", to within {_roughly(plan.gap)}" if plan.gap else ""
         ui.label(f"This plan meets all that you asked, and is proven the best{near}.")
     else:
         why = "You stopped the search" if plan.stopped == "interrupted" else "The search ended"
@@ -78,6 +79,11 @@ def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
             notice(warning, "warning")
     for line in plan.notes:
         ui.label(line).classes("note text-gray-700")
+
+
+def _roughly(gap: float) -> str:
+    """Rounded up to a hundredth of one per cent, as in the report, so that the claim holds."""
+    return f"{math.ceil(gap * 1e4) / 100:,g}%"
 
 
 def _breakdown(frame: pd.DataFrame, kind: str, figure: str, currency: str) -> None:
