@@ -70,6 +70,8 @@ def build_problem(
             block[row] = of(name, whole)
             if name == COST_RATIO.measure:  # W ≥ floor is linear as floor × cost - used ≤ 0
                 block[row] = floor * (1 - margin) * of("cost", whole) - block[row]
+        # A price, volume or weight may be unknown, but only on a ship where nothing counts it.
+        np.copyto(block, 0, where=np.isnan(block))
     if over is None and objective == AVAILABILITY:  # a geometric mean
         measures[0] /= fleet.afloat
 

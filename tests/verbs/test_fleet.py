@@ -106,3 +106,36 @@ def test_the_example_fleet():
     assert plan.spend == pytest.approx(plan.scenario.budget, rel=1e-3)
     assert plan.purchases["spend"].sum() == pytest.approx(ships["spend"] @ ships["count"])
     assert plan.support == pytest.approx((ships["support"] ** ships["count"]).prod())
+
+
+PRICED = pd.DataFrame({"part": ["a", "b"], "mtbf": [2000, 5000], "lead_time": 2160}).assign(
+    cost=[100, 50], volume=[0.1, 0.1], weight=[1, 5]
+)
+OTHER = PRICED.assign(part=["c", "d"], mtbf=[900, 3000])
+CAPS = [("budget", "cost", 500), ("max_volume", "volume", 0.6), ("max_weight", "weight", 14)]
+DEPOT = {"supply": "continuous", "depot": {"ship_time": 700}}
+
+
+def two_ships(other, column, own, **settings):
+    ships = [{"name": "A", "parts": PRICED, **own}, {"name": "B", "parts": other}]
+    aim = {"min_support": 0.85, "objective": "min-weight" if column == "cost" else "min-cost"}
+    return sw.solve(sw.Scenario(ships=ships, gap=0, **aim, **settings))
+
+
+@pytest.mark.parametrize("service", [{"mission": 2160}, DEPOT])
+@pytest.mark.parametrize(("cap", "column", "most"), CAPS)
+def test_a_ships_cap_needs_no_figures_of_another_ship(cap, column, most, service):
+    whole = two_ships(OTHER, column, {cap: most}, **service)
+    for lacking in (OTHER.drop(columns=column), OTHER.assign(**{column: [1, None]})):
+        plan = two_ships(lacking, column, {cap: most}, **service)
+        assert (plan.status, plan.value) == ("optimal", pytest.approx(whole.value))
+    if "mission" in service:
+        with pytest.raises(sw.InfeasibleError, match=f"{cap}.* it needs to be"):
+            two_ships(lacking, column, {cap: most / 100}, **service)
+
+
+@pytest.mark.parametrize(("cap", "column", "most"), CAPS)
+def test_a_shared_cap_needs_the_figures_of_every_ship(cap, column, most):
+    for shared in ({"mission": 2160, cap: most}, DEPOT | {f"depot.{cap}": most}):
+        with pytest.raises(sw.InputError, match=f"needs a {column} column"):
+            two_ships(OTHER.drop(columns=column), column, {}, **shared)
