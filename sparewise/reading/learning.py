@@ -20,6 +20,7 @@ from sparewise_model.usage.learning import History, learn
 
 _WORDS = {LIVES: "lives", PERIODS: "usage", FAILURES: "failures", TOTAL: "usage"}
 _SEVERAL = 3  # records of at least this many demands, at this many times the planned rate, conflict
+_UNLIKELY = 7  # of so many expected demands, none comes about once in a thousand times
 
 
 @dataclass(eq=False)
@@ -146,6 +147,7 @@ class Learner:
         if signed is not None:
             signed = for_parts(replace(drawn, counts=signed), self.parts.label, "")[0][parts]
         learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts), signed)
+        self._doubt_the_silence(rows, parts, learnt.history)
         announce(f"Learning the usage of {counted(len(parts), 'part')}")
         learnt.stories.append((parts, learn(learnt.history)))
         self._silence(rows)
@@ -176,6 +178,17 @@ class Learner:
                 f"{self.findings.rows(rows)}: the records show far more demand than the stated"
                 " life, which still holds the plan well below them."
                 " If they are right, say --trust records."
+            )
+
+    def _doubt_the_silence(self, rows: Mask, parts: Ints, history: History) -> None:
+        """A file that covers only some of the parts makes the others look unused."""
+        expected = history.stated_rate * history.period * history.counts.shape[1]
+        silent = parts[(expected >= _UNLIKELY) & ~history.counts.any(axis=1)]
+        if len(doubted := np.flatnonzero(rows & np.isin(self.stock, silent))):
+            self.findings.warn(
+                f"{self.findings.rows(doubted)}: the records show no use at all, where the stated"
+                " life would have given plenty, so the plan carries few or none."
+                " If the records leave such parts out, say --trust stated."
             )
 
     def _basis(self) -> Texts:

@@ -267,3 +267,13 @@ def test_a_later_return_does_not_leak_into_a_back_test(wide):
         for table in (wide, returned)
     )
     assert one == other
+
+
+def test_a_part_that_the_records_leave_out_is_named_if_its_life_says_it_is_used():
+    parts = pd.DataFrame({"part": ["a", "b", "c"], "cost": 1, "mtbf": [700, 100, 50_000]})
+    usage = pd.DataFrame([{"part": "a", **dict.fromkeys(MONTHS, 1)}])
+    scenario = sw.Scenario(parts, usage=usage, **PLAN)
+    (warning,) = (line for line in sw.solve(scenario).warnings if "no use at all" in line)
+    assert "row 2:" in warning
+    assert "--trust stated" in warning
+    assert not any("no use" in line for line in scenario.replace(trust="stated").warnings)
