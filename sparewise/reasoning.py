@@ -12,15 +12,15 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changeover import apart, headline
 from sparewise.explaining.finding import find_part
 from sparewise.explaining.reasons import Reasons, odds
-from sparewise.formats.display import Section, Summarised, Summary, money
+from sparewise.formats.display import Section, Summarised, Summary, about, money
 from sparewise.formats.plain import records
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
+from sparewise_model.consumption import YEAR
 from sparewise_model.evaluation import Allowance
 
-_YEAR = 8760.0
 _SELDOM = 0.5  # a smaller demand is easier to grasp as one in so many
 _BASES = {
     "stated": "its stated life",
@@ -118,7 +118,7 @@ class Explanation(Summarised):
         ashore = ""
         if allowance.depot and fleet.depot:
             ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
-        yearly = allowance.tables.rate[at] * _YEAR
+        yearly = allowance.tables.rate[at] * YEAR
         often = f"{_amount(yearly)} times a year"
         if 0 < yearly < _SELDOM:
             often = f"once in {_amount(1 / yearly, 2)} years"
@@ -146,7 +146,7 @@ class Explanation(Summarised):
         before, after = apart(now[name], then[name])
         effect = f"take {whole} from {before} to {after}"
         if before == after:
-            effect = f"leave {whole} at about {before}"
+            effect = f"leave {whole} at {about(before)}"
         return f"{units} {'more' if step > 0 else 'fewer'}{each} would {costs}{effect}."
 
     def to_dict(self) -> dict[str, Any]:

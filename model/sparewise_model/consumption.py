@@ -13,7 +13,7 @@ import numpy as np
 from sparewise_model.arrays import Columns, Floats, Ints, Mask
 
 VAGUE = 0.5  # Jeffreys' prior for a rate is worth half a demand
-_YEAR = 8760.0
+YEAR = 8760.0  # hours
 _LUMPINESS = 0.75  # on public histories, φ - 1 grows as this power of the yearly usage
 
 
@@ -56,7 +56,7 @@ def consumed(
 
     No batch is larger than the units installed. A stated rate is the centre of the prior.
     """
-    guessed = np.fmin(1 + (used * _YEAR / span + VAGUE) ** _LUMPINESS, np.maximum(installed, 1))
+    guessed = np.fmin(1 + (used * YEAR / span + VAGUE) ** _LUMPINESS, np.maximum(installed, 1))
     whole, stated = ~np.isnan(batch), ~np.isnan(stated_rate)
     size, worth = np.where(whole, batch, guessed), np.where(stated, stated_worth, VAGUE)
     exposure = span + np.where(stated, worth * size / stated_rate, 0)

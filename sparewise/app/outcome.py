@@ -1,6 +1,5 @@
 """Step 4: the plan's figures and its files, or else what went wrong."""
 
-import math
 from functools import partial
 
 import pandas as pd
@@ -10,7 +9,7 @@ import sparewise as sw
 from sparewise.app import no_plan
 from sparewise.app.pieces import Actions, button, notice, table
 from sparewise.app.reading import named
-from sparewise.formats.display import chance, money
+from sparewise.formats.display import at_most, chance, money
 
 _MOST_LINES = 40  # of a table of ships or classes; the workbook has them all
 
@@ -55,7 +54,8 @@ def _tiles(plan: "sw.Plan", currency: str) -> None:
         tiles = {f"chance that nothing needed runs out{where}": chance(plan.support)}
     if plan.spend is not None:
         tiles["to spend"] = money(plan.spend, currency)
-    tiles[f"spares to buy, of {len(plan.purchases):,} parts"] = f"{plan.purchases['buy'].sum():,}"
+    kinds = "1 part" if len(plan.purchases) == 1 else f"{len(plan.purchases):,} parts"
+    tiles[f"spares to buy, of {kinds}"] = f"{plan.purchases['buy'].sum():,}"
     with ui.row().classes("w-full gap-3"):
         for label, figure in tiles.items():
             with ui.column().classes("gap-0 p-3 rounded bg-slate-100 grow"):
@@ -66,7 +66,7 @@ def _tiles(plan: "sw.Plan", currency: str) -> None:
 def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
     """How far the plan is proven, and the warnings that step 2 has not shown already."""
     if plan.status == "optimal":
-        near = f", to within {_roughly(plan.gap)}" if plan.gap else ""
+        near = f", to within {at_most(plan.gap)}" if plan.gap else ""
         ui.label(f"This plan meets all that you asked, and is proven the best{near}.")
     else:
         why = "You stopped the search" if plan.stopped == "interrupted" else "The search ended"
@@ -79,11 +79,6 @@ def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
             notice(warning, "warning")
     for line in plan.notes:
         ui.label(line).classes("note text-gray-700")
-
-
-def _roughly(gap: float) -> str:
-    """Rounded up to a hundredth of one per cent, as in the report, so that the claim holds."""
-    return f"{math.ceil(gap * 1e4) / 100:,g}%"
 
 
 def _breakdown(frame: pd.DataFrame, kind: str, figure: str, currency: str) -> None:

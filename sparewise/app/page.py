@@ -12,7 +12,7 @@ from nicegui import run, ui
 import sparewise as sw
 from sparewise.app import curve, files, lines, outcome, reading, request
 from sparewise.app.desk import Desk
-from sparewise.app.pieces import KEEP_FOCUS, STYLE, button, notice, step
+from sparewise.app.pieces import KEEP_FOCUS, KEEP_PAGE, STYLE, button, notice, step
 
 
 class Page:
@@ -20,7 +20,7 @@ class Page:
         self.desk, self._client, self._turn = desk, ui.context.client, asyncio.Lock()
         self._lines: pd.DataFrame | None = None
         ui.add_css(STYLE)
-        ui.add_head_html(KEEP_FOCUS)
+        ui.add_head_html(KEEP_FOCUS + KEEP_PAGE)
         ui.colors(primary="#1f3a5f")
         with ui.column().classes("w-full max-w-6xl mx-auto gap-4 pb-20"):
             with ui.row().classes("items-baseline"):

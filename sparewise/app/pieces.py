@@ -37,6 +37,14 @@ new MutationObserver(() => {
     (twin || last.step).focus({preventScroll: true});
 }).observe(document.documentElement, {childList: true, subtree: true});
 </script>"""
+# A browser would leave the page for a file that is dropped beside the boxes, and lose the plan.
+KEEP_PAGE = """<script>
+for (const kind of ["dragover", "drop"]) addEventListener(kind, event => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    if (kind === "drop") Quasar.Notify.create("Drop the file on one of the boxes in step 1.");
+});
+</script>"""
 _TONES = {
     "blocking": ("error", "#fdecea", "#b3261e"),
     "warning": ("warning", "#fdf3e7", "#9a4a00"),

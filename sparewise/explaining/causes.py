@@ -181,11 +181,11 @@ def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator
         (attainable, proven), floor = found, LIMITS[requirement.setting].higher_is_better
         rest = [_stated(fleet, other) for other in others]
         given = f"with {', '.join(rest)}" if rest else "within the parts' own floors and bounds"
-        fitting = fleet.supply is not None and fleet.supply.mttr.any()
-        if not rest and fitting and requirement.setting == "min_availability":
-            given += " and their time to fit (mttr)"
         if len(rest) > _MOST_NAMED:
             given = "with the other requirements as they are"
+        fitting = fleet.supply is not None and fleet.supply.mttr.any()
+        if fitting and requirement.setting == "min_availability":
+            given += " and the time to fit each part (mttr)"
         best = "the most you can reach is" if floor else "it needs to be"
         said = f"{best} {attainable:,.15g}"
         if not proven:

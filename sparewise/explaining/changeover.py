@@ -7,7 +7,7 @@ import pandas as pd
 
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changes import is_sound
-from sparewise.formats.display import chance, money
+from sparewise.formats.display import about, chance, money
 from sparewise.formats.wording import counted
 from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
@@ -73,6 +73,6 @@ def sentences(
     if buying:
         before, then = apart(now, early)
         effect = (
-            f"leave it at about {then}" if before == then else f"take it from {before} to {then}"
+            f"leave it at {about(then)}" if before == then else f"take it from {before} to {then}"
         )
         yield f"Landing them before that would {effect}."

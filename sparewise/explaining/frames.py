@@ -13,13 +13,13 @@ from sparewise.preparing.manifest import Manifest
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
+from sparewise_model.consumption import YEAR
 from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY, SHORTAGE, SUPPORT
 from sparewise_model.ranges import equal_share
 
 TOTALS = list(Totals.__dataclass_fields__)
-_YEAR = 8760.0
 
 
 def totals_of(fleet: Fleet) -> list[str]:
@@ -57,7 +57,7 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
     }
     if fleet.supply is not None:
         rate = allowance.tables.rate
-        ours["yearly_demand"] = rate * _YEAR
+        ours["yearly_demand"] = rate * YEAR
         ours["fill_rate"] = 1 - allowance.unfilled / np.where(rate > 0, rate, 1)
         ours["availability"] = np.exp(-allowance.downtime)
     if allowance.depot and fleet.depot:

@@ -61,6 +61,16 @@ def chance(share: float) -> str:
     return f"{100 * share:.{digits}f}".rstrip("0").rstrip(".") + "%"
 
 
+def about(chance: str) -> str:
+    """A chance as `chance` words it, where it is only near. One that is a bound says so already."""
+    return f"about {chance}" if chance[0].isdigit() else chance
+
+
+def at_most(gap: float) -> str:
+    """Rounded up to a hundredth of one per cent, so that a claim about it holds."""
+    return f"{np.ceil(gap * 1e4) / 100:,g}%"
+
+
 def percent(share: float | None) -> str:
     return "-" if share is None or pd.isna(share) else f"{share:.1%}"
 

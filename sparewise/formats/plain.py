@@ -12,6 +12,7 @@ import pandas as pd
 import pydantic_core
 
 from sparewise.formats.cells import text
+from sparewise.formats.wording import counted
 
 # What a spreadsheet would run as a formula. A plain signed number is safe.
 _FORMULA = re.compile(r"'*\s*(?![-+][\d.,]*(?:[eE][-+]?\d+)?$)[=+\-@]|[\t\r]")
@@ -21,9 +22,16 @@ _ROWS_AT_ONCE = 50_000  # bounds the memory of cells held as Python objects
 
 
 def printed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Without the column of whole plans that a frontier has."""
+    """Without a frontier's column of whole plans, and with a sweep's DataFrames in words."""
+    for name in ("parts", "usage", "lives"):
+        if name in frame and frame[name].dtype == object:
+            frame = frame.assign(**{name: list(map(_in_words, frame[name]))})
     holds_plans = "plan" in frame and any(hasattr(cell, "to_dict") for cell in frame["plan"])
     return frame.drop(columns="plan") if holds_plans else frame
+
+
+def _in_words(cell: object) -> object:
+    return f"a table of {counted(len(cell), 'row')}" if isinstance(cell, pd.DataFrame) else cell
 
 
 def cells(series: pd.Series) -> list[Any]:

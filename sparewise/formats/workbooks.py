@@ -55,6 +55,11 @@ def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
         raise InputError(
             f"{source} unpacks to {size:,} bytes, and the limit is {MOST_UNPACKED_BYTES:,}."
         )
+    if "scenario.toml" in archive.namelist():
+        raise InputError(
+            f"{source} is a saved scenario. Unzip it, and open its scenario.toml. On the page, give"
+            " all its files together."
+        )
     is_ods = "content.xml" in archive.namelist()
     scanned = ods.scan(archive, source) if is_ods else {}
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))

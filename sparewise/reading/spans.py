@@ -5,8 +5,8 @@ import unicodedata
 
 from sparewise.settings import vocabulary
 from sparewise.settings.vocabulary import FILLER, OPTIONAL_SPELLINGS, SPAN_WORDS
+from sparewise_model.consumption import YEAR
 
-_YEAR = 8760.0
 _DAY = 24.0  # a shorter unit is that of running time, as in "Annual usage (h)"
 _USED = re.compile(
     "|".join(
@@ -33,8 +33,8 @@ def usage_span(header: str, known: bool = False) -> float | None:
         return None
     if any(size < _DAY for size in units):
         return float("nan") if known else None
-    if numbers and all(map(_CALENDAR_YEAR.fullmatch, numbers)) and set(units) <= {_YEAR}:
-        return _YEAR if len(numbers) == 1 else float("nan")  # 2022-2023 may be one year or two
+    if numbers and all(map(_CALENDAR_YEAR.fullmatch, numbers)) and set(units) <= {YEAR}:
+        return YEAR if len(numbers) == 1 else float("nan")  # 2022-2023 may be one year or two
     if len(units) != 1 or len(numbers) > 1:
         return float("nan")
     count = float(decimal[0].replace(",", ".") if decimal else numbers[0] if numbers else 1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.wording import listed
+from sparewise.formats.wording import counted, listed
 from sparewise.reading.columns import Columns
 from sparewise.reading.findings import Findings
 from sparewise.settings.vocabulary import UNKNOWN, loosely
@@ -63,7 +63,9 @@ def read_stocks(
     for name in ("on_hand", "pack"):
         values[name] = values[name].astype(np.int64)
     if len(labels) < columns.rows:
-        findings.notes.append(f"rows with the same part share a stock ({len(labels):,} parts)")
+        findings.notes.append(
+            f"rows with the same part share a stock ({counted(len(labels), 'part')})"
+        )
     return Parts(label=labels, **values), stock
 
 

@@ -72,7 +72,8 @@ def _explained(problem: Any) -> str:
         return f"{name} is not a setting.{vocabulary.nearest(last, model.model_fields)}"
     if problem["type"] == "missing":
         return f"{name} is missing."
-    reason = problem["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    reason = problem["msg"].removeprefix("Value error, ")
+    reason = reason.replace("Input should", "it must").replace("String should", "it must")
     if not reason.endswith((".", "?")):
         reason += "."
     if isinstance(value := problem["input"], Mapping | list | tuple):

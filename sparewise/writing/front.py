@@ -10,7 +10,7 @@ from sparewise.explaining import frames, summary, supply
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.doubts import doubt
 from sparewise.explaining.request import understood
-from sparewise.formats.display import Section, chance, money, number
+from sparewise.formats.display import Section, at_most, chance, money, number
 from sparewise.formats.wording import Minor, counted, listed
 from sparewise.writing.transition import Transition
 from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
@@ -87,20 +87,15 @@ def _decision(plan: Assessment) -> Iterator[str]:
     if not plan.violations:
         yield "It meets every requirement."
     if plan.solution is not None and plan.solution.proven and plan.value is not None:
-        near = f", to within {_roughly(plan.gap)}" if plan.gap else ""
+        near = f", to within {at_most(plan.gap)}" if plan.gap else ""
         yield f"Of all plans that do, it {_AIMS[plan.case.settings.objective]}{near}."
-
-
-def _roughly(gap: float) -> str:
-    """Rounded up to a hundredth of one per cent."""
-    return f"{np.ceil(gap * 1e4) / 100:,g}%"
 
 
 def _alarms(plan: Assessment) -> Iterator[str]:
     if plan.violations:
         yield f"This allowance breaks {counted(len(plan.violations), 'requirement')}."
     if plan.solution is not None and not plan.solution.proven:
-        better = f"up to {_roughly(plan.gap)} better" if plan.gap else "better"
+        better = f"up to {at_most(plan.gap)} better" if plan.gap else "better"
         yield f"It is not proven to be the best: another plan could be {better}."
     if plan.case.assembly.skipped:
         left_out = summary.not_covered(plan.case)

@@ -174,3 +174,24 @@ def test_the_template_solves_as_it_is_and_with_resupply(planner, tmp_path):
     expect(planner.field("Delivery from the depot")).to_have_value("10")
     planner.press("Find the best plan")
     expect(planner.page.get_by_role("columnheader", name="At the depot")).to_be_visible()
+
+
+DROP = """(target, [kind, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "dropped.csv"));
+    const event = new DragEvent(kind, {dataTransfer, bubbles: true, cancelable: true});
+    return target.dispatchEvent(event);
+}"""
+
+
+def test_a_file_is_taken_where_it_is_dropped_on_its_box_and_never_leaves_the_page(planner):
+    def send(kind, selector):
+        return planner.page.locator(selector).first.evaluate(DROP, [kind, PARTS])
+
+    assert send("drop", "body") is False  # the browser's own action was prevented
+    planner.sees("Drop the file on one of the boxes")
+    send("dragover", "[data-role=parts]")
+    send("drop", ".q-uploader__dnd")
+    planner.sees("dropped.csv")
+    planner.sees("3. Say what you need")
+    expect(planner.page.locator(".q-notification .q-badge")).to_have_count(0)  # not said twice

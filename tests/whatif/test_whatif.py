@@ -176,3 +176,11 @@ def test_next_spares(poisson_plan):
     rows = sw.next_spares(poisson_plan, 3)
     assert rows[["part", "quantity"]].to_numpy().tolist() == [["B", 4], ["A", 5], ["B", 5]]
     assert rows["support"].tolist() == pytest.approx([kit(4, 4), kit(5, 4), kit(5, 5)])
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx", ".html"])
+def test_a_sweep_over_data_frames_can_be_saved(three_parts, suffix, tmp_path):
+    cases = sw.sweep(three_parts, parts=[three_parts.parts, three_parts.parts.head(2)])
+    sw.save(cases, path := tmp_path / f"cases{suffix}")
+    said = pd.read_excel(path, None, engine="calamine") if suffix == ".xlsx" else path.read_bytes()
+    assert "a table of 2 rows" in str(said)

@@ -42,3 +42,9 @@ def test_a_data_frame_is_not_packed_where_it_would_be_read_otherwise(name, value
     with pytest.raises(sw.InputError, match=f"Do without {name}"):
         sw.save(scenario, tmp_path / "saved.zip")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_saved_scenario_that_is_still_zipped_says_so(tmp_path):
+    sw.save(sw.Scenario(parts=PARTS, **AIM), tmp_path / "saved.zip")
+    with pytest.raises(sw.InputError, match="Unzip it"):
+        sw.load(tmp_path / "saved.zip")
