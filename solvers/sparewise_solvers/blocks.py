@@ -14,12 +14,13 @@ from sparewise_model.arrays import Floats, Ints, Mask, classes
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem, Restriction
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import ratio_bound
-from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers.prices import Regrets, Relaxation, price
 from sparewise_solvers.search import Clock, OutOfTime, Search
 
 Solver = Callable[[Search], None]
 
 _FIRST_GAP = 1.6e-2
+_NEARLY = 12  # times the finest gap, within which a pass takes nearly as long as the finest does
 _LEAST_SECONDS = 0.5
 FEW_LIMITS = 3  # under so few, blocks pay only if each has a limit of its own and no other
 
@@ -74,15 +75,15 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
     choice = problem.best(regrets.regret) if search.choice is None else search.choice.copy()
     # Where a shared limit binds, some of the gap is kept for settling it.
     finest = (
-        (0.6 if prices[shared].any() else 0.95) * search.tolerance(level) / max(abs(level), 1e-200)
+        (0.6 if prices[shared].any() else 0.9) * search.tolerance(level) / max(abs(level), 1e-200)
     )
-    gap = max(_FIRST_GAP, finest)
+    gap = _FIRST_GAP
     while not search.closed:
         if search.value < np.inf:
-            gap = max(
-                min(gap, 0.3 * (search.value - search.bound) / abs(search.value or 1)), finest
-            )
+            gap = min(gap, 0.3 * (search.value - search.bound) / abs(search.value or 1))
             level = search.value
+        if gap < _NEARLY * finest:
+            gap = finest
         allowed = gap * abs(level) * problem.fraction(choice)[DENOMINATOR] / len(blocks)
         began, unspent = search.clock.elapsed, allowed * len(blocks)
         pieces, least = _priced_blocks(problem, level, prices)
@@ -99,13 +100,26 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
         regrets = Regrets.at(problem, *problem.linear(level), prices)
         search.offer(choice.copy())
         search.prove(ratio_bound(problem, level, least - noise, regrets))
+        if gap == finest and problem.is_ratio and least < noise and not search.closed:
+            search.prove(level + (least - noise) / _least_denominator(search))
         search.record("blocks", problem.options, level)
         # Settling may find nothing, so a block gets about as long as it took in the pass.
         seconds = max(2 * (search.clock.elapsed - began) / len(blocks), _LEAST_SECONDS)
-        _settle(search, blocks if gap == finest else blocks[:2], choice, allowed, seconds, solver)
-        if gap == finest:
+        if shared.any():
+            some = blocks if gap == finest else blocks[:2]
+            _settle(search, some, choice, allowed, seconds, solver)
+        # A pass at a level that was still far off loses some of its bound, and is run again.
+        if gap == finest and not level - search.value > search.tolerance(level):
             return
-        gap = max(gap / 4, finest)
+        gap /= 4
+
+
+def _least_denominator(search: Search) -> float:
+    """Of any plan within the limits, by its own prices: nearer than `ratio_bound` can tell."""
+    problem = search.problem
+    linear = problem.minimising(problem.measures[DENOMINATOR], problem.constant[DENOMINATOR])
+    price(least := Search(linear, 1e-2, search.clock))
+    return max(least.bound, 1e-100)
 
 
 def _settle(

@@ -58,7 +58,7 @@ class Clock:
 class Round:
     """One step of a solve, and where things stood after it."""
 
-    step: str  # shortlist, prices, dive, blocks, split, repair, sweep, milp or enumeration
+    step: str  # shortlist, prices, dive, blocks, tree, split, repair, sweep, milp or enumeration
     options: int
     level: float  # Dinkelbach's q, or for a linear objective the value to beat
     value: float  # infinite until there is a plan

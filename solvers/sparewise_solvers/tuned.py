@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from sparewise_solvers import blocks
+from sparewise_solvers.branching import by_trees
 from sparewise_solvers.core import widen
 from sparewise_solvers.dive import dive
 from sparewise_solvers.prices import Relaxation, price
@@ -37,6 +38,8 @@ def _finish(search: Search, relaxation: Relaxation, depth: int = 0) -> None:
         dive(search, relaxation, attempts=1 if blocks.find(search.problem)[1] else 4)
     if not search.closed:
         blocks.by_blocks(search, relaxation, tuned)
+    if not search.closed and not depth and search.problem.options >= FEWEST_TO_DIVE:
+        by_trees(search, relaxation)
     if not search.closed:
         split(search, relaxation, partial(_finish, depth=depth + 1), depth < _SHALLOW)
     if not search.closed or search.problem.options < _VERY_MANY:

@@ -1,0 +1,127 @@
+"""A tree of partial plans under several limits, grown a part at a time and a whole level at once.
+
+Any prices bound every partial plan, by one product of matrices. So the LP is solved for only a few
+of them, and its prices are tried on all. The parts that those LPs leave fractional are taken next.
+A MILP solves an LP at every node, and so takes far longer over a tree of the same size.
+
+A partial plan is a row: its score, and then its use of each limit less the cap. Prices are a row
+that starts with 1, so that their product is the plan's priced score.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.problem import NUMERATOR, Problem
+from sparewise_solvers.search import Clock
+from sparewise_solvers.steps import Steps
+
+_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
+_MOST_AT_ONCE = 500_000  # partial plans, before they are pruned
+_CELLS = 1 << 18  # of one product, which then stays in the cache and on one thread
+_NEWEST = 60  # prices that are kept, besides those that give some partial plan its bound
+_PLANS_AN_LP = 300  # a level of so many gets one LP, and others as the square root of their size
+_FEWEST_LPS = 0.3  # a level, on top of that
+_FADING = 0.5  # of a part's claim to be next, each time that LPs are solved
+_MARGIN = 0.1  # of a typical step, kept free under each limit while any plan would do
+
+
+@dataclass(frozen=True)
+class Found:
+    choice: Ints | None
+    bound: float  # no plan scores less
+
+
+class Tree:
+    """For a linear objective. Parts' `prices` are the relaxation's, and affect only the speed."""
+
+    def __init__(self, problem: Problem, prices: Floats, clock: Clock) -> None:
+        limits, self._problem, self._clock = problem.limits, problem, clock
+        use = problem.measures[limits.measure] * limits.covers[:, problem.option_bundle]
+        self._adds = np.column_stack([problem.measures[NUMERATOR], *use])  # a row an option
+        self._least_use = np.minimum.reduceat(self._adds[:, 1:], problem.start[:-1])
+        ends = np.append(problem.constant[NUMERATOR], -limits.cap)
+        sizes = np.maximum.reduceat(np.abs(self._adds), problem.start[:-1]).sum(axis=0)
+        self._root = ends - _ROUNDING * (sizes + np.abs(ends))
+        self._prices = np.append(1.0, prices)[None]
+        self._least = self._cheapest(self._prices)
+        self._steps = Steps(problem, self._adds, prices, clock)
+        self._left = np.ones(problem.parts, dtype=bool)
+
+    def search(self, wanted: float, beam: int) -> Found:
+        """The best plan found that scores below `wanted`, with so many partial plans a level.
+
+        The least bound of those that the beam leaves out counts in the tree's own. With nothing to
+        beat, partial plans keep a margin, without which the last parts often cannot make them fit.
+        """
+        problem, left, claim = self._problem, self._left, np.zeros(self._problem.parts)
+        margin = _MARGIN * self._steps.typical * (wanted == np.inf)
+        plans, dropped = (self._root + np.append(0, margin))[None], np.inf
+        trail: list[tuple[Ints, Ints]] = []  # each partial plan's parent, and its last option
+        lps = 2.0
+        while left.any():
+            self._clock.check()
+            part = int(np.where(left, claim + self._steps.doubt, -1).argmax())
+            first, size = problem.start[part], problem.sizes[part]
+            if len(plans) * size > _MOST_AT_ONCE:
+                return Found(None, -np.inf)
+            left[part] = False
+            self._steps.fix(part)
+            plans = (plans[:, None] + self._adds[first : first + size]).reshape(-1, len(self._root))
+            kept = np.flatnonzero((plans[:, 1:] + left @ self._least_use <= margin).all(axis=1))
+            bound, by = _highest(plans[kept], self._prices, self._least @ left)
+            kept, bound = kept[bound < wanted], bound[bound < wanted]
+            lps += _FEWEST_LPS + np.sqrt(min(len(kept), beam) / _PLANS_AN_LP)
+            if lps >= 2 and len(kept) and left.any():
+                ranked = kept[np.argsort(bound)[:beam]]
+                some = ranked[np.unique(np.arange(int(lps)) * len(ranked) // int(lps))]
+                new, fractional = self._steps.solve(plans[some], left)
+                claim, lps = _FADING * claim + fractional, 0
+                rest = self._renew(new, by) @ left
+                bound = np.maximum(bound, _highest(plans[kept], new, rest)[0])
+                kept, bound = kept[bound < wanted], bound[bound < wanted]
+            if len(kept) > beam:
+                order = np.argpartition(bound, beam)
+                kept = kept[order[:beam]]
+                dropped = -np.inf if margin.any() else min(dropped, bound[order[beam]])
+            if not len(kept):
+                return Found(None, min(wanted, dropped))
+            plans = plans[kept]
+            trail.append((kept // size, first + kept % size))
+        best = int(plans[:, 0].argmin())
+        return Found(_traced(trail, best), min(plans[best, 0], wanted, dropped))
+
+    def _cheapest(self, prices: Floats) -> Floats:
+        """(prices, part): the least priced score of its options."""
+        priced = np.einsum("pr,or->po", prices, self._adds)
+        return np.minimum.reduceat(priced, self._problem.start[:-1], axis=1)
+
+    def _renew(self, new: Floats, used: Ints) -> Floats:
+        """Take in new prices, and forget old ones that were not `used`. Returns their cheapest."""
+        kept: Mask = np.bincount(used, minlength=len(self._prices)) > 0
+        kept[-_NEWEST:] = True
+        cheapest = self._cheapest(new)
+        self._prices = np.vstack([self._prices[kept], new])
+        self._least = np.vstack([self._least[kept], cheapest])
+        return cheapest
+
+
+def _highest(plans: Floats, prices: Floats, rest: Floats) -> tuple[Floats, Ints]:
+    """Each partial plan's best bound, and the prices that give it. `rest` is what is to come."""
+    bound, by = np.empty(len(plans)), np.empty(len(plans), dtype=np.int64)
+    step = max(_CELLS // prices.size, 1)
+    for at in range(0, len(plans), step):
+        every = plans[at : at + step] @ prices.T
+        every += rest
+        by[at : at + step] = best = every.argmax(axis=1)
+        bound[at : at + step] = every[np.arange(len(best)), best]
+    return bound, by
+
+
+def _traced(trail: list[tuple[Ints, Ints]], at: int) -> Ints:
+    options = []
+    for parent, option in reversed(trail):
+        options.append(option[at])
+        at = parent[at]
+    return np.sort(np.array(options, dtype=np.int64))
