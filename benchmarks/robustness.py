@@ -6,6 +6,7 @@ from itertools import product
 import families
 import numpy as np
 from measuring import Line, timed
+from solving import unit
 
 import sparewise as sw
 
@@ -66,17 +67,24 @@ def proofs(quick: bool) -> Iterator[Line]:
 
 
 def worst(quick: bool) -> Iterator[Line]:
-    count, limit = (2, 5) if quick else (8, 30)
-    ships = families.fleet_ships(count, 300, 1)
-    for gap in (1e-3, 1e-4):
-        singly = [sw.Scenario(**ship, gap=gap, time_limit=limit) for ship in ships]
-        fleet = [sw.Scenario(ships=ships, gap=gap, time_limit=2 * limit)]
-        for work, scenarios in ((f"{count} ships of 300 parts", singly), ("As a fleet", fleet)):
-            seconds, plans = zip(*map(attempt, scenarios), strict=True)
-            gaps = [plan.gap if plan else np.inf for plan in plans]
-            proven = sum(reached <= gap for reached in gaps)
-            yield Line(
-                f"{work}, each with eight tight limits, to {gap:g}",
-                f"{proven} of {len(plans)} proven; median {np.median(seconds):.1f} s, slowest"
-                f" {max(seconds):.1f} s; widest gap {max(gaps):.1e}",
-            )
+    """Ships of 300 parts, each with eight tight limits."""
+    count, seeds = (2, (1,)) if quick else (8, (1, 2, 3))
+    one, alone, together = unit(), list[float](), list[float]()
+    proven = True
+    for seed in seeds:
+        ships = families.fleet_ships(count, 300, seed)
+        scenarios = [*(sw.Scenario(**ship) for ship in ships), sw.Scenario(ships=ships)]
+        seconds, plans = zip(*(attempt(s.replace(time_limit=120)) for s in scenarios), strict=True)
+        proven &= all(plan and plan.status == "optimal" for plan in plans)
+        alone += seconds[:-1]
+        together.append(seconds[-1] / sum(seconds[:-1]))
+    yield Line(
+        f"{len(alone)} ships of 300 parts, each with eight tight limits",
+        f"median {np.median(alone) / one:.0f} units ({np.median(alone):.1f} s), slowest"
+        f" {max(alone) / one:.0f}; {'all' if proven else 'not all'} proven",
+        "200 units",
+        proven and max(alone) <= 200 * one,
+    )
+    found = f"{', '.join(f'{ratio:.1f}' for ratio in together)}× the time"
+    work = f"Each {count} as one fleet, against one by one"
+    yield Line(work, found, "2×", proven and max(together) <= 2)

@@ -4,6 +4,8 @@ pip install -e ".[benchmarks]" && python benchmarks/run.py [--quick] [NAME ...]
 """
 
 import argparse
+import compileall
+import importlib
 
 import classes
 import commands
@@ -45,6 +47,9 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"no benchmark is called {unknown.pop()}")
+    for package in ("sparewise", "sparewise_model", "sparewise_solvers"):
+        # As pip does for the libraries that we are timed against, but not for a checkout.
+        compileall.compile_dir(importlib.import_module(package).__path__[0], quiet=1)
     print(f"{hardware()}\n\n| work | found | target |\n|---|---|---|")
     missed = 0
     for name in arguments.names or BENCHMARKS:

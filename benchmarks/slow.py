@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator
 import families
 import numpy as np
 import pandas as pd
-from measuring import Line, timed
+import solving
+from measuring import Line
 from robustness import attempt, contradict
-from solving import SHIPS
 
 import sparewise as sw
 
@@ -146,11 +146,10 @@ def _measure(work: str, cases: Variants, unit: float, target: int) -> Line:
 
 
 def lists(quick: bool) -> Iterator[Line]:
-    ship = sw.load(SHIPS / "ship-3000")
-    unit, _ = timed(lambda: sw.solve(ship), 5)
+    unit = solving.unit()
     yield Line("A unit: `sw.solve` on ship-3000", f"{unit:.2f} s")
     for work, (family, target) in KINDS.items():
-        seeds = (1,) if quick else (1, 2)
+        seeds = (1,) if quick else range(1, 11)
         cases = {f"{name}, seed {n}": case for n in seeds for name, case in family(n).items()}
         yield _measure(work, cases, unit, target)
     if not quick:

@@ -14,6 +14,12 @@ import sparewise as sw
 SHIPS = Path(__file__).parent / "ships"
 
 
+def unit() -> float:
+    """The seconds that `sw.solve` takes on ship-3000, in which other times are given."""
+    ship = sw.load(SHIPS / "ship-3000")
+    return timed(lambda: sw.solve(ship), 5)[0]
+
+
 def _speed_up(scenario: sw.Scenario, enough: float) -> tuple[float, float, bool]:
     """Our time, the ratio, and whether the textbook model was stopped once it showed `enough`."""
     seconds, plan = timed(lambda: sw.solve(scenario), 3)
@@ -36,7 +42,7 @@ def _speed_up(scenario: sw.Scenario, enough: float) -> tuple[float, float, bool]
 
 
 def textbook(quick: bool) -> Iterator[Line]:
-    targets = {30: (1, 0), 200: (2, 0), 1000: (10, 0), 3000: (200, 100)}
+    targets = {30: (1, 0), 200: (30, 0), 1000: (200, 0), 3000: (200, 100)}
     for count, (target, least) in targets.items():
         enough = 1.1 * target if quick else max(2 * target, 100)
         ships = (families.ship(count, seed) for seed in range(1, 2 if quick else 6))
