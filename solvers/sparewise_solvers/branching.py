@@ -63,9 +63,9 @@ def _round(
             return
         prices = relaxation.prices[np.searchsorted(problem.limits.number, linear.limits.number)]
         wanted = np.inf if search.value == np.inf else 0.0
-        found = Tree(linear, prices, search.clock).search(
-            wanted, min(beam, _MOST_PLANS // linear.parts)
-        )
+        allowed = search.tolerance(level) * problem.fraction(problem.best(regrets.regret))[1]
+        beam = min(beam, _MOST_PLANS // linear.parts)
+        found = Tree(linear, prices, search.clock).search(wanted, beam, allowed)
         search.offer(None if found.choice is None else smaller.lift(found.choice))
         least = found.bound
     outside = regrets.floor + regrets.regret.min(where=~options, initial=np.inf)

@@ -51,12 +51,12 @@ def widen(search: Search, relaxation: Relaxation) -> None:
 
 
 def _shortcuts(search: Search, relaxation: Relaxation, priced: Ints) -> None:
+    if len(search.problem.limits) > 1:
+        _between(search, relaxation)
     for start in (search.choice, priced):
         if start is not None and not search.closed:
             mend(search, start, relaxation.level, relaxation.prices)
     search.record("repair", search.problem.options, relaxation.level)
-    if len(search.problem.limits) > 1:
-        _between(search, relaxation)
     # A sweep keeps one limit exactly, and the others by their prices.
     prices, one = relaxation.prices, np.zeros(search.problem.parts, dtype=np.int64)
     for limit in np.flatnonzero(prices) if len(prices) > 1 else range(len(prices)):

@@ -1,7 +1,7 @@
 """The LP that completes a partial plan, in which any share of a step between options may be taken.
 
 It has a row for each limit and no other, so it is quick. It only suggests prices and an order of
-parts, and so may leave out the steps that are no close call, and ignore that steps come in order.
+parts, and so may ignore that a part's steps come in order.
 """
 
 import numpy as np
@@ -11,11 +11,8 @@ from sparewise_model.problem import Problem
 from sparewise_solvers.highs import LinearProgram
 from sparewise_solvers.search import Clock
 
-_CLOSE = 0.9  # a step is a close call if its priced score is at most this share of its terms
 _LEAST_PRICE = 0.1  # that a limit is taken to have, as a share of what the others are worth
 _PENALTY = 30.0  # the most that a limit is charged, in times its price
-_DOUBT = 0.01  # the weight of a part's steps in the order, against that of being fractional
-_SURENESS = 3  # how fast that weight falls as a step's regret grows
 _ANY_SHARE = 0.3  # a power that lets a small fraction of a step count for nearly as much as half
 
 
@@ -25,18 +22,12 @@ class Steps:
     def __init__(self, problem: Problem, adds: Floats, prices: Floats, clock: Clock) -> None:
         self._clock, self._base, self._prices = clock, adds[problem.start[:-1]], prices
         later = np.delete(np.arange(problem.options), problem.start[:-1])
-        steps, part, row = adds[later] - adds[later - 1], problem.part[later], np.append(1, prices)
+        steps, self._part = adds[later] - adds[later - 1], problem.part[later]
+        self._start, self._size = problem.start - np.arange(problem.parts + 1), np.abs(steps[:, 1:])
         mean = np.abs(steps).mean(axis=0) + 1e-100
         self._worth = max(mean[0], prices @ mean[1:])
         self.typical = self._worth / np.maximum(prices, _LEAST_PRICE * self._worth / mean[1:])
-        self.doubt = _doubt(problem, adds, row)
-
-        close = np.abs(steps @ row) <= _CLOSE * (np.abs(steps) @ row)
-        sure = ~close & (steps @ row < 0)
-        np.add.at(self._base, part[sure], steps[sure])
-        steps, self._part = steps[close], part[close]
-        self._start = np.searchsorted(self._part, np.arange(problem.parts + 1))
-        self._size = np.abs(steps[:, 1:])
+        self.doubt = _doubt(problem, adds, np.append(1, prices))
 
         # A column for each step, then one that stretches each limit at a penalty.
         use = np.vstack([steps[:, 1:] / self.typical, -np.eye(len(prices))]).clip(-1e9, 1e9)
@@ -48,8 +39,7 @@ class Steps:
 
     def fix(self, part: int) -> None:
         """Take out a part that the partial plans have chosen for."""
-        if self._start[part] < self._start[part + 1]:
-            self._lp.cap_columns(np.arange(self._start[part], self._start[part + 1]), 0)
+        self._lp.cap_columns(np.arange(self._start[part], self._start[part + 1]), 0)
 
     def solve(self, plans: Floats, left: Mask) -> tuple[Floats, Floats]:
         """Prices for each partial plan; and by part, how much of it their LPs leave undecided."""
@@ -67,8 +57,8 @@ class Steps:
 
 
 def _doubt(problem: Problem, adds: Floats, prices: Floats) -> Floats:
-    """By part: high where a large step is a close call."""
-    best = problem.best(adds @ prices)[problem.part]
-    size = np.abs(adds - adds[best])[:, 1:] @ prices[1:]
-    regret = ((adds - adds[best]) @ prices).clip(0)
-    return -_DOUBT * problem.least(-size * np.exp(-_SURENESS * regret / (size + 1e-100)))
+    """By part: high where a step from its best option gains much and gives about as much."""
+    change = adds - adds[problem.best(adds @ prices)[problem.part]]
+    regret = (change @ prices).clip(0)
+    traded = (np.abs(change) @ prices - regret).clip(1e-100)
+    return -problem.least(-traded * np.exp(-regret / traded))

@@ -142,7 +142,9 @@ class _Sweep:
 
     def run(self, beam: int, clock: Clock) -> None:
         inner, count = self._smaller.problem, len(self._wanted)
-        step = -inner.least(-self._adds[1]) - inner.least(self._adds[1])
+        # A step is only as large as the lesser of what it gains and what it gives.
+        best = inner.best(self._adds[0] + self._adds[1])[inner.part]
+        step = -inner.least(-np.abs(self._adds[:2] - self._adds[:2, best]).min(axis=0))
         order = np.lexsort((-step, self._block))
         number = np.bincount(self._block, minlength=count)
         first = np.cumsum(number) - number

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import NUMERATOR, Problem
 from sparewise_solvers.search import Clock
 from sparewise_solvers.steps import Steps
@@ -24,6 +24,8 @@ _NEWEST = 60  # prices that are kept, besides those that give some partial plan 
 _PLANS_AN_LP = 300  # a level of so many gets one LP, and others as the square root of their size
 _FEWEST_LPS = 0.3  # a level, on top of that
 _FADING = 0.5  # of a part's claim to be next, each time that LPs are solved
+_DOUBT = 0.01  # the weight of its steps at the first prices, which orders the parts with no claim
+_LAST_BEAM = 32
 _MARGIN = 0.1  # of a typical step, kept free under each limit while any plan would do
 
 
@@ -34,7 +36,7 @@ class Found:
 
 
 class Tree:
-    """For a linear objective. Parts' `prices` are the relaxation's, and affect only the speed."""
+    """For one search, under a linear objective. The first `prices` affect only its speed."""
 
     def __init__(self, problem: Problem, prices: Floats, clock: Clock) -> None:
         limits, self._problem, self._clock = problem.limits, problem, clock
@@ -48,21 +50,23 @@ class Tree:
         self._least = self._cheapest(self._prices)
         self._steps = Steps(problem, self._adds, prices, clock)
         self._left = np.ones(problem.parts, dtype=bool)
+        self._claim = np.zeros(problem.parts)  # to be next, from what the LPs left undecided
 
-    def search(self, wanted: float, beam: int) -> Found:
+    def search(self, wanted: float, beam: int, negligible: float = 0.0) -> Found:
         """The best plan found that scores below `wanted`, with so many partial plans a level.
 
-        The least bound of those that the beam leaves out counts in the tree's own. With nothing to
-        beat, partial plans keep a margin, without which the last parts often cannot make them fit.
+        The least bound of those that the beam leaves out counts in the tree's own. Once the steps
+        that are left are `negligible`, so is the choice among partial plans, and few are kept.
+        With nothing to beat they keep a margin, or the last parts often could not make them fit.
         """
-        problem, left, claim = self._problem, self._left, np.zeros(self._problem.parts)
+        problem, left, doubt = self._problem, self._left, self._steps.doubt
         margin = _MARGIN * self._steps.typical * (wanted == np.inf)
         plans, dropped = (self._root + np.append(0, margin))[None], np.inf
         trail: list[tuple[Ints, Ints]] = []  # each partial plan's parent, and its last option
-        lps = 2.0
+        lps = 2.0  # that are due. Their prices are worth taking in only two or more at a time
         while left.any():
             self._clock.check()
-            part = int(np.where(left, claim + self._steps.doubt, -1).argmax())
+            part = int(np.where(left, self._claim + _DOUBT * doubt, -1).argmax())
             first, size = problem.start[part], problem.sizes[part]
             if len(plans) * size > _MOST_AT_ONCE:
                 return Found(None, -np.inf)
@@ -70,17 +74,16 @@ class Tree:
             self._steps.fix(part)
             plans = (plans[:, None] + self._adds[first : first + size]).reshape(-1, len(self._root))
             kept = np.flatnonzero((plans[:, 1:] + left @ self._least_use <= margin).all(axis=1))
-            bound, by = _highest(plans[kept], self._prices, self._least @ left)
+            bound, used = _highest(plans[kept], self._prices, self._least @ left)
             kept, bound = kept[bound < wanted], bound[bound < wanted]
             lps += _FEWEST_LPS + np.sqrt(min(len(kept), beam) / _PLANS_AN_LP)
             if lps >= 2 and len(kept) and left.any():
                 ranked = kept[np.argsort(bound)[:beam]]
                 some = ranked[np.unique(np.arange(int(lps)) * len(ranked) // int(lps))]
-                new, fractional = self._steps.solve(plans[some], left)
-                claim, lps = _FADING * claim + fractional, 0
-                rest = self._renew(new, by) @ left
-                bound = np.maximum(bound, _highest(plans[kept], new, rest)[0])
+                bound, lps = np.maximum(bound, self._reprice(plans[kept], plans[some], used)), 0
                 kept, bound = kept[bound < wanted], bound[bound < wanted]
+                if max(self._claim.sum(), doubt[left].max()) < negligible:
+                    beam = min(beam, _LAST_BEAM)
             if len(kept) > beam:
                 order = np.argpartition(bound, beam)
                 kept = kept[order[:beam]]
@@ -92,19 +95,20 @@ class Tree:
         best = int(plans[:, 0].argmin())
         return Found(_traced(trail, best), min(plans[best, 0], wanted, dropped))
 
+    def _reprice(self, plans: Floats, some: Floats, used: Ints) -> Floats:
+        """Bounds at the prices of `some`, which replace old ones that were not `used`."""
+        new, undecided = self._steps.solve(some, self._left)
+        self._claim = _FADING * self._claim + undecided
+        kept, least = np.bincount(used, minlength=len(self._prices)) > 0, self._cheapest(new)
+        kept[-_NEWEST:] = True
+        self._prices = np.vstack([self._prices[kept], new])
+        self._least = np.vstack([self._least[kept], least])
+        return _highest(plans, new, least @ self._left)[0]
+
     def _cheapest(self, prices: Floats) -> Floats:
         """(prices, part): the least priced score of its options."""
         priced = np.einsum("pr,or->po", prices, self._adds)
         return np.minimum.reduceat(priced, self._problem.start[:-1], axis=1)
-
-    def _renew(self, new: Floats, used: Ints) -> Floats:
-        """Take in new prices, and forget old ones that were not `used`. Returns their cheapest."""
-        kept: Mask = np.bincount(used, minlength=len(self._prices)) > 0
-        kept[-_NEWEST:] = True
-        cheapest = self._cheapest(new)
-        self._prices = np.vstack([self._prices[kept], new])
-        self._least = np.vstack([self._least[kept], cheapest])
-        return cheapest
 
 
 def _highest(plans: Floats, prices: Floats, rest: Floats) -> tuple[Floats, Ints]:

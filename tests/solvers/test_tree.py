@@ -16,6 +16,7 @@ from tests.solvers.test_option_problems import random_problem
 def test_a_wide_beam_is_exact_and_a_narrow_one_cuts_off_no_plan(seed, monkeypatch):
     """At any prices, with nothing to beat, and with a score just above or below the optimum."""
     monkeypatch.setattr(tree, "_NEWEST", 1)
+    monkeypatch.setattr(tree, "_LAST_BEAM", 1)
     problem, best = random_problem(seed)
     prices = np.random.default_rng(seed).lognormal(-1, 2, len(problem.limits)) * (seed % 5 > 0)
     for wanted in (np.inf, best * 1.05, best * 0.999):
@@ -24,7 +25,8 @@ def test_a_wide_beam_is_exact_and_a_narrow_one_cuts_off_no_plan(seed, monkeypatc
         if best < wanted:
             assert problem.allows(wide.choice)
             assert problem.value(wide.choice) == pytest.approx(best, rel=1e-12)
-        assert tree.Tree(problem, prices, Clock()).search(wanted, 2).bound <= best
+        for narrow in ((2, 0.0), (100_000, np.inf)):
+            assert tree.Tree(problem, prices, Clock()).search(wanted, *narrow).bound <= best
 
 
 def under_floors_and_caps(seed, count=40):
