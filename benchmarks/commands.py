@@ -28,8 +28,10 @@ def _solving(count: int, folder: Path) -> list[object]:
     return ["-m", "sparewise", "solve", *flags]
 
 
-def _solve(arguments: list[object], parts: Path, repeats: int) -> tuple[float, float]:
-    plan = parts.with_name("plan.csv")
+def _solve(
+    arguments: list[object], parts: Path, repeats: int, out: str = "plan.csv"
+) -> tuple[float, float]:
+    plan = parts.with_name(out)
     seconds, memory, output = process(*arguments, parts, "--out", plan, repeats=repeats)
     if "\nOptimal" not in output:
         raise RuntimeError(output)
@@ -61,6 +63,9 @@ def _reading(count: int, repeats: int) -> Iterator[Line]:
         sw.save(pd.read_csv(parts), workbook)
         (text, _), (seconds, _) = (_solve(arguments, path, repeats) for path in (parts, workbook))
         work = f"The command on those rows in a workbook ({seconds:.1f} s), against CSV"
+        yield Line(work, f"{seconds / text:.1f}× the time", "2×", seconds <= 2 * text)
+        seconds, _ = _solve(arguments, parts, repeats, "plan.xlsx")
+        work = f"The command writing a workbook ({seconds:.1f} s), against CSV"
         yield Line(work, f"{seconds / text:.1f}× the time", "2×", seconds <= 2 * text)
 
 
