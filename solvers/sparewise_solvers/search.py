@@ -134,7 +134,7 @@ class Search:
         return True
 
     def prove(self, bound: float) -> None:
-        self.bound = min(max(self.bound, bound), self.value)
+        self.bound = min(max(self.bound, float(bound)), self.value)
 
     def record(self, step: str, options: int, level: float) -> None:
         self.rounds.append(Round(step, options, level, self.value, self.bound, self.clock.elapsed))

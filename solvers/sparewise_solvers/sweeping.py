@@ -13,7 +13,7 @@ from sparewise_solvers.sweep import Blocks
 _MOST_ROUNDS = 12
 _ROUGH = 1e-2  # the gap of a round whose level is still far from the optimum
 _FIRST_STEP, _FARTHEST = 1.05, 100  # factors on a price, while the best is not yet bracketed
-_SETTLED = 1e-3  # a relative change of price that no longer lifts the bound
+_SETTLED = 1e-3  # a relative change of price too small to lift the bound
 
 
 def by_sweeps(search: Search, block: Ints, shared: Mask, prices: Floats, level: float) -> None:
