@@ -108,8 +108,9 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
         if shared.any():
             some = blocks if gap == finest else blocks[:2]
             _settle(search, some, choice, allowed, seconds, solver)
-        # A pass at a level that was still far off loses some of its bound, and is run again.
-        if gap == finest and not level - search.value > search.tolerance(level):
+        # A pass at a ratio that was still far off loses some of its bound, and is run again.
+        far_off = problem.is_ratio and level - search.value > search.tolerance(level)
+        if gap == finest and not far_off:
             return
         gap /= 4
 

@@ -120,7 +120,7 @@ def _highest(plans: Floats, prices: Floats, rest: Floats) -> tuple[Floats, Ints]
         every += rest
         by[at : at + step] = best = every.argmax(axis=1)
         bound[at : at + step] = every[np.arange(len(best)), best]
-    return bound, by
+    return np.fmax(bound, -np.inf), by  # a sum that is not a number must prune nothing
 
 
 def _traced(trail: list[tuple[Ints, Ints]], at: int) -> Ints:
