@@ -63,7 +63,7 @@ def proofs(quick: bool) -> Iterator[Line]:
         scenario = families.ship(count, 1, family, gap=0, solver=solver, time_limit=limit)
         overruns.append(attempt(scenario)[0] - limit)
     work = f"{len(overruns)} solves at gap 0 under time limits of 0.5 to {cases[-1][-1]} s"
-    yield Line(work, f"longest overrun {max(overruns):.2f} s", "2 s", max(overruns) <= 2)
+    yield Line(work, f"longest overrun {max(overruns):.2f} s", "1 s", max(overruns) <= 1)
 
 
 def worst(quick: bool) -> Iterator[Line]:

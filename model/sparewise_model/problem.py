@@ -10,10 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, offsets, stretches
+from sparewise_model.pacing import checkpoint
 
 NUMERATOR, DENOMINATOR = 0, 1  # the first two measures
 _LONG = 30  # options a part, from which it is quicker to work part by part
 _ONE_PIECE = 400_000  # options, up to which it is quicker to work on all at once
+_SLOW = 4_000_000  # options, from which each pass over them is a checkpoint
 _DENSE = 10_000  # cells of `covers`, up to which it is quicker whole than by its entries
 
 
@@ -99,8 +101,13 @@ class Problem:
     def highest(self) -> Floats:
         return np.array([-self.least(-values) for values in self.measures])
 
+    def _pace(self) -> None:
+        if self.options >= _SLOW:
+            checkpoint()
+
     def least(self, score: Floats) -> Floats:
         """Each part's lowest score."""
+        self._pace()
         if self.options > _LONG * self.parts:
             return np.minimum.reduceat(score, self.start[:-1])
         least = score.take(self.start[:-1])
@@ -115,6 +122,7 @@ class Problem:
 
     def excess(self, measure: int | slice = slice(None)) -> Floats:
         """How far each option's measure is above its part's lowest."""
+        self._pace()
         return self.measures[measure] - self.lowest[measure].take(self.part, axis=-1)
 
     def best(self, score: Floats) -> Ints:
@@ -156,6 +164,7 @@ class Problem:
 
     def charge(self, prices: Floats) -> Floats:
         """What each option pays for its use of the limits, at a price for each limit."""
+        self._pace()
         rate = self.rates(prices)
         if rate.shape[1] == 1:
             return np.einsum("m,mo->o", rate[2:, 0], self.measures[2:])
@@ -166,6 +175,7 @@ class Problem:
 
     def linear(self, level: float) -> tuple[Floats, float]:
         """Dinkelbach's N - level × D, by option and its constant. Below 0, a plan beats `level`."""
+        self._pace()
         score = -level * self.measures[DENOMINATOR]
         score += self.measures[NUMERATOR]
         return score, float(self.constant[NUMERATOR] - level * self.constant[DENOMINATOR])
@@ -238,6 +248,7 @@ class Problem:
 
     def restricted(self, keep: Mask) -> "Restriction":
         """Only those options, at least one a part. Parts left with one become constants."""
+        self._pace()
         kept = np.flatnonzero(keep)
         first = np.searchsorted(kept, self.start)
         count = np.diff(first)

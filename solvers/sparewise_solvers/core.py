@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, classes
+from sparewise_model.arrays import Floats, Ints, Mask, classes, ranges
+from sparewise_model.pacing import checkpoint
 from sparewise_model.problem import Problem
 from sparewise_solvers.dinkelbach import iterate
 from sparewise_solvers.highs import Effort
@@ -112,10 +113,11 @@ def lowest_by_bundle(problem: Problem, ranks: Floats, count: int) -> Mask:
     covers = problem.limits.covers
     parts = np.bincount(problem.bundle, minlength=covers.shape[1])
     share = (covers * parts / np.maximum(covers @ parts, 1)[:, None]).sum(axis=0)
-    bundle = problem.option_bundle
     chosen = np.zeros(problem.options, dtype=bool)
-    for options in classes(bundle):
-        wanted = int(count * share[bundle[options[0]]]) + 1
+    for members in classes(problem.bundle):
+        checkpoint()
+        options = ranges(problem.start[members], problem.sizes[members])
+        wanted = int(count * share[problem.bundle[members[0]]]) + 1
         chosen[options[lowest(ranks[options], wanted)]] = True
     return chosen
 

@@ -18,6 +18,7 @@ from sparewise_solvers.search import Clock
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _WITH_A_BOUND = (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kInterrupt)
+_LATE_A_COLUMN = 4e-5  # seconds by which HiGHS may pass its time limit, in a large first LP
 _HEED_SECONDS = 0.1  # on Windows, Ctrl-C is seen only between waits
 
 # On a small core with a good start, these cost more than they find. RINS is left on: under many
@@ -95,7 +96,8 @@ def _solve(arrays: Any, start: Ints | None, options: dict[str, Any], clock: Cloc
         if clock.interrupted or clock.left <= 0:
             event.interrupt()
 
-    highs = _solver(options | {"time_limit": max(clock.left, 1e-3)})
+    seconds = clock.left - _LATE_A_COLUMN * arrays.num_col_
+    highs = _solver(options | {"time_limit": max(seconds, 1e-3)})
     if highs.passModel(arrays) == highspy.HighsStatus.kError:
         raise ArithmeticError("HiGHS refused a coefficient of the model")
     if start is not None:
@@ -103,6 +105,8 @@ def _solve(arrays: Any, start: Ints | None, options: dict[str, Any], clock: Cloc
     highs.cbMipInterrupt.subscribe(stop_if_asked)
     _run_aside(highs, clock)
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _STATUS.kTimeLimit:
+        clock.give_up()
     if status in _NO_SOLUTION:
         return Answer(None, np.inf, finished=True)
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -102,7 +102,7 @@ class Relaxation:
     def find_room(self) -> bool:
         """Look for a mix of plans within the limits. False proves that no plan is within them."""
         problem = self.problem
-        stretch = 0.0
+        stretch, nothing = 0.0, np.zeros(problem.parts)
         for _ in range(_MOST_ROUNDS):
             if not (solved := self._solve(np.zeros(self._fractions.shape[1]), stretch_cost=1.0)):
                 break
@@ -111,7 +111,7 @@ class Relaxation:
                 break
             choice = problem.cheapest(None, prices)
             least = prices @ (problem.limits.usage(self.add(choice)) - problem.limits.cap)
-            if least > 0 and Regrets.at(problem, np.zeros(problem.options), 0, prices).floor > 0:
+            if least > 0 and Regrets.at(problem.held(choice), nothing, 0, prices).floor > 0:
                 self.prices = prices
                 return False
             if stretch - least < 1e-9:

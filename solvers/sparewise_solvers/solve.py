@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
+from sparewise_model.pacing import checked_by
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
-from sparewise_solvers.guessing import rough_guess
+from sparewise_solvers.guessing import MANY_OPTIONS, rough_guess
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
 from sparewise_solvers.shortlist import from_guess
 from sparewise_solvers.tuned import tuned
@@ -109,10 +110,11 @@ def _search(problem: Problem, start: Ints | None, task: Task) -> Solution:
     search = Search(problem, task.gap, task.clock, task.report)
     search.offer(start)
     try:
-        if task.solver == "tuned" and (guess := task.guess or rough_guess(search)):
-            from_guess(search, guess)
-        if not search.closed:
-            _presolved(search, task.solver)
+        with checked_by(task.clock.check):
+            if task.solver == "tuned":
+                _quickly(search, task.guess)
+            if not search.closed:
+                _presolved(search, task.solver)
     except OutOfTime:
         pass
     except KeyboardInterrupt:
@@ -121,6 +123,18 @@ def _search(problem: Problem, start: Ints | None, task: Task) -> Solution:
         return Solution(None, np.inf, search.bound, search.closed, np.inf)
     ending = (search.value, search.bound, search.closed, search.reached)
     return Solution(search.choice, *ending, tuple(search.rounds), search.guess)
+
+
+def _quickly(search: Search, guess: Guess | None) -> None:
+    """What may settle a large problem before it is copied for presolve."""
+    problem = search.problem
+    is_sum = not problem.is_ratio and problem.constant[DENOMINATOR] > 0
+    if is_sum and not len(problem.limits) and problem.options >= MANY_OPTIONS:
+        search.offer(problem.cheapest(0.0, np.zeros(0)))
+        search.prove(search.value)
+        search.record("prices", problem.options, search.value)
+    elif guess := guess or rough_guess(search):
+        from_guess(search, guess)
 
 
 def _presolved(search: Search, solver: str) -> None:

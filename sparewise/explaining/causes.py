@@ -15,6 +15,7 @@ from sparewise_model.errors import Cause
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
+from sparewise_model.pacing import checked_by
 from sparewise_model.problem import Problem
 from sparewise_solvers import diagnosis
 from sparewise_solvers.echelons import solve_any
@@ -217,13 +218,14 @@ def nearest(
 ) -> tuple[float, bool] | None:
     """The best value that the other requirements allow, rounded towards working; and if proven."""
     figure, fleet = LIMITS[requirement.setting], case.fleet
-    problem, lift = case.problem(figure, others, over=requirement), None
+    with checked_by(clock.check):
+        problem, lift = case.problem(figure, others, over=requirement), None
     quantity = problem.quantity
     if isinstance(problem, Problem):  # only the parts that these limits cover need be solved
         covered = np.zeros(len(fleet.parts), dtype=bool)
         for each in (requirement, *others):
             covered[fleet.scope(each)] = True
-        relevant = problem.alone(covered, problem.start[:-1])
+        relevant = problem.whole() if covered.all() else problem.alone(covered, problem.start[:-1])
         problem, lift = relevant.problem, relevant.lift
     solution = solve_any(problem, Task(max(case.settings.gap, gap), clock))
     if clock.interrupted:

@@ -47,3 +47,14 @@ def test_a_sample_leads_to_the_plan_and_the_gain_of_the_whole(monkeypatch):
     assert sampled.bound <= whole.value
     assert whole.bound <= sampled.value
     assert sampled.limits["gain"].item() == pytest.approx(more, rel=0.05)
+
+
+def test_with_no_limit_each_part_takes_its_best(monkeypatch):
+    as_if_large(monkeypatch, sample=1, stretch=7)
+    monkeypatch.setattr("sparewise_solvers.solve.MANY_OPTIONS", 0)
+    free = random_problem(1)[0].within(np.arange(0))
+    solution = solve(free, Task(0, Clock()))
+    assert solution.proven
+    assert solution.value == pytest.approx(
+        sum(map(min, np.split(free.measures[0], free.start[1:-1])))
+    )

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from sparewise_model.arrays import Floats, Ints, Mask, ranges
+from sparewise_model.arrays import Floats, Ints, Mask, ranges, stretches
 from sparewise_model.consumption import Consumption
 from sparewise_model.demand import sources
 from sparewise_model.demand.counts import NEGLIGIBLE
@@ -67,6 +67,7 @@ def waiting(away: Tables, steady: Mask) -> Floats:
     Steady demand sees the long-run X, so it is P(X ≥ N). Other demand comes when X is high. Then
     E[X; X > N] / E[X] is exact for an uncertain rate, and too high where demands come in batches.
     """
+    checkpoint()
     at_least = np.roll(away.beyond, 1)
     at_least[away.start[:-1]] = 1
     if steady.all():
@@ -84,14 +85,18 @@ def in_service(fleet: Fleet, part: Ints, away: Tables, rate: Floats, waits: Floa
     fitting = (rate * fleet.supply.mttr)[part]
     support, tail = away.support, away.tail
     if margin.any():
+        checkpoint()
         later = away.onward(margin)
+        checkpoint()
         support, tail = support[later], tail[later]
-    checkpoint()
-    downtime = logarithm(support, tail) + away.each(fitting * (margin == 0))
-    if len(rows := np.flatnonzero((margin > 0) & (fitting > 0))):
-        entries = ranges(away.start[rows], away.sizes[rows])
-        downtime[entries] = _downtime(away, rows, margin[rows], fitting[rows])
-    waits *= away.each(rate[part])
+    downtime = np.empty(len(support))
+    for some, entries in stretches(away.start):
+        alone = np.repeat(fitting[some] * (margin[some] == 0), away.sizes[some])
+        downtime[entries] = logarithm(support[entries], tail[entries]) + alone
+        waits[entries] *= np.repeat(rate[part[some]], away.sizes[some])
+        if len(rows := some.start + np.flatnonzero((margin[some] > 0) & (fitting[some] > 0))):
+            places = ranges(away.start[rows], away.sizes[rows])
+            downtime[places] = _downtime(away, rows, margin[rows], fitting[rows])
     return replace(
         away,
         support=support,
