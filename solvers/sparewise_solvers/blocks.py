@@ -97,8 +97,8 @@ def by_blocks(search: Search, relaxation: Relaxation, solver: Solver) -> None:
             if found is not None:
                 choice[piece.free] = piece.options[found]
                 unspent -= piece.problem.value(found) - bound
-        regrets = Regrets.at(problem, *problem.linear(level), prices)
         search.offer(choice.copy())
+        regrets = Regrets.at(problem, *problem.linear(level), prices)
         search.prove(ratio_bound(problem, level, least - noise, regrets))
         if gap == finest and problem.is_ratio and least < noise and not search.closed:
             search.prove(level + (least - noise) / _least_denominator(search))

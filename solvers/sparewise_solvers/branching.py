@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Mask
-from sparewise_model.problem import Problem
+from sparewise_model.problem import DENOMINATOR, Problem
 from sparewise_solvers import core, presolve
 from sparewise_solvers.dinkelbach import ratio_bound
 from sparewise_solvers.joining import kinship
@@ -63,9 +63,11 @@ def _round(
             return
         prices = relaxation.prices[np.searchsorted(problem.limits.number, linear.limits.number)]
         wanted = np.inf if search.value == np.inf else 0.0
-        allowed = search.tolerance(level) * problem.fraction(problem.best(regrets.regret))[1]
+        size = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
         beam = min(beam, _MOST_PLANS // linear.parts)
-        found = Tree(linear, prices, search.clock).search(wanted, beam, allowed)
+        found = Tree(linear, prices, search.clock).search(
+            wanted, beam, search.tolerance(level) * size
+        )
         search.offer(None if found.choice is None else smaller.lift(found.choice))
         least = found.bound
     outside = regrets.floor + regrets.regret.min(where=~options, initial=np.inf)

@@ -19,9 +19,11 @@ def from_guess(search: Search, guess: Guess) -> None:
     inner = Search(close.problem, search.gap, search.clock)
     if not close.problem.parts or not (relaxation := price(inner)):
         return
-    dive(inner, relaxation, attempts=2)
     search.guess = inner.guess
-    search.offer(None if inner.choice is None else close.lift(inner.choice))
+    try:
+        dive(inner, relaxation, attempts=2)
+    finally:
+        search.offer(None if inner.choice is None else close.lift(inner.choice))
     search.prove(priced_bound(problem, relaxation.level, relaxation.prices))
     search.record("shortlist", close.problem.options, relaxation.level)
 

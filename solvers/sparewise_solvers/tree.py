@@ -25,7 +25,7 @@ _PLANS_AN_LP = 300  # a level of so many gets one LP, and others as the square r
 _FEWEST_LPS = 0.3  # a level, on top of that
 _FADING = 0.5  # of a part's claim to be next, each time that LPs are solved
 _DOUBT = 0.01  # the weight of its steps at the first prices, which orders the parts with no claim
-_LAST_BEAM = 32
+_LAST_BEAM = 32  # enough that one of them can still be made to fit
 _MARGIN = 0.1  # of a typical step, kept free under each limit while any plan would do
 
 
