@@ -70,6 +70,5 @@ def _round(
         )
         search.offer(None if found.choice is None else smaller.lift(found.choice))
         least = found.bound
-    outside = regrets.floor + regrets.regret.min(where=~options, initial=np.inf)
-    search.prove(ratio_bound(problem, level, min(least, outside), regrets))
+    search.prove(ratio_bound(problem, level, min(least, regrets.outside(options)), regrets))
     search.record("tree", int(options.sum()), level)

@@ -44,8 +44,7 @@ def iterate(
         if outcome.choice is not None:
             outcome = replace(outcome, choice=joined.lift(outcome.choice))
     better = outcome.choice is not None and search.offer(smaller.lift(outcome.choice))
-    outside = regrets.floor + regrets.regret.min(where=~core, initial=np.inf)
-    search.prove(ratio_bound(problem, level, min(outcome.bound, outside), regrets))
+    search.prove(ratio_bound(problem, level, min(outcome.bound, regrets.outside(core)), regrets))
     search.record("milp", smaller.problem.options, level)
     search.clock.check()
     return better

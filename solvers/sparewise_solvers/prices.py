@@ -38,6 +38,10 @@ class Regrets:
         priced -= problem.each(priced[best])
         return cls(float(floor), priced)
 
+    def outside(self, core: Mask) -> float:
+        """The least score of a plan that uses some option which is not in the core."""
+        return self.floor + float(self.regret.min(where=~core, initial=np.inf))
+
 
 def priced_bound(problem: Problem, level: float, prices: Floats) -> float:
     """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
