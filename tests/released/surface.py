@@ -3,19 +3,23 @@
 To pin a release, run this under it: python tests/released/surface.py > tests/released/VERSION.txt
 """
 
+import csv
 import dataclasses
 import inspect
 import json
 import tempfile
 from pathlib import Path
 
+import openpyxl
 import typer
 from typer.testing import CliRunner
 
 import sparewise as sw
 from sparewise.cli.commands import app
 
-FLEET = Path(__file__).parents[1] / "data" / "v0.1" / "scenario.toml"
+DATA = Path(__file__).parents[1] / "data"
+FLEET = DATA / "v0.1" / "scenario.toml"
+CLASSES, DEPOT, RECORDS = (DATA / "v0.2" / name for name in ("classes", "depot", "records"))
 
 
 def arguments(name, function):
@@ -57,7 +61,11 @@ def attributes():
     except sw.InfeasibleError as error:
         cause = error.causes[0]
     inner = (evaluation.violations[0], plan.exact, simulation.support, cause)
-    for thing in (scenario, plan, evaluation, simulation, sw.compare(plan), *inner):
+    check, backtest = sw.check(scenario.files[1]), sw.backtest(sw.load(RECORDS))
+    inner += (check.doubts[0], check.doubts[0].choices[0], backtest.kits, backtest.poisson)
+    inner += (sw.evaluate(sw.load(DEPOT), DEPOT / "plan.csv").exact,)
+    later = (check, backtest, sw.explain(plan, plan.parts["part"][0]))
+    for thing in (scenario, plan, evaluation, simulation, sw.compare(plan), *later, *inner):
         kind = type(thing).__name__
         for name in (name for name in dir(thing) if not name.startswith("_")):
             yield f"{kind}.{name} exists"
@@ -94,6 +102,16 @@ def keys(data, path):
                 yield from keys(value, f"{path}.{key}")
 
 
+def headers(name, table, workbook):
+    """Of a CSV, and of each sheet but the summary, which is a page to read and not a table."""
+    with table.open(encoding="utf-8-sig", newline="") as file:
+        yield from (f"{name} writes a CSV with {header}" for header in next(csv.reader(file)))
+    for sheet in openpyxl.load_workbook(workbook):
+        yield f"{name} writes the sheet {sheet.title}"
+        if sheet.title != "Summary":
+            yield from (f"{name} heads {sheet.title} with {c.value}" for c in sheet[1] if c.value)
+
+
 def outcomes():
     paper = sw.example("paper").files[0]
     with tempfile.TemporaryDirectory() as folder:
@@ -113,10 +131,25 @@ def outcomes():
             "bad input": ["solve", bad],
             "out of time": ["solve", paper, "--time-limit=1e-9"],
         }
+        runs |= {
+            "classes": ["solve", CLASSES],
+            "records": ["solve", RECORDS],
+            "depot": ["solve", DEPOT],
+            "depot tables": ["tables", DEPOT],
+            "depot simulate": ["simulate", DEPOT, "--stock", DEPOT / "plan.csv", "--runs=10"],
+            "compare": ["compare", FLEET, "--stock", FLEET.with_name("plan.csv")],
+            "explain": ["explain", paper, sw.example("paper").parts["part"][0]],
+            "backtest": ["backtest", RECORDS],
+            "fit": ["fit", RECORDS / "lives.csv"],
+        }
         for name, words in runs.items():
-            result = CliRunner().invoke(app, [*map(str, words), "--json"], catch_exceptions=False)
+            saved = [] if name == "explain" else [Path(folder, name + s) for s in (".csv", ".xlsx")]
+            words += ["--json", *(f"--out={path}" for path in saved)]
+            result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
             yield f"{name} exits with {result.exit_code}"
             yield from keys(json.loads(result.stdout), f"{name} prints ")
+            if saved and result.exit_code == 0:
+                yield from headers(name, *saved)
 
 
 def surface():
