@@ -24,7 +24,7 @@ from sparewise_model.measures import OBJECTIVES
 from sparewise_model.pacing import Progress, checked_by
 from sparewise_model.problem import Problem
 from sparewise_solvers import solve as solvers
-from sparewise_solvers.echelons import solve_any
+from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
 
 _COMPARING_GAP, _COMPARING_SECONDS = 1e-3, 10.0  # for the plan with no depot, which is only quoted

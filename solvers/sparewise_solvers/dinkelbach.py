@@ -10,9 +10,9 @@ import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
 from sparewise_model.problem import DENOMINATOR, Problem
-from sparewise_solvers import joining, milp
-from sparewise_solvers.highs import Effort
-from sparewise_solvers.prices import Regrets
+from sparewise_solvers.mip import milp, twins
+from sparewise_solvers.mip.highs import Effort
+from sparewise_solvers.relaxation.lagrangian import Regrets
 from sparewise_solvers.search import Search
 
 
@@ -39,7 +39,7 @@ def iterate(
     if kin is None or len(np.unique(kin[smaller.free])) == linear.parts:
         outcome = milp.minimise(linear, start, effort, search.clock)
     else:
-        joined = joining.joined(linear, kin[smaller.free], start, search.clock)
+        joined = twins.joined(linear, kin[smaller.free], start, search.clock)
         outcome = milp.minimise(joined.problem, joined.start, effort, search.clock)
         if outcome.choice is not None:
             outcome = replace(outcome, choice=joined.lift(outcome.choice))

@@ -11,9 +11,9 @@ from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
-from sparewise_solvers.guessing import MANY_OPTIONS, rough_guess
+from sparewise_solvers.relaxation.shortlist import from_guess
+from sparewise_solvers.relaxation.warm_start import MANY_OPTIONS, rough_guess
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
-from sparewise_solvers.shortlist import from_guess
 from sparewise_solvers.tuned import tuned
 
 SOLVERS: dict[str, Callable[[Search], None]] = {

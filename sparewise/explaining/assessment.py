@@ -18,9 +18,9 @@ from sparewise_model.options import build_problem
 from sparewise_model.pacing import checked_by
 from sparewise_model.ranges import allowed
 from sparewise_model.usage.learning import History
+from sparewise_solvers.relaxation.sensitivity import gains
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Solution
-from sparewise_solvers.worth import gains
 
 _MORE = 0.01  # `gain` is for this much more of a limit
 _SAMPLE = 12_000  # parts, from which it is estimated

@@ -17,8 +17,8 @@ from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
 from sparewise_model.pacing import checked_by
 from sparewise_model.problem import Problem
-from sparewise_solvers import diagnosis
-from sparewise_solvers.echelons import solve_any
+from sparewise_solvers import conflicts
+from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Task
 
@@ -113,7 +113,7 @@ def _explained(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterato
     ships = [everything[ship_of == ship] for ship in np.unique(ship_of[ship_of >= 0])]
     if not case.settings.ships:
         yield from _within(case, problem, everything, everything, clock)
-    elif failing := [own for own in ships if not diagnosis.has_plan(problem, own, clock)]:
+    elif failing := [own for own in ships if not conflicts.has_plan(problem, own, clock)]:
         # Where this ship is the only obstacle, the fleet's limits must hold as well.
         changes = 0
         for cause in _changes(case, everything, failing[0], clock) if len(failing) == 1 else ():
@@ -151,7 +151,7 @@ def _within(
         return
     fleet = case.fleet
     conflict = [
-        fleet.requirements[at] for at in diagnosis.smallest_conflict(problem, limits, clock)
+        fleet.requirements[at] for at in conflicts.smallest_conflict(problem, limits, clock)
     ]
     for requirement in conflict:
         others = [_stated(fleet, other) for other in conflict if other is not requirement]

@@ -1,6 +1,8 @@
 import pytest
 
-from sparewise_solvers import blocks, branching, core, split, tuned
+from sparewise_solvers import tuned
+from sparewise_solvers.bounding import branching, decomposition, tree_rounds
+from sparewise_solvers.mip import core
 
 
 @pytest.fixture(autouse=True)
@@ -9,8 +11,8 @@ def _small_problems_take_every_path(monkeypatch):
 
     Trees get one narrow beam, so that they leave work for the steps after them.
     """
-    monkeypatch.setattr(branching, "BEAMS", (1,))
-    monkeypatch.setattr(blocks, "FEW_LIMITS", 0)
+    monkeypatch.setattr(tree_rounds, "BEAMS", (1,))
+    monkeypatch.setattr(decomposition, "FEW_LIMITS", 0)
     monkeypatch.setattr(core, "FIRST_CORE", 1)
     monkeypatch.setattr(tuned, "FEWEST_TO_DIVE", 16)
-    monkeypatch.setattr(split, "FEWEST_OPTIONS", 2)
+    monkeypatch.setattr(branching, "FEWEST_OPTIONS", 2)

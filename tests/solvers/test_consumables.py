@@ -7,8 +7,9 @@ import pytest
 
 from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers import core, split
-from sparewise_solvers.prices import price
+from sparewise_solvers.bounding import branching
+from sparewise_solvers.mip import core
+from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve
 
@@ -60,8 +61,8 @@ def beside_lumps(seed):
 
 
 def test_splitting_beside_a_consumable_cuts_off_no_plan(monkeypatch):
-    monkeypatch.setattr(split, "FEWEST_OPTIONS", 2)
-    monkeypatch.setattr(split, "_CONSUMABLE", 4)
+    monkeypatch.setattr(branching, "FEWEST_OPTIONS", 2)
+    monkeypatch.setattr(branching, "_CONSUMABLE", 4)
     splits = 0
     for problem, best in map(beside_lumps, range(20)):
         solution = solve(problem, Task(0, Clock()))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers import joining
+from sparewise_solvers.mip import twins
 from sparewise_solvers.search import Clock
 from sparewise_solvers.solve import Task, solve
 
@@ -43,10 +43,10 @@ def optimum(problem):
 @pytest.mark.parametrize("seed", range(24))
 def test_joining_keeps_the_optimum_and_the_start(seed, monkeypatch):
     if seed % 2:  # so that it gives up comparing, and joining
-        monkeypatch.setattr(joining, "_MOST_KEPT", 1)
-        monkeypatch.setattr(joining, "_MOST_WAYS", 16)
+        monkeypatch.setattr(twins, "_MOST_KEPT", 1)
+        monkeypatch.setattr(twins, "_MOST_WAYS", 16)
     problem, start = near_twins(seed)
-    joined = joining.joined(problem, joining.kinship(problem), start, Clock())
+    joined = twins.joined(problem, twins.kinship(problem), start, Clock())
     assert joined.problem.parts < problem.parts
     assert optimum(joined.problem) == pytest.approx(optimum(problem), rel=1e-12)
     assert joined.lift(joined.start).tolist() == start.tolist()

@@ -7,16 +7,16 @@ import pytest
 import sparewise as sw
 from sparewise.explaining import assessment
 from sparewise_model import arrays, problem
-from sparewise_solvers import guessing
+from sparewise_solvers.relaxation import warm_start
 from sparewise_solvers.search import Clock
 from sparewise_solvers.solve import Task, solve
 from tests.solvers.test_option_problems import random_problem
 
 
 def as_if_large(monkeypatch, sample, stretch):
-    monkeypatch.setattr(guessing, "MANY_OPTIONS", 0)
-    monkeypatch.setattr(guessing, "SAMPLE", sample)
-    monkeypatch.setattr(guessing, "_LEAST_SAVING", 1)
+    monkeypatch.setattr(warm_start, "MANY_OPTIONS", 0)
+    monkeypatch.setattr(warm_start, "SAMPLE", sample)
+    monkeypatch.setattr(warm_start, "_LEAST_SAVING", 1)
     monkeypatch.setattr(problem, "_ONE_PIECE", 0)
     monkeypatch.setattr(arrays, "_STRETCH_CELLS", stretch)
 

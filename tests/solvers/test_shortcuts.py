@@ -10,11 +10,12 @@ from scipy import stats
 import sparewise as sw
 from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers import blocks, sweep, tuned
-from sparewise_solvers.repair import mend
+from sparewise_solvers import tuned
+from sparewise_solvers.bounding import decomposition, dynamic_program
+from sparewise_solvers.bounding.sweeping import by_sweeps
+from sparewise_solvers.heuristics.repair import mend
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve
-from sparewise_solvers.sweeping import by_sweeps
 
 
 def in_blocks(seed, shared=False):
@@ -52,9 +53,9 @@ def in_blocks(seed, shared=False):
 
 @pytest.mark.parametrize("seed", range(120))
 def test_sweeps_alone_prove_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(sweep, "_FIRST_BEAM", 1)
+    monkeypatch.setattr(dynamic_program, "_FIRST_BEAM", 1)
     problem, best = in_blocks(seed)
-    shared, block = blocks.numbered(problem)
+    shared, block = decomposition.numbered(problem)
     search = Search(problem, 0, Clock())
     whole = np.zeros_like(block) if shared.any() else block
     by_sweeps(search, whole, np.zeros_like(shared), np.zeros(len(shared)), -1.0)
@@ -66,8 +67,8 @@ def test_sweeps_alone_prove_the_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(60))
 def test_sweeps_under_a_shared_limit_cut_off_no_plan(seed, monkeypatch):
     monkeypatch.setattr(tuned, "MANY_BLOCKS", 2)
-    monkeypatch.setattr(sweep, "_FIRST_BEAM", 1)
-    monkeypatch.setattr(sweep, "_MOST_CELLS", 40)  # so that it often gives up
+    monkeypatch.setattr(dynamic_program, "_FIRST_BEAM", 1)
+    monkeypatch.setattr(dynamic_program, "_MOST_CELLS", 40)  # so that it often gives up
     problem, best = in_blocks(seed, shared=True)
     solution = solve(problem, Task(0, Clock()))
     assert solution.proven
@@ -110,7 +111,7 @@ def test_consumables_against_every_pair_of_quantities(seed):
 def test_sweeps_that_keep_limits_by_any_price_cut_off_no_plan(seed):
     """In blocks, the shared limit's price then moves. In one block, all but one have a price."""
     problem, best = in_blocks(seed, shared=True)
-    shared, block = blocks.numbered(problem)
+    shared, block = decomposition.numbered(problem)
     if seed % 4 > 1 or shared.sum() != 1:
         shared, block = np.arange(len(shared)) != seed % len(shared), np.zeros_like(block)
     search, prices = Search(problem, 0, Clock()), np.random.default_rng(seed).random(len(shared))

@@ -6,8 +6,8 @@ from scipy import optimize, sparse, stats
 
 from sparewise_model.arrays import offsets
 from sparewise_model.problem import Limits, Problem
-from sparewise_solvers import branching, tree
-from sparewise_solvers.prices import price
+from sparewise_solvers.bounding import beam_search, tree_rounds
+from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
 from tests.solvers.test_option_problems import random_problem
 
@@ -15,18 +15,18 @@ from tests.solvers.test_option_problems import random_problem
 @pytest.mark.parametrize("seed", range(1, 160, 2))
 def test_a_wide_beam_is_exact_and_a_narrow_one_cuts_off_no_plan(seed, monkeypatch):
     """At any prices, with nothing to beat, and with a score just above or below the optimum."""
-    monkeypatch.setattr(tree, "_NEWEST", 1)
-    monkeypatch.setattr(tree, "_LAST_BEAM", 1)
+    monkeypatch.setattr(beam_search, "_NEWEST", 1)
+    monkeypatch.setattr(beam_search, "_LAST_BEAM", 1)
     problem, best = random_problem(seed)
     prices = np.random.default_rng(seed).lognormal(-1, 2, len(problem.limits)) * (seed % 5 > 0)
     for wanted in (np.inf, best * 1.05, best * 0.999):
-        wide = tree.Tree(problem, prices, Clock()).search(wanted, 100_000)
+        wide = beam_search.Tree(problem, prices, Clock()).search(wanted, 100_000)
         assert wide.bound == pytest.approx(min(best, wanted), rel=1e-9)
         if best < wanted:
             assert problem.allows(wide.choice)
             assert problem.value(wide.choice) == pytest.approx(best, rel=1e-12)
         for narrow in ((2, 0.0), (100_000, np.inf)):
-            assert tree.Tree(problem, prices, Clock()).search(wanted, *narrow).bound <= best
+            assert beam_search.Tree(problem, prices, Clock()).search(wanted, *narrow).bound <= best
 
 
 def under_floors_and_caps(seed, count=40):
@@ -53,11 +53,11 @@ def under_floors_and_caps(seed, count=40):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_trees_alone_prove_the_optimum_of_a_milp(seed, monkeypatch):
-    monkeypatch.setattr(branching, "BEAMS", (4, 64, 4096))
-    monkeypatch.setattr(branching, "FIRST_CORE", 4)
+    monkeypatch.setattr(tree_rounds, "BEAMS", (4, 64, 4096))
+    monkeypatch.setattr(tree_rounds, "FIRST_CORE", 4)
     problem, best = under_floors_and_caps(seed)
     search = Search(problem, 0, Clock())
-    branching.by_trees(search, price(search))
+    tree_rounds.by_trees(search, price(search))
     assert search.closed
     assert search.value == pytest.approx(best, rel=1e-7)
     assert all(step.bound <= best * (1 + 1e-7) for step in search.rounds)

@@ -11,7 +11,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
-from sparewise_solvers.highs import LinearProgram
+from sparewise_solvers.mip.highs import LinearProgram
 from sparewise_solvers.search import Clock, Guess, Search
 
 _MOST_ROUNDS = 400

@@ -12,7 +12,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
 from sparewise_model.problem import NUMERATOR, Limits, Problem
 from sparewise_solvers import presolve
-from sparewise_solvers.highs import Effort, solve_milp
+from sparewise_solvers.mip.highs import Effort, solve_milp
 from sparewise_solvers.search import Clock
 
 _ROW_SIZE = 1e3  # each limit's room after scaling

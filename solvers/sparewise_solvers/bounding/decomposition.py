@@ -14,7 +14,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, classes
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem, Restriction
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import ratio_bound
-from sparewise_solvers.prices import Regrets, Relaxation, price
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation, price
 from sparewise_solvers.search import Clock, OutOfTime, Search
 
 Solver = Callable[[Search], None]

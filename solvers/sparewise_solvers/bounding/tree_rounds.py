@@ -4,12 +4,13 @@ import numpy as np
 
 from sparewise_model.arrays import Mask
 from sparewise_model.problem import DENOMINATOR, Problem
-from sparewise_solvers import core, presolve
+from sparewise_solvers import presolve
+from sparewise_solvers.bounding.beam_search import Tree
 from sparewise_solvers.dinkelbach import ratio_bound
-from sparewise_solvers.joining import kinship
-from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers.mip import core
+from sparewise_solvers.mip.twins import kinship
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
 from sparewise_solvers.search import Search
-from sparewise_solvers.tree import Tree
 
 BEAMS = (16, 256, 2048, 16_384)  # narrow ones find good plans, and wide ones give the proof
 FIRST_CORE = 80  # options for each limit, in the first tree

@@ -5,13 +5,13 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, classes, ranges
 from sparewise_model.pacing import checkpoint
 from sparewise_model.problem import Problem
+from sparewise_solvers.bounding.sweeping import by_sweeps
 from sparewise_solvers.dinkelbach import iterate
-from sparewise_solvers.highs import Effort
-from sparewise_solvers.joining import kinship
-from sparewise_solvers.prices import Regrets, Relaxation
-from sparewise_solvers.repair import mend
+from sparewise_solvers.heuristics.repair import mend
+from sparewise_solvers.mip.highs import Effort
+from sparewise_solvers.mip.twins import kinship
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
 from sparewise_solvers.search import Search
-from sparewise_solvers.sweeping import by_sweeps
 
 FIRST_CORE = 12  # alternatives to the best plan in the first MILP
 _GROWTH = 4

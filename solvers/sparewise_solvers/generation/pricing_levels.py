@@ -8,7 +8,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, offsets, ranges
 from sparewise_model.echelons import ABSENT, Echelons
 from sparewise_model.problem import DENOMINATOR, NUMERATOR
-from sparewise_solvers.core import lowest
+from sparewise_solvers.mip.core import lowest
 
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
 _LISTS = 2048  # in one batch, whose options stay in the processor's cache

@@ -4,9 +4,9 @@ import numpy as np
 
 from sparewise_model.arrays import Mask
 from sparewise_model.problem import Problem
-from sparewise_solvers import core
-from sparewise_solvers.dive import dive
-from sparewise_solvers.prices import price, priced_bound
+from sparewise_solvers.heuristics.dive import dive
+from sparewise_solvers.mip import core
+from sparewise_solvers.relaxation.lagrangian import price, priced_bound
 from sparewise_solvers.search import Guess, Search
 
 _LEEWAY = 0.2  # keeps the options that a change of prices by this share could make best

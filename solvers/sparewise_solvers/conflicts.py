@@ -8,7 +8,7 @@ import numpy as np
 from sparewise_model.arrays import Ints, Mask
 from sparewise_model.echelons import Echelons
 from sparewise_model.problem import Problem
-from sparewise_solvers.echelons import solve_any
+from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Task
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import NUMERATOR, Problem
-from sparewise_solvers import core, presolve
-from sparewise_solvers.highs import LinearProgram
-from sparewise_solvers.prices import Regrets, Relaxation
+from sparewise_solvers import presolve
+from sparewise_solvers.mip import core
+from sparewise_solvers.mip.highs import LinearProgram
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
 from sparewise_solvers.search import Clock, Search
 
 _OPTIONS = 80  # for each limit

@@ -8,7 +8,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import Problem
-from sparewise_solvers.prices import price
+from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
 
 _ROUNDS = 12

@@ -15,9 +15,9 @@ from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.echelons import ABSENT, Echelons
 from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.dinkelbach import iterate
-from sparewise_solvers.highs import Effort
-from sparewise_solvers.prices import Regrets, Relaxation
-from sparewise_solvers.pricing_levels import Priced
+from sparewise_solvers.generation.pricing_levels import Priced
+from sparewise_solvers.mip.highs import Effort
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
 from sparewise_solvers.search import Guess, OutOfTime, Search
 from sparewise_solvers.solve import Solution, Task, solve
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.problem import NUMERATOR, Problem
+from sparewise_solvers.bounding.completion_lp import Steps
 from sparewise_solvers.search import Clock
-from sparewise_solvers.steps import Steps
 
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
 _MOST_AT_ONCE = 500_000  # partial plans, before they are pruned

@@ -6,7 +6,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, ranges
 from sparewise_model.problem import Problem
-from sparewise_solvers.prices import Relaxation, price
+from sparewise_solvers.relaxation.lagrangian import Relaxation, price
 from sparewise_solvers.search import Clock, Guess, Search
 
 MANY_OPTIONS = 200_000  # from here on, it pays to guess first

@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparewise_solvers import core, presolve
-from sparewise_solvers.prices import Regrets, Relaxation, price
+from sparewise_solvers import presolve
+from sparewise_solvers.mip import core
+from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation, price
 from sparewise_solvers.search import Search
 
 FEWEST_OPTIONS = 300  # HiGHS is quicker on fewer

@@ -4,11 +4,11 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.problem import DENOMINATOR, Problem
+from sparewise_solvers.bounding.dynamic_program import Blocks
 from sparewise_solvers.dinkelbach import ratio_bound
-from sparewise_solvers.prices import Regrets
-from sparewise_solvers.repair import mend
+from sparewise_solvers.heuristics.repair import mend
+from sparewise_solvers.relaxation.lagrangian import Regrets
 from sparewise_solvers.search import Search
-from sparewise_solvers.sweep import Blocks
 
 _MOST_ROUNDS = 12
 _ROUGH = 1e-2  # the gap of a round whose level is still far from the optimum

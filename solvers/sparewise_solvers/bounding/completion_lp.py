@@ -8,7 +8,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.problem import Problem
-from sparewise_solvers.highs import LinearProgram
+from sparewise_solvers.mip.highs import LinearProgram
 from sparewise_solvers.search import Clock
 
 _LEAST_PRICE = 0.1  # that a limit is taken to have, as a share of what the others are worth

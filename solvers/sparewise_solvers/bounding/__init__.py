@@ -1,0 +1,1 @@
+"""Searches that tighten the bound without a MILP."""

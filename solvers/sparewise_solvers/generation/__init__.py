@@ -1,0 +1,1 @@
+"""Options that are too many to list, and are generated at prices."""

@@ -1,0 +1,1 @@
+"""Good plans, found quickly and with no proof."""

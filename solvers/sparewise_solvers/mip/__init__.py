@@ -1,0 +1,1 @@
+"""MILPs in HiGHS, on the options that could matter."""

@@ -1,0 +1,1 @@
+"""The Lagrangian relaxation: prices on the limits, and what they tell."""
