@@ -13,10 +13,10 @@ import pandas as pd
 from sparewise_model.arrays import Ints, Ragged
 from sparewise_model.demand import counts
 from sparewise_model.demand.tables import from_counts
-from sparewise_model.usage import priors
-from sparewise_model.usage.kits import hull_gains
-from sparewise_model.usage.learning import MONTH, History
-from sparewise_model.usage.replay import (
+from sparewise_model.learning.usage import priors
+from sparewise_model.learning.usage.kits import hull_gains
+from sparewise_model.learning.usage.learning import MONTH, History
+from sparewise_model.learning.usage.replay import (
     Model,
     Trial,
     Window,

@@ -19,10 +19,10 @@ from sparewise.results import save_result
 from sparewise.scenario import Scenario, inputs_of, scenario_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.errors import InputError
+from sparewise_model.learning.usage import replay
+from sparewise_model.learning.usage.learning import History
+from sparewise_model.learning.usage.replay import Score, Trial, Window
 from sparewise_model.pacing import Progress, heard_by
-from sparewise_model.usage import replay
-from sparewise_model.usage.learning import History
-from sparewise_model.usage.replay import Score, Trial, Window
 
 _LARGEST_KIT = Trial.parts  # as many as are sampled from a list
 _SAME_LENGTH = 0.05  # a window this near to the mission's length needs no word, as 90 d to 3 months

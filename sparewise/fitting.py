@@ -14,9 +14,9 @@ from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Texts
 from sparewise_model.errors import InputError
-from sparewise_model.fitting.estimates import Fits, OfLife, estimate
-from sparewise_model.fitting.likelihoods import LIKELIHOODS
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.estimates import Fits, OfLife, estimate
+from sparewise_model.learning.lives.likelihoods import LIKELIHOODS
+from sparewise_model.learning.lives.units import Units
 
 FEW_FAILURES = 10  # with fewer, fitted values taken as known promise far too much
 

@@ -15,14 +15,14 @@ from sparewise.explaining import frames
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs
 from sparewise.scenario import Scenario, inputs_of
-from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import OBJECTIVES
-from sparewise_model.options import build_problem
-from sparewise_model.ranges import equal_share
+from sparewise_model.optimisation.options import build_problem
+from sparewise_model.optimisation.quantity_bounds import equal_share
+from sparewise_model.simulation import voyage
 from sparewise_solvers import enumeration
 
 __all__ = ["exponential_utilization", "ranges", "schemes", "sensitivity", "sizing"]
@@ -48,7 +48,7 @@ def sizing(
     cases = {name: _case(scenario, name) for name in _METHODS}
     exact = cases["analytic"]
     tables = {name: case.tables for name, case in cases.items()}
-    tables["simulated"] = from_counts(simulation.frequencies(exact.fleet, runs, seed))
+    tables["simulated"] = from_counts(voyage.frequencies(exact.fleet, runs, seed))
     sizes = {name: equal_share(exact.fleet, table, ()) for name, table in tables.items()}
     choices = sizes | {"largest": np.max(list(sizes.values()), axis=0)}
     if at not in choices:

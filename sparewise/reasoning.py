@@ -18,8 +18,8 @@ from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
-from sparewise_model.consumption import YEAR
 from sparewise_model.evaluation import Allowance
+from sparewise_model.learning.totals import YEAR
 
 _SELDOM = 0.5  # a smaller demand is easier to grasp as one in so many
 _BASES = {

@@ -17,14 +17,14 @@ from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
-from sparewise_model import simulation
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
-from sparewise_model.events import runs as events
-from sparewise_model.events.ratios import Interval
-from sparewise_model.events.runs import Figures
 from sparewise_model.pacing import Progress, heard_by
+from sparewise_model.simulation import voyage
+from sparewise_model.simulation.resupply import runs as events
+from sparewise_model.simulation.resupply.ratios import Interval
+from sparewise_model.simulation.resupply.runs import Figures
 
 FIGURES = ("support", "cost_ratio", "shortage")
 _LONG_RUN = ("availability", "fill_rate", "delay")
@@ -192,7 +192,7 @@ def _of_voyages(
 ) -> tuple[Figures, Figures]:
     """By part, and by scope."""
 
-    def figures(outcomes: simulation.Outcomes, step: Floats | float) -> Figures:
+    def figures(outcomes: voyage.Outcomes, step: Floats | float) -> Figures:
         """`step` is the most that one spare adds to the use."""
         return {
             "support": Interval(outcomes.lasted.mean, *outcomes.lasted.share_interval()),
@@ -200,7 +200,7 @@ def _of_voyages(
             "shortage": Interval(outcomes.shortage.mean, *outcomes.shortage.interval(1.0)),
         }
 
-    by_part, by_scope = simulation.simulate(allowance.fleet, allowance.quantity, scopes, runs, seed)
+    by_part, by_scope = voyage.simulate(allowance.fleet, allowance.quantity, scopes, runs, seed)
     price = np.nan_to_num(allowance.fleet.parts.cost) * (allowance.quantity > 0)
     dearest = np.array([price[scope].max() for scope in [slice(None), *scopes]])
     return figures(by_part, 1.0), figures(by_scope, dearest)

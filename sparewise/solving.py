@@ -17,12 +17,12 @@ from sparewise.reading.timing import within
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
-from sparewise_model.echelons import Echelons
 from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, TimeLimitError
 from sparewise_model.evaluation import Totals
 from sparewise_model.measures import OBJECTIVES
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import Progress, checked_by
-from sparewise_model.problem import Problem
 from sparewise_solvers import solve as solvers
 from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round

@@ -14,7 +14,7 @@ from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import LIMITS
-from sparewise_model.ranges import TOLERANCE
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask, Texts
-from sparewise_model.consumption import Consumption
-from sparewise_model.fitting.beliefs import Beliefs
-from sparewise_model.usage.learning import Usage
+from sparewise_model.learning.lives.beliefs import Beliefs
+from sparewise_model.learning.totals import Consumption
+from sparewise_model.learning.usage.learning import Usage
 
 DUE = 1e-9  # a unit that falls due this close to the mission's end, relatively, is not replaced
 # The limits that count only essential parts.

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
-from sparewise_model.echelons import Echelons
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Task

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
-from sparewise_model.problem import DENOMINATOR, Problem
+from sparewise_model.optimisation.problem import DENOMINATOR, Problem
 from sparewise_solvers.mip import milp, twins
 from sparewise_solvers.mip.highs import Effort
 from sparewise_solvers.relaxation.lagrangian import Regrets

@@ -7,7 +7,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.search import Search
 
 MOST_SCHEMES = 20_000_000

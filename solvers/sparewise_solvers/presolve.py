@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.problem import Problem, Restriction
+from sparewise_model.optimisation.problem import Problem, Restriction
 
 _MANY_OPTIONS = 4_000_000  # from here on, memory counts for more than a slightly smaller problem
 _NEARLY_ALL = 0.8

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 
 
 class OutOfTime(Exception):

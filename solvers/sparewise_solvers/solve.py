@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
+from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_model.pacing import checked_by
-from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all

@@ -13,11 +13,11 @@ from sparewise.formats.wording import Minor, counted, listed, ranked
 from sparewise.preparing.case import Case
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.evaluation import Allowance, Totals, Violation
+from sparewise_model.learning.usage.learning import History
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
-from sparewise_model.options import build_problem
+from sparewise_model.optimisation.options import build_problem
+from sparewise_model.optimisation.quantity_bounds import allowed
 from sparewise_model.pacing import checked_by
-from sparewise_model.ranges import allowed
-from sparewise_model.usage.learning import History
 from sparewise_solvers.relaxation.sensitivity import gains
 from sparewise_solvers.search import Clock, OutOfTime
 from sparewise_solvers.solve import Solution

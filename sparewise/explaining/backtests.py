@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from sparewise.formats.wording import counted
-from sparewise_model.usage import replay
-from sparewise_model.usage.learning import MONTH, History
-from sparewise_model.usage.replay import Score, Trial, Window
+from sparewise_model.learning.usage import replay
+from sparewise_model.learning.usage.learning import MONTH, History
+from sparewise_model.learning.usage.replay import Score, Trial, Window
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}
 _FEW_KITS = 10  # fewer independent trials than this cannot confirm a promise

@@ -10,13 +10,13 @@ import numpy as np
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise_model.arrays import Ints
-from sparewise_model.echelons import Echelons
 from sparewise_model.errors import Cause
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import checked_by
-from sparewise_model.problem import Problem
 from sparewise_solvers import conflicts
 from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime

@@ -12,7 +12,7 @@ from sparewise.explaining.reasons import room
 from sparewise_model.arrays import Floats, Ints, ranges
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import AVAILABILITY, COLUMN, LIMITS, Figure, measure
-from sparewise_model.ranges import TOLERANCE
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE
 
 _LIKELY = 0.01  # a spare with this chance of being used is never offered for landing
 _WORSE = 0.01  # where support is the aim, landing may add this share to the risk

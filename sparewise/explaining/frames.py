@@ -13,11 +13,11 @@ from sparewise.preparing.manifest import Manifest
 from sparewise.reading.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
-from sparewise_model.consumption import YEAR
 from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
 from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.learning.totals import YEAR
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY, SHORTAGE, SUPPORT
-from sparewise_model.ranges import equal_share
+from sparewise_model.optimisation.quantity_bounds import equal_share
 
 TOTALS = list(Totals.__dataclass_fields__)
 

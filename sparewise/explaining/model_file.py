@@ -12,8 +12,8 @@ import numpy as np
 from sparewise.formats.destinations import replacing
 from sparewise.preparing.case import Case
 from sparewise_model.measures import COST_RATIO, OBJECTIVES
-from sparewise_model.options import build_problem
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.options import build_problem
+from sparewise_model.optimisation.problem import Problem
 
 SUFFIXES = (".lp", ".mps")
 _LONGEST_WORD = 60  # some solvers refuse long names
@@ -25,7 +25,7 @@ def write(path: str | os.PathLike[str], case: Case, cost_ratio: float) -> None:
     """Under `cost-ratio` it minimises `cost_ratio` × cost - used, which is 0 at the optimum."""
     import pyomo.repn.plugins
 
-    from sparewise_model.formulation import formulate
+    from sparewise_model.optimisation.formulation import formulate
 
     pyomo.repn.plugins.load()
     fleet, figure = case.fleet, OBJECTIVES[case.settings.objective]

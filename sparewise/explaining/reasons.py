@@ -8,11 +8,11 @@ import numpy as np
 
 from sparewise.explaining.assessment import Assessment
 from sparewise.formats.display import chance, money, number
-from sparewise_model import ranges
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
+from sparewise_model.optimisation import quantity_bounds
 
 _FLOORS = {
     "min_support": "the {} asked for the whole kit",
@@ -140,7 +140,7 @@ class Reasons:
         least = self._fewer < parts.min_quantity
         yield bought & least, "The least that its minimum quantity allows.", ""
         support = tables.support[tables.entry(self._fewer, self.parts)]
-        unsupported = support < parts.min_support * (1 - ranges.TOLERANCE)
+        unsupported = support < parts.min_support * (1 - quantity_bounds.TOLERANCE)
         yield bought & unsupported, "Fewer would make its {risk} {fewer}", _OWN_FLOOR
         thrifty = result.objective.measure in COLUMN
         yield from self._to_spend_least() if thrifty else self._to_be_safest()
@@ -161,7 +161,10 @@ class Reasons:
     def _to_be_safest(self) -> Iterator[_Rule]:
         result, fleet, quantity = self.result, self._fleet, self._quantity
         counts = fleet.essential[self.parts]
-        allowed, now = ranges.allowed(fleet.parts, result.allowance.tables), "Its {risk} is {now}"
+        allowed, now = (
+            quantity_bounds.allowed(fleet.parts, result.allowance.tables),
+            "Its {risk} is {now}",
+        )
         full, idle = (quantity >= most[self.parts] for most in (allowed.bounded, allowed.well_used))
         yield counts & full, f"Its maximum quantity allows no more. {now}.", ""
         yield counts & idle, f"More would fall below its floor on utilization. {now}.", ""
@@ -211,7 +214,7 @@ class Reasons:
                 change = change * fleet.sisters[self.parts]
             covered = np.zeros(len(fleet.parts), dtype=bool)
             covered[fleet.scope(requirement)] = True
-            broken = change > room(self.result.allowance, requirement, ranges.TOLERANCE)
+            broken = change > room(self.result.allowance, requirement, quantity_bounds.TOLERANCE)
             words = limit_in_words(requirement, self.result.case.inputs.currency)
             verb = "miss" if figure.higher_is_better else "pass"
             yield covered[self.parts] & broken, f"{verb} {words}."

@@ -15,10 +15,10 @@ from sparewise.plot import style
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats
 from sparewise_model.errors import InputError
-from sparewise_model.fitting.empirical import failed_by
-from sparewise_model.fitting.estimates import CONFIDENCE, Fits
-from sparewise_model.fitting.likelihoods import LIKELIHOODS
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.empirical import failed_by
+from sparewise_model.learning.lives.estimates import CONFIDENCE, Fits
+from sparewise_model.learning.lives.likelihoods import LIKELIHOODS
+from sparewise_model.learning.lives.units import Units
 
 _SHARES = np.array(  # of the units failed, at which the axis has ticks
     [*10.0 ** np.arange(-9, -2), 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]

@@ -16,7 +16,6 @@ from sparewise.reading.findings import MEASURES
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import offsets
-from sparewise_model.fitting.beliefs import Beliefs
 from sparewise_model.fleet import (
     KNOWN,
     Fleet,
@@ -27,6 +26,7 @@ from sparewise_model.fleet import (
     Ship,
     Supply,
 )
+from sparewise_model.learning.lives.beliefs import Beliefs
 from sparewise_model.measures import LIMITS
 
 

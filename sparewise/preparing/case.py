@@ -11,18 +11,18 @@ from sparewise.preparing.assembly import Assembly, assemble
 from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import Job
 from sparewise.settings.schema import Settings
-from sparewise_model import ranges
 from sparewise_model.arrays import Ints, Mask
 from sparewise_model.demand.depot import Network
 from sparewise_model.demand.tables import Tables
 from sparewise_model.demand.tabulating import tabulate
-from sparewise_model.echelons import Echelons
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.levels import Levels, build_echelons
 from sparewise_model.measures import SUPPORT, Figure
-from sparewise_model.options import build_problem
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation import quantity_bounds
+from sparewise_model.optimisation.depot_options import Levels, build_echelons
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.options import build_problem
+from sparewise_model.optimisation.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ class Case:
         return self.assembly.fleet
 
     @cached_property
-    def allowed(self) -> ranges.Ranges:
-        return ranges.allowed(self.fleet.parts, self.tables)
+    def allowed(self) -> quantity_bounds.Ranges:
+        return quantity_bounds.allowed(self.fleet.parts, self.tables)
 
     @cached_property
     def conflicts(self) -> Mask:

@@ -11,8 +11,8 @@ from sparewise.reading.parts_list import PartsList
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.demand import positions, sources
 from sparewise_model.demand.pipeline import turnaround
-from sparewise_model.fitting.beliefs import Beliefs
 from sparewise_model.fleet import KNOWN, Positions
+from sparewise_model.learning.lives.beliefs import Beliefs
 from sparewise_model.lifetimes import LIFETIMES, WEIBULL
 
 MOST_DEMAND = 5_000_000  # of one row

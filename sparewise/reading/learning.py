@@ -10,13 +10,13 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.learnt import Learnt
 from sparewise.reading.usage.matching import for_parts
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
-from sparewise_model.consumption import VAGUE, consumed
 from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
-from sparewise_model.fitting.beliefs import Beliefs, believe, of_rates
 from sparewise_model.fleet import Parts, Positions
+from sparewise_model.learning.lives.beliefs import Beliefs, believe, of_rates
+from sparewise_model.learning.totals import VAGUE, consumed
+from sparewise_model.learning.usage.learning import History, learn
 from sparewise_model.lifetimes import EXPONENTIAL, WEIBULL
 from sparewise_model.pacing import announce
-from sparewise_model.usage.learning import History, learn
 
 _WORDS = {LIVES: "lives", PERIODS: "usage", FAILURES: "failures", TOTAL: "usage"}
 _SEVERAL = 3  # records of at least this many demands, at this many times the planned rate, conflict

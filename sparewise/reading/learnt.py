@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from sparewise_model.arrays import Ints, Texts
-from sparewise_model.consumption import Consumption
-from sparewise_model.fitting.beliefs import Beliefs
-from sparewise_model.usage.learning import History, Usage
+from sparewise_model.learning.lives.beliefs import Beliefs
+from sparewise_model.learning.totals import Consumption
+from sparewise_model.learning.usage.learning import History, Usage
 
 
 @dataclass(eq=False)

@@ -17,8 +17,8 @@ from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
-from sparewise_model.fitting.posterior import LEAST_SHARE
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.posterior import LEAST_SHARE
+from sparewise_model.learning.lives.units import Units
 
 MOST_COUNT = 1_000_000_000  # units in one row
 MOST_INTERVALS = 200_000  # rows, each of which is integrated numerically for a plan

@@ -5,7 +5,7 @@ import unicodedata
 
 from sparewise.settings import vocabulary
 from sparewise.settings.vocabulary import FILLER, OPTIONAL_SPELLINGS, SPAN_WORDS
-from sparewise_model.consumption import YEAR
+from sparewise_model.learning.totals import YEAR
 
 _DAY = 24.0  # a shorter unit is that of running time, as in "Annual usage (h)"
 _USED = re.compile(

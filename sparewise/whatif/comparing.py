@@ -24,7 +24,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
-from sparewise_model.ranges import equal_share, round_up
+from sparewise_model.optimisation.quantity_bounds import equal_share, round_up
 
 _RULE = "item by item"
 _LEAST_GAIN = 1e-12  # in risk; a smaller one is rounding

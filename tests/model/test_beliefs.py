@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from sparewise_model.fitting.beliefs import Beliefs, believe, of_rates
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.beliefs import Beliefs, believe, of_rates
+from sparewise_model.learning.lives.units import Units
 
 NAN = np.nan
 # time, failed, count, entry, upper

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise_model.events import runs
+from sparewise_model.simulation.resupply import runs
 
 FIGURES = ("support", "cost_ratio", "shortage", "availability", "fill_rate", "delay")
 CHANCE = 2.2  # half-widths of a 95% interval: passed once in 60,000 comparisons

@@ -6,9 +6,9 @@ from scipy import stats
 
 from sparewise_model.demand import usage as tables
 from sparewise_model.demand.tables import from_counts
-from sparewise_model.usage import priors
-from sparewise_model.usage.drawing import draw
-from sparewise_model.usage.learning import MONTH, History, Usage, learn
+from sparewise_model.learning.usage import priors
+from sparewise_model.learning.usage.drawing import draw
+from sparewise_model.learning.usage.learning import MONTH, History, Usage, learn
 
 
 def history(counts, period=MONTH, price=np.nan, rate=np.nan, worth=0.5):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sparewise_model.arrays import offsets
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers.bounding import branching
 from sparewise_solvers.mip import core
 from sparewise_solvers.relaxation.lagrangian import price

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers.mip import twins
 from sparewise_solvers.search import Clock
 from sparewise_solvers.solve import Task, solve

@@ -6,7 +6,8 @@ import pytest
 
 import sparewise as sw
 from sparewise.explaining import assessment
-from sparewise_model import arrays, problem
+from sparewise_model import arrays
+from sparewise_model.optimisation import problem
 from sparewise_solvers.relaxation import warm_start
 from sparewise_solvers.search import Clock
 from sparewise_solvers.solve import Task, solve

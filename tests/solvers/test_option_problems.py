@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sparewise_model.arrays import offsets
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers.search import Clock, Guess
 from sparewise_solvers.solve import Task, solve
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 import sparewise as sw
 from sparewise_model.arrays import offsets
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers import tuned
 from sparewise_solvers.bounding import decomposition, dynamic_program
 from sparewise_solvers.bounding.sweeping import by_sweeps

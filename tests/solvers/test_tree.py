@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, sparse, stats
 
 from sparewise_model.arrays import offsets
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers.bounding import beam_search, tree_rounds
 from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search

@@ -12,9 +12,9 @@ from sparewise.explaining.backtests import remark
 from sparewise.plot.backtests import backtest as picture
 from sparewise.scenario import inputs_of
 from sparewise_model.demand.tables import from_counts
-from sparewise_model.usage import replay
-from sparewise_model.usage.kits import stocked
-from sparewise_model.usage.replay import Outcome, Trial
+from sparewise_model.learning.usage import replay
+from sparewise_model.learning.usage.kits import stocked
+from sparewise_model.learning.usage.replay import Outcome, Trial
 
 
 def lumpy(parts=300, months=24, seed=0):

@@ -14,11 +14,11 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges, stretches
-from sparewise_model.consumption import Consumption
 from sparewise_model.demand import sources
 from sparewise_model.demand.counts import NEGLIGIBLE
 from sparewise_model.demand.tables import Tables, from_counts, logarithm
 from sparewise_model.fleet import KNOWN, Fleet, Supply
+from sparewise_model.learning.totals import Consumption
 from sparewise_model.pacing import checkpoint
 
 INSTANT = 1e-6  # hours. Stands for a time of 0, in which a demand still needs a spare at hand

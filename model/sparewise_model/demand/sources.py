@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Ragged, distinct
-from sparewise_model.consumption import Consumption
 from sparewise_model.demand import counts, positions, usage
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import KNOWN, Fleet, Positions, Withdrawals
+from sparewise_model.learning.totals import Consumption
 from sparewise_model.pacing import checkpoint
 
 TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²

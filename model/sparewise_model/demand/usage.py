@@ -10,8 +10,8 @@ from scipy.special import betaincinv, betaln
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
 from sparewise_model.demand.counts import widening
+from sparewise_model.learning.usage.learning import Usage
 from sparewise_model.pacing import checkpoint, in_parallel
-from sparewise_model.usage.learning import Usage
 
 LAST_TAIL = 1e-7  # far beyond what any history can vouch for
 _QUANTILES_AT_ONCE = 10_000  # they are slow, so they are shared among the cores

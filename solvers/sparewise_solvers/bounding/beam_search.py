@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import NUMERATOR, Problem
+from sparewise_model.optimisation.problem import NUMERATOR, Problem
 from sparewise_solvers.bounding.completion_lp import Steps
 from sparewise_solvers.search import Clock
 

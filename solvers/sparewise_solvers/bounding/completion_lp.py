@@ -7,7 +7,7 @@ parts, and so may ignore that a part's steps come in order.
 import numpy as np
 
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.mip.highs import LinearProgram
 from sparewise_solvers.search import Clock
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, classes
-from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem, Restriction
+from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem, Restriction
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import ratio_bound
 from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation, price

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.search import Clock
 
 _FIRST_BEAM, _GROWTH = 16, 8  # a narrow beam finds good plans, and wider ones give the proof

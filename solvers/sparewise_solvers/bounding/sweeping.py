@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
-from sparewise_model.problem import DENOMINATOR, Problem
+from sparewise_model.optimisation.problem import DENOMINATOR, Problem
 from sparewise_solvers.bounding.dynamic_program import Blocks
 from sparewise_solvers.dinkelbach import ratio_bound
 from sparewise_solvers.heuristics.repair import mend

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Mask
-from sparewise_model.problem import DENOMINATOR, Problem
+from sparewise_model.optimisation.problem import DENOMINATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.bounding.beam_search import Tree
 from sparewise_solvers.dinkelbach import ratio_bound

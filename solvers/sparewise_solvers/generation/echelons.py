@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
-from sparewise_model.echelons import ABSENT, Echelons
-from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
+from sparewise_model.optimisation.echelons import ABSENT, Echelons
+from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.dinkelbach import iterate
 from sparewise_solvers.generation.pricing_levels import Priced
 from sparewise_solvers.mip.highs import Effort

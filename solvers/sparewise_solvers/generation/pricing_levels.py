@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, offsets, ranges
-from sparewise_model.echelons import ABSENT, Echelons
-from sparewise_model.problem import DENOMINATOR, NUMERATOR
+from sparewise_model.optimisation.echelons import ABSENT, Echelons
+from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR
 from sparewise_solvers.mip.core import lowest
 
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms

@@ -7,7 +7,7 @@ are so small that a slight margin in each limit absorbs them.
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import NUMERATOR, Problem
+from sparewise_model.optimisation.problem import NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.mip import core
 from sparewise_solvers.mip.highs import LinearProgram

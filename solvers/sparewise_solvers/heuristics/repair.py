@@ -7,7 +7,7 @@ limits. One part's quantity can then take up exactly what is missing, or what is
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.search import Search
 
 _MOST_MOVES = 200

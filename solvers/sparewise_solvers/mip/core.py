@@ -3,8 +3,8 @@
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, classes, ranges
+from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import checkpoint
-from sparewise_model.problem import Problem
 from sparewise_solvers.bounding.sweeping import by_sweeps
 from sparewise_solvers.dinkelbach import iterate
 from sparewise_solvers.heuristics.repair import mend

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
-from sparewise_model.problem import NUMERATOR, Limits, Problem
+from sparewise_model.optimisation.problem import NUMERATOR, Limits, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.mip.highs import Effort, solve_milp
 from sparewise_solvers.search import Clock
@@ -92,7 +92,7 @@ def _ask_highs(
     problem: Problem, start: Ints | None, effort: Effort, clock: Clock
 ) -> tuple[Outcome, bool]:
     """HiGHS's plan, which may break a limit slightly, its bound, and whether it finished."""
-    from sparewise_model.formulation import formulate  # Pyomo takes a second to import
+    from sparewise_model.optimisation.formulation import formulate  # Pyomo takes a second to import
 
     scaled, scale, shift = _scaled(problem, effort.absolute_gap)
     merged, copies, twin = _merged(scaled)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, classes, offsets
-from sparewise_model.problem import NUMERATOR, Problem
+from sparewise_model.optimisation.problem import NUMERATOR, Problem
 from sparewise_solvers.search import Clock
 
 _MOST_WAYS = 2000  # options of a joined part; beyond that, the next twin begins another

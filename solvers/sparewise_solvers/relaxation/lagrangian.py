@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
-from sparewise_model.problem import DENOMINATOR, NUMERATOR, Problem
+from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.mip.highs import LinearProgram
 from sparewise_solvers.search import Clock, Guess, Search
 

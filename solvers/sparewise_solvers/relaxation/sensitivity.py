@@ -7,7 +7,7 @@ So the relaxation is solved again with the cap raised.
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
 

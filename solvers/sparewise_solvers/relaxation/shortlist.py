@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Mask
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.heuristics.dive import dive
 from sparewise_solvers.mip import core
 from sparewise_solvers.relaxation.lagrangian import price, priced_bound

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise_model.arrays import Floats, ranges
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 from sparewise_solvers.relaxation.lagrangian import Relaxation, price
 from sparewise_solvers.search import Clock, Guess, Search
 

@@ -9,7 +9,7 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.usage.grids import Grid
 from sparewise_model.arrays import Floats, Ints, Texts
 from sparewise_model.errors import InputError
-from sparewise_model.usage.learning import netted
+from sparewise_model.learning.usage.learning import netted
 
 MOST_PERIODS = 2_000
 MOST_COUNTS = 50_000_000  # parts times periods

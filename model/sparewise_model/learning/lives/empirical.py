@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.units import Units
 
 _MOST_ROUNDS, _SETTLED = 5000, 1e-8  # of Turnbull's iteration, and the change that ends it
 _MOST_WORK = 20_000_000  # rounds times rows, which keeps a picture to a second or two

@@ -21,8 +21,8 @@ from sparewise_model.measures import (
     Figure,
     measure,
 )
-from sparewise_model.problem import Limits, Problem
-from sparewise_model.ranges import TOLERANCE, Ranges, round_up
+from sparewise_model.optimisation.problem import Limits, Problem
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE, Ranges, round_up
 
 LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
-from sparewise_model.consumption import Consumption
 from sparewise_model.fleet import DUE, KNOWN, Fleet, Positions, Withdrawals
+from sparewise_model.learning.totals import Consumption
+from sparewise_model.learning.usage import drawing
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
 from sparewise_model.pacing import announce
-from sparewise_model.playout import Failures, stopped
-from sparewise_model.usage import drawing
+from sparewise_model.simulation.standbys import Failures, stopped
 
 _DRAWS_AT_ONCE = 1 << 19
 _Z = 1.959963984540054  # of a 95% interval

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Floats, Ints, Mask
-from sparewise_model.fitting.newton import Surface
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.newton import Surface
+from sparewise_model.learning.lives.units import Units
 from sparewise_model.lifetimes import Gamma, Lifetime, Lognormal, Normal, Weibull
 
 Triple = tuple[Floats, Floats, Floats]  # a function of z, and its first two derivatives

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints
+from sparewise_model.learning.usage import priors
 from sparewise_model.pacing import checkpoint
-from sparewise_model.usage import priors
 
 MONTH = 730.0  # hours
 

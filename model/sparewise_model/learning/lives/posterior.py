@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Floats, Mask, classes, distinct
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.units import Units
 from sparewise_model.pacing import checkpoint
 
 SHAPES = (0.3, 20.0)  # the prior ends here, as demand is slow to compute beyond

@@ -11,9 +11,9 @@ from sparewise_model.arrays import Floats, Ints, Ragged
 from sparewise_model.demand import counts
 from sparewise_model.demand.tables import from_counts
 from sparewise_model.demand.usage import demand, length
+from sparewise_model.learning.usage.kits import stocked
+from sparewise_model.learning.usage.learning import History, learn
 from sparewise_model.pacing import announce, checkpoint
-from sparewise_model.usage.kits import stocked
-from sparewise_model.usage.learning import History, learn
 
 LEAST_PERIODS = 3  # to plan from
 _LEAST_SHARE = 1 / 3  # of the history. A plan from less says little about a plan from all of it

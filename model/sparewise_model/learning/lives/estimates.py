@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.fitting.likelihoods import LIKELIHOODS
-from sparewise_model.fitting.newton import climb
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.likelihoods import LIKELIHOODS
+from sparewise_model.learning.lives.newton import climb
+from sparewise_model.learning.lives.units import Units
 
 CONFIDENCE = 0.95
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
-from sparewise_model.problem import Limits, Problem
+from sparewise_model.optimisation.problem import Limits, Problem
 
 ABSENT = -1  # in a combination, where a ship entry does not have the part
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask
-from sparewise_model.events.arrivals import Demands
 from sparewise_model.fleet import Fleet
+from sparewise_model.simulation.resupply.arrivals import Demands
 
 _AT_ONCE = 1e-6  # hours. A unit that comes just as it is demanded was not at hand
 

@@ -15,7 +15,7 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.problem import Problem
+from sparewise_model.optimisation.problem import Problem
 
 
 def formulate(problem: Problem, level: float = 0.0, copies: Ints | None = None) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives.units import Units
 
 # Given points as (2, part): the value, its two slopes, and the curvatures 00, 01, 11, as (6, part).
 Surface = Callable[[Floats], Floats]

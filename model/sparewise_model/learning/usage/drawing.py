@@ -3,7 +3,7 @@
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.usage.learning import Usage
+from sparewise_model.learning.usage.learning import Usage
 
 
 def draw(usage: Usage, hours: Floats, runs: int, rng: np.random.Generator) -> Ints:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sparewise_model import ranges as floors
 from sparewise_model.arrays import Ints, offsets, ranges
 from sparewise_model.demand.depot import Network
 from sparewise_model.demand.tables import Tables
-from sparewise_model.echelons import ABSENT, Echelons
 from sparewise_model.fleet import Fleet, Parts, Requirement, Ship
 from sparewise_model.measures import Figure
-from sparewise_model.options import LAST_TAIL, build_problem
+from sparewise_model.optimisation import quantity_bounds as floors
+from sparewise_model.optimisation.echelons import ABSENT, Echelons
+from sparewise_model.optimisation.options import LAST_TAIL, build_problem
 from sparewise_model.pacing import checkpoint
 
 

@@ -13,11 +13,11 @@ from scipy import sparse
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
 from sparewise_model.errors import InputError
-from sparewise_model.events import arrivals, queues
-from sparewise_model.events.queues import Served
-from sparewise_model.events.ratios import Interval, Ratio
 from sparewise_model.fleet import Fleet
 from sparewise_model.pacing import announce
+from sparewise_model.simulation.resupply import arrivals, queues
+from sparewise_model.simulation.resupply.queues import Served
+from sparewise_model.simulation.resupply.ratios import Interval, Ratio
 
 MOST_EVENTS = 50_000_000  # in all runs together; about half a minute
 FEWEST_RUNS = 30  # that the limit may leave, since an interval needs them

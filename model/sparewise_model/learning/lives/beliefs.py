@@ -11,8 +11,8 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Columns, Floats, Ints
-from sparewise_model.fitting import posterior
-from sparewise_model.fitting.units import Units
+from sparewise_model.learning.lives import posterior
+from sparewise_model.learning.lives.units import Units
 
 _FARTHEST, _WIDTH = 4.5, 13  # of the tabulated scores: 3 in a million lie beyond each end
 _SCORES = np.linspace(-_FARTHEST, _FARTHEST, _WIDTH)

@@ -1,0 +1,1 @@
+"""What records tell of demand: the lives of units, usage by period, and totals."""

@@ -1,0 +1,1 @@
+"""From tables and requirements to options, limits and the Pyomo model."""

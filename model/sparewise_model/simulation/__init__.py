@@ -1,0 +1,1 @@
+"""Monte Carlo checks of the figures. They use none of the tables."""
