@@ -14,8 +14,8 @@ from sparewise.formats.wording import ranked
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_unchecked
 from sparewise.preparing.review import ShipReview, about_the_settings
-from sparewise.reading import headers
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.headers import recognition
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.scenario import Scenario, scenario_of, settings_of
 from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, with_keywords
@@ -117,7 +117,7 @@ def _doubts(inputs: Inputs, reviews: list[ShipReview]) -> Iterator[Doubt]:
 def _classes(inputs: Inputs) -> list[str]:
     names: dict[str, str] = {}
     for parts in inputs.distinct_lists:
-        found, _ = headers.match(
+        found, _ = recognition.match(
             parts.table.headers, inputs.ships[0], parts.findings.aside(), ["criticality"]
         )
         for header in found.get("criticality", ()):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import listed
-from sparewise.reading.life_records import LifeRecords, read_lives_file
+from sparewise.reading.records.life_records import LifeRecords, read_lives_file
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Texts

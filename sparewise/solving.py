@@ -13,7 +13,7 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs
-from sparewise.reading.timing import within
+from sparewise.preparing.timing import within
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords

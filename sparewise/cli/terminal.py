@@ -18,7 +18,7 @@ from sparewise.cli.flags import settings_from
 from sparewise.explaining.request import understood
 from sparewise.formats import destinations, plain
 from sparewise.formats.display import Section, printable, summary_of
-from sparewise.reading import headers
+from sparewise.reading.headers import recognition
 from sparewise.scenario import inputs_of
 from sparewise.writing import files
 from sparewise_model.pacing import Progress, heard_by
@@ -98,7 +98,7 @@ def run(
         settings, inputs = settings_from(flags), [source, *map(Path, filter(None, stocks))]
         check(out, inputs)
         # A header such as Qty is not in doubt once it is named as the allowance.
-        for stock in (stock for stock in stocks if stock and not headers.recognise(stock)):
+        for stock in (stock for stock in stocks if stock and not recognition.recognise(stock)):
             settings["ignore"] = [*settings.get("ignore", ()), stock]
         with working(f"Reading {source.name}") as progress, heard_by(progress):
             scenario = sw.load(source, **settings)

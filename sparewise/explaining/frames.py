@@ -10,7 +10,7 @@ import pandas as pd
 from sparewise.formats.cells import text
 from sparewise.preparing.case import Case
 from sparewise.preparing.manifest import Manifest
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
 from sparewise_model.evaluation import Allowance, LongRunTotals, Totals

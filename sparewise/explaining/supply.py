@@ -6,7 +6,7 @@ import numpy as np
 
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import Minor, counted, listed
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.pipeline import is_steady
 from sparewise_model.evaluation import Allowance, Totals

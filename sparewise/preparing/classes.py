@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import counted, listed
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts

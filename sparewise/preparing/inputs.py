@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from sparewise.preparing import review
-from sparewise.reading.currency import currency
-from sparewise.reading.parts_list import PartsList, read_parts
-from sparewise.reading.timing import Stopwatch
+from sparewise.preparing.timing import Stopwatch
+from sparewise.reading.parts.parts_list import PartsList, read_parts
+from sparewise.reading.table.currency import currency
 from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
 from sparewise_model.errors import InputError

@@ -11,7 +11,7 @@ from sparewise.formats.wording import Minor
 from sparewise.preparing.classes import Classes, classify
 from sparewise.preparing.review import ShipReview
 from sparewise.reading.findings import MEASURES
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import (
     Parts,

@@ -10,7 +10,7 @@ from sparewise.preparing import sense
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.preparing.service import in_service
 from sparewise.reading.findings import Problem
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES

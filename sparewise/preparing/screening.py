@@ -7,7 +7,7 @@ import numpy as np
 from sparewise.formats.wording import Minor
 from sparewise.preparing.service import Service
 from sparewise.reading.findings import Findings
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.demand import positions, sources
 from sparewise_model.demand.pipeline import turnaround

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from sparewise.formats.wording import listed
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settings, ShipSettings
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparewise.reading.parts_list import PartsList
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import SUPPLY_TIMES, ShipSettings
 from sparewise_model.demand.positions import by_date
 from sparewise_model.fleet import Positions, Redundancy, Supply, Withdrawals

@@ -13,11 +13,12 @@ from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import Assembly
 from sparewise.preparing.manifest import Manifest
 from sparewise.preparing.stock_table import QUANTITIES, as_table
-from sparewise.reading import headers, margins
-from sparewise.reading.columns import read_columns
 from sparewise.reading.findings import Findings
-from sparewise.reading.rules import MOST_UNITS
-from sparewise.reading.table import Table
+from sparewise.reading.headers import recognition
+from sparewise.reading.rows import margins
+from sparewise.reading.table.columns import read_columns
+from sparewise.reading.table.loading import Table
+from sparewise.reading.table.rules import MOST_UNITS
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Ints, Texts
@@ -69,17 +70,17 @@ def read_stock(
 
 
 def _place(table: Table, header: str) -> int | None:
-    places = headers.places(table.headers, header)
+    places = recognition.places(table.headers, header)
     named = [
         at
         for at, h in enumerate(table.headers)
-        if (r := headers.recognise(h)) and r.column == header
+        if (r := recognition.recognise(h)) and r.column == header
     ]
     return next(iter(places or named), None)
 
 
 def _quantities(table: Table, place: int, decimal: Any, findings: Findings) -> Floats:
-    found = {"quantity": [headers.Header("quantity", place=place)]}
+    found = {"quantity": [recognition.Header("quantity", place=place)]}
     values = read_columns(table, found, Reading(decimal=decimal), findings).values["quantity"]
     bad = (values < 0) | (values > MOST_UNITS) | (values % 1 > 0)
     findings.bad_rows("quantity", bad, "must be a whole number from 0.", table.columns[place])

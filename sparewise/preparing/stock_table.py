@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.reading import headers
-from sparewise.reading.table import Table, load_table, read_bytes
+from sparewise.reading.headers import recognition
+from sparewise.reading.table.loading import Table, load_table, read_bytes
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
 from sparewise_model.errors import InputError
@@ -21,7 +21,7 @@ QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", 
 
 def as_table(stock: Any, fleet: Fleet) -> Table:
     def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named = not headers.columns_named(row, Reading()).isdisjoint({"part", "name"})
+        named = not recognition.columns_named(row, Reading()).isdisjoint({"part", "name"})
         counts = any(vocabulary.key(cell) in QUANTITIES for cell in row)
         return named + counts, named and counts
 

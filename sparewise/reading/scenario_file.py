@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sparewise.formats.delimited import decode
-from sparewise.reading.table import read_bytes
+from sparewise.reading.table.loading import read_bytes
 from sparewise.settings.schema import SOURCES
 from sparewise_model.errors import InputError
 

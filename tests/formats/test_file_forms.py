@@ -13,7 +13,7 @@ import xlwt
 
 import sparewise as sw
 from sparewise.formats import cells, delimited, workbooks
-from sparewise.reading import table
+from sparewise.reading.table import loading
 
 HEADER = ["part", "name", "mtbf", "installed", "cost"]
 ROWS = [["007", "Düse", 1250, 2, 1480.5], ["B-2", "Öl; pump, aft", 400.25, 1, 30]]
@@ -232,7 +232,7 @@ def test_limits_on_size(write, tmp_path, monkeypatch):
         monkeypatch.setattr(module, "MOST_ROWS", 2)
     with pytest.raises(sw.InputError, match="more than 2 rows"):
         assert_read(write(CLEAN))
-    monkeypatch.setattr(table, "MOST_BYTES", 10)
+    monkeypatch.setattr(loading, "MOST_BYTES", 10)
     with pytest.raises(sw.InputError, match="larger than 10 bytes"):
         assert_read(write(CLEAN))
 

@@ -13,7 +13,7 @@ import xlwt
 
 import sparewise as sw
 from sparewise.formats.looks import Look, look_of
-from sparewise.reading.table import load_table
+from sparewise.reading.table.loading import load_table
 from sparewise.settings.schema import Reading
 
 CASES = Path(__file__).parents[1] / "data" / "cases"

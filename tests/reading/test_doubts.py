@@ -6,8 +6,8 @@ import openpyxl
 import pytest
 
 import sparewise as sw
-from sparewise.reading.currency import currency
-from sparewise.reading.parts_list import read_parts
+from sparewise.reading.parts.parts_list import read_parts
+from sparewise.reading.table.currency import currency
 from sparewise.settings.schema import Requirements
 
 YEAR = 8760

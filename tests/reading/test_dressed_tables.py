@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sparewise as sw
-from sparewise.reading.parts_list import read_parts
+from sparewise.reading.parts.parts_list import read_parts
 from sparewise.settings.schema import Requirements
 
 NOUNS = ["Pump", "Valve", "Seal kit", "Total flow meter", "Sump heater", "UPS", "Fan belt", "Relay"]

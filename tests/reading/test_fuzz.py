@@ -17,10 +17,12 @@ import pytest
 import sparewise as sw
 from sparewise.formats import delimited, workbooks
 from sparewise.formats.looks import look_of
-from sparewise.reading import headers, life_headers, numbers
-from sparewise.reading.life_records import read_lives_file
-from sparewise.reading.usage import dates, periods
-from sparewise.reading.usage.files import read_usage
+from sparewise.reading.headers import recognition
+from sparewise.reading.records import life_headers
+from sparewise.reading.records.life_records import read_lives_file
+from sparewise.reading.records.usage import dates, periods
+from sparewise.reading.records.usage.files import read_usage
+from sparewise.reading.table import numbers
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading, Records
 
@@ -70,8 +72,8 @@ def test_numbers_units_headers_dates_and_formats():
         unit = vocabulary.find_unit(text, dimension)
         assert unit is None or 0 < unit.size < np.inf, text
         for title in (text, f"{rng.choice(vocabulary.COLUMNS)} {text}"):
-            headers.recognise(title)
-            headers.recognise(title, optional=True)
+            recognition.recognise(title)
+            recognition.recognise(title, optional=True)
             life_headers.recognise(title)
         dates.dated(text)
         dates.year_first(text)

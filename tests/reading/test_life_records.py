@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sparewise import InputError
-from sparewise.reading.life_records import read_lives_file
+from sparewise.reading.records.life_records import read_lives_file
 from sparewise.settings.schema import Reading
 
 

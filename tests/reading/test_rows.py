@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import sparewise as sw
-from sparewise.reading.parts_list import read_parts
+from sparewise.reading.parts.parts_list import read_parts
 from sparewise.settings.schema import Requirements
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sparewise.reading.table import load_table
-from sparewise.reading.usage.files import read_usage
-from sparewise.reading.usage.matching import for_parts
-from sparewise.reading.usage.periods import period_places
-from sparewise.reading.usage.wide import from_table
+from sparewise.reading.records.usage.files import read_usage
+from sparewise.reading.records.usage.matching import for_parts
+from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.records.usage.wide import from_table
+from sparewise.reading.table.loading import load_table
 from sparewise.settings.schema import Records
 from sparewise_model.errors import InputError
 

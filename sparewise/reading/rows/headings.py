@@ -10,7 +10,7 @@ from sparewise.formats.cells import text, texts
 from sparewise.reading.findings import Findings
 from sparewise.reading.rows import captions
 from sparewise.reading.rows.layout import SAMPLE, Layout
-from sparewise.reading.table import Table
+from sparewise.reading.table.loading import Table
 from sparewise_model.arrays import Ints, Mask
 
 _COMMENT = re.compile(r"#+(\s|$|[^\W\d_][a-z])")  # not #N/A, nor a #10 screw

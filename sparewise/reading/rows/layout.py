@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from sparewise.formats.wording import SHOWN, listed
-from sparewise.reading import numbers
-from sparewise.reading.table import Table
+from sparewise.reading.table import numbers
+from sparewise.reading.table.loading import Table
 from sparewise_model.arrays import Floats, Ints, Texts
 
 SAMPLE = 200  # rows that show what kind of column it is

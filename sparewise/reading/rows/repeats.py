@@ -7,11 +7,11 @@ import pandas as pd
 
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import SHOWN
-from sparewise.reading.columns import Columns
 from sparewise.reading.findings import Findings
+from sparewise.reading.parts.stocks import is_placeholder
 from sparewise.reading.rows.layout import figures, row_list
-from sparewise.reading.stocks import is_placeholder
-from sparewise.reading.table import Table
+from sparewise.reading.table.columns import Columns
+from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 

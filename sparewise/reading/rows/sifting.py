@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sparewise.formats.wording import listed
-from sparewise.reading import headers, margins
 from sparewise.reading.findings import Findings
-from sparewise.reading.lives import LIFE_COLUMNS
-from sparewise.reading.rows import headings, levels, totals
+from sparewise.reading.headers import recognition
+from sparewise.reading.parts.lives import LIFE_COLUMNS
+from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.rows import headings, levels, margins, totals
 from sparewise.reading.rows.layout import Layout
-from sparewise.reading.table import Table
-from sparewise.reading.usage.periods import period_places
+from sparewise.reading.table.loading import Table
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Floats, Mask, Texts
 from sparewise_model.errors import InputError
@@ -91,8 +91,8 @@ def _check_rows(table: Table, reading: Records) -> None:
 
 def _layout(table: Table, reading: Records) -> Layout:
     unheard = Findings(table.source, table.numbers)  # the headers are judged later
-    found, _ = headers.match(table.headers, reading, unheard)
-    recorded, _ = headers.match(table.headers, reading, unheard, ("used", "failures"))
+    found, _ = recognition.match(table.headers, reading, unheard)
+    recorded, _ = recognition.match(table.headers, reading, unheard, ("used", "failures"))
     records = [header.place for each in recorded.values() for header in each]
     return Layout(
         table,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise.reading import numbers
 from sparewise.reading.rows.layout import Layout
+from sparewise.reading.table import numbers
 from sparewise_model.arrays import Floats, Ints, Mask
 
 ROUNDED = 0.005  # how far off a figure of three digits may be

@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from sparewise.reading.findings import Findings
-from sparewise.reading.margins import LAST_ROWS
 from sparewise.reading.rows import captions
 from sparewise.reading.rows.layout import SAMPLE, Layout
+from sparewise.reading.rows.margins import LAST_ROWS
 from sparewise.reading.rows.sums import ROUNDED, Sums
 from sparewise_model.arrays import Ints, Mask
 

@@ -1,0 +1,1 @@
+"""Which header holds which column, and what is doubtful about that."""

@@ -1,0 +1,250 @@
+"""Columns that look like one that was taken to be absent, or unlike what they were read as."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise.reading.findings import Findings
+from sparewise.reading.headers import header_units, recognition
+from sparewise.reading.headers.recognition import LIFE_GIVERS, MEASURED, Header
+from sparewise.reading.table import contents, numbers
+from sparewise.reading.table.loading import Table
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import DIMENSION, mentions
+from sparewise_model.arrays import Floats
+
+_SAME_LIFE = 0.05  # two lives this close are one, rounded
+_WEEK = 168.0  # a calendar limit with no unit that is shorter was probably not meant in hours
+_HIGH_AFR = 0.1  # as a share, few fail so often; as a percentage, nearly all do
+_OF_ONE = re.compile(r"(?:per|/) ?(?:unit|item|position)|each", re.IGNORECASE)
+_PER_MANY = re.compile(r"(?:per|je|/|每) ?(10+)\b", re.IGNORECASE)
+
+
+def find_names(table: Table, found: dict[str, list[Header]], reading: Reading) -> None:
+    """The only column of distinct text, if there is one, gives the names."""
+    taken = {header.place for each in found.values() for header in each}
+    settled = (*reading.ignore, *reading.columns.values())
+    taken |= {place for header in settled for place in recognition.places(table.headers, header)}
+    names = [
+        place
+        for place, title in enumerate(table.headers)
+        if place not in taken
+        and not any(mentions(title, topic) for topic in ("other", "money", "ship"))
+        and contents.are_names(table.columns[place])
+    ]
+    if len(names) == 1:
+        found["name"] = [Header("name", place=names[0])]
+
+
+@dataclass(frozen=True, eq=False)
+class Lookalikes:
+    table: Table
+    found: Mapping[str, list[Header]]
+    reading: Reading
+    findings: Findings
+
+    def passed_over(self, place: int) -> bool:
+        """Warns of what the column looks like, if anything. True if it needs no further thought."""
+        return any(
+            doubt(place) for doubt in (self._price_unit, self._life, self._duty, self._count)
+        )
+
+    def _lacks(self, column: str) -> bool:
+        return column not in self.found and column not in self.reading.defaults
+
+    def _title(self, column: str) -> str:
+        return self.table.headers[self.found[column][0].place]
+
+    def _offer(self, place: int, so: str, meaning: str, column: str) -> bool:
+        title = self.table.headers[place]
+        self.findings.warn(
+            f"{title!r} was passed over, so {so}. If it is {meaning}, say --columns"
+            f' {column}="{title}"; if not, --ignore "{title}".'
+        )
+        return True
+
+    def _is_other(self, place: int) -> bool:
+        """Its header shows that it is of something else, by a word or by a unit."""
+        title = self.table.headers[place]
+        last = "".join(vocabulary.words(title)[-1:])
+        measured = not vocabulary.find_unit(last, None) and any(
+            vocabulary.find_unit(last, dimension) for dimension in (*MEASURED, "money")
+        )
+        lettered = title.startswith("column ")  # it has no header
+        return (
+            (measured and not lettered)
+            or mentions(title, "other")
+            or bool(recognition.recognise(title))
+        )
+
+    def _count(self, place: int) -> bool:
+        title, offered = self.table.headers[place], recognition.stand_in(self.table.headers[place])
+        if not self._lacks("installed"):
+            rival = offered and offered.column == "installed" and "installed" in self.found
+            if not rival or "installed" in self.reading.columns:
+                return False
+            own = contents.by_row(self.table.columns[place])
+            if (own == self._values("installed"))[~np.isnan(own)].all():
+                return True
+            so = f"{self._title('installed')!r} gives the count"
+            return self._offer(place, so, "the number installed", "installed")
+        if self._is_other(place):
+            return False
+        values = contents.figures(self.table.columns[place])
+        if (
+            len(vocabulary.words(title)) == 1
+            and mentions(title, "index")
+            and (np.diff(values) > 0).all()
+        ):
+            return False
+        named = mentions(title, "pieces") and contents.are_whole(values)
+        if not named and not contents.are_counts(values):
+            return False
+        return self._offer(
+            place, "each row counts as one unit", "the number installed", "installed"
+        )
+
+    def _price_unit(self, place: int) -> bool:
+        if "cost" not in self.found or not self._lacks("price_unit"):
+            return False
+        title = self.table.headers[place]
+        if mentions(title, "price_unit") or vocabulary.key(title) in ("per", "pe"):
+            shown = " ".join(contents.kinds(self.table.columns[place]))
+            likely = contents.are_whole(contents.figures(self.table.columns[place])) or bool(
+                _PER_MANY.search(shown)
+            )
+        else:
+            values = contents.figures(self.table.columns[place])
+            likely = contents.are_price_units(values) and not self._is_other(place)
+            if likely and self._count(place):  # it may be either
+                likely = not mentions(title, "pieces")
+        so = f"{self._title('cost')!r} was taken as the price of one"
+        return likely and self._offer(place, so, "how many the price is for", "price_unit")
+
+    def _duty(self, place: int) -> bool:
+        title = self.table.headers[place]
+        if not self._lacks("duty") or self._is_other(place):
+            return False
+        values = contents.figures(self.table.columns[place], "fraction")
+        whole = 100 if "%" in title and values.max(initial=0) > 1 else 1
+        named = mentions(title, "duty") and len(values) and values.min() < whole >= values.max()
+        if not named and not contents.are_duties(values / whole):
+            return False
+        return self._offer(place, "every unit runs all the time", "the share that it runs", "duty")
+
+    def _life(self, place: int) -> bool:
+        title, offered = self.table.headers[place], recognition.stand_in(self.table.headers[place])
+        topics = ("calendar_limit", "mtbf", "rate", "life_limit")
+        column = next((topic for topic in topics if mentions(title, topic)), None)
+        if offered and offered.column in LIFE_GIVERS:
+            column = offered.column
+        if column is None or not len(
+            contents.figures(self.table.columns[place], DIMENSION[column])
+        ):
+            return False
+        if mentions(title, "no_life"):
+            return False
+        has_life = not LIFE_GIVERS.isdisjoint(self.found)
+        if column in LIFE_GIVERS:
+            chosen = not LIFE_GIVERS.isdisjoint(self.reading.columns)
+            if chosen or mentions(title, "whole_line") or self._repeats_life(place, column):
+                return True
+            so = "it did not change the lives"
+            return self._offer(place, so, f"the {column} of one unit, to plan by", column)
+        if not self._lacks(column) or (column == "life_limit" and not has_life):
+            return True
+        if column == "life_limit":
+            meaning = "the running time at which a unit is replaced"
+            return self._offer(place, "units run until they fail", meaning, column)
+        meaning = "the time after which a unit in place is replaced, run or not"
+        return self._offer(place, "nothing is replaced by date", meaning, column)
+
+    def _repeats_life(self, place: int, column: str) -> bool:
+        """It is the life that was read, in some unit, for one unit or for the whole line."""
+        read = next((name for name in ("mtbf", "rate", "mean") if name in self.found), None)
+        if read is None:
+            return False
+        count = self._values("installed") if "installed" in self.found else np.ones(1)
+        own = contents.by_row(self.table.columns[place])
+        unit = recognition.mapped(self.table.headers[place], column).unit
+        with np.errstate(all="ignore"):
+            ratio = (own * (unit.size if unit else 1)) ** (1 if column == "rate" else -1)
+            ratio /= self._values(read) ** (1 if read == "rate" else -1)
+            same = (np.abs(ratio - 1) < _SAME_LIFE) | (np.abs(ratio / count - 1) < _SAME_LIFE)
+        return bool(same[own > 0].all())
+
+    def _values(self, column: str) -> Floats:
+        header = self.found[column][0]
+        return contents.by_row(self.table.columns[header.place]) * (
+            header.unit.size if header.unit else 1
+        )
+
+    def read(self) -> None:
+        """Doubts the columns that were read."""
+        found, reading, warn = self.found, self.reading, self.findings.warn
+        if "installed" in found and "installed" not in reading.columns:
+            title, values = self._title("installed"), self._values("installed")
+            if contents.are_dates(values[~np.isnan(values)]):
+                warn(
+                    f"{title!r} was taken as the number installed, but looks like years or dates."
+                    f' If it is, say --ignore "{title}"; if it is a count,'
+                    f' --columns installed="{title}".'
+                )
+        if (
+            "cost" in found
+            and self._lacks("price_unit")
+            and (many := _PER_MANY.search(self._title("cost")))
+        ):
+            warn(
+                f"{self._title('cost')!r} was taken as the price of one. If it is for {many[1]},"
+                f" say --defaults price_unit={many[1]}; if not, --defaults price_unit=1."
+            )
+        dated = "calendar_limit" in reading.columns and "calendar_limit" in found
+        if dated and not found["calendar_limit"][0].unit:
+            values = contents.figures(self.table.columns[found["calendar_limit"][0].place], "time")
+            if len(values) and values.max() < _WEEK:
+                self.findings.problem(
+                    "calendar_limit",
+                    f"{self._title('calendar_limit')!r} has no unit, and in hours is under a week."
+                    " Name its unit with --units calendar_limit=UNIT (d, wk, mo, y or h).",
+                )
+        if "rate" in found:
+            self._percent_or_share()
+            self._usage_as_rate()
+        for column in LIFE_GIVERS.intersection(found):
+            rivals = reading.sheet is None and any(n.startswith("sheet ") for n in self.table.notes)
+            if (
+                rivals
+                and column not in reading.columns
+                and not recognition.recognise(self._title(column))
+            ):
+                warn("other sheets were passed over. Name the one to read with --sheet NAME.")
+
+    def _percent_or_share(self) -> None:
+        header, title = self.found["rate"][0], self._title("rate")
+        if "rate" in self.reading.units or not header.unit or header.unit.name != "per y":
+            return
+        if not header_units.is_afr(title):
+            return
+        cells = contents.sample(self.table.columns[header.place])
+        bare = contents.figures(cells[np.isnan(numbers.parse(cells, None, "fraction", True).size)])
+        if bare.max(initial=0) >= _HIGH_AFR:
+            self.findings.warn(
+                f"in {title!r}, {bare.max():g} was taken as {bare.max():.0%} a year. If it is"
+                f' {bare.max():g}%, say --units rate="% per y"; if not, --units rate="per y".'
+            )
+
+    def _usage_as_rate(self) -> None:
+        """Usage has counted the installed units already."""
+        title = self._title("rate")
+        of_all = mentions(title, "past") and not _OF_ONE.search(title)
+        if of_all and "installed" in self.found and (self._values("installed") > 1).any():
+            self.findings.problem(
+                None,
+                f"{title!r} is what all the installed units used, so as a rate it would count"
+                f" {self._title('installed')!r} twice. Do not give it for rate; say"
+                f' --columns used="{title}".',
+            )

@@ -1,0 +1,1 @@
+"""A parts list: its lives, its stocks, and what matters."""

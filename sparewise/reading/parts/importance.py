@@ -1,0 +1,93 @@
+"""The columns that say how much a row matters: its class, and how many of its units are needed."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sparewise.reading.findings import Findings
+from sparewise.reading.table.optional import Extra, Optionals
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Requirements
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
+
+_FEATURES = {
+    "classes": (("criticality",), "--criticality CLASS=NUMBER or --essential CLASS"),
+    "standbys": (("needed", "standby"), "--redundancy cold or --redundancy hot"),
+}
+_WHOLE = re.compile(r"^(\d+)\.0$")  # how a column of 1, 2, 3 with a blank in it is often exported
+
+
+@dataclass(frozen=True, eq=False)
+class Importance:
+    """By row."""
+
+    classes: Texts | None  # "" where blank; None unless a setting asks
+    margin: Ints  # installed less needed
+    cold: Mask  # as the row itself says, like the next
+    hot: Mask
+
+
+def read_importance(
+    optionals: Optionals, settings: Requirements, installed: Floats, findings: Findings
+) -> Importance:
+    rows = len(installed)
+    margin: Ints = np.zeros(rows, dtype=np.int64)
+    classes, standby = None, np.full(rows, "", dtype=object)
+    for feature, (names, flags) in _FEATURES.items():
+        if feature not in settings.asks:
+            optionals.mention(names[0], flags)
+            continue
+        extra = optionals.read(names, findings)
+        if names[0] not in extra.found and names[0] not in settings.defaults:
+            setting = "redundancy" if feature == "standbys" else "A class in the settings"
+            extra.findings.problem(
+                None,
+                f'{setting} needs the column {names[0]}: --columns {names[0]}="HEADER".',
+            )
+        if feature == "classes":
+            classes = _words(extra, "criticality", settings, rows)
+        else:
+            margin = _margin(extra, settings, installed)
+            standby = _standby(extra, settings, margin > 0)
+        findings.adopt(extra.findings)
+        optionals.take(extra)
+    return Importance(classes, margin, standby == "cold", standby == "hot")
+
+
+def _words(extra: Extra, column: str, settings: Requirements, rows: int) -> Texts:
+    """Spellings that differ only in case or spacing become the first of them."""
+    place, unlike = pd.factorize(extra.columns.words.get(column, np.full(rows, "", dtype=object)))
+    blank, spelt = settings.defaults.get(column, ""), dict[str, str]()
+    named = map(vocabulary.loosely, (*settings.criticality, *settings.essential))
+    empty = {"", *vocabulary.UNKNOWN}.difference(filter(None, named))  # "None" may be a class
+    words = (
+        blank if vocabulary.loosely(word) in empty else _WHOLE.sub(r"\1", word) for word in unlike
+    )
+    return np.array([spelt.setdefault(vocabulary.loosely(w), w) for w in words], object)[place]
+
+
+def _margin(extra: Extra, settings: Requirements, installed: Floats) -> Ints:
+    columns, cells = extra.columns, extra.columns.cells.get("needed")
+    needed = columns.filled("needed", {})
+    needed = np.where(
+        np.isnan(needed), np.minimum(settings.defaults.get("needed", np.inf), installed), needed
+    )
+    too_many, none = needed > installed, (needed == 0) & (installed > 0)
+    message = "more are needed than are installed. Correct one of them."
+    extra.findings.bad_rows("needed", too_many, message, cells)
+    message = "at least 1 is needed. For a part that does not matter, use a class."
+    extra.findings.bad_rows("needed", none, message, cells)
+    return np.where(too_many | none, 0, installed - needed).astype(np.int64)
+
+
+def _standby(extra: Extra, settings: Requirements, spare: Mask) -> Texts:
+    """A row with no `spare` position may say anything, such as "no"."""
+    words = np.where(spare, _words(extra, "standby", settings, len(spare)), "")
+    place, unlike = pd.factorize(words)
+    kinds = np.array([vocabulary.STANDBYS.get(vocabulary.key(word), "") for word in unlike], object)
+    extra.findings.bad_rows(
+        "standby", (kinds[place] == "") & (words != ""), "must be cold or hot.", words
+    )
+    return kinds[place]

@@ -1,0 +1,213 @@
+"""A parts table, read and checked as far as that can be done without a mission or an objective."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.wording import counted, listed
+from sparewise.preparing.learning import Learner
+from sparewise.preparing.learnt import Learnt
+from sparewise.preparing.timing import Stopwatch
+from sparewise.reading.findings import MEASURES, Findings, Problem
+from sparewise.reading.headers import doubts, recognition
+from sparewise.reading.headers.recognition import Header
+from sparewise.reading.parts.importance import Importance, read_importance
+from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
+from sparewise.reading.parts.positions import read_positions
+from sparewise.reading.parts.resupply import Resupply, read_resupply
+from sparewise.reading.parts.stocks import read_stocks
+from sparewise.reading.records.evidence import STATED
+from sparewise.reading.records.gathering import gather
+from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.rows import repeats
+from sparewise.reading.rows.sifting import LIVES, Sifted, sift
+from sparewise.reading.table import rules
+from sparewise.reading.table.columns import Columns, describe, read_columns
+from sparewise.reading.table.loading import Table, load_table
+from sparewise.reading.table.optional import Optionals
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Records, Requirements
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.fleet import Parts, Positions
+
+_NO_LIFE = 'a column that gives the life, such as mtbf. Name it with --columns mtbf="HEADER"'
+_OR_RECORDS = 'Or plan from what was used: --usage FILE, or --columns used="HEADER".'
+
+
+@dataclass(frozen=True, eq=False)
+class PartsList:
+    """Bad rows are still here, with harmless values. `findings` says which they are."""
+
+    table: Table
+    findings: Findings
+    shown: Mapping[int, Texts]  # by place: the recognised columns, cleaned, in their own units
+    label_place: int | None  # of the `part` column
+    parts: Parts
+    positions: Positions  # by row, for a mission of one hour
+    stock: Ints  # by row
+    names: Texts | None  # by row
+    groups: Mapping[str, Ints]  # each group's rows
+    read: Mapping[str, Sequence[Header]]  # the headers that hold each column
+    passed: Sequence[str]  # the headers that were passed over
+    absent: Collection[str]  # the measures that have neither a column nor a default
+    unitless: Sequence[str]  # the life columns for which hours were assumed
+    records: Learnt
+    periods: Sequence[int]  # the places of the columns of usage by period
+    rescued: Mask  # the rows that have records and no life
+    importance: Importance
+    resupply: Resupply | None  # None on a voyage
+
+    @property
+    def how_read(self) -> str:
+        notes = [counted(len(self.stock), "row"), *self.findings.notes]
+        return f"{self.table.source}: {'; '.join(notes)}."
+
+    def problems(self, needed: Mapping[str, str]) -> list[Problem]:
+        """Those that matter, given the measures that are needed and what needs each."""
+        problems = [problem for problem in self.findings.problems if problem.matters(needed)]
+        others = f" The other headers are {listed(map(repr, self.passed), len(self.passed), 20)}."
+        for column in (column for column in needed if column in self.absent):
+            fix = f'Name it with --columns {column}="HEADER", or give every part the same with'
+            message = f"{needed[column]} needs a {column} column. {fix} --defaults {column}=1."
+            problems.insert(0, Problem(column, message + others if self.passed else message))
+        return problems
+
+
+def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = None) -> PartsList:
+    sifted, found, passed, columns, findings = _read(
+        sift(_found(source, reading), reading), reading
+    )
+    table, defaults = sifted.table, reading.defaults
+    rules.check(columns, defaults, findings)
+    of_lives, of_stocks, of_records = (findings.aside() for _ in range(3))
+    stated = read_positions(columns, defaults, of_lives)
+    parts, stock = read_stocks(columns, defaults, of_stocks)
+
+    lifeless, optionals = _lifeless(of_lives), Optionals(table, reading, found)
+    evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
+    prior, has_count = ~lifeless & (reading.trusted == "both"), columns.given("installed", defaults)
+    learner = Learner(stated, parts, stock, evidence, prior, has_count, of_records)
+    with (learning or Stopwatch()).running():
+        positions, records = learner.learnt()
+    _excuse(
+        of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
+    )
+
+    installed = columns.filled("installed", defaults, 1)
+    importance = read_importance(optionals, reading, installed, of_records)
+    resupply = read_resupply(optionals, reading, stock, of_records)
+    optionals.say_unasked(of_records)
+
+    read = found | optionals.taken
+    taken = {header.place for each in read.values() for header in each}.union(optionals.periods)
+    passed = [place for place in passed if place not in taken]
+    findings.notes += describe(table, read, passed)
+    unexplained = [place for place in passed if place not in sifted.explained]
+    unitless = doubts.question(table, read, unexplained, reading, findings)
+    for other in (of_lives, of_stocks, of_records):
+        findings.adopt(other)
+    doubted = {p.column for p in findings.problems if p.rows is None}  # its unit or its header
+    for name in (name for name in MEASURES if name in doubted and name in found):
+        parts = replace(parts, **{name: np.full(len(parts), np.nan)})
+    return PartsList(
+        table=table,
+        findings=findings,
+        shown=columns.shown
+        | {found[n][0].place: w for n, w in columns.words.items() if n in found},
+        label_place=found["part"][0].place if "part" in found else None,
+        parts=parts,
+        positions=positions,
+        stock=stock,
+        names=columns.words.get("name"),
+        groups=_groups(columns, defaults),
+        read=read,
+        passed=[table.headers[place] for place in passed],
+        absent=[name for name in MEASURES if name not in found and name not in defaults],
+        unitless=[name for name in unitless if name in LIFE_COLUMNS],
+        records=records,
+        importance=importance,
+        resupply=resupply,
+        periods=optionals.periods,
+        rescued=lifeless & (evidence.source != STATED),
+    )
+
+
+def _found(source: Any, reading: Records) -> Table:
+    """A table with lives wins over one with records alone."""
+
+    def with_lives(row: Sequence[str]) -> tuple[int, bool]:
+        named = recognition.columns_named(row, reading)
+        return len(named), len(named) > 1 and not named.isdisjoint(LIVES)
+
+    def with_records(row: Sequence[str]) -> tuple[int, bool]:
+        named = recognition.columns_named(row, reading)
+        own = {
+            h.column for cell in row if (h := recognition.recognise(cell, optional=True))
+        } | named
+        recorded = bool(own & {"used", "failures"} or period_places(row))
+        return len(named) + recorded, bool(named & {"part", "name"}) and recorded
+
+    elsewhere = reading.usage is not None or reading.lives is not None
+    plain = elsewhere or not set(reading.defaults).isdisjoint(LIVES)
+    return load_table(
+        source, reading, with_lives, _NO_LIFE, fallback=None if plain else with_records
+    )
+
+
+def _lifeless(of_lives: Findings) -> Mask:
+    lifeless = np.zeros(len(of_lives.numbers), dtype=bool)
+    for problem in of_lives.problems:
+        if problem.message in LIFELESS:
+            lifeless[problem.rows] = True
+    return lifeless
+
+
+def _excuse(of_lives: Findings, recorded: Mask, has_lives: bool) -> None:
+    """Rows with records need no life."""
+    if not has_lives and not recorded.any():  # said once, and not for every row
+        of_lives.problems = [Problem(None, f"The table needs {_NO_LIFE}. {_OR_RECORDS}")]
+        return
+    left = (p.among(~recorded) if p.message in LIFELESS else p for p in of_lives.problems)
+    of_lives.problems = list(filter(None, left))
+
+
+def _read(
+    sifted: Sifted, reading: Records
+) -> tuple[Sifted, dict[str, list[Header]], list[int], Columns, Findings]:
+    """The rows that count, the headers found and passed over, and the columns."""
+    table = sifted.table
+    findings = table.findings()
+    findings.warnings += sifted.warnings
+    found, passed = recognition.match(table.headers, reading, findings)
+    columns = read_columns(table, found, reading, findings)
+    if sifted.sections is not None:
+        own = columns.words.get("group", sifted.sections)
+        columns.words["group"] = np.where(own == "", sifted.sections, own)
+    if sifted.parents is not None:
+        counts = columns.filled("installed", reading.defaults, 1)
+        with np.errstate(over="ignore", invalid="ignore"):  # the rules refuse what is too large
+            columns.values["installed"] = sifted.parents * counts
+        columns.invalid.setdefault("installed", np.zeros(columns.rows, dtype=bool))
+    shares, again = repeats.counted_again(table, columns, passed, reading.repeats, findings)
+    sifted = replace(sifted, explained=(*sifted.explained, shares))
+    if again.any():
+        once = reading.model_copy(update={"repeats": "add"})
+        return _read(sifted.without(again, "further failure modes"), once)
+    return sifted, found, passed, columns, findings
+
+
+def _groups(columns: Columns, defaults: Mapping[str, Any]) -> dict[str, Ints]:
+    """Names that differ only in case or spacing are one group."""
+    if "group" not in columns.words and "group" not in defaults:
+        return {}
+    names = columns.words.get("group", np.full(columns.rows, "", dtype=object))
+    place, unlike = pd.factorize(np.where(names == "", defaults.get("group", ""), names))
+    spelt: dict[str, str] = {}
+    same, groups = pd.factorize(
+        np.array([spelt.setdefault(vocabulary.loosely(n), n) for n in unlike], object)
+    )
+    members = pd.Series(np.arange(columns.rows)).groupby(same[place]).indices
+    return {name: members[at] for at, name in enumerate(groups) if name}

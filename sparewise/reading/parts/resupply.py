@@ -1,0 +1,92 @@
+"""The columns of continuous supply: how each part is made good, and how soon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise.reading.findings import Findings
+from sparewise.reading.table import numbers
+from sparewise.reading.table.optional import Extra, Optionals
+from sparewise.settings.schema import Requirements
+from sparewise_model.arrays import Floats, Ints
+from sparewise_model.fleet import Supply
+
+_ABOARD = ("lead_time", "repair_share", "repair_time", "mttr")
+_ASHORE = ("ship_time", "depot_on_hand")
+_SHORT = 365  # hours: lead times that are mostly shorter may well have been meant in days
+
+
+@dataclass(frozen=True, eq=False)
+class Resupply:
+    """By part. `ship_time` and `depot_on_hand` are NaN where blank."""
+
+    supply: Supply
+    depot_on_hand: Floats
+
+
+def read_resupply(
+    optionals: Optionals, settings: Requirements, stock: Ints, findings: Findings
+) -> Resupply | None:
+    if "supply" not in settings.asks:
+        optionals.mention("lead_time", "--supply continuous")
+        return None
+    if "depot" not in settings.asks:
+        for name in _ASHORE:
+            optionals.mention(name, "--depot ship_time=TIME")
+    extra = optionals.read(_ABOARD + _ASHORE if "depot" in settings.asks else _ABOARD, findings)
+    values = {name: _by_part(extra, name, settings, stock) for name in _ABOARD + _ASHORE}
+    share = np.nan_to_num(values["repair_share"])
+    for name, needed in (("lead_time", share < 1), ("repair_time", share > 0)):
+        lacking = (needed & np.isnan(values[name]))[stock] & ~extra.columns.given(name, {})
+        every = f'give every part the same with --defaults {name}=TIME, as in "30 d".'
+        if name in extra.found:
+            extra.findings.bad_rows(name, lacking, f"blank. Fill it in, or {every}")
+        elif lacking.any():
+            extra.findings.problem(
+                None,
+                f"{'Continuous supply' if name == 'lead_time' else 'repair_share'} needs a {name}"
+                f' column. Name it with --columns {name}="HEADER", or {every}',
+            )
+    _doubt_the_units(extra, values["lead_time"])
+    if "repair_time" in extra.found and np.isnan(values["repair_share"]).all():
+        extra.findings.warn(
+            "repair_time is not used, since no repair_share says what is repaired aboard. Add that"
+            " column, or say --defaults repair_share=SHARE."
+        )
+    findings.adopt(extra.findings)
+    optionals.take(extra)
+    aboard = {name: np.nan_to_num(values[name]) for name in _ABOARD}
+    supply = Supply(**aboard, ship_time=values["ship_time"])
+    return Resupply(supply, values["depot_on_hand"])
+
+
+def _by_part(extra: Extra, name: str, settings: Requirements, stock: Ints) -> Floats:
+    least, most = np.full((2, stock.max() + 1), np.nan)
+    if name in extra.found:
+        np.fmin.at(least, stock, extra.columns.values[name])
+        np.fmax.at(most, stock, extra.columns.values[name])
+        message = "rows with the same part share one stock, so they must agree here or be blank."
+        extra.findings.bad_rows(name, (most > least)[stock], message, extra.columns.cells[name])
+    return np.where(np.isnan(most), settings.defaults.get(name, np.nan), most)
+
+
+def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:
+    """Bare numbers pass for hours only under our own headers, and beside long lead times."""
+    bare = [
+        name
+        for name in ("lead_time", "repair_time", "ship_time")
+        if name in extra.found
+        and not extra.found[name][0].unit
+        and numbers.plain(extra.columns.cells[name]) is not None
+        and (extra.columns.values[name] > 0).any()
+    ]
+    titles, given = extra.findings.headers, lead_time[lead_time > 0]
+    in_hours = "lead_time" in bare and titles["lead_time"] == "lead_time"
+    in_hours = in_hours and len(given) > 0 and bool(np.median(given) > _SHORT)
+    for name in bare:
+        said = any(f"--units {name}=" in warning for warning in extra.findings.warnings)
+        if not said and (not in_hours or titles[name] != name):
+            extra.findings.warn(
+                f"{titles[name]!r} has no unit, and was read in hours. Name it with --units"
+                f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h."
+            )

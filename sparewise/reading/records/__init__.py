@@ -1,0 +1,1 @@
+"""Records of the past: usage, failures and the lives of single units."""

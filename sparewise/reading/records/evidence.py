@@ -1,0 +1,76 @@
+"""What the records say of each row, and the columns that give a count of failures or a total."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.wording import listed
+from sparewise.reading.headers.spans import usage_span
+from sparewise.reading.records.life_records import LifeRecords
+from sparewise.reading.records.usage.drawn import Drawn
+from sparewise.reading.table.optional import Extra, Optionals
+from sparewise_model.arrays import Floats, Ints, Mask
+
+STATED, LIVES, PERIODS, FAILURES, TOTAL = range(5)
+
+_WEEK = 168.0  # a span with no unit that is shorter was probably not meant in hours
+_ALIKE = 0.02  # two spans this close are the same, as a year and 360 days are
+
+
+@dataclass(eq=False)
+class Evidence:
+    """What is known of each row, besides its stated life."""
+
+    source: Ints  # by row: what it rests on
+    failures: Floats = field(default_factory=lambda: np.zeros(0))  # by row, like the next four
+    hours: Floats = field(default_factory=lambda: np.zeros(0))
+    used: Floats = field(default_factory=lambda: np.zeros(0))
+    span: Floats = field(default_factory=lambda: np.zeros(0))
+    batch: Floats = field(default_factory=lambda: np.zeros(0))
+    drawn: Drawn | None = None
+    counts: Ints | None = None  # (part, period)
+    lives: LifeRecords | None = None
+    lives_of: Ints | None = None  # by part: its place in `lives`, or -1
+
+
+def read_failures(evidence: Evidence, extra: Extra, optionals: Optionals) -> None:
+    columns, defaults = extra.columns, optionals.reading.defaults
+    message = 'failures need the unit-hours in which they were seen: --columns hours="HEADER".'
+    extra.findings.bad_rows("hours", ~columns.given("hours", defaults), message)
+    evidence.failures = np.nan_to_num(columns.filled("failures", defaults))
+    evidence.hours = np.nan_to_num(columns.filled("hours", defaults), nan=1e30)
+
+
+def read_totals(
+    evidence: Evidence, extra: Extra, optionals: Optionals, stock: Ints, rows: Mask
+) -> None:
+    columns, findings, defaults = extra.columns, extra.findings, optionals.reading.defaults
+    titles = [optionals.table.headers[header.place] for header in extra.found.get("used", ())]
+    spans = np.array([usage_span(title, known=True) for title in titles], dtype=float)
+    if len(np.unique(spans)) > 1:
+        findings.problem(
+            "used",
+            f"{listed(map(repr, titles), len(titles))} each give usage. Choose one, as in"
+            f' --columns used="{titles[0]}".',
+        )
+    in_header = spans[0] if titles else np.nan
+    span = columns.filled("used_over", defaults, in_header)
+    if in_header > 0:
+        findings.notes.append(f"{titles[0]!r} is of {in_header / 730:.3g} months")
+        differs = np.abs(span / in_header - 1) > _ALIKE
+        findings.bad_rows("used_over", differs, f"differs from {titles[0]!r}. Keep one of them.")
+    lacking = np.isnan(span) & ~columns.given("used_over", defaults)
+    message = 'usage needs the time in which it was used, as in --defaults used_over="2 y".'
+    findings.bad_rows("used", lacking, message)
+    message = 'is less than a week. Give its unit, as in "24 mo" or --units used_over=mo.'
+    if np.isnan(in_header) and not any(header.unit for header in extra.found.get("used_over", ())):
+        findings.bad_rows("used_over", span < _WEEK, message)
+    evidence.used = np.nan_to_num(columns.filled("used", defaults))
+    evidence.span, evidence.batch = np.nan_to_num(span, nan=1e30), columns.filled("batch", defaults)
+    for name, values in (("used_over", span), ("batch", evidence.batch)):
+        each = pd.Series(np.where(rows, values, np.nan)).groupby(stock)
+        differ = each.transform("max").to_numpy() > each.transform("min").to_numpy()
+        findings.bad_rows(
+            name, differ, "rows of one part add their usage, so they must agree here."
+        )

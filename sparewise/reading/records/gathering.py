@@ -1,0 +1,164 @@
+"""Which rows rest on which records.
+
+A row with no life takes any records that it has. One with a life takes them as `trust` says. Of
+several kinds the most detailed wins: lives of units, usage by period, failures, a total.
+"""
+
+import os
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.wording import listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.headers import recognition
+from sparewise.reading.records.evidence import (
+    FAILURES,
+    LIVES,
+    PERIODS,
+    STATED,
+    TOTAL,
+    Evidence,
+    read_failures,
+    read_totals,
+)
+from sparewise.reading.records.life_records import LifeRecords, read_lives_file
+from sparewise.reading.records.usage import files, matching, periods, wide
+from sparewise.reading.table.optional import Optionals
+from sparewise.settings.schema import Records
+from sparewise.settings.vocabulary import loosely
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.errors import InputError
+
+_TRUST = "To learn from records beside the lives, say --trust both; if not, --trust stated."
+
+
+def gather(
+    optionals: Optionals,
+    settings: Records,
+    labels: Texts,
+    stock: Ints,
+    lifeless: Mask,
+    findings: Findings,
+) -> Evidence:
+    """`labels` are by part, and `stock` and `lifeless` by row."""
+    evidence = Evidence(np.full(len(stock), STATED, dtype=np.int8))
+    willing = lifeless | (settings.trusted != "stated")
+    unused: list[int] = []
+
+    def rest(rows: Mask, source: int) -> Mask:
+        taken = rows & willing & (evidence.source == STATED)
+        evidence.source[taken] = source
+        return taken
+
+    if settings.lives is not None:
+        evidence.lives = read_lives_file(settings.lives, settings, settings.lives_sheet)
+        evidence.lives_of = _matched(evidence.lives, labels, findings)
+        rest((evidence.lives_of >= 0)[stock], LIVES)
+
+    places = _own_periods(optionals, settings)
+    named, covered = _by_period(
+        evidence, optionals, settings, places, labels, stock, willing, findings
+    )
+    rest(named, PERIODS)
+
+    counted = optionals.read(("failures", "hours"), findings)
+    totals = optionals.read(("used", "used_over", "batch"), findings)
+    for extra, column, source in ((counted, "failures", FAILURES), (totals, "used", TOTAL)):
+        given = extra.columns.given(column, settings.defaults)
+        if (rows := rest(given, source)).any():
+            if source == FAILURES:
+                read_failures(evidence, extra, optionals)
+            else:
+                read_totals(evidence, extra, optionals, stock, rows)
+            findings.adopt(extra.findings, rows)
+            optionals.take(extra)
+        elif column in extra.found and (given & ~willing).any():
+            unused.append(extra.found[column][0].place)
+    rest(covered, PERIODS)
+
+    if (evidence.source == PERIODS).any():
+        optionals.periods = places
+    elif not willing.all():
+        unused += places
+    if unused and settings.trust is None:
+        optionals.offer(unused, findings, _TRUST)
+    return evidence
+
+
+def _own_periods(optionals: Optionals, settings: Records) -> list[int]:
+    """The places of the parts table's own columns of usage, unless `usage` is another table."""
+    usage, parts = settings.usage, getattr(settings, "parts", None)
+    if isinstance(usage, pd.DataFrame):
+        same = usage.equals(parts)
+    else:
+        is_file = isinstance(parts, str | os.PathLike)
+        same = usage is None or (is_file and os.path.abspath(usage) == os.path.abspath(parts or ""))
+    if not same or settings.usage_sheet not in (None, settings.sheet):
+        return []
+    titles = optionals.table.headers
+    others = (*settings.ignore, *settings.columns.values())
+    ignored = {place for header in others for place in recognition.places(titles, header)}
+    return [place for place in periods.period_places(titles) if place not in ignored]
+
+
+def _by_period(
+    evidence: Evidence,
+    optionals: Optionals,
+    settings: Records,
+    places: list[int],
+    labels: Texts,
+    stock: Ints,
+    willing: Mask,
+    findings: Findings,
+) -> tuple[Mask, Mask]:
+    """The rows whose part the usage names, and all those that it covers."""
+    table, nothing = optionals.table, np.zeros(len(stock), dtype=bool)
+    if not places:
+        if settings.usage is None:
+            return nothing, nothing
+        evidence.drawn = files.read_usage(settings)
+        evidence.counts, named, notes, warnings = matching.for_parts(
+            evidence.drawn, labels, table.source
+        )
+        findings.notes += notes
+        findings.warnings += warnings
+        return named[stock], ~nothing
+    # Among rows with lives, one whose periods are all blank may just as well have no records.
+    asked = settings.usage is not None or willing.all()
+    filled = np.any([table.filled(place) for place in places], axis=0)
+    named = np.bincount(stock, filled)[stock] > 0
+    if not asked and not (named & willing).any():
+        return nothing, nothing
+    try:
+        evidence.drawn = wide.from_table(table, labels[stock], settings)
+    except InputError as error:
+        if asked:
+            raise
+        findings.bad_rows(
+            None, named & willing, f"it has no life, and its usage is refused. {error}"
+        )
+        return nothing, nothing
+    evidence.counts = evidence.drawn.counts
+    return named, named | asked
+
+
+def _matched(lives: LifeRecords, labels: Texts, findings: Findings) -> Ints:
+    place = pd.Index(lives.labels).get_indexer(pd.Index(labels))
+    strangers = lives.labels[~np.isin(np.arange(len(lives.labels)), place)]
+    names = listed(map(repr, strangers), len(strangers))
+    if len(strangers) == len(lives.labels):
+        ours = listed(map(repr, labels), len(labels), 5)
+        raise InputError(
+            f"No part of {lives.source} is in {findings.source}. The one has {names}, and the other"
+            f" {ours}. Part numbers must be the same text in both."
+        )
+    if len(strangers):
+        spelt = {loosely(label).lstrip("0") for label in labels[place < 0]}
+        if near := [label for label in strangers if loosely(label).lstrip("0") in spelt]:
+            raise InputError(
+                f"{lives.source} has {listed(map(repr, near), len(near))}, which {findings.source}"
+                " spells with other case, spaces or leading zeros. Write them alike."
+            )
+        findings.notes.append(f"{names} only in {lives.source}")
+    return place

@@ -1,0 +1,163 @@
+"""The day of each line of a ledger, and the periods that the ledger covers."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import distinct_texts, text
+from sparewise.formats.wording import counted
+from sparewise.reading.findings import Findings
+from sparewise.reading.records.usage import grids
+from sparewise.reading.records.usage.dates import (
+    TIME_OF_DAY,
+    ask_order,
+    dated,
+    possible_orders,
+    year_first,
+)
+from sparewise.reading.records.usage.grids import Grid
+from sparewise.settings.schema import Records
+from sparewise_model.arrays import Ints, Texts
+
+_SAMPLE = 1000  # cells, from which to see whether dates have times
+_FEWEST_ON_GRID = {"week": 4, "year": 2}  # distinct dates; fewer could line up by chance
+_FEWEST_ON_OTHER_GRID = 3
+_LONG_WEEKEND = 4  # days at the end of a month that may pass with no line, however busy the store
+_WELL_SHORT = 1.5  # times the longest quiet spell that nine months in ten stay within
+_STRAY_GAP = 90  # days at least, and
+_STRAY_GAPS = 20  # times the usual gap, between a stray date and the rest
+_STRAY_SHARE = 0.02  # of the lines at most
+_DECADE = 3653  # days. A gap so long is suspect in any ledger
+
+
+def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints, Grid | None]:
+    """Each line's day; and the kind of period, if the lines name periods rather than days."""
+    codes, shown = distinct_texts(_without_times(cells))
+    dates = [dated(each) for each in shown]
+    orders = [order] if order else possible_orders(filter(None, dates))
+    either = [
+        each for each, when in zip(shown, dates, strict=True) if when and when.dmy != when.mdy
+    ]
+    if len(orders) > 1:
+        example = np.flatnonzero((shown == either[0])[codes])[:1]
+        findings.problem(None, f"{findings.rows(example)}: {ask_order(either[0])}")
+    sense = "day first" if orders[0] == "dmy" else "month first"
+    if either:
+        findings.notes.append(f"dates have the {sense}")
+    days = [when.day(orders[0]) if when else None for when in dates]
+    message = f"not a date with the {sense}." if either else "not a date, such as 2024-01-31."
+    findings.bad_rows("date", np.array([day is None for day in days])[codes], message, cells)
+    if not order and _span([year_first(each) for each in shown]) < _span(days) < np.inf:
+        findings.problem(
+            None,
+            f"Dates such as {shown[0]!r} may have the year first. If so, write it in four digits;"
+            " if not, say --date-order dmy or --date-order mdy.",
+        )
+
+    kinds = {when.grid for when in dates if when}
+    if len(kinds) > 1:
+        own = np.array([when.grid.name if when else "" for when in dates])[codes]
+        names, times = np.unique(own[own != ""], return_counts=True)
+        usual = names[times.argmax()]
+        message = f"the other lines each name a {usual}."
+        findings.bad_rows("date", (own != usual) & (own != ""), message, cells)
+    named = next(iter(kinds - {grids.DAYS}), None)
+    return np.array([day or 0 for day in days])[codes], named
+
+
+def _span(days: list[int | None]) -> float:
+    known = [day for day in days if day is not None]
+    return max(known) - min(known) if len(known) == len(days) else np.inf
+
+
+def _without_times(cells: Texts) -> Texts:
+    """So that a million moments become a thousand days before any is parsed."""
+    if cells.dtype != object:
+        return np.floor(cells) if (cells < 1e5).all() else cells  # Excel's serial numbers
+    if not any(TIME_OF_DAY.search(text(cell)) for cell in cells[:: len(cells) // _SAMPLE + 1]):
+        return cells
+    days = (
+        cell.date() if isinstance(cell, datetime.datetime) else TIME_OF_DAY.sub("", str(cell))
+        for cell in cells
+    )
+    return np.fromiter(days, dtype=object, count=len(cells))
+
+
+def covered(
+    days: Ints, named: Grid | None, settings: Records, findings: Findings
+) -> tuple[Grid, range]:
+    """The kind of period, and the periods that the ledger covers in full."""
+    first = grids.day_of(settings.usage_from) if settings.usage_from else None
+    last = grids.day_of(settings.usage_to) if settings.usage_to else None
+    inside = days[(days >= (-np.inf if first is None else first))]
+    inside = inside[inside <= (np.inf if last is None else last)]
+    if not len(inside):
+        findings.problem(
+            None,
+            f"Its issues run from {grids.shown(days.min())} to {grids.shown(days.max())}, and none"
+            " is within usage_from and usage_to.",
+        )
+        return grids.MONTHS, range(0)
+    dates, lines = np.unique(inside, return_counts=True)
+    _refuse_strays(days, dates, lines, (first is None, last is None), findings)
+    if not named:
+        findings.notes.append(f"lines dated {grids.shown(dates[0])} to {grids.shown(dates[-1])}")
+    grid = named or _grid(np.unique(days), dates)
+    start, stop = grid.period(dates[0]), grid.period(dates[-1]) + 1
+    slack = _slack(dates) if grid == grids.MONTHS else np.inf
+    if first is None:
+        first = dates[0] if dates[0] - grid.start(start) > slack else grid.start(start)
+    if last is None:
+        last = dates[-1] if grid.start(stop) - 1 - dates[-1] > slack else grid.start(stop) - 1
+    periods = grid.whole(first, last)
+    for day, beside, flag, verb in ((first, -1, "from", "starts"), (last, 1, "to", "stops")):
+        if (period := grid.period(day)) == grid.period(day + beside):
+            findings.notes.append(f"the partial {grid.name} {grid.label(period)} left out")
+            if getattr(settings, f"usage_{flag}") is None:
+                findings.warn(
+                    f"the ledger {verb} on {grids.shown(day)}, so {grid.label(period)} was left"
+                    f" out as partial. If it is complete, say so with --usage-{flag}"
+                    f" {grid.label(period)}."
+                )
+    if quiet := sum(not start <= period < stop for period in periods):
+        findings.notes.append(f"{counted(quiet, 'quiet ' + grid.name)} beyond the dates of issues")
+    return grid, periods
+
+
+def _grid(*each: Ints) -> Grid:
+    """By the first of these sets of dates that lies on a grid."""
+    for dates in each:
+        grid = grids.grid_of(dates)
+        fewest = _FEWEST_ON_GRID.get("week" if grid.days else grid.name, _FEWEST_ON_OTHER_GRID)
+        if grid != grids.MONTHS and len(dates) >= fewest:
+            return grid
+    return grids.MONTHS
+
+
+def _slack(dates: Ints) -> float:
+    """The days that may pass with no line before a month counts as partial."""
+    if len(dates) < 2:
+        return np.inf
+    longest = pd.Series(np.diff(dates)).groupby(grids.months_of(dates[1:])).max()
+    return max(_LONG_WEEKEND, _WELL_SHORT * float(longest.quantile(0.9, "lower")))
+
+
+def _refuse_strays(
+    days: Ints, dates: Ints, lines: Ints, open_ends: tuple[bool, bool], findings: Findings
+) -> None:
+    """A few lines far from the rest would add years of quiet periods."""
+    if len(dates) < 2:
+        return
+    gaps, before, total = np.diff(dates), np.cumsum(lines)[:-1], lines.sum()
+    far = gaps > min(max(_STRAY_GAP, _STRAY_GAPS * np.quantile(gaps, 0.5, method="lower")), _DECADE)
+    few = np.where(gaps > _DECADE, total / 2, min(max(2, _STRAY_SHARE * total), total / 4))
+    early = np.flatnonzero(far & (before <= few) & (2 * before < total) & open_ends[0])
+    late = np.flatnonzero(far & (total - before <= few) & open_ends[1])
+    first, last = dates[early.max(initial=-1) + 1], dates[late.min(initial=len(gaps))]
+    findings.bad_rows(
+        "date",
+        ((days < first) | (days > last)) & (days >= dates[0]) & (days <= dates[-1]),
+        f"far from the other dates, which run from {grids.shown(first)} to {grids.shown(last)}."
+        " Correct it, or say what the ledger covers with --usage-from and --usage-to.",
+    )

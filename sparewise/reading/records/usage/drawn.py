@@ -1,0 +1,133 @@
+"""Usage as whole counts by part and period, whichever form it came in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sparewise.formats.wording import SHOWN, counted, listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.records.usage.grids import Grid
+from sparewise_model.arrays import Floats, Ints, Texts
+from sparewise_model.errors import InputError
+from sparewise_model.learning.usage.learning import netted
+
+MOST_PERIODS = 2_000
+MOST_COUNTS = 50_000_000  # parts times periods
+MOST_QUANTITY = 1_000_000_000  # in a cell, and of one part in one period
+
+_DECIMALS = 6  # a sum of fractions is whole if it is so to this many places
+_BUSY = 10  # parts drawn in a usual period, from which a period with none is no accident
+_TOO_FEW = 0.4  # of the parts drawn in the periods beside it
+_BESIDE = 6  # periods
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    labels: Texts  # the distinct parts
+    counts: Ints  # (part, period), oldest first
+    period: float  # hours
+    source: str
+    digest: str
+    how_read: str
+    warnings: list[str]
+    signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
+
+
+def refuse_if_bad(findings: Findings) -> None:
+    if problems := findings.problems:
+        causes = listed(map(findings.describe, problems), len(problems), SHOWN, "\n  ")
+        lead = f"{findings.source}: " if len(problems) == 1 else f"{findings.source}:\n  "
+        raise InputError(lead + causes)
+
+
+def check_span(source: str, parts: int, periods: range, grid: Grid) -> None:
+    if not periods:
+        raise InputError(
+            f"{source} covers no whole {grid.name}. Give a longer record, or say what it covers"
+            " with --usage-from and --usage-to."
+        )
+    if len(periods) > MOST_PERIODS or parts * len(periods) > MOST_COUNTS:
+        raise InputError(
+            f"{source} has {counted(parts, 'part')} over {grid.span(periods)}. The limits are"
+            f" {MOST_PERIODS:,} periods, and {MOST_COUNTS:,} for parts times periods. Shorten it"
+            " with --usage-from."
+        )
+
+
+def tally(
+    labels: Texts, net: Floats, periods: range, grid: Grid, findings: Findings, digest: str
+) -> Drawn:
+    """`net` is issues less returns by part and period, and is overwritten."""
+    signed = None
+    if (net < 0).any():
+        signed = np.ceil(net.round(_DECIMALS).clip(-MOST_QUANTITY, MOST_QUANTITY)).astype(np.int64)
+    _net_returns(net, findings)
+    net.round(_DECIMALS, out=net)
+    if len(large := labels[net.max(axis=1) > MOST_QUANTITY]):
+        raise InputError(
+            f"{findings.source}: more than {MOST_QUANTITY:,} were drawn in one {grid.name}, which"
+            f" is the limit, of {listed(map(repr, large), len(large))}."
+        )
+    counts = net.astype(np.int64)
+    if (fractions := net > counts).any():
+        counts += fractions
+        findings.notes.append(f"{counted(int(fractions.sum()), 'fraction')} rounded up")
+    _question_quiet_periods(np.count_nonzero(counts, axis=0), periods, grid, findings)
+    notes = [f"usage of {counted(len(labels), 'part')} over {grid.span(periods)}", *findings.notes]
+    how_read = f"{findings.source}: {'; '.join(notes)}."
+    return Drawn(
+        labels, counts, grid.hours, findings.source, digest, how_read, findings.warnings, signed
+    )
+
+
+def _net_returns(net: Floats, findings: Findings) -> None:
+    rows = np.flatnonzero(net.min(axis=1) < 0)
+    if not len(rows):
+        return
+    returned = -net[rows].clip(None, 0).sum()
+    net[rows], owed = netted(net[rows])
+    for amount, fate in (
+        (returned + owed.sum(), "netted against the issues of earlier periods"),
+        (-owed.sum(), "left out, with no issue before them"),
+    ):
+        if amount := round(amount, _DECIMALS):
+            findings.notes.append(f"returns of {amount:,.10g} {fate}")
+
+
+def is_busy(parts_drawn: Ints) -> bool:
+    """Given the number of parts drawn in each period: would an empty period be a surprise?"""
+    used = parts_drawn[parts_drawn > 0]
+    return len(used) > 0 and bool(np.median(used) >= _BUSY)
+
+
+def _question_quiet_periods(drawn: Ints, periods: range, grid: Grid, findings: Findings) -> None:
+    """`drawn` is the number of parts drawn in each period."""
+    if not drawn.any():
+        findings.warn(f"nothing was drawn in {grid.span(periods)}.")
+        return
+    doubted = np.zeros(len(drawn), dtype=bool)
+    for step, end, flag in ((1, "first", "from"), (-1, "last", "to")):
+        if low := _low_start(drawn[::step]):
+            doubted[::step][:low] = True
+            findings.warn(
+                f"little or nothing was drawn in the {end}"
+                f" {grid.span(periods[::step][:low][::step])}, which counted as quiet. If the"
+                f" record is incomplete there, leave that out with --usage-{flag}."
+            )
+    if is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
+        names = listed((grid.label(periods[place]) for place in empty), len(empty))
+        findings.warn(f"nothing was drawn in {names}. Check that no records are missing there.")
+
+
+def _low_start(drawn: Ints) -> int:
+    """How many periods at the start are too low for chance, against those that follow them."""
+    low = 0
+    for length in range(1, len(drawn)):
+        usual = np.median(drawn[length : length + _BESIDE])
+        if drawn[:length].max() < _TOO_FEW * usual:
+            expected, seen = usual * length, drawn[:length].sum()
+            if (expected - seen) ** 2 >= _BUSY * expected:  # about three standard deviations
+                low = length
+        if length > len(drawn) / 2 and drawn[:length].any():
+            break
+    return low

@@ -1,0 +1,41 @@
+"""Finds the usage in a file or DataFrame, and tells a wide sheet from a ledger."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from sparewise.reading.records.usage import ledger, spellings, wide
+from sparewise.reading.records.usage.drawn import Drawn
+from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.table.loading import load_table
+from sparewise.settings.schema import Records
+
+_WANTED = (
+    "a column for each period, such as 2024-01, or else part, date and quantity. Name those with"
+    ' --usage-columns date="HEADER"'
+)
+
+
+def read_usage(settings: Records) -> Drawn:
+    def judge(row: Sequence[str]) -> tuple[int, bool]:
+        named, periods = spellings.candidates(row, settings.usage_columns), period_places(row)
+        return len(named) + len(periods), bool(periods) or ledger.is_header(named)
+
+    reading = settings.model_copy(update={"sheet": settings.usage_sheet})
+    table = load_table(_by_day(settings.usage), reading, judge, _WANTED, flag="--usage-sheet")
+    if period_places(table.headers):
+        return wide.from_sheet(table, settings)
+    return ledger.from_ledger(table, settings)
+
+
+def _by_day(source: Any) -> Any:
+    """A DataFrame's moments as a few distinct days, which saves making an object of each."""
+    if not isinstance(source, pd.DataFrame):
+        return source
+    frame = source.copy(deep=False)
+    for place, (_, column) in enumerate(source.items()):
+        if column.dtype.kind == "M":
+            days = column.dt.tz_localize(None).dt.normalize().astype("category")
+            frame.isetitem(place, days.cat.rename_categories(lambda day: day.date()))
+    return frame

@@ -1,0 +1,142 @@
+"""A sheet with a row for each part and a column for each period."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import texts
+from sparewise.formats.wording import counted, listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.records.usage import grids, movements, spellings
+from sparewise.reading.records.usage.drawn import Drawn, check_span, is_busy, refuse_if_bad, tally
+from sparewise.reading.records.usage.grids import Grid
+from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
+from sparewise.reading.records.usage.quantities import read_quantities
+from sparewise.reading.records.usage.signs import issue_sign
+from sparewise.reading.rows import margins
+from sparewise.reading.table.loading import Table
+from sparewise.settings.schema import Records
+from sparewise_model.arrays import Floats, Texts
+from sparewise_model.errors import InputError
+
+
+def from_table(table: Table, labels: Texts, settings: Records) -> Drawn:
+    """For a parts table that has periods of its own. `labels` is each row's part."""
+    return _read(table, labels, settings, Findings(table.source, table.numbers))
+
+
+def from_sheet(table: Table, settings: Records) -> Drawn:
+    """For a file of usage alone. The parts are in the first column, unless a header says where."""
+    places, naming = period_places(table.headers), Findings(table.source, table.numbers)
+    label = spellings.columns(table.headers, settings.usage_columns, naming).get("part", 0)
+    if label in places:
+        naming.problem(None, 'No column names the parts. Say --usage-columns part="HEADER".')
+    if typed := movements.mixed_column(table, {label, *places}):
+        naming.problem(
+            None,
+            f"{typed!r} seems to hold movement types, and every row of a wide sheet counts. Keep"
+            " only the net issues, or give the ledger itself.",
+        )
+    refuse_if_bad(naming)
+    table = margins.without_continuations(table, [label, *places])
+    table = _without_units_row(table, label)
+    table = margins.without_totals(table, label, [label])
+    labels, findings = texts(table.columns[label]), table.findings()
+    findings.bad_rows(table.headers[label], labels == "", "a part is needed.")
+    findings.notes.append(f"parts from {table.headers[label]!r}")
+    read = {label, *places}
+    if passed := [header for place, header in enumerate(table.headers) if place not in read]:
+        findings.notes.append(f"passed over {listed(map(repr, passed), len(passed))}")
+    return _read(table, labels, settings, findings)
+
+
+def _without_units_row(table: Table, label: int) -> Table:
+    first = np.arange(len(table.numbers)) == 0
+    if not first.any() or table.row(0)[label] or any(map(str.isdigit, "".join(table.row(0)))):
+        return table
+    return table.without(first, f"row {table.numbers[0]} passed over as units")
+
+
+def _read(table: Table, labels: Texts, settings: Records, findings: Findings) -> Drawn:
+    if not len(labels):
+        raise InputError(f"{table.source} has a header but no parts.")
+    places = np.array(period_places(table.headers))
+    grid, periods = periods_of([table.headers[at] for at in places], settings.date_order, findings)
+    if wrong := misdated(table.headers):
+        names = listed(map(repr, wrong), len(wrong))
+        findings.problem(None, f"The headers {names} look like periods, but there are none such.")
+    places = places[np.argsort(periods)]
+    held = range(int(periods.min()), int(periods.max()) + 1)
+    if not findings.problems:  # cells outside usage_from and usage_to are not judged
+        kept = _within(held, grid, settings, findings)
+        check_span(table.source, len(labels), kept, grid)
+        places, held = places[kept.start - held.start : kept.stop - held.start], kept
+    by_row = read_quantities(table, places.tolist(), settings.decimal, findings, blanks=True)
+    by_row *= issue_sign(by_row, settings.usage_sign, findings)
+    refuse_if_bad(findings)
+
+    filled = _filled_in(
+        replace(table, columns=[table.columns[at] for at in places]), by_row, settings
+    )
+    for blank in filter(None, (held[: filled.start], held[filled.stop :])):
+        findings.warn(
+            f"{grid.span(blank)} left out, being blank for every part. If nothing was drawn then,"
+            " write 0, or say what the sheet covers with --usage-from and --usage-to."
+        )
+    by_row, held = by_row[filled], held[filled]
+    _question_short_rows(table, places[filled][-1], labels, findings)
+    if grid == grids.DAYS:
+        by_row, held, grid = _by_month(by_row, held, findings)
+    part, distinct = pd.factorize(labels)
+    if repeats := len(labels) - len(distinct):
+        by_row = np.array([np.bincount(part, period) for period in by_row])
+        findings.notes.append(f"{counted(repeats, 'row')} added to an earlier row of the same part")
+    return tally(distinct, np.ascontiguousarray(by_row.T), held, grid, findings, table.digest)
+
+
+def _within(held: range, grid: Grid, settings: Records, findings: Findings) -> range:
+    first, last = grid.start(held.start), grid.start(held.stop) - 1
+    if settings.usage_from:
+        first = max(first, grids.day_of(settings.usage_from))
+    if settings.usage_to:
+        last = min(last, grids.day_of(settings.usage_to))
+    kept = grid.whole(first, last)
+    if left := len(held) - len(kept):
+        findings.notes.append(
+            f"{counted(left, grid.name)} left out, not wholly within usage_from and usage_to"
+        )
+    return kept
+
+
+def _filled_in(periods: Table, by_row: Floats, settings: Records) -> slice:
+    """Without the columns at either end that are wholly blank, where that cannot mean 0."""
+    drawn = np.count_nonzero(by_row, axis=1)
+    if drawn[0] and drawn[-1]:
+        return slice(0, len(drawn))
+    filled = np.array([periods.filled(place).sum() for place in range(len(drawn))])
+    writes_zeros = (filled > drawn).any()
+    if not (writes_zeros or is_busy(drawn)):
+        return slice(0, len(drawn))
+    first, last = np.flatnonzero(filled)[[0, -1]].tolist()
+    return slice(0 if settings.usage_from else first, len(drawn) if settings.usage_to else last + 1)
+
+
+def _question_short_rows(table: Table, last: int, labels: Texts, findings: Findings) -> None:
+    """Among rows that write 0 in the last period, a blank may be a record that stops early."""
+    blank, zeros = ~table.filled(last), pd.Series(table.columns[last]).isin([0, "0"]).sum()
+    if 0 < (count := int(blank.sum())) < zeros:
+        findings.warn(
+            f"{table.headers[last]} is blank for {listed(map(repr, labels[blank]), count, 5)},"
+            " where other parts have 0. Blanks counted as 0: too low, if a record stops early."
+        )
+
+
+def _by_month(by_day: Floats, days: range, findings: Findings) -> tuple[Floats, range, Grid]:
+    months = grids.MONTHS.whole(days[0], days[-1])
+    check_span(findings.source, by_day.shape[1], months, grids.MONTHS)
+    *starts, end = (grids.MONTHS.start(m) - days[0] for m in range(months.start, months.stop + 1))
+    findings.notes.append("days added up by month")
+    if left := len(days) - (end - starts[0]):
+        findings.notes.append(f"{counted(left, 'day')} of partial months left out")
+    return np.add.reduceat(by_day[:end], starts), months, grids.MONTHS

@@ -1,0 +1,265 @@
+"""A table's recognised columns as numbers in hours, kg and m³, or as trimmed text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import texts
+from sparewise.formats.wording import counted, listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.headers import lookalikes
+from sparewise.reading.headers.recognition import Header
+from sparewise.reading.table import numbers
+from sparewise.reading.table.loading import Table
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import DIMENSION, OPTIONAL, TEXT_COLUMNS
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
+
+# A dash in these could mean 0 as well as a blank, and the two differ.
+_NO_PLACEHOLDERS = ("installed", "duty", "k_factor", "max_quantity")
+
+
+@dataclass(eq=False)
+class Columns:
+    rows: int
+    mark: str | None = "."
+    values: dict[str, Floats] = field(default_factory=dict)  # NaN where blank or invalid
+    invalid: dict[str, Mask] = field(default_factory=dict)
+    words: dict[str, Texts] = field(default_factory=dict)
+    cells: dict[str, Texts] = field(default_factory=dict)  # as written
+    shown: dict[int, Texts] = field(default_factory=dict)  # by place: in the header's own unit
+
+    def number(self, column: str) -> Floats:
+        return self.values[column] if column in self.values else np.full(self.rows, np.nan)
+
+    def filled(self, column: str, defaults: Mapping[str, Any], blank: float = np.nan) -> Floats:
+        values = self.number(column)
+        return np.where(np.isnan(values), defaults.get(column, blank), values)
+
+    def given(self, column: str, defaults: Mapping[str, Any]) -> Mask:
+        """Where there is a value, usable or not."""
+        return ~np.isnan(self.filled(column, defaults)) | self.invalid.get(column, False)
+
+    def rounding(self, column: str, rows: Ints, zeros: bool = False) -> Floats:
+        """How far off those values may be, relatively, by the digits that they show.
+
+        With `zeros`, those that end a whole number may come of rounding, down to two figures.
+        """
+        if column not in self.cells:
+            return np.zeros(len(rows))
+        return _rounding(self.cells[column][rows], self.mark, zeros)
+
+
+def _rounding(cells: Texts, mark: str | None, zeros: bool) -> Floats:
+    off = np.array([numbers.rounding(cell, mark) for cell in cells], dtype=float)
+    if zeros:
+        digits = np.round(0.5 / np.where(off > 1e-15, off, 0.5))  # as one whole number
+        while (rounded := (digits % 10 == 0) & (digits >= 100)).any():
+            digits[rounded] /= 10
+            off[rounded] *= 10
+    return off
+
+
+def _without_dittos(words: Texts) -> Texts:
+    if vocabulary.DITTO.isdisjoint(words.tolist()):
+        return words
+    own = np.array([word not in vocabulary.DITTO for word in words])
+    return words[_last_filled(own)]
+
+
+def _last_filled(filled: Mask) -> Ints:
+    return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
+
+
+def decimal_mark(
+    table: Table, places: Sequence[int], quick: dict[int, Floats | None], stated: str | None
+) -> tuple[str | None, str]:
+    """The mark, or None and the reason why it is not known."""
+    if stated:
+        return stated, ""
+    commas_likely = bool(table.digest) and table.separator != ","  # in a workbook, among its text
+    if not commas_likely and all(quick[place] is not None for place in places):
+        return ".", ""
+    seen = numbers.evidence(table.columns[place] for place in places)
+    if "." in seen and "," in seen:
+        return None, f"the table has both {seen['.']!r} and {seen[',']!r}"
+    if "." in seen or "," in seen:
+        return "." if "." in seen else ",", ""
+    if "?," in seen or ("?." in seen and commas_likely):
+        return None, "nothing else in the table shows which is meant"
+    return ".", ""
+
+
+def read_columns(
+    table: Table,
+    found: dict[str, list[Header]],
+    reading: Reading,
+    findings: Findings,
+    beside: Sequence[int] = (),
+) -> Columns:
+    """The columns at `beside` also show the table's decimal mark.
+
+    If nothing names the parts, a column that looks like their names is added to `found`.
+    """
+    if found and found.keys().isdisjoint({"part", "name", *OPTIONAL}):
+        lookalikes.find_names(table, found, reading)
+    numeric = {name: headers for name, headers in found.items() if name not in TEXT_COLUMNS}
+    places = [header.place for headers in numeric.values() for header in headers]
+    places += beside
+    quick = {place: numbers.plain(table.columns[place]) for place in places}
+    mark, doubt = decimal_mark(table, places, quick, reading.decimal)
+    if mark == ",":
+        findings.notes.append("decimal commas")
+    if doubt.startswith("the table"):
+        findings.problem(
+            None,
+            f"One decimal mark must hold throughout, and {doubt}. Correct one of them.",
+        )
+    columns = Columns(len(table.numbers), mark)
+    for name, headers in found.items():
+        findings.headers[name] = table.headers[headers[0].place]
+        columns.cells[name] = table.columns[headers[0].place]
+        if name in TEXT_COLUMNS:
+            columns.words[name] = _without_dittos(texts(columns.cells[name]))
+    for name, headers in numeric.items():
+        each = [
+            _numbers(table, header, quick[header.place], columns, reading, findings)
+            for header in headers
+        ]
+        columns.values[name], columns.invalid[name] = each[0]
+        for header, (values, _) in zip(headers[1:], each[1:], strict=True):
+            _reconcile(table, header, values, columns, findings)
+    _fill_down(columns, reading.fill_down, findings)
+    return columns
+
+
+def _with_percentages(
+    parsed: numbers.Parsed, cells: Texts, mark: str | None, unit: vocabulary.Unit
+) -> numbers.Parsed:
+    """A rate such as 1.5% is per the period that its header gives."""
+    shares = numbers.parse(cells, mark, "fraction", True)
+    percent = ~np.isnan(shares.size) & np.isnan(parsed.size)
+    return replace(
+        parsed,
+        values=np.where(percent, shares.values * shares.size * 100, parsed.values),
+        size=np.where(percent, unit.size / (1 if "%" in unit.name else 100), parsed.size),
+        invalid=parsed.invalid & ~percent,
+    )
+
+
+def _numbers(
+    table: Table,
+    header: Header,
+    quick: Floats | None,
+    columns: Columns,
+    reading: Reading,
+    findings: Findings,
+) -> tuple[Floats, Mask]:
+    name, cells, title = header.column, table.columns[header.place], table.headers[header.place]
+    size, dimension = header.unit.size if header.unit else 1.0, DIMENSION.get(name)
+    if quick is not None and (columns.mark == "." or cells.dtype != object):
+        own, invalid, bare = quick, np.zeros(len(quick), dtype=bool), quick
+    else:
+        parsed = numbers.parse(cells, columns.mark, dimension, name not in _NO_PLACEHOLDERS)
+        if (
+            dimension == "rate"
+            and header.unit
+            and (parsed.invalid.any() or "%" in header.unit.name)
+        ):
+            parsed = _with_percentages(parsed, cells, columns.mark, header.unit)
+        bare = np.where(np.isnan(parsed.size), parsed.values, np.nan)
+        own = np.where(np.isnan(parsed.size), parsed.values, parsed.values * (parsed.size / size))
+        invalid = parsed.invalid | parsed.open
+        decimal = " with a decimal comma" if columns.mark == "," else ""
+        fault = f"not a number{decimal}."
+        if name == "rate" and not header.unit and "%" in "".join(texts(cells[parsed.invalid])):
+            fault += ' A percentage needs its period. If that is a year, say --units rate="per y".'
+        findings.bad_rows(name, parsed.invalid, fault, cells)
+        if len(unsure := np.flatnonzero(parsed.open)):
+            findings.problem(
+                name,
+                f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark"
+                " could stand for decimals or for thousands. Name the decimal mark with"
+                ' --decimal "." or --decimal ",".',
+            )
+        if len(parsed.currencies) > 1:
+            signs = " and ".join(sorted(parsed.currencies))
+            findings.problem(name, f"column {title} mixes {signs}. Use one currency.")
+    if (
+        dimension == "fraction"
+        and size == 0.01
+        and name not in reading.units
+        and 0 < np.nanmax(bare, initial=0) <= 1
+    ):
+        findings.problem(
+            name,
+            f"{title!r} says per cent, but no value is above 1, as when cells are formatted as"
+            f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, --units"
+            f" {name}=percent.",
+        )
+    columns.shown[header.place] = np.where(invalid, cells, own) if invalid.any() else own
+    with np.errstate(over="ignore"):
+        return (own / 100 if size == 0.01 else own * size), invalid
+
+
+def _reconcile(
+    table: Table, header: Header, values: Floats, columns: Columns, findings: Findings
+) -> None:
+    """A second header for a column, such as an MTBF in years beside one in hours."""
+    name, first = header.column, columns.values[header.column]
+    rows = np.flatnonzero(np.abs(first - values) > 1e-9 * np.abs(first))
+    slack = columns.rounding(name, rows, zeros=True) * np.abs(first[rows])
+    slack += _rounding(table.columns[header.place][rows], columns.mark, True) * np.abs(values[rows])
+    if len(rows := rows[np.abs(first - values)[rows] > slack * (1 + 1e-9)]):
+        one, other = findings.headers[name], table.headers[header.place]
+        fix = (
+            "Rename one."
+            if one == other
+            else f'Choose with --columns {name}="{one}" or --columns {name}="{other}".'
+        )
+        findings.problem(
+            name,
+            f"{one!r} and {other!r} both give {name}, and differ in {findings.rows(rows)}. {fix}",
+        )
+    columns.values[name] = np.where(np.isnan(first), values, first)
+
+
+def _fill_down(
+    columns: Columns, setting: bool | tuple[str, ...] | None, findings: Findings
+) -> None:
+    if setting is False:
+        return
+    for name in setting if isinstance(setting, tuple) else ("group",):
+        held = columns.words if name in TEXT_COLUMNS else columns.values
+        if name not in held:
+            continue
+        cells = held[name]
+        filled = cells != "" if name in TEXT_COLUMNS else ~np.isnan(cells) | columns.invalid[name]
+        count = int(filled.sum())
+        if count in (0, len(cells)):
+            continue
+        if setting is None and (2 * count >= len(cells) or len(pd.unique(cells[filled])) < count):
+            findings.notes.append(f"{counted(len(cells) - count, 'row')} in no group")
+            continue
+        above = _last_filled(filled)
+        held[name] = cells[above]
+        if name in columns.invalid:
+            columns.invalid[name] = columns.invalid[name][above]
+            findings.bad_rows(name, columns.invalid[name] & ~filled, "the cell above is invalid.")
+        findings.notes.append(f"{findings.headers[name]!r} filled down")
+
+
+def describe(table: Table, found: dict[str, list[Header]], passed: Sequence[int]) -> list[str]:
+    """Which header became which column, in what unit, and what was passed over."""
+    taken = []
+    for header in sorted((h for hs in found.values() for h in hs), key=lambda h: h.place):
+        title, column = table.headers[header.place], header.column
+        unit = header.unit or vocabulary.plain_unit(DIMENSION.get(column))
+        shown = column if title == column else f"{title!r} as {column}"
+        taken.append(shown + (f" ({unit.name})" if unit.name else ""))
+    over = listed((repr(table.headers[place]) for place in passed), len(passed), 20)
+    return [", ".join(taken), *([f"passed over {over}"] if passed else [])]

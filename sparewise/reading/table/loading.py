@@ -1,0 +1,240 @@
+"""Finds the table in a file or DataFrame: its sheet, its header row and its rows of data."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats import delimited, workbooks
+from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
+from sparewise.formats.wording import Minor, counted, listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.table import formatting
+from sparewise.settings import vocabulary
+from sparewise.settings.schema import Reading
+from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.errors import InputError
+
+# Given a row's texts: how much it looks like the header, and whether it has all that is needed.
+Judge = Callable[[Sequence[str]], tuple[int, bool]]
+
+_HEADER_WITHIN = 100  # filled rows
+_EXACT = 2**53 - 1  # the largest whole number that no other shares a float with
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs"}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each column holds cells as in `Sheet`, or floats with NaN for a blank."""
+
+    source: str
+    headers: list[str]
+    columns: list[Texts]
+    numbers: Ints  # each row's number in Excel; in a DataFrame, its place from 1
+    notes: tuple[str, ...] = ()
+    surplus: Ints | None = None  # in a text file, the cells of each row beyond the header's
+    separator: str | None = None
+    merged: Mask | None = None
+    remarks: str = ""  # the text above the header, and in cell formats
+    digest: str = ""  # the file's SHA-256
+    warnings: tuple[str, ...] = ()  # about the file's form
+
+    def without(self, rows: Mask, note: str) -> "Table":
+        columns = [column[~rows] for column in self.columns]
+        surplus = None if self.surplus is None else self.surplus[~rows]
+        numbers, notes = self.numbers[~rows], (*self.notes, note)
+        merged = None if self.merged is None else self.merged[~rows]
+        return replace(
+            self, columns=columns, numbers=numbers, notes=notes, surplus=surplus, merged=merged
+        )
+
+    def filled(self, place: int) -> Mask:
+        column = self.columns[place]
+        return column != "" if column.dtype == object else ~np.isnan(column)
+
+    def row(self, row: int) -> list[str]:
+        return [text(column[row]) for column in self.columns]
+
+    def findings(self) -> Findings:
+        """To start from: the table's notes, and the rows whose cells may have shifted."""
+        findings = Findings(self.source, self.numbers, notes=list(self.notes))
+        for warning in self.warnings:
+            findings.warn(warning, minor=isinstance(warning, Minor))
+        if self.surplus is not None:
+            findings.bad_rows(
+                None,
+                self.surplus > 0,
+                f"more cells than the header has. Put a value that holds {self.separator!r} in"
+                " quotation marks.",
+            )
+            if len(short := np.flatnonzero(self.surplus < 0)):
+                findings.warn(
+                    f"{findings.rows(short)}: fewer cells than the header has. The last ones were"
+                    " taken as blank; check that none is missing in between."
+                )
+        return findings
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file in it.")
+        with path.open("rb") as file:
+            data = b"" if path.stat().st_size > MOST_BYTES else file.read(MOST_BYTES + 1)
+        if max(len(data), path.stat().st_size) > MOST_BYTES:
+            raise InputError(f"{path} is larger than {MOST_BYTES:,} bytes, which is the limit.")
+        return data
+    except FileNotFoundError:
+        near = os.listdir(path.parent) if path.parent.is_dir() else []
+        raise InputError(f"{path} does not exist.{vocabulary.nearest(path.name, near)}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', error)}.") from None
+
+
+def load_table(
+    source: Any,
+    reading: Reading,
+    judge: Judge,
+    wanted: str,
+    fallback: Judge | None = None,
+    flag: str = "--sheet",
+) -> Table:
+    """`wanted` completes "no row looks like the header, which needs ...".
+
+    `fallback` judges only if no sheet has a complete header by `judge`. `flag` chooses a sheet.
+    """
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source)
+    path = Path(source)
+    data, name = read_bytes(path), path.name
+    if workbooks.is_workbook(data):
+        sheets = workbooks.read(data, name, reading.sheet)
+    else:
+        sheets = [delimited.read(data, name, reading.encoding, lambda row: judge(row)[0])]
+    found = _header_rows(sheets, judge)
+    if fallback and not any(whole for *_, (_, whole) in found):
+        again = _header_rows(sheets, fallback)
+        if any(whole for *_, (_, whole) in again):
+            found, judge = again, fallback
+    if not found:
+        raise InputError(f"{name} is empty.")
+    complete = [entry for entry in found if entry[2][1]]
+    if len(complete) > 1:
+        names = ", ".join(repr(sheet.name) for sheet, _, _ in complete)
+        raise InputError(f"{name} has a table on each of the sheets {names}. Choose with {flag}.")
+    sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
+    if score == 0:
+        first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
+        raise InputError(
+            f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has"
+            f" {first}."
+        )
+    table = _from_sheet(
+        sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
+    )
+    return replace(table, digest=hashlib.sha256(data).hexdigest())
+
+
+def _header_rows(sheets: list[Sheet], judge: Judge) -> list[tuple[Sheet, int, tuple[int, bool]]]:
+    return [(sheet, *header) for sheet in sheets if (header := _header_row(sheet, judge))]
+
+
+def _header_row(sheet: Sheet, judge: Judge) -> tuple[int, tuple[int, bool]] | None:
+    judged = {}
+    for row, cells in enumerate(sheet.cells):
+        if (cells != "").any() and any(shown := list(texts(cells))):
+            judged[row] = judge(shown)
+            if len(judged) == _HEADER_WITHIN:
+                break
+    return max(judged.items(), key=lambda item: item[1], default=None)
+
+
+def _from_sheet(
+    sheet: Sheet, header: int, name: str, others: list[str | None], judge: Judge
+) -> Table:
+    cells, headers = sheet.cells[header + 1 :], texts(sheet.cells[header])
+    filled = cells != ""
+    if sheet.merged is not None:
+        filled &= ~sheet.merged[header + 1 :]
+    rows = np.flatnonzero(filled.any(axis=1))
+    doubtful = rows[is_blank(cells[rows, filled[rows].argmax(axis=1)])]  # it starts with a space
+    rows = np.setdiff1d(rows, [row for row in doubtful if is_blank(cells[row]).all()], True)
+    places = np.flatnonzero((headers != "") | filled.any(axis=0))
+
+    above = [text(cell) for cell in sheet.cells[:header].ravel() if cell != ""]
+    for place in np.flatnonzero(headers == "") if header else ():  # a header of two rows
+        upper = text(sheet.cells[header - 1, place])
+        headers[place] = upper if judge([upper])[0] else ""
+
+    notes = []
+    if others:
+        notes.append(f"sheet {sheet.name!r}, not {listed(map(repr, others), len(others), 5)}")
+    surplus = None
+    if sheet.fields is not None:
+        width, fields = sheet.fields[header], sheet.fields[header + 1 :][rows]
+        surplus = fields - width
+        if not filled[:, width:].any() and len(np.unique(surplus)) == 1:
+            surplus = surplus.clip(None, 0)  # every row ends in a spare separator
+        if sheet.separator != "," or sheet.encoding != "utf-8":
+            notes.append(f"{sheet.encoding}, {_SEPARATORS.get(sheet.separator or '', 'bars')}")
+    if lines := int((sheet.cells[:header] != "").any(axis=1).sum()):
+        notes.append(f"header in row {header + 1}, under {counted(lines, 'row')} of notes")
+    return Table(
+        name,
+        [headers[place] or f"column {letter(int(place))}" for place in places],
+        [cells[rows, place] for place in places],
+        rows + header + 2,
+        tuple(notes),
+        surplus,
+        sheet.separator,
+        None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
+        " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
+        warnings=tuple(formatting.doubts(sheet, headers.tolist())),
+    )
+
+
+def _single(cell: object) -> object:
+    """A list, or anything else that no spreadsheet's cell could hold, becomes its text."""
+    if isinstance(cell, Decimal) and cell.is_nan():
+        return None
+    if isinstance(cell, int) and cell.bit_length() > sys.float_info.max_exp:
+        return f"{Decimal(cell):e}"
+    return cell if pd.api.types.is_scalar(cell) else str(cell)
+
+
+def _from_frame(frame: pd.DataFrame) -> Table:
+    check_size("The DataFrame", *frame.shape)
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(level=named) if named else frame
+    columns = []
+    for _, series in frame.items():
+        if series.dtype.kind == "f":
+            columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
+        elif (
+            series.dtype.kind in "iu"
+            and not series.hasnans
+            and series.between(-_EXACT, _EXACT).all()
+        ):
+            columns.append(series.to_numpy(dtype=float))
+        else:
+            cells = series.to_numpy(dtype=object, copy=True)
+            if series.dtype.kind in "OV" and pd.api.types.infer_dtype(cells) != "string":
+                cells = np.fromiter(map(_single, cells), dtype=object, count=len(cells))
+            cells[pd.isna(cells)] = ""
+            columns.append(cells)
+    headers = [text(name) for name in frame.columns]
+    notes = ("rows counted from 1",)
+    table = Table("DataFrame", headers, columns, np.arange(1, len(frame) + 1), notes)
+    empty = np.ones(len(frame), dtype=bool)
+    for place in range(len(columns)):
+        empty &= ~table.filled(place)
+        if not empty.any():
+            return table
+    return table.without(empty, f"{counted(int(empty.sum()), 'empty row')} passed over")

@@ -1,0 +1,66 @@
+"""Columns that are read only where they are wanted. Elsewhere they pass through untouched."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sparewise.reading.findings import Findings
+from sparewise.reading.headers import recognition
+from sparewise.reading.headers.recognition import Header
+from sparewise.reading.table import rules
+from sparewise.reading.table.columns import Columns, read_columns
+from sparewise.reading.table.loading import Table
+from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import TEXT_COLUMNS
+
+
+@dataclass(frozen=True, eq=False)
+class Extra:
+    """Some optional columns. Their findings count only once they are adopted."""
+
+    found: dict[str, list[Header]]
+    columns: Columns
+    findings: Findings
+
+
+@dataclass(eq=False)
+class Optionals:
+    """A table's optional columns, and which of them were taken."""
+
+    table: Table
+    reading: Reading
+    always: Mapping[str, Sequence[Header]]  # the columns that are always read
+    taken: dict[str, list[Header]] = field(default_factory=dict)
+    periods: list[int] = field(default_factory=list)  # the places taken as usage by period
+    unasked: dict[int, str] = field(default_factory=dict)  # by place: the setting that would use it
+
+    def read(self, names: Collection[str], findings: Findings) -> Extra:
+        own = findings.aside()
+        found, _ = recognition.match(self.table.headers, self.reading, own, names)
+        beside = [h.place for n, hs in self.always.items() if n not in TEXT_COLUMNS for h in hs]
+        columns = read_columns(self.table, found, self.reading, own, beside if found else ())
+        own.notes.clear()  # the decimal mark is said once
+        rules.check(columns, self.reading.defaults, own)
+        return Extra(found, columns, own)
+
+    def take(self, extra: Extra) -> None:
+        self.taken |= extra.found
+
+    def mention(self, name: str, setting: str) -> None:
+        """Notes a column that no setting asks for, if the table has it."""
+        unheeded = Findings(self.table.source, self.table.numbers)
+        found, _ = recognition.match(self.table.headers, self.reading, unheeded, [name])
+        if name in found:
+            self.unasked[found[name][0].place] = setting
+
+    def say_unasked(self, findings: Findings) -> None:
+        """One line for them all."""
+        uses = (f"{self.table.headers[at]!r} with {how}" for at, how in self.unasked.items())
+        if self.unasked:
+            titles = " and ".join(repr(self.table.headers[at]) for at in self.unasked)
+            findings.warn(f"{titles} did not change the plan. Use {'; '.join(uses)}.", minor=True)
+
+    def offer(self, places: Sequence[int], findings: Findings, use: str) -> None:
+        """One line, about headers that a setting would put to use."""
+        titles = [repr(self.table.headers[place]) for place in places]
+        shown = " and ".join(titles) if len(titles) <= 3 else f"{titles[0]} to {titles[-1]}"
+        findings.warn(f"{shown} did not change the plan. {use}")
