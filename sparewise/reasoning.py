@@ -10,8 +10,8 @@ from sparewise.evaluating import evaluate, evaluated_again
 from sparewise.explaining import frames, summary
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changeover import apart, headline
-from sparewise.explaining.finding import find_part
-from sparewise.explaining.reasons import Reasons, odds
+from sparewise.explaining.which_part import find_part
+from sparewise.explaining.why_quantity import Reasons, odds
 from sparewise.formats.display import Section, Summarised, Summary, about, money
 from sparewise.formats.plain import records
 from sparewise.results import Evaluation, assessment_of

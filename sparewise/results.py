@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames, reasons
+from sparewise.explaining import frames, why_quantity
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.summary import of_result
 from sparewise.formats.display import Summarised, Summary, number
@@ -48,7 +48,7 @@ class Evaluation(Summarised):
     @cached_property
     def reasons(self) -> pd.Series:
         """For each line of `parts`, why it has that quantity, in a few words."""
-        return pd.Series(reasons.in_short(self._assessment), name="reason", dtype=object)
+        return pd.Series(why_quantity.in_short(self._assessment), name="reason", dtype=object)
 
     @cached_property
     def ships(self) -> pd.DataFrame:

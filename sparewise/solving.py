@@ -8,7 +8,7 @@ from typing import Unpack
 
 import numpy as np
 
-from sparewise.explaining import causes, model_file
+from sparewise.explaining import model_file, no_plan
 from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
@@ -111,7 +111,7 @@ def best_plan(
     if progress:
         progress("Listing each part's options; no plan yet")
     with within(clock, "listing each part's options"):
-        if conflicts := causes.part_conflicts(case):
+        if conflicts := no_plan.part_conflicts(case):
             raise InfeasibleError(conflicts)
         problem = case.problem(figure)
 
@@ -126,7 +126,7 @@ def best_plan(
     if solution.choice is None and solution.proven:
         if progress:
             progress("No plan exists; finding values that would work")
-        raise InfeasibleError(causes.limit_conflicts(case, problem, clock) if explain else ())
+        raise InfeasibleError(no_plan.limit_conflicts(case, problem, clock) if explain else ())
     return checked(case, problem, solution, clock)
 
 

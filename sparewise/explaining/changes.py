@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparewise.explaining import frames
 from sparewise.explaining.assessment import Assessment
-from sparewise.explaining.reasons import room
+from sparewise.explaining.why_quantity import room
 from sparewise_model.arrays import Floats, Ints, ranges
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import AVAILABILITY, COLUMN, LIMITS, Figure, measure

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sparewise.evaluating import by_quantity
 from sparewise.explaining import summary
-from sparewise.explaining.finding import find_part
+from sparewise.explaining.which_part import find_part
 from sparewise.formats.display import money, number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY

@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import causes
+from sparewise.explaining import no_plan
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan, assessment_of
@@ -56,7 +56,7 @@ def frontier(
     word = _WORDS[floor]
     base = _unbounded(inputs, lift_space)
     case, clock = prepared(base, stop=stop)
-    if conflicts := causes.part_conflicts(case):
+    if conflicts := no_plan.part_conflicts(case):
         raise InfeasibleError(conflicts)
     ceiling, ending = _ceiling(case, clock)
     if isinstance(points, Integral) and 2 <= int(points) <= _MOST_POINTS:
@@ -136,7 +136,7 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
             r for r in fleet.requirements if (r.ship == floor.ship or r.ashore) and r is not floor
         )
         try:
-            reached = causes.nearest(case, floor, others, clock, gap=_CEILING_GAP)
+            reached = no_plan.nearest(case, floor, others, clock, gap=_CEILING_GAP)
         except OutOfTime:
             continue
         caps = [fleet.describe(r) for r in others if r.setting in _SPACE or r.ashore]

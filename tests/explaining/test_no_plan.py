@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.explaining.causes import nearest
+from sparewise.explaining.no_plan import nearest
 from sparewise_solvers.search import OutOfTime
 from tests import oracle
 
@@ -118,7 +118,7 @@ def test_a_value_that_time_leaves_open_does_not_hold_up_the_others(
             raise OutOfTime
         return nearest(case, requirement, others, clock, *gap)
 
-    monkeypatch.setattr("sparewise.explaining.causes.nearest", slow_on_support)
+    monkeypatch.setattr("sparewise.explaining.no_plan.nearest", slow_on_support)
     with pytest.raises(sw.InfeasibleError) as caught:
         sw.solve(scenario, time_limit=3000)
     said = {cause.setting: cause.message for cause in caught.value.causes}
