@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import backtests as words
+from sparewise.findings import Finding
 from sparewise.formats.display import Section, Summarised, Summary, number, percent
 from sparewise.formats.plain import records
 from sparewise.formats.wording import counted
@@ -228,7 +229,12 @@ class Backtest(Summarised):
         ]
         by_window = ("Planned from", "Parts", "Kits lasted", "Poisson", "Parts lasted", "Poisson")
         sections = [Section(headers, rows), Section(by_window, each)]
-        return Summary(self.scenario.name or "Back-test", lines, sections, self.warnings)
+        return Summary(
+            self.scenario.name or "Back-test",
+            lines,
+            sections,
+            [Finding("back-test", text) for text in self.warnings],
+        )
 
 
 def _scores(trial: Trial, windows: Sequence[Window]) -> Scores:

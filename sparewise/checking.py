@@ -8,12 +8,12 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from sparewise.explaining.doubts import Doubt, doubt, skipping
+from sparewise.explaining.doubts import Doubt, doubts_of
+from sparewise.findings import findings_of
 from sparewise.formats.cells import text, texts
-from sparewise.formats.wording import ranked
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_unchecked
-from sparewise.preparing.review import ShipReview, about_the_settings
+from sparewise.preparing.review import ShipReview, obstacles
 from sparewise.reading.headers import recognition
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.scenario import Scenario, scenario_of, settings_of
@@ -64,17 +64,16 @@ def check(
         inputs = read_unchecked(given, files)
     except (InputError, TimeLimitError) as error:
         return Check(
-            None, [doubt(str(error), blocking=True)], pd.DataFrame(columns=_COLUMNS), [], stated
+            None, doubts_of(findings_of(error)), pd.DataFrame(columns=_COLUMNS), [], stated
         )
     ships = zip(inputs.ships, inputs.lists, strict=True)
     reviews = [ShipReview(inputs.settings, *pair, "solve") for pair in ships]
-    doubts = list(_doubts(inputs, reviews))
-    ready = all(each.weight != "blocking" for each in doubts)
+    refused = obstacles(inputs.settings, reviews, "solve")
     lines = [line for parts in inputs.distinct_lists for line in _columns(parts)]
     columns = pd.DataFrame(lines, columns=_COLUMNS)
     return Check(
-        scenario_of(inputs) if ready else None,
-        doubts,
+        None if refused else scenario_of(inputs),
+        doubts_of(refused.findings if refused else assemble(inputs, "solve").warnings),
         columns,
         inputs.how_read,
         stated,
@@ -95,23 +94,6 @@ def _keep_within(settings: Settings, folder: Path) -> None:
                 raise InputError(
                     f"{name} names a file that is not among those given. Give it by its name alone."
                 )
-
-
-def _doubts(inputs: Inputs, reviews: list[ShipReview]) -> Iterator[Doubt]:
-    settings, skip = inputs.settings, inputs.settings.on_bad_row == "skip"
-    blocking = [doubt(said, True) for said in about_the_settings(settings, reviews, "solve")]
-    unasked = all(ship.trusted == "stated" and ship.trust is None for ship in inputs.ships)
-    leave_out = skipping(unasked and any(parts.rescued.any() for parts in inputs.lists))
-    for each in (each for each in reviews if not (skip and each.can_skip)):
-        for problem in each.problems:
-            said = f"{each.source.table.source}: {each.source.findings.describe(problem)}"
-            skippable = problem.rows is not None and each.kept.any() and not skip
-            blocking.append(doubt(said, True, (leave_out,) if skippable else ()))
-    yield from dict.fromkeys(blocking)
-    if blocking:
-        yield from map(doubt, ranked(warning for each in reviews for warning in each.warnings))
-    else:
-        yield from map(doubt, assemble(inputs, "solve").warnings)
 
 
 def _classes(inputs: Inputs) -> list[str]:

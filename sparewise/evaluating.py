@@ -8,6 +8,7 @@ import pandas as pd
 
 from sparewise.explaining import frames
 from sparewise.explaining.assessment import Assessment
+from sparewise.findings import Finding, messages
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.stock_list import read_stock
 from sparewise.results import Evaluation, assessment_of
@@ -48,8 +49,10 @@ def evaluation(case: Case, stock: Any) -> Evaluation:
         names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
             same = given.stock if case.fleet.depot else given.quantity
-            dropped = ("The plan's depot stock is not counted: this scenario has no depot.",)
-            remarks = dropped if given.depot and not case.fleet.depot else ()
+            text = "The plan's depot stock is not counted: this scenario has no depot."
+            remarks = (
+                (Finding("depot-dropped", text),) if given.depot and not case.fleet.depot else ()
+            )
             return Evaluation(Assessment(case, case.allowance(same), remarks=remarks))
         stock = pd.DataFrame(names | {"quantity": given.quantity})
         if given.depot and given.fleet.depot:
@@ -69,7 +72,7 @@ def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
     """
     case = prepare(inputs_of(scenario, settings), "tabulate")
     frame = by_quantity(case, np.arange(len(case.fleet.parts)))
-    frame.attrs["warnings"] = list(case.assembly.warnings)
+    frame.attrs["warnings"] = messages(case.assembly.warnings)
     if case.fleet.depot:
         frame.attrs["warnings"].append("These tables are for a depot that holds its depot_on_hand.")
     return frame

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import messages
 from sparewise.formats.wording import listed
 from sparewise.reading.records.life_records import LifeRecords, read_lives_file
 from sparewise.settings import vocabulary
@@ -90,7 +91,7 @@ def fit(
         }
     )
     frame.attrs = {
-        "warnings": [*records.warnings, *_warnings(records.labels, fits, failures)],
+        "warnings": [*messages(records.warnings), *_warnings(records.labels, fits, failures)],
         "reading": [records.how_read],
         "files": (Path(lives).resolve(),) if records.digest else (),
         "lives": Fitted(records, fits),

@@ -12,6 +12,7 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changeover import apart, headline
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
+from sparewise.findings import messages
 from sparewise.formats.display import Section, Summarised, Summary, about, money
 from sparewise.formats.plain import records
 from sparewise.results import Evaluation, assessment_of
@@ -78,7 +79,7 @@ class Explanation(Summarised):
         self.quantity = int(result.allowance.quantity[at])
         self.demand = float(result.allowance.tables.mean[at])
         self.basis: str = "stated" if bases is None else bases[at]
-        self.warnings: list[str] = result.warnings
+        self.warnings: list[str] = messages(result.findings)
         pack = int(fleet.parts.pack[at])
         steps = {-2 * pack, -pack, -1, 0, 1, pack, 2 * pack}
         near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
@@ -178,5 +179,5 @@ class Explanation(Summarised):
             title,
             [" ".join(self._sentences[:2]), *self._sentences[2:]],
             [Section(("Carry", *headers), rows)],
-            self.warnings,
+            self._result.findings,
         )

@@ -12,7 +12,9 @@ import pandas as pd
 
 from sparewise.explaining import frames, why_quantity
 from sparewise.explaining.assessment import Assessment
+from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
+from sparewise.findings import messages
 from sparewise.formats.display import Summarised, Summary, number
 from sparewise.formats.plain import records
 from sparewise.scenario import Scenario, scenario_of
@@ -100,7 +102,12 @@ class Evaluation(Summarised):
 
     @cached_property
     def warnings(self) -> list[str]:
-        return self._assessment.warnings
+        return messages(self._assessment.findings)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """The warnings, each with the choices that settle it."""
+        return doubts_of(self._assessment.findings)
 
     @property
     def notes(self) -> list[str]:

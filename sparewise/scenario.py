@@ -13,6 +13,7 @@ import pandas as pd
 
 from sparewise.explaining.frames import input_table
 from sparewise.explaining.summary import of_inputs
+from sparewise.findings import messages
 from sparewise.formats.display import Summarised, Summary
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_inputs
@@ -83,7 +84,7 @@ class Scenario(Summarised):
     @property
     def warnings(self) -> list[str]:
         """What is doubtful in the tables, whatever the job."""
-        return assemble(self._inputs, "tabulate").warnings
+        return messages(assemble(self._inputs, "tabulate").warnings)
 
     def __getattr__(self, name: str) -> Any:
         if name not in Settings.model_fields:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sparewise.evaluating import evaluated_again, evaluation
 from sparewise.explaining import frames, summary, supply
+from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary, number
 from sparewise.formats.plain import records
 from sparewise.preparing.case import prepare
@@ -79,7 +80,7 @@ class Simulation(Summarised):
 
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
         self.scenario, self.runs, self.seed, self._result = result.scenario, runs, seed, result
-        self.warnings: list[str] = result.warnings
+        self._findings = assessment_of(result).findings
         self._case, self._allowance = assessment_of(result).case, assessment_of(result).allowance
         allowance, fleet = self._allowance, self._case.fleet
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]
@@ -93,11 +94,12 @@ class Simulation(Summarised):
             self._long_run = made = events.simulate(fleet, allowance.stock, scopes, runs, seed)
             self._by_part, by_scope, self.runs = made.by_part, made.by_scope, made.runs
         if self.runs < runs:
-            self.warnings = [
-                *self.warnings,
+            text = (
                 f"Only {self.runs:,} of {runs:,} runs fit in the limit of {events.MOST_EVENTS:,}"
-                " events. The intervals allow for that.",
-            ]
+                " events. The intervals allow for that."
+            )
+            self._findings = [*self._findings, Finding("fewer-runs", text)]
+        self.warnings: list[str] = messages(self._findings)
 
         totals = [allowance.total]
         totals += [allowance.totals(s, kit=at < len(fleet.ships)) for at, s in enumerate(scopes)]
@@ -184,7 +186,7 @@ class Simulation(Summarised):
         sections = [Section(("", *headers), kit)]
         sections.append(Section(("Support of the parts with most risk", *headers), rows))
         title = self.scenario.name or "Simulation"
-        return Summary(title, lines, sections, self.warnings)
+        return Summary(title, lines, sections, self._findings)
 
 
 def _of_voyages(

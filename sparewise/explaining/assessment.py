@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import backtests, frames, supply
-from sparewise.formats.wording import Minor, counted, listed, ranked
+from sparewise.findings import Finding, ranked
+from sparewise.formats.wording import counted, listed
 from sparewise.preparing.case import Case
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.evaluation import Allowance, Totals, Violation
@@ -43,7 +44,7 @@ class Assessment:
     solution: Solution | None = None
     stopped: str | None = None  # why the search ended early
     seconds_left: float = np.inf  # of the time limit, when it ended
-    remarks: tuple[str, ...] = ()  # warnings from reading the allowance
+    remarks: tuple[Finding, ...] = ()  # warnings from reading the allowance
     alone: Totals | str | None = None  # the best plan with no depot, or why there is none
 
     @property
@@ -102,9 +103,9 @@ class Assessment:
         return stride * gains(problem, caps, _MORE / stride, clock)
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def findings(self) -> list[Finding]:
         given = [*self.case.assembly.warnings, *self.remarks]
-        given += [line for line, missed in self._backtests if missed]
+        given += [Finding("promise-missed", line) for line, missed in self._backtests if missed]
         return ranked([*given, *self._about_the_method(), *self._about_the_search()])
 
     @property
@@ -144,21 +145,25 @@ class Assessment:
             found.append((f"{listed(names, len(names))}: {line}" if names[0] else line, missed))
         return found
 
-    def _about_the_method(self) -> Iterator[str]:
+    def _about_the_method(self) -> Iterator[Finding]:
         yield from supply.approximations(self.case.fleet)
         if len(bounded := np.flatnonzero(self.allowance.tables.bounded)):
             names = listed(map(self.case.fleet.describe_part, bounded), len(bounded))
-            yield Minor(
-                f"Support is a lower bound for {names}: no exact figure is known for such standbys."
+            yield Finding(
+                "lower-bound",
+                f"Support is a lower bound for {names}: no exact figure is known for such"
+                " standbys.",
+                "minor",
             )
         if self.case.settings.method == "exact":
             return
         known = {(v.setting, v.part, v.ship, v.group) for v in self.violations}
         exactly = self.exactly.violations(self.case.settings.on_conflict == "support")
         if hidden := [v for v in exactly if (v.setting, v.part, v.ship, v.group) not in known]:
-            yield (
+            yield Finding(
+                "method-flatters",
                 "equivalent-rate makes requirements look met that the exact method shows are"
-                f" not: {listed((v.message for v in hidden), len(hidden), separator='; ')}."
+                f" not: {listed((v.message for v in hidden), len(hidden), separator='; ')}.",
             )
 
     @property
@@ -167,14 +172,22 @@ class Assessment:
             return self.case.allowed.underused
         return allowed(self.case.fleet.parts, self.allowance.tables).underused
 
-    def _about_the_search(self) -> Iterator[str]:
+    def _about_the_search(self) -> Iterator[Finding]:
         if self.solution is None:
             return
         if len(won := np.flatnonzero(self._underused)):
             names = listed(map(self.case.fleet.describe_part, won), len(won), shown=100)
-            yield f"The support floor won over the utilization floor for {names}."
+            yield Finding(
+                "support-won", f"The support floor won over the utilization floor for {names}."
+            )
         if not self.solution.proven:
             ended = _ENDINGS[self.stopped]
-            yield f"The search {ended}. This is the best plan so far, and is not proven optimal."
+            yield Finding(
+                "not-proven",
+                f"The search {ended}. This is the best plan so far, and is not proven optimal.",
+            )
         if self.case.settings.objective == "max-support" and self.allowance.total.support < _NIL:
-            yield "Support is nil within these limits. min-shortage may rank such plans better."
+            yield Finding(
+                "nil-support",
+                "Support is nil within these limits. min-shortage may rank such plans better.",
+            )

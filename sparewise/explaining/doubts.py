@@ -2,12 +2,12 @@
 
 import re
 from ast import literal_eval
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
-from sparewise.formats.wording import Minor
-from sparewise.settings.schema import LISTS, TABLES, Settings
+from sparewise.findings import Finding
+from sparewise.findings.choices import Choice
+from sparewise.settings.schema import TABLES, Settings
 
 # The user's own text, which gives no advice and is never reworded.
 _QUOTED = r"""(?<![\w'])(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")(?!\w)"""
@@ -98,28 +98,6 @@ _LEADS = {
 
 
 @dataclass(frozen=True)
-class Choice:
-    """One way to settle a doubt: give `setting` that `value`.
-
-    Where `needs` is set (as HEADER, UNIT, NUMBER, TIME, DATE or FILE), the user gives the value.
-    `also` has the settings that the choice implies.
-    """
-
-    label: str
-    setting: str  # such as "trust" or "columns.installed"
-    value: str | None
-    needs: str | None = None
-    also: tuple[tuple[str, str], ...] = ()
-
-    def applied(self, settings: Mapping[str, Any], value: object = None) -> dict[str, Any]:
-        """Those settings with this choice made."""
-        value = self.value if value is None else value
-        if self.setting in LISTS:
-            value = [*settings.get(self.setting, ()), value]
-        return {**settings, **dict(self.also), self.setting: value}
-
-
-@dataclass(frozen=True)
 class Doubt:
     """`weight` is "blocking" (no plan until it is settled), "warning" or "minor".
 
@@ -130,18 +108,17 @@ class Doubt:
     plain: str
     weight: str
     choices: tuple[Choice, ...]
+    code: str = ""
 
 
-def doubt(message: str, blocking: bool = False, more: tuple[Choice, ...] = ()) -> Doubt:
-    weight = "blocking" if blocking else "minor" if isinstance(message, Minor) else "warning"
-    choices = tuple(dict.fromkeys([*_choices(message), *more]))
-    return Doubt(message, "\n".join(map(_plain, message.split("\n"))), weight, choices)
+def doubt(finding: Finding) -> Doubt:
+    choices = tuple(dict.fromkeys([*_choices(finding.plain), *finding.choices]))
+    plain = "\n".join(map(_plain, finding.plain.split("\n")))
+    return Doubt(finding.message, plain, finding.severity, choices, finding.code)
 
 
-def skipping(trust_stated: bool) -> Choice:
-    """`trust_stated` says in the same breath that rows with records, and no life, stay in."""
-    also = (("trust", "stated"),) if trust_stated else ()
-    return Choice(_WHOLE["on_bad_row", "skip"], "on_bad_row", "skip", also=also)
+def doubts_of(findings: Iterable[Finding]) -> list[Doubt]:
+    return list(map(doubt, findings))
 
 
 def _plain(line: str) -> str:

@@ -206,5 +206,5 @@ def of_result(result: Assessment) -> Summary:
         title,
         [verdict(result), *broken, understood(result.case.inputs), stock, *result.notes],
         sections,
-        result.warnings,
+        result.findings,
     )

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparewise.findings import Finding
 from sparewise.formats.display import money, number
-from sparewise.formats.wording import Minor, counted, listed
+from sparewise.formats.wording import counted, listed
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.pipeline import is_steady
@@ -93,10 +94,12 @@ def _saving(total: Totals, alone: Totals | str | None, objective: Figure, curren
     return f"Ships that stock alone would spend {spend}, so the depot {outcome}."
 
 
-def approximations(fleet: Fleet) -> Iterator[str]:
+def approximations(fleet: Fleet) -> Iterator[Finding]:
     if fleet.depot is not None and len(parts := np.flatnonzero(~is_steady(fleet))):
         names = listed(map(fleet.describe_part, parts), len(parts), 5)
-        yield Minor(
+        yield Finding(
+            "depot-approximate",
             f"Demand is lumpy or its rate uncertain for {names}, so their waits at the depot are"
-            " approximate. simulate shows by how much."
+            " approximate. simulate shows by how much.",
+            "minor",
         )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from rich.cells import cell_len, set_cell_size
 
-from sparewise.formats.wording import Minor
+from sparewise.findings import Finding, messages
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDEST = 46  # of a cell, so that a table of a name and three figures fits in 80 columns
@@ -120,16 +120,16 @@ class Summary:
     title: str
     lines: Sequence[str]
     sections: Sequence[Section] = ()
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
 
     @property
     def doubts(self) -> list[str]:
         """The warnings that could change the result. They stand beside the first line."""
-        return [warning for warning in self.warnings if not isinstance(warning, Minor)]
+        return messages(each for each in self.findings if each.severity != "minor")
 
     @property
     def minor(self) -> list[str]:
-        return [warning for warning in self.warnings if isinstance(warning, Minor)]
+        return messages(each for each in self.findings if each.severity == "minor")
 
     def text(self) -> str:
         doubts, minor = ([f"Warning: {w}" for w in some] for some in (self.doubts, self.minor))

@@ -13,12 +13,3 @@ def listed(items: Iterable[object], count: int, shown: int = SHOWN, separator: s
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-class Minor(str):
-    """A warning about something that cannot change the result."""
-
-
-def ranked(warnings: Iterable[str]) -> list[str]:
-    """Each once, and first those that could change the result."""
-    return sorted(dict.fromkeys(warnings), key=lambda warning: isinstance(warning, Minor))

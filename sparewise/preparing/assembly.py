@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparewise.formats.wording import Minor, listed, ranked
+from sparewise.findings import Finding, ranked
+from sparewise.findings.choices import Choice
+from sparewise.formats.wording import listed
 from sparewise.preparing.classes import unprotected
 from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
@@ -35,7 +37,7 @@ class Assembly:
     job: Job
     fleet: Fleet
     manifests: list[Manifest]
-    warnings: list[str]
+    warnings: list[Finding]
     skipped: list[dict[str, object]]
     partial_totals: list[str]
     uncovered: list[str]  # the parts with a skipped row, as a reader knows them
@@ -67,13 +69,12 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     warnings += about_the_depot
     warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
-    warnings += [each.skipping() for each in reviews if each.problems]
+    warnings += [each.skipping() for each in reviews if each.faults]
     warnings += [warning for each in manifests for warning in unknown_measures(each, partial)]
     if len(over := np.flatnonzero(fleet.parts.on_hand > fleet.parts.max_quantity)):
         names = listed(map(fleet.describe_part, over), len(over))
-        warnings.append(
-            Minor(f"Stock aboard is above max_quantity, so none is bought, for {names}.")
-        )
+        text = f"Stock aboard is above the maximum quantity, so none is bought, for {names}."
+        warnings.append(Finding("above-maximum", text, "minor"))
     skipped = [row for each in reviews for row in each.skipped()]
     uncovered = list(dict.fromkeys(name for each in reviews for name in each.uncovered()))
     return Assembly(job, fleet, manifests, ranked(warnings), skipped, partial, uncovered)
@@ -81,7 +82,7 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
 
 def _supplied(
     fleet: Fleet, settings: Settings, reviews: Sequence[ShipReview], manifests: Sequence[Manifest]
-) -> tuple[Fleet, list[str]]:
+) -> tuple[Fleet, list[Finding]]:
     """With its continuous supply and its depot, if it has them; and warnings."""
     if settings.supply == "none":
         return fleet, []
@@ -93,10 +94,15 @@ def _supplied(
     depot, warnings = gather(fleet.parts, supply, np.concatenate(on_hand))
     capped = settings.budget is not None or any(each.ashore for each in fleet.requirements)
     if settings.objective in ("min-weight", "min-volume") and not capped:
-        warnings.append(
+        text = (
             f"{settings.objective} counts only what is aboard, and nothing limits the depot's"
-            " stock. Set --budget NUMBER or --depot budget=NUMBER."
+            " stock."
         )
+        caps = (
+            Choice("Set a budget", "budget", None, "NUMBER"),
+            Choice("Set the depot's own budget", "depot.budget", None, "NUMBER"),
+        )
+        warnings.append(Finding("depot-unlimited", text, choices=caps))
     return replace(fleet, supply=supply, depot=depot), warnings
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding, choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
@@ -15,6 +17,7 @@ from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
+_MOST_OFFERED = 3  # classes, each as a choice
 _MISSPELT = 0.6  # how alike "AA" is to "A", and "Vitl" more than that to "Vital"
 
 
@@ -22,7 +25,7 @@ _MISSPELT = 0.6  # how alike "AA" is to "A", and "Vitl" more than that to "Vital
 class Classes:
     members: Mapping[str, Ints]  # the most critical first
     essential: Mask  # by part
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, parts: int) -> Classes:
@@ -50,22 +53,27 @@ def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, par
     findings, rows = source.findings.aside(), np.flatnonzero(kept)
     if (blank := (names == "")[place]).any():
         findings.warn(
-            f"{findings.rows(rows[blank])}: no class, so they count in whole-kit"
-            " support, and under no class's floor. To give blanks one, say"
-            " --defaults criticality=CLASS."
+            "no-class",
+            "no class, so they count in whole-kit support, and under no class's floor.",
+            rows=rows[blank],
+            choices=[choices.default("criticality", "CLASS")],
         )
     own, held = (np.array([floors.get(loosely(n), 0) for n in each]) for each in (names, ordered))
     if (lowered := own[place] > held[rank[stock]]).any():
         findings.warn(
-            f"{findings.rows(rows[lowered])}: their class's floor does not cover them, since"
-            " another row puts the part in a more essential class. Give that class as high a floor."
+            "class-lowered",
+            "their class's floor does not cover them, since another row puts the part in a more"
+            " essential class. Give that class as high a floor.",
+            rows=rows[lowered],
         )
     named = [*essential, *floors]
     for at, name in enumerate(names):
         if name and loosely(name) not in named and (meant := _meant(loosely(name), named, names)):
             findings.warn(
-                f"{findings.rows(rows[place == at])}: no setting names the class {name!r}. If it is"
-                f' {meant!r}, correct it; if it needs no floor, say --criticality "{name}=0".'
+                "class-misspelt",
+                f"no setting names the class {name!r}. If it is {meant!r}, correct it.",
+                rows=rows[place == at],
+                choices=[Choice(f"Class {name} needs no floor", f"criticality.{name}", "0")],
             )
     return Classes(members, in_kit, findings.warnings)
 
@@ -77,7 +85,7 @@ def _meant(name: str, named: list[str], present: Texts) -> str | None:
     return next((spelt for spelt in present if close and loosely(spelt) == close[0]), None)
 
 
-def unprotected(settings: Settings, fleet: Fleet) -> Iterator[str]:
+def unprotected(settings: Settings, fleet: Fleet) -> Iterator[Finding]:
     """A warning of the parts that nothing gives a reason to stock."""
     if not any(ship.classes for ship in fleet.ships):
         return
@@ -97,8 +105,13 @@ def unprotected(settings: Settings, fleet: Fleet) -> Iterator[str]:
     )
     names = list(dict.fromkeys(classes))
     of = f" of class {listed(names, len(names))}" if names else ""
-    yield (
+    floors = [
+        Choice(f"Give class {name} a floor", f"criticality.{name}", None, "SHARE")
+        for name in names[:_MOST_OFFERED]
+    ]
+    yield Finding(
+        "unprotected",
         f"{counted(len(bare), 'part')}{of} under no floor at all, so they may get no spare:"
-        f" {listed(map(fleet.describe_part, bare), len(bare), 5)}. To protect them, say"
-        " --criticality CLASS=NUMBER or --min-part-support NUMBER."
+        f" {listed(map(fleet.describe_part, bare), len(bare), 5)}.",
+        choices=[*floors, Choice("Give every part a floor", "min_part_support", None, "SHARE")],
     )

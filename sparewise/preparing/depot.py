@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding
 from sparewise.formats.wording import listed
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.fleet import Depot, Parts, Supply
 
 
-def gather(parts: Parts, supply: Supply, on_hand: Floats) -> tuple[Depot, list[str]]:
+def gather(parts: Parts, supply: Supply, on_hand: Floats) -> tuple[Depot, list[Finding]]:
     """From the ships' parts. Where their lists differ, the safer value holds, with a warning."""
     of, labels = pd.factorize(parts.label)
     warnings = []
@@ -18,10 +19,11 @@ def gather(parts: Parts, supply: Supply, on_hand: Floats) -> tuple[Depot, list[s
         np.fmin.at(least, of, values.astype(float))
         np.fmax.at(most, of, values.astype(float))
         if len(differ := labels[most > least * (1 + 1e-9)]):
-            warnings.append(
+            text = (
                 f"The ships' lists differ in {name} for {listed(differ, len(differ))}, and the"
                 f" depot takes the {safer}. If they are different parts, number them differently."
             )
+            warnings.append(Finding("lists-differ", text))
         return most if safer == "largest" else least
 
     none = np.zeros(len(labels))

@@ -10,8 +10,10 @@ from typing import Any
 import pandas as pd
 
 from sparewise.preparing import review
+from sparewise.preparing.learning import with_records
+from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.timing import Stopwatch
-from sparewise.reading.parts.parts_list import PartsList, read_parts
+from sparewise.reading.parts.parts_list import read_parts
 from sparewise.reading.table.currency import currency
 from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
@@ -22,12 +24,12 @@ from sparewise_model.errors import InputError
 class Inputs:
     settings: Settings
     ships: list[ShipSettings]  # with what they take from the top level filled in
-    lists: list[PartsList]  # one for each ship; ships with the same table share it
+    lists: list[LearntList]  # one for each ship; ships with the same table share it
     files: tuple[Path, ...]
     seconds_learning: float  # from records as they were read, which counts in a solve's time
 
     @property
-    def distinct_lists(self) -> list[PartsList]:
+    def distinct_lists(self) -> list[LearntList]:
         return list(dict.fromkeys(self.lists))
 
     @property
@@ -75,7 +77,9 @@ def read_unchecked(
             state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
             raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
         if _key(ship) not in known:
-            known[_key(ship)] = read_parts(ship.parts, ship, learning)
+            read = read_parts(ship.parts, ship)
+            with learning.running():
+                known[_key(ship)] = with_records(read, ship.trusted)
     lists = [known[_key(ship)] for ship in ships]
     sources = (getattr(ship, name) for ship in ships for name in SOURCES)
     paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))

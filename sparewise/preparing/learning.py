@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparewise.findings import choices
 from sparewise.formats.wording import counted
-from sparewise.preparing.learnt import Learnt
+from sparewise.preparing.learnt import Learnt, LearntList
 from sparewise.reading.findings import Findings
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise.reading.records.evidence import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.records.usage.matching import for_parts
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
@@ -23,8 +25,25 @@ _SEVERAL = 3  # records of at least this many demands, at this many times the pl
 _UNLIKELY = 7  # of so many expected demands, none comes about once in a thousand times
 
 
+def with_records(read: PartsList, trusted: str) -> LearntList:
+    """`trusted` is the setting `trust`, with its default filled in."""
+    findings, evidence = (
+        read.findings.aside(),
+        replace(read.evidence, source=read.evidence.source.copy()),
+    )
+    findings.adopt(read.findings)
+    prior = ~read.lifeless & (trusted == "both")
+    learner = _Learner(
+        read.positions, read.parts, read.stock, evidence, prior, read.counted, findings
+    )
+    positions, records = learner.learnt()
+    return LearntList(
+        **vars(replace(read, positions=positions, findings=findings)), records=records
+    )
+
+
 @dataclass(eq=False)
-class Learner:
+class _Learner:
     """Rewrites the rows that rest on records. Arrays are by row."""
 
     rows: Positions
@@ -124,8 +143,12 @@ class Learner:
         self._doubt_the_prior(np.flatnonzero(rows), seen[rows], (hours * failures / exposure)[rows])
         if len(worn := np.flatnonzero(rows & self.prior & (self.rows.kind != EXPONENTIAL))):
             self.findings.warn(
-                f"{self.findings.rows(worn)}: a count of failures says nothing of wear, so the life"
-                " is taken as exponential, from its stated mean. To keep it, say --trust stated."
+                "count-hides-wear",
+                "a count of failures says nothing of wear, so the life is taken as exponential,"
+                " from"
+                " its stated mean.",
+                rows=worn,
+                choices=[choices.TRUST["stated"]],
             )
         if (
             due := rows & np.isfinite(np.minimum(self.rows.life_limit, self.rows.calendar_limit))
@@ -175,9 +198,11 @@ class Learner:
     def _doubt_the_prior(self, rows: Ints, seen: Floats, expected: Floats) -> None:
         if len(rows := rows[(seen >= _SEVERAL) & (seen > _SEVERAL * expected)]):
             self.findings.warn(
-                f"{self.findings.rows(rows)}: the records show far more demand than the stated"
-                " life, which still holds the plan well below them."
-                " If they are right, say --trust records."
+                "records-above-life",
+                "the records show far more demand than the stated life, which still holds the plan"
+                " well below them.",
+                rows=rows,
+                choices=[choices.TRUST["records"]],
             )
 
     def _doubt_the_silence(self, rows: Mask, parts: Ints, history: History) -> None:
@@ -186,9 +211,11 @@ class Learner:
         silent = parts[(expected >= _UNLIKELY) & ~history.counts.any(axis=1)]
         if len(doubted := np.flatnonzero(rows & np.isin(self.stock, silent))):
             self.findings.warn(
-                f"{self.findings.rows(doubted)}: the records show no use at all, where the stated"
-                " life would have given plenty, so the plan carries few or none."
-                " If the records leave such parts out, say --trust stated."
+                "records-below-life",
+                "the records show no use at all, where the stated life would have given plenty, so"
+                " the plan carries few or none. They may leave such parts out.",
+                rows=doubted,
+                choices=[choices.TRUST["stated"]],
             )
 
     def _basis(self) -> Texts:

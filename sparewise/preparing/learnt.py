@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Ints, Texts
 from sparewise_model.learning.lives.beliefs import Beliefs
 from sparewise_model.learning.totals import Consumption
@@ -19,3 +20,10 @@ class Learnt:
     stories: list[tuple[Ints, Usage | Consumption]] = field(default_factory=list)
     how_read: list[str] = field(default_factory=list)  # of the files besides the list
     digests: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class LearntList(PartsList):
+    """A parts list whose `positions` have been rewritten by its records."""
+
+    records: Learnt

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.wording import Minor
+from sparewise.findings import Finding, Place
 from sparewise.preparing.classes import Classes, classify
+from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.review import ShipReview
 from sparewise.reading.findings import MEASURES
-from sparewise.reading.parts.parts_list import PartsList
+from sparewise.reading.parts.stocks import BLANK
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import (
     Parts,
@@ -25,7 +26,7 @@ from sparewise_model.fleet import (
 class Manifest:
     """One ship's part of a job: the rows of its parts list that are used."""
 
-    source: PartsList
+    source: LearntList
     kept: Mask
     parts: Parts
     positions: Positions
@@ -104,19 +105,19 @@ def _with_fixed(parts: Parts, fixed: Mapping[str, int]) -> Parts:
     )
 
 
-def unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[str]:
+def unknown_measures(manifest: Manifest, partial: Sequence[str]) -> Iterator[Finding]:
     findings = manifest.source.findings
     for name in MEASURES:
         unknown = np.isnan(getattr(manifest.parts, name))
         if name in manifest.source.absent:
             if name in partial:
-                yield Minor(
-                    f"{findings.source} has no {name} column, so the total {name} is partial."
-                )
+                text = f"{findings.source} has no {name} column, so the total {name} is partial."
+                yield Finding("partial-total", text, "minor")
         elif unknown.any():
-            problems = (p for p in findings.problems if p.column == name)
-            reasons = [findings.describe(p) for p in problems if not p.message.startswith("blank")]
+            faults = (f for f in findings.faults if f.column == name and f.code != BLANK)
+            reasons = [findings.finding(fault, named=False) for fault in faults]
             rows = findings.rows(manifest.first_rows[unknown])
             total = "partial" if name in partial else "not known"
-            head = f"{findings.source}: {rows}: no {name}, so the total {name} is {total}."
-            yield Minor("\n- ".join([head, *reasons]))
+            text = f"{rows}: no {name}, so the total {name} is {total}."
+            place = Place(findings.source, name)
+            yield Finding("partial-total", text, "minor", place, details=reasons)

@@ -1,16 +1,19 @@
 """Everything that stands in the way of a job, reported at once."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from sparewise.formats.wording import counted, ranked
+from sparewise.findings import Finding, Place, Refusal, choices, ranked
+from sparewise.findings.choices import Choice
+from sparewise.formats.wording import counted
 from sparewise.preparing import sense
+from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.preparing.service import in_service
-from sparewise.reading.findings import Problem
-from sparewise.reading.parts.parts_list import PartsList
+from sparewise.reading.findings import Fault
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
 from sparewise_model.errors import InputError
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
@@ -23,56 +26,67 @@ SHIP_LIMITS = [setting for setting in LIMITS if setting.partition(".")[0] not in
 class ShipReview:
     """One ship's rows in service, their problems for a job, and the rows that have none."""
 
-    def __init__(self, settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> None:
+    def __init__(
+        self, settings: Settings, ship: ShipSettings, source: LearntList, job: Job
+    ) -> None:
         self.ship, self.source = ship, source
         self.service = in_service(source, ship, settings.factors)
         self.rows = self.service.rows
         screened, demand = screen(source, self.service, settings.method)
-        self.warnings = source.findings.warnings + screened.warnings
+
         if ship.groups and source.groups:
             grouped = np.concatenate(list(source.groups.values()))
             if len(rest := np.setdiff1d(np.arange(len(self.rows)), grouped)):
-                self.warnings.append(
-                    f"{source.table.source}: {source.findings.rows(rest)}: in no group, so no"
-                    ' floor of a group counts them. If a blank means "as above": --fill-down true.'
-                )
-        unasked = ship.trusted == "stated" and ship.trust is None
-        if settings.on_bad_row == "skip" and unasked and source.rescued.any():
-            rows = source.findings.rows(np.flatnonzero(source.rescued))
-            self.warnings.append(
-                f"{source.table.source}: {rows}: no life, but not skipped, since there are records"
-                " to plan from. To say that this is meant: --trust stated."
-            )
-        self.problems = source.problems(_needed(settings, ship, source, job)) + screened.problems
+                above = Choice("A blank means “as above”", "fill_down", "true")
+                text = "in no group, so no floor of a group counts them."
+                screened.warn("no-group", text, rows=rest, choices=[above])
+        # To skip bad rows is then also to say that these stay in.
+        self._rescuing = ship.trusted == "stated" and ship.trust is None and source.rescued.any()
+        self._skipping = settings.on_bad_row == "skip"
+        if self._skipping and self._rescuing:
+            text = "no life, but not skipped, since there are records to plan from."
+            rows = np.flatnonzero(source.rescued)
+            screened.warn("not-skipped", text, rows=rows, choices=[choices.TRUST["stated"]])
+        self.warnings = source.findings.warnings + screened.warnings
+        self.faults = source.faults(_needed(settings, ship, source, job)) + screened.faults
         self.kept = np.ones(len(self.rows), dtype=bool)
-        for problem in self.problems:
-            if problem.rows is not None:
-                self.kept[problem.rows] = False
+        for fault in self.faults:
+            if fault.rows is not None:
+                self.kept[fault.rows] = False
         self.demand = demand[self.kept].sum()
 
     @property
-    def can_skip(self) -> bool:
-        return bool(self.kept.any()) and all(p.rows is not None for p in self.problems)
+    def is_blocked(self) -> bool:
+        can_skip = self.kept.any() and all(fault.rows is not None for fault in self.faults)
+        return bool(self.faults) and not (self._skipping and can_skip)
 
-    def _listed(self) -> list[str]:
-        return [f"- {self.source.findings.describe(problem)}" for problem in self.problems]
-
-    def refusal(self, skip: bool) -> str:
-        source = self.source
-        lines = [f"{source.table.source} has {counted(len(self.problems), 'problem')}:"]
-        lines += self._listed()
-        if not self.kept.all() and not skip:
-            lines.append("To leave out the rows that stay bad, say --on-bad-row skip.")
-        lines.append(f"Read {source.how_read}")
+    def refusal(self) -> Refusal:
+        """Each fault of some rows also offers to leave them out. Its message offers that once."""
+        source, after = self.source, [f"Read {self.source.how_read}"]
+        skip = [] if self._skipping or self.kept.all() else [self._skip()]
         if source.unitless and not self.kept.any():
             column = source.unitless[0]
-            lines.append(f"{column} has no unit. If hours are wrong, say --units {column}=UNIT.")
-        return "\n".join(lines)
+            after.append(f"{column} has no unit. {choices.advice([choices.unit(column)])}")
+        refused = source.findings.refuse(self.faults, *filter(None, [choices.advice(skip)]), *after)
+        findings = (
+            replace(each, choices=[*each.choices, *skip])
+            if each.place.rows and self.kept.any()
+            else each
+            for each in refused.findings
+        )
+        return Refusal(*findings, message=str(refused))
 
-    def skipping(self) -> str:
-        count = counted(int((~self.kept).sum()), "row")
-        head = f"{count} left out, so the result is partial and its support does not count them:"
-        return "\n".join([f"{self.source.table.source}: {head}", *self._listed()])
+    def _skip(self) -> Choice:
+        also = (("trust", "stated"),) if self._rescuing else ()
+        return Choice(
+            "Leave those rows out, and mark the plan as partial", "on_bad_row", "skip", also=also
+        )
+
+    def skipping(self) -> Finding:
+        count, findings = counted(int((~self.kept).sum()), "row"), self.source.findings
+        text = f"{count} left out, so the result is partial and its support does not count them:"
+        details = [findings.finding(fault, named=False) for fault in self.faults]
+        return Finding("rows-skipped", text, place=Place(findings.source), details=details)
 
     def uncovered(self) -> Iterator[str]:
         source, ship = self.source, f" on {self.ship.name}" if self.ship.name else ""
@@ -82,46 +96,54 @@ class ShipReview:
             yield f"{label} {name}".strip() + ship
 
     def skipped(self) -> Iterator[dict[str, object]]:
-        first: dict[int, Problem] = {}
-        for problem in reversed(self.problems):
-            first |= dict.fromkeys([] if problem.rows is None else problem.rows.tolist(), problem)
-        for row, problem in sorted(first.items()):
+        first: dict[int, Fault] = {}
+        for fault in reversed(self.faults):
+            first |= dict.fromkeys([] if fault.rows is None else fault.rows.tolist(), fault)
+        for row, fault in sorted(first.items()):
             yield {
                 **({"ship": self.ship.name} if self.ship.name else {}),
                 "row": int(self.source.table.numbers[row]),
                 "part": self.source.parts.label[self.source.stock[row]],
-                "column": problem.column,
-                "reason": problem.message,
+                "column": fault.column,
+                "reason": fault.text,
             }
 
 
 def review(
-    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList], job: Job
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[LearntList], job: Job
 ) -> list[ShipReview]:
     """Raises InputError unless the job can go on."""
     reviews = [ShipReview(settings, *pair, job) for pair in zip(ships, lists, strict=True)]
-    refusals = about_the_settings(settings, reviews, job)
-    skip = settings.on_bad_row == "skip"
-    refusals += [r.refusal(skip) for r in reviews if r.problems and not (skip and r.can_skip)]
-    if refusals:
-        warnings = (f"Warning: {w}" for w in ranked(w for each in reviews for w in each.warnings))
-        raise InputError("\n".join(dict.fromkeys([*refusals, *warnings])))
+    if refused := obstacles(settings, reviews, job):
+        raise refused
     return reviews
 
 
-def about_the_settings(settings: Settings, reviews: Sequence[ShipReview], job: Job) -> list[str]:
+def obstacles(settings: Settings, reviews: Sequence[ShipReview], job: Job) -> Refusal | None:
+    """All that blocks the job, and then the warnings, which may show why."""
+    refusals = [Refusal(each) for each in _about_the_settings(settings, reviews, job)]
+    refusals += [each.refusal() for each in reviews if each.is_blocked]
+    if not refusals:
+        return None
+    warnings = ranked(warning for each in reviews for warning in each.warnings)
+    lines = [*map(str, refusals), *(f"Warning: {warning.message}" for warning in warnings)]
+    findings = dict.fromkeys(finding for each in refusals for finding in each.findings)
+    return Refusal(*findings, *warnings, message="\n".join(dict.fromkeys(lines)))
+
+
+def _about_the_settings(
+    settings: Settings, reviews: Sequence[ShipReview], job: Job
+) -> Iterator[Finding]:
     ships, lists = [each.ship for each in reviews], [each.source for each in reviews]
-    refusals = list(sense.refusals(settings, ships, lists))
+    yield from sense.refusals(settings, ships, lists)
     if sum(each.demand for each in reviews) > MOST_TOTAL_DEMAND:
-        refusals.append(
-            f"All parts together are past the limit of {MOST_TOTAL_DEMAND:,} expected demands."
-        )
-    if job == "solve" and (lack := sense.nothing_to_push_against(settings, ships, lists)):
-        refusals.append(f"{settings.objective} needs something to push against: {lack}.")
-    return refusals
+        text = f"All parts together are past the limit of {MOST_TOTAL_DEMAND:,} expected demands."
+        yield Finding("too-much-demand", text, "blocking")
+    if job == "solve":
+        yield from sense.nothing_to_push_against(settings, ships, lists)
 
 
-def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]) -> None:
+def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[LearntList]) -> None:
     """Refuses what no job could use. The message then also says what solving would need."""
     try:
         review(settings, ships, lists, "tabulate")
@@ -131,7 +153,7 @@ def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[Par
     review(settings, ships, lists, "solve")
 
 
-def _needed(settings: Settings, ship: ShipSettings, source: PartsList, job: Job) -> dict[str, str]:
+def _needed(settings: Settings, ship: ShipSettings, source: LearntList, job: Job) -> dict[str, str]:
     """The measures that the job needs, and the setting that needs each."""
     if job == "tabulate":
         return {}

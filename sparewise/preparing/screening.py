@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparewise.formats.wording import Minor
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
+from sparewise.preparing.learnt import LearntList
+from sparewise.preparing.sense import EXACT
 from sparewise.preparing.service import Service
 from sparewise.reading.findings import Findings
-from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Floats, Mask
 from sparewise_model.demand import positions, sources
 from sparewise_model.demand.pipeline import turnaround
@@ -25,7 +27,7 @@ _OFTEN = 0.05  # if fewer units outlive that age, what becomes of them hardly ma
 _TOO_MANY_FAILURES, _MOST_UNITS = 50, 0.7
 
 
-def screen(parts: PartsList, service: Service, method: str) -> tuple[Findings, Floats]:
+def screen(parts: LearntList, service: Service, method: str) -> tuple[Findings, Floats]:
     """The findings, and roughly the length of each row's table."""
     findings = parts.findings.aside()
     rows = service.rows
@@ -34,21 +36,24 @@ def screen(parts: PartsList, service: Service, method: str) -> tuple[Findings, F
         _doubt_ages(parts.records.beliefs, rows, findings)
     else:
         _doubt_the_long_run(parts, service, findings)
-        message = (
-            'the depot needs the time in which it delivers: --depot ship_time=TIME, as in "10 d".'
-        )
-        if np.isnan(supply.ship_time).all():
-            findings.problem(None, message[0].upper() + message[1:])
+        text, unknown = "needs the time in which it delivers.", np.isnan(supply.ship_time)
+        time = [Choice("Give that time", "depot.ship_time", None, "TIME")]
+        if unknown.all():
+            findings.fault("no-ship-time", None, f"The depot {text}", choices=time)
         else:
-            findings.bad_rows("ship_time", np.isnan(supply.ship_time)[parts.stock], message)
+            rest = unknown[parts.stock]
+            findings.bad_rows("no-ship-time", "ship_time", rest, f"the depot {text}", choices=time)
         hours = turnaround(supply, supply.lead_time + np.nan_to_num(supply.ship_time))
         rows = positions.in_the_long_run(replace(rows, horizon=rows.horizon * hours[parts.stock]))
     if method == "equivalent-rate":
-        message = "method equivalent-rate cannot express it. Use method exact."
-        findings.bad_rows("age", rows.age > 0, message)
         dated = np.isfinite(rows.calendar_limit)
-        findings.bad_rows("life_limit", np.isfinite(rows.life_limit) & ~dated, message)
-        findings.bad_rows("calendar_limit", dated, message)
+        for column, bad in (
+            ("age", rows.age > 0),
+            ("life_limit", np.isfinite(rows.life_limit) & ~dated),
+            ("calendar_limit", dated),
+        ):
+            text = "method equivalent-rate cannot express it."
+            findings.bad_rows("needs-exact", column, bad, text, choices=[EXACT])
         rows = positions.equivalent_rate(rows)
     with np.errstate(over="ignore"):
         failures = rows.horizon / _shortest_mean(parts.records.beliefs, rows)
@@ -60,11 +65,17 @@ def screen(parts: PartsList, service: Service, method: str) -> tuple[Findings, F
         demand += (by_part / np.bincount(parts.stock))[parts.stock]
     check = f"Check the units of its life and of {'its lead time' if supply else 'the mission'}."
     too_much = demand > MOST_DEMAND
-    findings.bad_rows(None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}")
+    findings.bad_rows(
+        "too-much-demand", None, too_much, f"demand is past the limit of {MOST_DEMAND:,}. {check}"
+    )
     too_many = (renewals > MOST_RENEWALS) & ~positions.has_closed_form(rows) & ~too_much
     past = f"a position is past the limit of {MOST_RENEWALS:,} replacements for such a life."
-    findings.bad_rows(None, too_many & (rows.belief == KNOWN), f"{past} {check}")
-    findings.bad_rows(None, too_many & (rows.belief != KNOWN), f"{past} {sources.TOO_SHORT}")
+    findings.bad_rows(
+        "too-many-renewals", None, too_many & (rows.belief == KNOWN), f"{past} {check}"
+    )
+    findings.bad_rows(
+        "too-many-renewals", None, too_many & (rows.belief != KNOWN), f"{past} {sources.TOO_SHORT}"
+    )
     _doubt_units(parts, failures, np.isfinite(rows.scale) & (rows.horizon > 0), findings)
     return findings, demand
 
@@ -88,12 +99,14 @@ def _doubt_ages(beliefs: Beliefs, rows: Positions, findings: Findings) -> None:
         outlives = np.exp(-((oldest / some.scale) ** some.shape)) > _OFTEN
     if len(beyond := fitted[(reached > _WELL_PAST * oldest) & outlives]):
         findings.warn(
-            f"{findings.rows(beyond)}: the mission takes units well past the oldest age in lives,"
-            " so wear that sets in later is not known, and the support may be too high."
+            "past-oldest-age",
+            "the mission takes units well past the oldest age in lives, so wear that sets in later"
+            " is not known, and the support may be too high.",
+            rows=beyond,
         )
 
 
-def _doubt_the_long_run(parts: PartsList, service: Service, findings: Findings) -> None:
+def _doubt_the_long_run(parts: LearntList, service: Service, findings: Findings) -> None:
     """Where demands come closer together than a Poisson count of the same rate allows for."""
     rows, names = service.rows, np.array([life.name for life in LIFETIMES])[service.rows.kind]
     early = np.where(
@@ -117,21 +130,29 @@ def _doubt_the_long_run(parts: PartsList, service: Service, findings: Findings) 
     ):
         if len(some := np.flatnonzero(doubted)):
             findings.warn(
-                f"{findings.rows(some)}: {why}, which the long-run figures do not allow for. They"
-                " may be too good: check them with simulate."
+                "long-run-flatters",
+                f"{why}, which the long-run figures do not allow for. They may be too good: check"
+                " them with simulate.",
+                rows=some,
             )
     if (rows.age > 0).any():
-        findings.warn(Minor("age is not used: in the long run, today's ages make no difference."))
+        findings.warn(
+            "age-unused",
+            "age is not used: in the long run, today's ages make no difference.",
+            minor=True,
+        )
 
 
-def _doubt_units(parts: PartsList, failures: Floats, failing: Mask, findings: Findings) -> None:
+def _doubt_units(parts: LearntList, failures: Floats, failing: Mask, findings: Findings) -> None:
     if not parts.unitless or not failing.any():
         return
     if np.mean(failures[failing] >= _TOO_MANY_FAILURES) >= _MOST_UNITS:
         column, span = parts.unitless[0], "a lead time" if parts.resupply else "the mission"
-        example, plain = ('"per million h"', '"per h"') if column == "rate" else ("y", "h")
+        units = ("per million h", "per h") if column == "rate" else ("y", "h")
         findings.warn(
+            "hours-too-short",
             f"{column} has no unit, so hours were assumed, and a typical unit then fails"
-            f" {np.median(failures[failing]):,.0f} times in {span}. Name its unit, as in"
-            f" --units {column}={example} or --units {column}={plain}."
+            f" {np.median(failures[failing]):,.0f} times in {span}.",
+            column=column,
+            choices=[choices.unit(column, unit) for unit in units],
         )

@@ -5,8 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from sparewise.findings import Finding
+from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
-from sparewise.reading.parts.parts_list import PartsList
+from sparewise.preparing.learnt import LearntList
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settings, ShipSettings
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY
@@ -14,22 +16,34 @@ from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY
 _OF_SUPPLY = [setting for setting, figure in LIMITS.items() if figure in OF_SUPPLY]
 
 
+EXACT = Choice("Use the exact method", "method", "exact")
+_SHIP_TIME = Choice("Give the time in which a depot delivers", "depot.ship_time", None, "TIME")
+
+
+def _blocking(code: str, text: str, *, choices: Sequence[Choice] = ()) -> Finding:
+    return Finding(code, text, "blocking", choices=choices)
+
+
 def refusals(
-    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
-) -> Iterator[str]:
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[LearntList]
+) -> Iterator[Finding]:
     yield from (_under_supply if settings.supply == "continuous" else _on_a_voyage)(settings, ships)
     if settings.method != "exact" and any(each.records.basis is not None for each in lists):
-        yield f"method {settings.method} cannot plan from records. Use method exact."
+        text = f"method {settings.method} cannot plan from records."
+        yield _blocking("needs-exact", text, choices=[EXACT])
     paced = [each for ship, each in zip(ships, lists, strict=True) if ship.usage_factor != 1]
     if paced and not any(each.records.stories for each in paced):
-        yield "usage_factor is set, and no demand rests on usage. Remove it, or give usage."
+        yield _blocking(
+            "no-usage",
+            "usage_factor is set, and no demand rests on usage. Remove it, or give usage.",
+        )
     yield from _strangers(settings, lists)
     yield from _unfixable(settings, ships, lists)
 
 
 def _unfixable(
-    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
-) -> Iterator[str]:
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[LearntList]
+) -> Iterator[Finding]:
     unknown = set(settings.fixed)
     for ship, parts in zip(ships, (each.parts for each in lists), strict=True):
         whose = f" on {ship.name}" if ship.name else ""
@@ -38,66 +52,87 @@ def _unfixable(
         for label, quantity in ship.fixed.items():
             if (at := place.get(label)) is None:
                 if label not in settings.fixed:
-                    yield f"fixed: there is no part {label!r}{whose}."
+                    yield _blocking("cannot-fix", f"fixed: there is no part {label!r}{whose}.")
             elif quantity < parts.on_hand[at]:
-                yield (
+                yield _blocking(
+                    "cannot-fix",
                     f"fixed: {label}{whose} has {parts.on_hand[at]:,} aboard, and they stay, so it"
-                    f" cannot be fixed at {quantity:,}. To land some, lower its on_hand."
+                    f" cannot be fixed at {quantity:,}. To land some, lower its on_hand.",
                 )
             elif (quantity - parts.on_hand[at]) % parts.pack[at]:
-                yield (
+                yield _blocking(
+                    "cannot-fix",
                     f"fixed: {label}{whose} is bought in packs of {parts.pack[at]:,}, and"
-                    f" {parts.on_hand[at]:,} are aboard, which cannot make {quantity:,}."
+                    f" {parts.on_hand[at]:,} are aboard, which cannot make {quantity:,}.",
                 )
-    yield from (f"fixed: there is no part {label!r}." for label in sorted(unknown))
+    for label in sorted(unknown):
+        yield _blocking("cannot-fix", f"fixed: there is no part {label!r}.")
 
 
-def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[str]:
+def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[Finding]:
     names = [n for n in (*_OF_SUPPLY, "depot") if any(getattr(s, n) is not None for s in ships)]
     names += [f"factors.{name}" for name in SUPPLY_TIMES if name in settings.factors]
     if OBJECTIVES[settings.objective] in OF_SUPPLY:
         names.append(f"the objective {settings.objective}")
     if names:
-        yield (
+        text = (
             f"A voyage with no resupply has no use for {listed(names, len(names))}. Remove that,"
-            " or say --supply continuous, with no mission."
+            " or plan with resupply."
         )
+        resupply = Choice("Plan with resupply", "supply", "continuous", also=(("mission", None),))
+        yield _blocking("not-on-a-voyage", text, choices=[resupply])
         return
     for ship in (ship for ship in ships if ship.mission is None):
         whose = f" for {ship.name}" if ship.name else ""
-        yield f'mission is missing{whose}. Give its length, as in --mission "90 d".'
+        length = Choice("Give its length, such as 90 d", "mission", None, "TIME")
+        yield _blocking("no-mission", f"The mission is missing{whose}.", choices=[length])
 
 
-def _under_supply(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[str]:
+def _under_supply(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[Finding]:
     names = ["mission"] if any(ship.mission is not None for ship in ships) else []
     names += [f"factors.{name}" for name in ("mission", "age") if name in settings.factors]
     if settings.method != "exact":
         names.append(f"method {settings.method}")
     if names:
-        yield (
-            f"Continuous supply has no use for {listed(names, len(names))}."
-            " Remove that (as with --mission none), or plan a voyage with --supply none."
+        text = (
+            f"Continuous supply has no use for {listed(names, len(names))}. Remove that, or plan a"
+            " voyage."
+        )
+        drop = Choice("Drop the mission's length", "mission", None)
+        droppable = names == ["mission"] and all(ship.mission is None for ship in settings.ships)
+        voyage = Choice("Plan one voyage", "supply", "none")
+        yield _blocking(
+            "not-with-resupply", text, choices=[drop, voyage] if droppable else [voyage]
         )
     if settings.depot is None and "ship_time" in settings.factors:
-        yield "factors.ship_time needs a depot. Remove it, or say --depot ship_time=TIME."
+        text = "factors.ship_time needs a depot. Remove it, or plan with one."
+        yield _blocking("no-depot", text, choices=[_SHIP_TIME])
     if settings.depot is not None and settings.solver != "tuned":
-        yield f"solver {settings.solver} cannot list a depot's options. Say --solver tuned."
+        text = f"solver {settings.solver} cannot list a depot's options."
+        yield _blocking(
+            "needs-tuned", text, choices=[Choice("Use the usual solver", "solver", "tuned")]
+        )
     if settings.depot is not None and any(vocabulary.loosely(s.name) == "depot" for s in ships):
-        yield "A ship is named depot, like the depot. Give it another name."
+        yield _blocking(
+            "named-depot", "A ship is named depot, like the depot. Give it another name."
+        )
 
 
-def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> Iterator[str]:
+def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> Iterator[Finding]:
     """Warnings of the top-level keys that some ships, or `every` ship, set for themselves."""
     for key in (key for key in keys if key not in ("name", "budget", "min_cost_ratio", *TABLES)):
         own = [ship.name for ship in settings.ships if key in ship.model_fields_set]
         if own and (len(own) == len(settings.ships) or not every):
             hint = " To stretch every mission, use factors.mission." if key == "mission" else ""
-            yield f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}"
+            yield Finding(
+                "overruled",
+                f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}",
+            )
 
 
-def _strangers(settings: Settings, lists: Sequence[PartsList]) -> Iterator[str]:
+def _strangers(settings: Settings, lists: Sequence[LearntList]) -> Iterator[Finding]:
     """The groups and classes that a setting names, and no part has."""
-    levels: list[tuple[Requirements, Sequence[PartsList], str]] = [(settings, lists, "")]
+    levels: list[tuple[Requirements, Sequence[LearntList], str]] = [(settings, lists, "")]
     pairs = zip(settings.ships, lists, strict=False)
     levels += [(own, [each], f" of {own.name}") for own, each in pairs]
     for (level, some, whose), setting in product(levels, ("groups", "criticality", "essential")):
@@ -109,12 +144,13 @@ def _strangers(settings: Settings, lists: Sequence[PartsList]) -> Iterator[str]:
         there = f"There are {listed(sorted(present), len(present))}." if present else ""
         for name in (name for name in asked if vocabulary.loosely(name) not in known):
             hint = vocabulary.nearest(name, known)
-            yield f"{setting}: no part{whose} is in {name!r}.{hint} {there}".strip()
+            text = f"{setting}: no part{whose} is in {name!r}.{hint} {there}"
+            yield _blocking("no-such-set", text.strip())
 
 
 def nothing_to_push_against(
-    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
-) -> str:
+    settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[LearntList]
+) -> Iterator[Finding]:
     parts = [each.parts for each in lists]
     if OBJECTIVES[settings.objective].measure in COLUMN:
         own = any(((p.min_support > 0) | (p.min_quantity > 0)).any() for p in parts)
@@ -126,13 +162,21 @@ def nothing_to_push_against(
             "criticality",
             *_OF_SUPPLY,
         ]
-        lack = "a support floor (as in --min-support 0.9), max_shortage or minimum quantities"
+        lack = "a floor, such as on the chance that nothing runs out"
+        offered = [Choice("Ask for a chance of 0.9 that nothing runs out", "min_support", "0.9")]
         if settings.supply == "continuous":
-            lack = "--min-availability 0.95, --min-fill-rate 0.95, max_delay or another floor"
+            lack = "a floor, such as on availability or the fill rate"
+            offered = [
+                Choice("Ask for an availability of 0.95", "min_availability", "0.95"),
+                Choice("Ask for a fill rate of 0.95", "min_fill_rate", "0.95"),
+            ]
     else:
         own = any(((p.min_utilization > 0) | (p.max_quantity < np.inf)).any() for p in parts)
         names = ["budget", "max_volume", "max_weight", "min_part_utilization", "min_cost_ratio"]
-        lack = "a budget, max_volume, max_weight, a utilization floor or maximum quantities"
+        lack = "a budget, a limit on room or weight, a utilization floor or maximum quantities"
+        offered = [Choice("Set a budget", "budget", None, "NUMBER")]
     levels = [settings, *ships]
     stated = any(getattr(level, name) not in (None, {}) for level in levels for name in names)
-    return "" if own or stated else lack
+    if not own and not stated:
+        text = f"The objective {settings.objective} needs something to push against: {lack}."
+        yield _blocking("nothing-to-push-against", text, choices=offered)

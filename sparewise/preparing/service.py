@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sparewise.reading.parts.parts_list import PartsList
+from sparewise.preparing.learnt import LearntList
 from sparewise.settings.schema import SUPPLY_TIMES, ShipSettings
 from sparewise_model.demand.positions import by_date
 from sparewise_model.fleet import Positions, Redundancy, Supply, Withdrawals
@@ -21,7 +21,7 @@ class Service:
     supply: Supply | None
 
 
-def in_service(source: PartsList, ship: ShipSettings, factors: Mapping[str, float]) -> Service:
+def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, float]) -> Service:
     """Under continuous supply, the demand is that of one hour."""
     hours = 1.0 if source.resupply else (ship.mission or 0) * factors.get("mission", 1)
     redundancy = _redundancy(source, ship)
@@ -50,14 +50,14 @@ def _running(rows: Positions, hours: float, factors: Mapping[str, float]) -> Pos
     return by_date(running, hours)
 
 
-def _redundancy(source: PartsList, ship: ShipSettings) -> Redundancy:
+def _redundancy(source: LearntList, ship: ShipSettings) -> Redundancy:
     """A standby that is replaced by date falls due as if it ran, so its row counts as hot."""
     stated = source.importance
     cold = stated.cold | (~stated.hot & (ship.redundancy == "cold"))
     return Redundancy(stated.margin, cold & np.isinf(source.positions.calendar_limit))
 
 
-def _supply(source: PartsList, ship: ShipSettings, factors: Mapping[str, float]) -> Supply | None:
+def _supply(source: LearntList, ship: ShipSettings, factors: Mapping[str, float]) -> Supply | None:
     if source.resupply is None:
         return None
     stated = source.resupply.supply

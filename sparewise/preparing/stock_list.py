@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding
 from sparewise.formats.cells import texts
 from sparewise.formats.plain import unguarded
 from sparewise.formats.wording import counted, listed
@@ -30,7 +31,7 @@ _SKIPPED, _UNKNOWN = -1, -2  # in the place of a part's index
 
 def read_stock(
     stock: Any, assembly: Assembly, decimal: Any, lenient: bool = False
-) -> tuple[Ints, list[str]]:
+) -> tuple[Ints, list[Finding]]:
     """Each part's quantity, then the depot's; and warnings. One that is not given is `on_hand`.
 
     If `lenient`, parts that are not in the parts table are passed over, and not refused.
@@ -53,18 +54,20 @@ def read_stock(
     names = listed(map(fleet.describe_part, missing), len(missing))
     warning = f"stock gives no quantity for {names}. Each counts as its on_hand, or 0."
     quantity[missing] = fleet.parts.on_hand[missing]
-    warnings = [warning] if len(missing) else []
+    warnings = [Finding("stock-lacks", warning)] if len(missing) else []
     if unknown:
-        warnings.append(
+        text = (
             f"stock has {listed(unknown, len(unknown))}, which the parts table has not. Such stock"
             " is not counted, nor offered for landing."
         )
+        warnings.append(Finding("stock-has-more", text))
     if depot is not None:
         if len(labels := depot.parts.label[np.isnan(ashore)]):
-            warnings.append(
+            text = (
                 f"stock gives no depot_quantity for {listed(labels, len(labels))}. Each counts as"
                 " its depot_on_hand, or 0."
             )
+            warnings.append(Finding("stock-lacks", text))
         ashore = np.where(np.isnan(ashore), depot.parts.on_hand, ashore)
     return np.concatenate([quantity, ashore]).astype(np.int64), warnings
 
@@ -83,13 +86,15 @@ def _quantities(table: Table, place: int, decimal: Any, findings: Findings) -> F
     found = {"quantity": [recognition.Header("quantity", place=place)]}
     values = read_columns(table, found, Reading(decimal=decimal), findings).values["quantity"]
     bad = (values < 0) | (values > MOST_UNITS) | (values % 1 > 0)
-    findings.bad_rows("quantity", bad, "must be a whole number from 0.", table.columns[place])
+    findings.bad_rows("", "quantity", bad, "must be a whole number from 0.", table.columns[place])
     return values
 
 
 def _refuse(findings: Findings) -> None:
-    if findings.problems:
-        lines = [f"- {findings.describe(problem)}" for problem in findings.problems]
+    if findings.faults:
+        lines = [
+            f"- {findings.finding(problem, named=False).message}" for problem in findings.faults
+        ]
         head = f"The stock in {findings.source} has {counted(len(lines), 'problem')}:"
         raise InputError("\n".join([head, *lines]))
 
@@ -107,7 +112,7 @@ def _by_part(values: Floats, part: Ints, count: int, rows: Ints, findings: Findi
     differ = np.zeros(len(values), dtype=bool)
     differ[rows] = (most > least)[part]
     message = "a part has one stock, so its rows must agree or be blank."
-    findings.bad_rows("quantity", differ, message, values)
+    findings.bad_rows("", "quantity", differ, message, values)
     _refuse(findings)
     return most
 
@@ -116,9 +121,7 @@ def _from_column(manifest: Manifest, place: int, decimal: Any) -> Floats:
     table = manifest.source.table
     findings = Findings(table.source, table.numbers)
     values = _quantities(table, place, decimal, findings)
-    findings.problems = [
-        p for p in findings.problems if p.rows is None or manifest.kept[p.rows].any()
-    ]
+    findings.faults = [p for p in findings.faults if p.rows is None or manifest.kept[p.rows].any()]
     return _by_part(values, manifest.stock, len(manifest.parts), manifest.rows, findings)
 
 
@@ -180,7 +183,7 @@ def _from_list(
         " To pass over parts that you have dropped, say --on-bad-row skip."
     )
     if not lenient or (part == _UNKNOWN).all():  # then it is some other list
-        findings.bad_rows("part", part == _UNKNOWN, message, labels)
+        findings.bad_rows("", "part", part == _UNKNOWN, message, labels)
     unknown = list(dict.fromkeys(labels[part == _UNKNOWN]))
     rows = np.flatnonzero(part >= 0)
     aboard = _by_part(values, part[rows], len(fleet.parts), rows, findings)

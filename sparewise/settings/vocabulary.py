@@ -132,3 +132,22 @@ def unit_names(dimension: str | None) -> str:
     if dimension == "rate":
         return "per h, per d, per y, per million h, FIT"
     return ", ".join(dict.fromkeys(unit.name for unit in _UNITS.get(dimension or "", {}).values()))
+
+
+_WORDS = {
+    "part": "the part number",
+    "installed": "the number installed",
+    "on_hand": "the stock aboard",
+    "cost": "the price",
+    "mtbf": "the mean time between failures",
+    "rate": "the failure rate",
+    "used": "the number used",
+    "used_over": "the time in which they were used",
+    "lead_time": "the lead time",
+    "price_unit": "the number of units that the price is for",
+}
+
+
+def in_words(column: str) -> str:
+    """Such as "the stock aboard"."""
+    return _WORDS.get(column, f"the {column.replace('_', ' ')}")

@@ -13,9 +13,10 @@ import pandas as pd
 from sparewise.evaluating import evaluation
 from sparewise.explaining import changeover, changes, frames, summary
 from sparewise.explaining.assessment import Assessment
+from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary
 from sparewise.formats.plain import records
-from sparewise.formats.wording import listed, ranked
+from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario
@@ -57,8 +58,12 @@ class Comparison(Summarised):
 
     @property
     def warnings(self) -> list[str]:
-        own = [warning for plan in self.plans.values() for warning in plan.warnings]
-        return ranked([*own, *self._others.warnings])
+        return messages(self._findings)
+
+    @property
+    def _findings(self) -> list[Finding]:
+        own = [each for plan in self.plans.values() for each in assessment_of(plan).findings]
+        return [*own, *(Finding("not-compared", text) for text in self._others.warnings)]
 
     @cached_property
     def _others(self) -> _Others:
@@ -131,7 +136,7 @@ class Comparison(Summarised):
         lines.append(
             f"Parts that differ: {len(self.parts):,}, with the largest differences in cost first."
         )
-        return Summary("Comparison", lines, sections, self.warnings)
+        return Summary("Comparison", lines, sections, self._findings)
 
 
 def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> Comparison:

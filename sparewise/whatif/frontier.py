@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import no_plan
+from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan, assessment_of
@@ -94,7 +95,7 @@ def frontier(
         "budget": inputs.settings.budget,
         "ceiling": ceiling,
         "stopped": stopped,
-        "warnings": [*case.assembly.warnings, *ending],
+        "warnings": [*messages(case.assembly.warnings), *ending],
     }
     return curve
 

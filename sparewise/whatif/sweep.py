@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.formats.wording import ranked
+from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.scenario import Scenario, inputs_of
@@ -81,7 +81,7 @@ def sweep(
         (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
         continuous,
     )
-    warnings = ranked([*scenario.warnings, *overruled(inputs_of(scenario).settings, grid)])
+    warnings = [*messages(overruled(inputs_of(scenario).settings, grid)), *scenario.warnings]
     frame.attrs = {
         "varied": varied,
         "stopped": stopped,

@@ -11,7 +11,7 @@ from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.doubts import doubt
 from sparewise.explaining.request import understood
 from sparewise.formats.display import Section, at_most, chance, money, number
-from sparewise.formats.wording import Minor, counted, listed
+from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
 from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
 from sparewise_model.measures import COST_RATIO, SPEND
@@ -110,7 +110,7 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if plan.case.settings.method != "exact":
         exactly = _standing(plan.exactly.total)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
-    yield from (doubt(warning).plain for warning in plan.warnings if not isinstance(warning, Minor))
+    yield from (doubt(each).plain for each in plan.findings if each.severity != "minor")
 
 
 def _spend(change: Transition) -> Headline:

@@ -11,6 +11,7 @@ import jinja2
 import pandas as pd
 from rich.cells import cell_len
 
+from sparewise.findings import Finding
 from sparewise.formats.cells import text
 from sparewise.formats.display import Summary, number, summary_of
 from sparewise.formats.plain import cells
@@ -69,7 +70,8 @@ def _template() -> jinja2.Template:
 
 def _of_frame(frame: pd.DataFrame) -> Summary:
     title = next((title for key, title in _TITLES.items() if key in frame.attrs), "Results")
-    return Summary(title, [], [], frame.attrs.get("warnings", []))
+    warnings = [Finding("of-a-table", text) for text in frame.attrs.get("warnings", [])]
+    return Summary(title, [], [], warnings)
 
 
 def _brief(front: Front) -> dict[str, dict[str, Any]]:

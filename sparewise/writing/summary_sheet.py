@@ -7,6 +7,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from sparewise.explaining import summary
+from sparewise.findings import messages
 from sparewise.formats.cells import text
 from sparewise.formats.display import Section, summary_of
 from sparewise.writing.front import SIGNERS, Front, front_of
@@ -95,7 +96,7 @@ def add(book: Any, result: Any, change: Transition | None) -> None:
         said = summary_of(result)
         page.paragraphs([said.title], bold=True, font_size=16, font_color=NAVY)
         page.paragraphs(said.lines)
-        page.paragraphs((f"Warning: {warning}" for warning in said.warnings), **_DOUBT)
+        page.paragraphs((f"Warning: {warning}" for warning in messages(said.findings)), **_DOUBT)
         for section in said.sections:
             page.row += 1
             page.table(section)

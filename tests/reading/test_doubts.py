@@ -208,15 +208,15 @@ def test_a_calendar_limit(write):
 
     listed = parts("Part,MTBF (h),Calendar limit (mo)\nA,,6\nB,900,\n")
     assert listed.positions.calendar_limit.tolist() == [4380, float("inf")]
-    assert not listed.problems({})
+    assert not listed.faults({})
     assert "whether or not the unit does" in listed.how_read
-    (problem,) = parts("Part,MTBF (h),calendar_limit,rate_cv\nA,900,4000,0.3\n").problems({})
-    assert "together with calendar_limit" in problem.message
+    (problem,) = parts("Part,MTBF (h),calendar_limit,rate_cv\nA,900,4000,0.3\n").faults({})
+    assert "together with calendar_limit" in problem.text
 
     text = "Part,MTBF (h),Replace every\nA,900,24\n"
-    assert '--columns calendar_limit="Replace every"' in parts(text).findings.warnings[0]
+    assert '--columns calendar_limit="Replace every"' in parts(text).findings.warnings[0].message
     columns = {"calendar_limit": "Replace every"}
-    assert "under a week" in parts(text, columns=columns).problems({})[0].message
+    assert "under a week" in parts(text, columns=columns).faults({})[0].text
     settled = parts(text, columns=columns, units={"calendar_limit": "mo"})
     assert settled.positions.calendar_limit.tolist() == [2 * YEAR]
 

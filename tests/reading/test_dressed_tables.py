@@ -81,11 +81,13 @@ def outcome(write, lines):
         read = read_parts(write(file.getvalue()), Requirements())
     except sw.InputError as error:
         return None, str(error)
-    if problems := read.problems({"cost": "The objective"}):
-        return None, " ".join([*map(read.findings.describe, problems), read.how_read])
+    if problems := read.faults({"cost": "The objective"}):
+        return None, " ".join(
+            [*(read.findings.finding(p).message for p in problems), read.how_read]
+        )
     positions = read.positions
     facts = [positions.scale, positions.installed, positions.shape, read.parts.cost[read.stock]]
-    return np.array(facts).T.tolist(), " ".join(read.findings.warnings)
+    return np.array(facts).T.tolist(), " ".join(each.message for each in read.findings.warnings)
 
 
 def check(write, seed):

@@ -84,7 +84,7 @@ def test_what_is_left_out_is_said(read):
     assert records.labels.tolist() == ["B", "b"]
     assert records.units.part.tolist() == [0, 1]
     for words in ("'Start hours' was passed over", "no unit of 'A'", "differ only in case"):
-        assert any(words in line for line in records.warnings)
+        assert any(words in line for line in (each.message for each in records.warnings))
 
 
 def test_a_sheet_of_a_workbook(tmp_path):

@@ -23,7 +23,7 @@ def names(parts):
 
 
 def said(parts):
-    return " ".join(parts.findings.warnings)
+    return " ".join(each.message for each in parts.findings.warnings)
 
 
 def per_million_hours(parts):

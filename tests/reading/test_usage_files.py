@@ -172,7 +172,7 @@ def test_partial_months_are_left_out(read):
     drawn = read(daily("2023-01-20", "2023-04-09"))
     assert by_part(drawn) == {"A": [28, 31]}
     assert "partial month 2023-01" in drawn.how_read
-    assert "stops on 2023-04-09" in drawn.warnings[-1]
+    assert "stops on 2023-04-09" in drawn.warnings[-1].message
     assert by_part(read(daily("2023-01-03", "2023-02-26"))) == {"A": [29, 26]}
     cut = read(daily("2023-01-01", "2023-04-30"), usage_from="2023-01-02", usage_to="2023-04-29")
     assert by_part(cut) == {"A": [28, 31]}
@@ -192,7 +192,7 @@ def test_a_last_period_that_is_not_filled_in_is_questioned(read, last, periods, 
     rows = "".join(f"P{part},1,2,1,{last}\n" for part in range(20))
     drawn = read("part,2024-01,2024-02,2024-03,2024-04\n" + rows)
     assert drawn.counts.shape == (20, periods)
-    assert re.search(f"2024-04.*{said}", drawn.warnings[0])
+    assert re.search(f"2024-04.*{said}", drawn.warnings[0].message)
 
 
 @pytest.mark.parametrize(
@@ -234,8 +234,8 @@ def test_bad_records_are_refused_with_every_cause(read, text, causes):
 def test_cells_that_may_not_mean_zero_are_questioned(read):
     drawn = read("part,2024-01,2024-02\n,EA,EA\nA,n/a,0\nB,-,0\nC,4,\n")
     assert by_part(drawn) == {"A": [0, 0], "B": [0, 0], "C": [4, 0]}
-    assert "row 3: a word" in drawn.warnings[0]
-    assert "2024-02 is blank for 'C'" in drawn.warnings[1]
+    assert "row 3: a word" in drawn.warnings[0].message
+    assert "2024-02 is blank for 'C'" in drawn.warnings[1].message
 
 
 def test_the_base_quantity_is_taken_before_the_one_entered(read):

@@ -49,7 +49,7 @@ def question(
             _unheaded(table, place, findings)
         _texts(table, place, unitless, findings)
     for name in reading.units.keys() - found.keys():
-        findings.warn(f"units gives a unit for {name}, and the table has no such column.")
+        findings.warn("", f"units gives a unit for {name}, and the table has no such column.")
 
     times = [header.unit for name, header in measured.items() if DIMENSION[name] == "time"]
     hints = {
@@ -61,7 +61,7 @@ def question(
     for where, words in hints.items():
         for name, others in _other_units(words, bare):
             findings.warn(
-                f"{where} in {', '.join(others)}, but {_assumed(name)} {_say(name, others)}"
+                "", f"{where} in {', '.join(others)}, but {_assumed(name)} {_say(name, others)}"
             )
     return unitless
 
@@ -116,9 +116,9 @@ def _ambiguous(table: Table, place: int, present: set[str], findings: Findings) 
     fix = f'If so, say {fixes}. If not, pass it over with --ignore "{header}"'
     fix += ", and each row counts as one unit." if "installed" in open_to else "."
     if "settled_by" in entry and not present.intersection(entry["settled_by"]):
-        findings.problem(None, f"{could_be}. {fix}")
+        findings.fault("", None, f"{could_be}. {fix}")
     else:
-        findings.warn(f"{could_be}, and was passed over. {fix}", minor=open_to == ["name"])
+        findings.warn("", f"{could_be}, and was passed over. {fix}", minor=open_to == ["name"])
     return True
 
 
@@ -135,8 +135,9 @@ def _misspelt(header: str, present: set[str], findings: Findings) -> bool:
     if not close or (column := SPELLINGS[close[0]]) == "name":
         return False
     findings.warn(
+        "",
         f'{header!r} was passed over. If it is {column}, say --columns {column}="{header}"; if not,'
-        f' --ignore "{header}".'
+        f' --ignore "{header}".',
     )
     return True
 
@@ -146,8 +147,9 @@ def _unheaded(table: Table, place: int, findings: Findings) -> None:
         values = numbers.plain(table.columns[place])
         if values is not None and not np.isnan(values).any() and (np.diff(values) != 1).any():
             findings.warn(
+                "",
                 f"{header} has numbers but no header, and was passed over. Give it a header, or say"
-                f' --ignore "{header}".'
+                f' --ignore "{header}".',
             )
 
 
@@ -158,8 +160,9 @@ def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings
     kinds = sorted({text(cell) for cell in cells} - {""}) if named else contents.kinds(cells)
     if mentions(header, "ship") and len(kinds) > 1 and len(vocabulary.words(header)) <= 2:
         findings.warn(
+            "",
             f"{header!r} was passed over, so all rows count as one ship's. For a fleet, give each"
-            f' of [[ships]] its own table or sheet; for one ship, say --ignore "{header}".'
+            f' of [[ships]] its own table or sheet; for one ship, say --ignore "{header}".',
         )
     coins = "cost" in findings.headers and all(kind.lower() in CURRENCIES for kind in kinds)
     if (mentions(header, "money") or coins) and len(set(map(key, kinds))) > 1:
@@ -168,9 +171,9 @@ def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings
             f' are, say --ignore "{header}".'
         )
         if mentions(header, "money"):
-            findings.problem("cost", said)
+            findings.fault("", "cost", said)
         else:
-            findings.warn(said)
+            findings.warn("", said)
     for name in unitless:
         _units(header, kinds, name, findings)
 
@@ -194,6 +197,6 @@ def _units(header: str, kinds: Sequence[str], name: str, findings: Findings) -> 
             said += " If they are its units, write each beside its number. Then, or if they are"
             said += f' not, say --ignore "{header}".'
         if named and timed:
-            findings.problem(None, said)
+            findings.fault("", None, said)
         else:
-            findings.warn(said)
+            findings.warn("", said)

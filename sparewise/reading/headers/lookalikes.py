@@ -61,8 +61,9 @@ class Lookalikes:
     def _offer(self, place: int, so: str, meaning: str, column: str) -> bool:
         title = self.table.headers[place]
         self.findings.warn(
+            "",
             f"{title!r} was passed over, so {so}. If it is {meaning}, say --columns"
-            f' {column}="{title}"; if not, --ignore "{title}".'
+            f' {column}="{title}"; if not, --ignore "{title}".',
         )
         return True
 
@@ -189,9 +190,10 @@ class Lookalikes:
             title, values = self._title("installed"), self._values("installed")
             if contents.are_dates(values[~np.isnan(values)]):
                 warn(
+                    "",
                     f"{title!r} was taken as the number installed, but looks like years or dates."
                     f' If it is, say --ignore "{title}"; if it is a count,'
-                    f' --columns installed="{title}".'
+                    f' --columns installed="{title}".',
                 )
         if (
             "cost" in found
@@ -199,14 +201,16 @@ class Lookalikes:
             and (many := _PER_MANY.search(self._title("cost")))
         ):
             warn(
+                "",
                 f"{self._title('cost')!r} was taken as the price of one. If it is for {many[1]},"
-                f" say --defaults price_unit={many[1]}; if not, --defaults price_unit=1."
+                f" say --defaults price_unit={many[1]}; if not, --defaults price_unit=1.",
             )
         dated = "calendar_limit" in reading.columns and "calendar_limit" in found
         if dated and not found["calendar_limit"][0].unit:
             values = contents.figures(self.table.columns[found["calendar_limit"][0].place], "time")
             if len(values) and values.max() < _WEEK:
-                self.findings.problem(
+                self.findings.fault(
+                    "",
                     "calendar_limit",
                     f"{self._title('calendar_limit')!r} has no unit, and in hours is under a week."
                     " Name its unit with --units calendar_limit=UNIT (d, wk, mo, y or h).",
@@ -221,7 +225,7 @@ class Lookalikes:
                 and column not in reading.columns
                 and not recognition.recognise(self._title(column))
             ):
-                warn("other sheets were passed over. Name the one to read with --sheet NAME.")
+                warn("", "other sheets were passed over. Name the one to read with --sheet NAME.")
 
     def _percent_or_share(self) -> None:
         header, title = self.found["rate"][0], self._title("rate")
@@ -233,8 +237,9 @@ class Lookalikes:
         bare = contents.figures(cells[np.isnan(numbers.parse(cells, None, "fraction", True).size)])
         if bare.max(initial=0) >= _HIGH_AFR:
             self.findings.warn(
+                "",
                 f"in {title!r}, {bare.max():g} was taken as {bare.max():.0%} a year. If it is"
-                f' {bare.max():g}%, say --units rate="% per y"; if not, --units rate="per y".'
+                f' {bare.max():g}%, say --units rate="% per y"; if not, --units rate="per y".',
             )
 
     def _usage_as_rate(self) -> None:
@@ -242,7 +247,8 @@ class Lookalikes:
         title = self._title("rate")
         of_all = mentions(title, "past") and not _OF_ONE.search(title)
         if of_all and "installed" in self.found and (self._values("installed") > 1).any():
-            self.findings.problem(
+            self.findings.fault(
+                "",
                 None,
                 f"{title!r} is what all the installed units used, so as a rate it would count"
                 f" {self._title('installed')!r} twice. Do not give it for rate; say"

@@ -164,7 +164,8 @@ def match(
             found[column] = [replace(mapped(texts[held[0]], column), place=held[0])]
         else:
             many = "two headers" if held else "no header"
-            findings.problem(
+            findings.fault(
+                "",
                 None,
                 f"columns gives {text!r} for {column}, and the table has {many} of that name. Its"
                 f" headers are {', '.join(map(repr, filter(None, texts)))}.",
@@ -189,8 +190,9 @@ def match(
         for header in headers[1:]:
             if column == "part" or (column in TEXT_COLUMNS and header.rank == headers[0].rank):
                 findings.warn(
+                    "",
                     f"{texts[headers[0].place]!r} was taken as {column}, not"
-                    f' {texts[header.place]!r}. To change that: --columns {column}="HEADER".'
+                    f' {texts[header.place]!r}. To change that: --columns {column}="HEADER".',
                 )
         if column in TEXT_COLUMNS or headers[-1].unknown:
             del headers[1:]
@@ -236,7 +238,8 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
         if header.implied and header.unit:
             stated = header_units.completed(header.unit, stated)
         elif dimension in MEASURED and header.unit and header.unit.size != stated.size:
-            findings.problem(
+            findings.fault(
+                "",
                 column,
                 f"{text!r} is in {header.unit.name}, but units gives {stated.name} for {column}."
                 " Remove that entry, or correct the header.",
@@ -248,7 +251,8 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
             fix = f"Name its unit with --units {column}=UNIT ({vocabulary.unit_names(dimension)})"
             if re.search(r"\d", header.unknown):
                 fix += ", which must include any multiple in the header"
-        findings.problem(
+        findings.fault(
+            "",
             column,
             f"In {text!r}, {header.unknown!r} is not a unit that we know. {fix}, or pass it"
             f' over with --ignore "{text}".',

@@ -42,7 +42,8 @@ def read_importance(
         extra = optionals.read(names, findings)
         if names[0] not in extra.found and names[0] not in settings.defaults:
             setting = "redundancy" if feature == "standbys" else "A class in the settings"
-            extra.findings.problem(
+            extra.findings.fault(
+                "",
                 None,
                 f'{setting} needs the column {names[0]}: --columns {names[0]}="HEADER".',
             )
@@ -76,9 +77,9 @@ def _margin(extra: Extra, settings: Requirements, installed: Floats) -> Ints:
     )
     too_many, none = needed > installed, (needed == 0) & (installed > 0)
     message = "more are needed than are installed. Correct one of them."
-    extra.findings.bad_rows("needed", too_many, message, cells)
+    extra.findings.bad_rows("", "needed", too_many, message, cells)
     message = "at least 1 is needed. For a part that does not matter, use a class."
-    extra.findings.bad_rows("needed", none, message, cells)
+    extra.findings.bad_rows("", "needed", none, message, cells)
     return np.where(too_many | none, 0, installed - needed).astype(np.int64)
 
 
@@ -88,6 +89,6 @@ def _standby(extra: Extra, settings: Requirements, spare: Mask) -> Texts:
     place, unlike = pd.factorize(words)
     kinds = np.array([vocabulary.STANDBYS.get(vocabulary.key(word), "") for word in unlike], object)
     extra.findings.bad_rows(
-        "standby", (kinds[place] == "") & (words != ""), "must be cold or hot.", words
+        "", "standby", (kinds[place] == "") & (words != ""), "must be cold or hot.", words
     )
     return kinds[place]

@@ -38,7 +38,7 @@ def read_lives(
     for name in (name for name in LIFE_COLUMNS if name in columns.values):
         values = columns.values[name]
         negative = (values < 0) & (name != "mu")
-        findings.bad_rows(name, negative, "cannot be negative.", columns.cells[name])
+        findings.bad_rows("", name, negative, "cannot be negative.", columns.cells[name])
         bad |= columns.invalid[name] | negative
         pattern = pattern * 3 + np.where(np.isnan(values), 0, 1 + (values != 0))
 
@@ -52,7 +52,7 @@ def read_lives(
         if life is not None:
             shape[rows], scale[rows] = life
     for (column, message), where in complaints.items():
-        findings.bad_rows(column, where, message, columns.cells.get(column or ""))
+        findings.bad_rows("", column, where, message, columns.cells.get(column or ""))
         bad |= where
     never = bad | np.isinf(scale)
     shape[never], scale[never] = 1, np.inf
@@ -75,9 +75,10 @@ def _drop_whole_lines(columns: Columns, defaults: Mapping[str, Any], findings: F
             columns.values[line][whole] = np.nan
             title = findings.headers[line]
             findings.warn(
+                "",
                 f"{findings.rows(whole)}: {title!r} is of the whole line, with all its installed"
                 f" units, so {findings.headers[unit]!r} was taken for each unit. To confirm that,"
-                f' say --ignore "{title}".'
+                f' say --ignore "{title}".',
             )
 
 
@@ -90,12 +91,12 @@ def _kinds(columns: Columns, default_name: str, findings: Findings) -> Ints:
 
     choices = f"Choose from {', '.join(_KINDS)}."
     if (default := kind_of(default_name)) == _UNKNOWN:
-        findings.problem(None, f"defaults gives the distribution {default_name!r}. {choices}")
+        findings.fault("", None, f"defaults gives the distribution {default_name!r}. {choices}")
     if (names := columns.words.get("distribution")) is None:
         return np.full(columns.rows, default)
     place, unlike = pd.factorize(names)
     kind = np.array([kind_of(name) for name in unlike], dtype=np.int64)[place]
-    findings.bad_rows("distribution", kind == _UNKNOWN, f"not known. {choices}", names)
+    findings.bad_rows("", "distribution", kind == _UNKNOWN, f"not known. {choices}", names)
     return np.where(kind == _UNSTATED, default, kind)
 
 

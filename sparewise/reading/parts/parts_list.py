@@ -8,10 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import counted, listed
-from sparewise.preparing.learning import Learner
-from sparewise.preparing.learnt import Learnt
-from sparewise.preparing.timing import Stopwatch
-from sparewise.reading.findings import MEASURES, Findings, Problem
+from sparewise.reading.findings import MEASURES, Fault, Findings
 from sparewise.reading.headers import doubts, recognition
 from sparewise.reading.headers.recognition import Header
 from sparewise.reading.parts.importance import Importance, read_importance
@@ -19,7 +16,7 @@ from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.parts.positions import read_positions
 from sparewise.reading.parts.resupply import Resupply, read_resupply
 from sparewise.reading.parts.stocks import read_stocks
-from sparewise.reading.records.evidence import STATED
+from sparewise.reading.records.evidence import STATED, Evidence
 from sparewise.reading.records.gathering import gather
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.rows import repeats
@@ -54,29 +51,35 @@ class PartsList:
     passed: Sequence[str]  # the headers that were passed over
     absent: Collection[str]  # the measures that have neither a column nor a default
     unitless: Sequence[str]  # the life columns for which hours were assumed
-    records: Learnt
+    evidence: Evidence
+    counted: Mask  # the rows whose `installed` is stated
     periods: Sequence[int]  # the places of the columns of usage by period
-    rescued: Mask  # the rows that have records and no life
+    lifeless: Mask  # the rows that state no life
     importance: Importance
     resupply: Resupply | None  # None on a voyage
+
+    @property
+    def rescued(self) -> Mask:
+        """The rows that have records and no life."""
+        return self.lifeless & (self.evidence.source != STATED)
 
     @property
     def how_read(self) -> str:
         notes = [counted(len(self.stock), "row"), *self.findings.notes]
         return f"{self.table.source}: {'; '.join(notes)}."
 
-    def problems(self, needed: Mapping[str, str]) -> list[Problem]:
+    def faults(self, needed: Mapping[str, str]) -> list[Fault]:
         """Those that matter, given the measures that are needed and what needs each."""
-        problems = [problem for problem in self.findings.problems if problem.matters(needed)]
+        problems = [problem for problem in self.findings.faults if problem.matters(needed)]
         others = f" The other headers are {listed(map(repr, self.passed), len(self.passed), 20)}."
         for column in (column for column in needed if column in self.absent):
             fix = f'Name it with --columns {column}="HEADER", or give every part the same with'
             message = f"{needed[column]} needs a {column} column. {fix} --defaults {column}=1."
-            problems.insert(0, Problem(column, message + others if self.passed else message))
+            problems.insert(0, Fault("", column, message + others if self.passed else message))
         return problems
 
 
-def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = None) -> PartsList:
+def read_parts(source: Any, reading: Requirements) -> PartsList:
     sifted, found, passed, columns, findings = _read(
         sift(_found(source, reading), reading), reading
     )
@@ -88,10 +91,7 @@ def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = 
 
     lifeless, optionals = _lifeless(of_lives), Optionals(table, reading, found)
     evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
-    prior, has_count = ~lifeless & (reading.trusted == "both"), columns.given("installed", defaults)
-    learner = Learner(stated, parts, stock, evidence, prior, has_count, of_records)
-    with (learning or Stopwatch()).running():
-        positions, records = learner.learnt()
+
     _excuse(
         of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
     )
@@ -109,7 +109,7 @@ def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = 
     unitless = doubts.question(table, read, unexplained, reading, findings)
     for other in (of_lives, of_stocks, of_records):
         findings.adopt(other)
-    doubted = {p.column for p in findings.problems if p.rows is None}  # its unit or its header
+    doubted = {p.column for p in findings.faults if p.rows is None}  # its unit or its header
     for name in (name for name in MEASURES if name in doubted and name in found):
         parts = replace(parts, **{name: np.full(len(parts), np.nan)})
     return PartsList(
@@ -119,7 +119,7 @@ def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = 
         | {found[n][0].place: w for n, w in columns.words.items() if n in found},
         label_place=found["part"][0].place if "part" in found else None,
         parts=parts,
-        positions=positions,
+        positions=stated,
         stock=stock,
         names=columns.words.get("name"),
         groups=_groups(columns, defaults),
@@ -127,11 +127,12 @@ def read_parts(source: Any, reading: Requirements, learning: Stopwatch | None = 
         passed=[table.headers[place] for place in passed],
         absent=[name for name in MEASURES if name not in found and name not in defaults],
         unitless=[name for name in unitless if name in LIFE_COLUMNS],
-        records=records,
+        evidence=evidence,
+        counted=columns.given("installed", defaults),
         importance=importance,
         resupply=resupply,
         periods=optionals.periods,
-        rescued=lifeless & (evidence.source != STATED),
+        lifeless=lifeless,
     )
 
 
@@ -159,8 +160,8 @@ def _found(source: Any, reading: Records) -> Table:
 
 def _lifeless(of_lives: Findings) -> Mask:
     lifeless = np.zeros(len(of_lives.numbers), dtype=bool)
-    for problem in of_lives.problems:
-        if problem.message in LIFELESS:
+    for problem in of_lives.faults:
+        if problem.text in LIFELESS:
             lifeless[problem.rows] = True
     return lifeless
 
@@ -168,10 +169,10 @@ def _lifeless(of_lives: Findings) -> Mask:
 def _excuse(of_lives: Findings, recorded: Mask, has_lives: bool) -> None:
     """Rows with records need no life."""
     if not has_lives and not recorded.any():  # said once, and not for every row
-        of_lives.problems = [Problem(None, f"The table needs {_NO_LIFE}. {_OR_RECORDS}")]
+        of_lives.faults = [Fault("", None, f"The table needs {_NO_LIFE}. {_OR_RECORDS}")]
         return
-    left = (p.among(~recorded) if p.message in LIFELESS else p for p in of_lives.problems)
-    of_lives.problems = list(filter(None, left))
+    left = (p.among(~recorded) if p.text in LIFELESS else p for p in of_lives.faults)
+    of_lives.faults = list(filter(None, left))
 
 
 def _read(

@@ -40,9 +40,10 @@ def read_resupply(
         lacking = (needed & np.isnan(values[name]))[stock] & ~extra.columns.given(name, {})
         every = f'give every part the same with --defaults {name}=TIME, as in "30 d".'
         if name in extra.found:
-            extra.findings.bad_rows(name, lacking, f"blank. Fill it in, or {every}")
+            extra.findings.bad_rows("", name, lacking, f"blank. Fill it in, or {every}")
         elif lacking.any():
-            extra.findings.problem(
+            extra.findings.fault(
+                "",
                 None,
                 f"{'Continuous supply' if name == 'lead_time' else 'repair_share'} needs a {name}"
                 f' column. Name it with --columns {name}="HEADER", or {every}',
@@ -50,8 +51,9 @@ def read_resupply(
     _doubt_the_units(extra, values["lead_time"])
     if "repair_time" in extra.found and np.isnan(values["repair_share"]).all():
         extra.findings.warn(
+            "",
             "repair_time is not used, since no repair_share says what is repaired aboard. Add that"
-            " column, or say --defaults repair_share=SHARE."
+            " column, or say --defaults repair_share=SHARE.",
         )
     findings.adopt(extra.findings)
     optionals.take(extra)
@@ -66,7 +68,7 @@ def _by_part(extra: Extra, name: str, settings: Requirements, stock: Ints) -> Fl
         np.fmin.at(least, stock, extra.columns.values[name])
         np.fmax.at(most, stock, extra.columns.values[name])
         message = "rows with the same part share one stock, so they must agree here or be blank."
-        extra.findings.bad_rows(name, (most > least)[stock], message, extra.columns.cells[name])
+        extra.findings.bad_rows("", name, (most > least)[stock], message, extra.columns.cells[name])
     return np.where(np.isnan(most), settings.defaults.get(name, np.nan), most)
 
 
@@ -84,9 +86,10 @@ def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:
     in_hours = "lead_time" in bare and titles["lead_time"] == "lead_time"
     in_hours = in_hours and len(given) > 0 and bool(np.median(given) > _SHORT)
     for name in bare:
-        said = any(f"--units {name}=" in warning for warning in extra.findings.warnings)
+        said = any(f"--units {name}=" in warning.message for warning in extra.findings.warnings)
         if not said and (not in_hours or titles[name] != name):
             extra.findings.warn(
+                "",
                 f"{titles[name]!r} has no unit, and was read in hours. Name it with --units"
-                f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h."
+                f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h.",
             )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.table.columns import Columns
@@ -15,6 +16,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts
 
 _SPOILT = re.compile(r"\d([.,]\d+)?E\+\d\d|#(N/[ADB]|NV|Н/Д|#+|[^\s!?]+[!?])|Err:\d{3}", re.I)
+BLANK = "blank"  # the code of a price, volume or weight that is left out
 _SHARED = {"cost": np.nan, "volume": np.nan, "weight": np.nan, "on_hand": 0, "pack": 1}
 # Of a part's floors and bounds the strictest holds. A blank floor stays NaN, for a ship to fill.
 _STRICTEST = {
@@ -53,13 +55,12 @@ def read_stocks(
         least, most = by_part(name, np.fmin), by_part(name, np.fmax)
         differ = most > least * (1 + 1e-12)
         message = "rows with the same part share one stock, so they must agree here or be blank."
-        findings.bad_rows(name, differ[stock], message, columns.cells.get(name))
+        findings.bad_rows("", name, differ[stock], message, columns.cells.get(name))
         values[name] = np.where(differ & np.isnan(blank), np.nan, filled(name, most, blank))
         if name in columns.invalid and np.isnan(blank):
             values[name][stock[columns.invalid[name]]] = np.nan
             blanks = np.isnan(filled(name, most, blank))[stock] & ~columns.invalid[name]
-            message = f"blank. To give blanks a value, say --defaults {name}=NUMBER."
-            findings.bad_rows(name, blanks, message)
+            findings.bad_rows(BLANK, name, blanks, "blank.", choices=[choices.default(name)])
     for name in ("on_hand", "pack"):
         values[name] = values[name].astype(np.int64)
     if len(labels) < columns.rows:
@@ -78,8 +79,9 @@ def _labels(columns: Columns, findings: Findings) -> Texts:
         _warn_of_near_twins(labels[~blank], findings)
         if blank.any():
             findings.warn(
+                "",
                 f"{findings.rows(np.flatnonzero(blank))}: no part is named, so each is a part"
-                " of its own. If a blank means the part above, say --fill-down part."
+                " of its own. If a blank means the part above, say --fill-down part.",
             )
     if blank.any():
         labels[blank] = columns.words.get("name", nothing)[blank]
@@ -101,7 +103,9 @@ def _placeholders(labels: Texts, stock: Ints, findings: Findings) -> Mask:
     vague = [at for at in shared if is_placeholder(labels[at])]
     if vague:
         names = listed(map(repr, labels[vague]), len(vague))
-        findings.warn(f"{names} is no part number, so each row that has it is a part of its own.")
+        findings.warn(
+            "", f"{names} is no part number, so each row that has it is a part of its own."
+        )
     return np.isin(stock, vague)
 
 
@@ -113,6 +117,7 @@ def _warn_of_near_twins(labels: Texts, findings: Findings) -> None:
     unlike = pd.Series(pd.unique(labels), dtype=object)
     if len(twins := unlike[unlike.map(loosely).duplicated(keep=False)]):
         findings.warn(
+            "",
             f"the parts {listed(map(repr, twins), len(twins))} differ only in case or spacing, and"
-            " were kept apart."
+            " were kept apart.",
         )

@@ -37,7 +37,7 @@ class Evidence:
 def read_failures(evidence: Evidence, extra: Extra, optionals: Optionals) -> None:
     columns, defaults = extra.columns, optionals.reading.defaults
     message = 'failures need the unit-hours in which they were seen: --columns hours="HEADER".'
-    extra.findings.bad_rows("hours", ~columns.given("hours", defaults), message)
+    extra.findings.bad_rows("", "hours", ~columns.given("hours", defaults), message)
     evidence.failures = np.nan_to_num(columns.filled("failures", defaults))
     evidence.hours = np.nan_to_num(columns.filled("hours", defaults), nan=1e30)
 
@@ -49,7 +49,8 @@ def read_totals(
     titles = [optionals.table.headers[header.place] for header in extra.found.get("used", ())]
     spans = np.array([usage_span(title, known=True) for title in titles], dtype=float)
     if len(np.unique(spans)) > 1:
-        findings.problem(
+        findings.fault(
+            "",
             "used",
             f"{listed(map(repr, titles), len(titles))} each give usage. Choose one, as in"
             f' --columns used="{titles[0]}".',
@@ -59,18 +60,20 @@ def read_totals(
     if in_header > 0:
         findings.notes.append(f"{titles[0]!r} is of {in_header / 730:.3g} months")
         differs = np.abs(span / in_header - 1) > _ALIKE
-        findings.bad_rows("used_over", differs, f"differs from {titles[0]!r}. Keep one of them.")
+        findings.bad_rows(
+            "", "used_over", differs, f"differs from {titles[0]!r}. Keep one of them."
+        )
     lacking = np.isnan(span) & ~columns.given("used_over", defaults)
     message = 'usage needs the time in which it was used, as in --defaults used_over="2 y".'
-    findings.bad_rows("used", lacking, message)
+    findings.bad_rows("", "used", lacking, message)
     message = 'is less than a week. Give its unit, as in "24 mo" or --units used_over=mo.'
     if np.isnan(in_header) and not any(header.unit for header in extra.found.get("used_over", ())):
-        findings.bad_rows("used_over", span < _WEEK, message)
+        findings.bad_rows("", "used_over", span < _WEEK, message)
     evidence.used = np.nan_to_num(columns.filled("used", defaults))
     evidence.span, evidence.batch = np.nan_to_num(span, nan=1e30), columns.filled("batch", defaults)
     for name, values in (("used_over", span), ("batch", evidence.batch)):
         each = pd.Series(np.where(rows, values, np.nan)).groupby(stock)
         differ = each.transform("max").to_numpy() > each.transform("min").to_numpy()
         findings.bad_rows(
-            name, differ, "rows of one part add their usage, so they must agree here."
+            "", name, differ, "rows of one part add their usage, so they must agree here."
         )

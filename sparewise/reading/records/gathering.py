@@ -9,6 +9,7 @@ import os
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
@@ -122,7 +123,7 @@ def _by_period(
             evidence.drawn, labels, table.source
         )
         findings.notes += notes
-        findings.warnings += warnings
+        findings.warnings += [Finding("", text) for text in warnings]
         return named[stock], ~nothing
     # Among rows with lives, one whose periods are all blank may just as well have no records.
     asked = settings.usage is not None or willing.all()
@@ -136,7 +137,7 @@ def _by_period(
         if asked:
             raise
         findings.bad_rows(
-            None, named & willing, f"it has no life, and its usage is refused. {error}"
+            "", None, named & willing, f"it has no life, and its usage is refused. {error}"
         )
         return nothing, nothing
     evidence.counts = evidence.drawn.counts

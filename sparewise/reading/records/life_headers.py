@@ -115,5 +115,5 @@ def read_outcomes(column: str, cells: Texts, findings: Findings) -> tuple[Mask, 
             "must be failed or suspended. For yes and no, or 1 and 0, head the column failed or"
             " censored, to say which a yes means."
         )
-    findings.bad_rows(column, read < 0, message, cells)
+    findings.bad_rows("", column, read < 0, message, cells)
     return read == 1, read < 0

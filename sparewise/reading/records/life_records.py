@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers.recognition import Header
@@ -38,7 +39,7 @@ class LifeRecords:
     source: str
     digest: str
     how_read: str
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def read_lives_file(source: Any, reading: Reading, sheet: str | None) -> LifeRecords:
@@ -48,14 +49,14 @@ def read_lives_file(source: Any, reading: Reading, sheet: str | None) -> LifeRec
         raise InputError(f"{table.source} has a header but no units.")
     findings = table.findings()
     found = _match(table, findings)
-    if any(problem.rows is None for problem in findings.problems):
+    if any(problem.rows is None for problem in findings.faults):
         raise _refusal(findings)
     cells = {column: table.columns[header.place] for column, header in found.items()}
     part, labels = _parts(cells.get("part"), findings)
     values = _numbers(table, found, reading.decimal, findings)
     failed, unsaid = _outcomes(cells, findings)
     units = _checked(part, failed, unsaid, values, cells, findings)
-    if findings.problems:
+    if findings.faults:
         raise _refusal(findings)
     units, labels = _informative(units, labels, findings)
     failures = counted(int(units.count[units.failed].sum()), "failure")
@@ -65,7 +66,7 @@ def read_lives_file(source: Any, reading: Reading, sheet: str | None) -> LifeRec
 
 
 def _refusal(findings: Findings) -> InputError:
-    lines = [f"- {findings.describe(problem)}" for problem in findings.problems]
+    lines = [f"- {findings.finding(problem, named=False).message}" for problem in findings.faults]
     return InputError(
         "\n".join([f"{findings.source} has {counted(len(lines), 'problem')}:", *lines])
     )
@@ -82,12 +83,12 @@ def _match(table: Table, findings: Findings) -> dict[str, Header]:
         title, first = titles[header.place], found.setdefault(column, header)
         both = f"{titles[first.place]!r} and {title!r} could both be {column}"
         if first is not header and header.column == "part":
-            findings.warn(f"{both}. The first was taken.")
+            findings.warn("", f"{both}. The first was taken.")
         elif first is not header and column != "part":
-            findings.problem(None, f"{both}. Rename or remove one.")
+            findings.fault("", None, f"{both}. Rename or remove one.")
         elif header.unknown:
             fix = f"Use one of {vocabulary.unit_names('time')}" if column in AGES else "Remove it"
-            findings.problem(None, f"In {title!r}, {header.unknown!r} is not understood. {fix}.")
+            findings.fault("", None, f"In {title!r}, {header.unknown!r} is not understood. {fix}.")
     if "status" in found and len(found.keys() & OUTCOMES) > 1:
         del found["status"]  # the plainer column says it
     findings.headers = {column: titles[header.place] for column, header in found.items()}
@@ -100,7 +101,7 @@ def _match(table: Table, findings: Findings) -> dict[str, Header]:
     ):
         if absent:
             rest = f" The other headers are {others}." if passed else ""
-            findings.problem(None, f"The table needs a column headed {what}.{rest}")
+            findings.fault("", None, f"The table needs a column headed {what}.{rest}")
     for place in passed:
         _question(table, place, findings)
     taken = (_described(column, titles[h.place], h) for column, h in found.items())
@@ -121,9 +122,9 @@ def _question(table: Table, place: int, findings: Findings) -> None:
         units = [vocabulary.find_unit(word, "time") for word in words]
         if all(units) and any(unit and unit.size != 1 for unit in units):
             fix = 'Put the unit in the header, as "time (d)", or in each cell, and remove it.'
-            findings.problem(None, f"{title!r} seems to hold units of time. {fix}")
+            findings.fault("", None, f"{title!r} seems to hold units of time. {fix}")
     if _TELLING.intersection(vocabulary.words(title)) or vocabulary.mentions(title, "count"):
-        findings.warn(f"{title!r} was passed over. If it is count, entry or upper, head it so.")
+        findings.warn("", f"{title!r} was passed over. If it is count, entry or upper, head it so.")
 
 
 def _parts(cells: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
@@ -131,11 +132,11 @@ def _parts(cells: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
         return np.zeros(len(findings.numbers), np.int64), np.array([_ONE_PART], dtype=object)
     part, labels = life_headers.unlike_texts(cells)
     nameless = np.array([not label or label in vocabulary.DITTO for label in labels])
-    findings.bad_rows("part", nameless[part], "every row must name its part.", cells)
+    findings.bad_rows("", "part", nameless[part], "every row must name its part.", cells)
     loose = pd.Series(list(map(vocabulary.loosely, labels)), dtype=object)
     if len(twins := labels[loose.duplicated(keep=False).to_numpy()]):
         names = listed(map(repr, twins), len(twins))
-        findings.warn(f"the parts {names} differ only in case or spacing, and were kept apart.")
+        findings.warn("", f"the parts {names} differ only in case or spacing, and were kept apart.")
     return part, labels
 
 
@@ -151,17 +152,17 @@ def _numbers(
     if mark == ",":
         findings.notes.append("decimal commas")
     if doubt.startswith("the table"):
-        findings.problem(None, f"One decimal mark must hold throughout, and {doubt}.")
+        findings.fault("", None, f"One decimal mark must hold throughout, and {doubt}.")
     values, bare, sizes = {}, {}, set()
     for name, header in numeric.items():
         cells, own = table.columns[header.place], quick[header.place]
         size = np.full(len(cells), np.nan)
         if own is None or (mark != "." and cells.dtype == object):
             parsed = numbers.parse(cells, mark, "time" if name in AGES else None, name != "count")
-            findings.bad_rows(name, parsed.invalid, "not a number of a known unit.", cells)
+            findings.bad_rows("", name, parsed.invalid, "not a number of a known unit.", cells)
             fix = 'Name the decimal mark with --decimal "." or --decimal ",".'
             message = f"the mark could stand for decimals or for thousands. {fix}"
-            findings.bad_rows(name, parsed.open, message, cells)
+            findings.bad_rows("", name, parsed.open, message, cells)
             own, size = np.where(parsed.invalid | parsed.open, np.inf, parsed.values), parsed.size
             sizes |= set(np.unique(size[~np.isnan(size)]))
         if header.unit:
@@ -173,7 +174,7 @@ def _numbers(
     if sizes - {1}:
         for name, rows in bare.items():
             message = "has no unit, while other ages are not in hours. Put one in its header."
-            findings.bad_rows(name, rows, message, table.columns[found[name].place])
+            findings.bad_rows("", name, rows, message, table.columns[found[name].place])
     return values
 
 
@@ -185,7 +186,7 @@ def _outcomes(cells: dict[str, Texts], findings: Findings) -> tuple[Mask, Mask]:
     )
     for also, unread in others:
         findings.bad_rows(
-            None, (also != failed) & ~unsaid & ~unread, "failed and censored disagree."
+            "", None, (also != failed) & ~unsaid & ~unread, "failed and censored disagree."
         )
     return failed, unsaid
 
@@ -199,7 +200,7 @@ def _checked(
     findings: Findings,
 ) -> Units:
     def bad(name: str, rows: Mask, message: str) -> None:
-        findings.bad_rows(name, rows, message, cells.get(name))
+        findings.bad_rows("", name, rows, message, cells.get(name))
 
     bad("time", np.isnan(values["time"]), "needs the unit's age. If only upper is known, write 0.")
     read = {name: np.full(len(part), np.nan) for name in (*AGES, "count")}
@@ -223,7 +224,7 @@ def _checked(
     upper = np.where(failed & (upper > time), upper, np.nan)
     if np.isfinite(upper).sum() > MOST_INTERVALS:
         fix = "Join equal rows with a count column."
-        findings.problem(None, f"More than {MOST_INTERVALS:,} rows have upper, the limit. {fix}")
+        findings.fault("", None, f"More than {MOST_INTERVALS:,} rows have upper, the limit. {fix}")
     if "count" in values and (blanks := int(np.isnan(values["count"]).sum())):
         findings.notes.append(f"count taken as 1 in {counted(blanks, 'blank cell')}")
     count = np.nan_to_num(read["count"], nan=1).astype(np.int64)
@@ -247,6 +248,6 @@ def _informative(units: Units, labels: Texts, findings: Findings) -> tuple[Units
     ):
         if which.any():
             findings.warn(
-                f"no unit of {listed(map(repr, labels[which]), int(which.sum()))} {message}"
+                "", f"no unit of {listed(map(repr, labels[which]), int(which.sum()))} {message}"
             )
     return (units, labels) if kept.all() else (units.of(kept), labels[kept])

@@ -48,7 +48,8 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
     if len(likely := likely[~dropped[likely]]):
         taken = "a part, although it looks like a heading" if viable else "a heading, not a part"
         findings.warn(
-            f"{layout.named(likely)}: a name alone was taken as {taken}. {layout.choice(likely)}"
+            "",
+            f"{layout.named(likely)}: a name alone was taken as {taken}. {layout.choice(likely)}",
         )
         if not viable:
             titles |= {row: names[row] for row in likely.tolist()}
@@ -114,8 +115,9 @@ def _comments(layout: Layout, settled: Mask, findings: Findings) -> Mask:
         with_data |= comments & ~np.isnan(layout.values(place))
     if len(rows := np.flatnonzero(with_data)):
         findings.warn(
+            "",
             f"{layout.named(rows)}: starts like a comment, but has data, and was taken as a part."
-            f" {layout.choice(rows)}"
+            f" {layout.choice(rows)}",
         )
     return comments & ~with_data
 

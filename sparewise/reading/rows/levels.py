@@ -30,8 +30,9 @@ def multipliers(
     if place is None:
         if setting == "multiply":
             findings.warn(
+                "",
                 "no column shows levels, so no count was multiplied. Head that column Level, or"
-                " say --levels flat."
+                " say --levels flat.",
             )
         return None, None
     parents = _parents(depths, layout.counts.tolist())
@@ -40,9 +41,10 @@ def multipliers(
         return place, parents
     if len(rows := np.flatnonzero(parents != 1)) and setting is None:
         findings.warn(
+            "",
             f"{_title(layout, place)} shows levels, and the counts of {layout.named(rows)} were"
             " taken for the whole ship. If they are per parent, say --levels multiply; if not,"
-            " --levels flat."
+            " --levels flat.",
         )
     # With no column of counts, numbers that step like levels may just as well be the counts.
     return place if "installed" in layout.place else None, None

@@ -34,9 +34,10 @@ def counted_again(
         again[further] = setting == "modes"
     elif place is not None and len(further):
         findings.warn(
+            "",
             f"{findings.rows(further)}: a part's rate is repeated beside {table.headers[place]!r},"
             " and was counted each time. If the rows are failure modes of one rate, say --repeats"
-            " modes; if they are separate uses, --repeats add."
+            " modes; if they are separate uses, --repeats add.",
         )
     else:
         _warn_of_copies(table, rows, findings)
@@ -92,7 +93,8 @@ def _warn_of_copies(table: Table, rows: Ints, findings: Findings) -> None:
     if len(copies := rows[pd.Series(sets).duplicated().to_numpy()]):
         more = " and the rest" if len(copies) > SHOWN else ""
         findings.warn(
+            "",
             f"{findings.rows(copies)}: the same as an earlier row in every cell, and counted again."
             f" For a copy, say --not-parts {row_list(table.numbers[copies])}{more}; for a separate"
-            " use, --repeats add."
+            " use, --repeats add.",
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparewise.findings import Finding
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
@@ -27,7 +28,7 @@ class Sifted:
     table: Table
     sections: Texts | None  # by row: the heading above it
     parents: Floats | None  # by row: what its count is to be multiplied by
-    warnings: Sequence[str]
+    warnings: Sequence[Finding]
     explained: tuple[int | None, ...]  # the places of levels and of failure modes' shares
 
     def without(self, rows: Mask, why: str) -> "Sifted":
@@ -125,6 +126,7 @@ def _warn_of_names(layout: Layout, notes: Mask, findings: Findings) -> None:
     ]
     if len(names := np.array(rows, dtype=int)):
         findings.warn(
+            "",
             f"{layout.named(names)}: a name alone was taken as a note, not a part."
-            f" {layout.choice(names)}"
+            f" {layout.choice(names)}",
         )

@@ -32,7 +32,7 @@ def find(layout: Layout, aside: Mask, kept: Mask, findings: Findings) -> Mask:
         (LIKELY, "adds up the rows above, and was passed over as a total"),
     ):
         if len(rows := np.flatnonzero(verdicts == verdict)):
-            findings.warn(f"{layout.named(rows)}: {said}. {layout.choice(rows)}")
+            findings.warn("", f"{layout.named(rows)}: {said}. {layout.choice(rows)}")
     return verdicts >= LIKELY
 
 

@@ -115,7 +115,8 @@ def read_columns(
     if mark == ",":
         findings.notes.append("decimal commas")
     if doubt.startswith("the table"):
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"One decimal mark must hold throughout, and {doubt}. Correct one of them.",
         )
@@ -178,9 +179,10 @@ def _numbers(
         fault = f"not a number{decimal}."
         if name == "rate" and not header.unit and "%" in "".join(texts(cells[parsed.invalid])):
             fault += ' A percentage needs its period. If that is a year, say --units rate="per y".'
-        findings.bad_rows(name, parsed.invalid, fault, cells)
+        findings.bad_rows("", name, parsed.invalid, fault, cells)
         if len(unsure := np.flatnonzero(parsed.open)):
-            findings.problem(
+            findings.fault(
+                "",
                 name,
                 f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark"
                 " could stand for decimals or for thousands. Name the decimal mark with"
@@ -188,14 +190,15 @@ def _numbers(
             )
         if len(parsed.currencies) > 1:
             signs = " and ".join(sorted(parsed.currencies))
-            findings.problem(name, f"column {title} mixes {signs}. Use one currency.")
+            findings.fault("", name, f"column {title} mixes {signs}. Use one currency.")
     if (
         dimension == "fraction"
         and size == 0.01
         and name not in reading.units
         and 0 < np.nanmax(bare, initial=0) <= 1
     ):
-        findings.problem(
+        findings.fault(
+            "",
             name,
             f"{title!r} says per cent, but no value is above 1, as when cells are formatted as"
             f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, --units"
@@ -221,7 +224,8 @@ def _reconcile(
             if one == other
             else f'Choose with --columns {name}="{one}" or --columns {name}="{other}".'
         )
-        findings.problem(
+        findings.fault(
+            "",
             name,
             f"{one!r} and {other!r} both give {name}, and differ in {findings.rows(rows)}. {fix}",
         )
@@ -249,7 +253,9 @@ def _fill_down(
         held[name] = cells[above]
         if name in columns.invalid:
             columns.invalid[name] = columns.invalid[name][above]
-            findings.bad_rows(name, columns.invalid[name] & ~filled, "the cell above is invalid.")
+            findings.bad_rows(
+                "", name, columns.invalid[name] & ~filled, "the cell above is invalid."
+            )
         findings.notes.append(f"{findings.headers[name]!r} filled down")
 
 

@@ -2,26 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 
+from sparewise.findings import Finding, Place
 from sparewise.formats.cells import Sheet, letter
-from sparewise.formats.wording import Minor, listed
+from sparewise.formats.wording import listed
 from sparewise.reading.headers.recognition import recognise
 from sparewise.settings.vocabulary import DIMENSION, find_unit
 
 
-def doubts(sheet: Sheet, headers: Sequence[str]) -> Iterator[str]:
+def doubts(sheet: Sheet, headers: Sequence[str], place: Place) -> Iterator[Finding]:
     if sheet.doubt:
-        yield Minor(sheet.doubt)
+        yield Finding("", sheet.doubt, "minor", place)
     if sheet.zeros:
         cells = listed((f"{letter(at)}{row + 1}" for row, at in sheet.zeros), len(sheet.zeros))
-        yield (
+        yield Finding(
+            "uncalculated-formula",
             f"the 0 saved for the formula in {cells} may never have been calculated. Open the"
-            " workbook in a spreadsheet, recalculate it and save it."
+            " workbook in a spreadsheet, recalculate it and save it.",
+            place=place,
         )
-    for place, words in sorted(sheet.words.items()):
-        if units := _clashing(headers[place], words):
-            yield (
-                f"{headers[place]!r} and the formats of its cells show {' and '.join(units)}, and"
-                " no number was converted by its format. Give the whole column one unit."
+    for at, words in sorted(sheet.words.items()):
+        if units := _clashing(headers[at], words):
+            yield Finding(
+                "units-in-formats",
+                f"{headers[at]!r} and the formats of its cells show {' and '.join(units)}, and"
+                " no number was converted by its format. Give the whole column one unit.",
+                place=place,
             )
 
 

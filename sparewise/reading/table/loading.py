@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding, Place
 from sparewise.formats import delimited, workbooks
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
-from sparewise.formats.wording import Minor, counted, listed
+from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.table import formatting
 from sparewise.settings import vocabulary
@@ -44,7 +45,7 @@ class Table:
     merged: Mask | None = None
     remarks: str = ""  # the text above the header, and in cell formats
     digest: str = ""  # the file's SHA-256
-    warnings: tuple[str, ...] = ()  # about the file's form
+    warnings: tuple[Finding, ...] = ()  # about the file's form
 
     def without(self, rows: Mask, note: str) -> "Table":
         columns = [column[~rows] for column in self.columns]
@@ -65,10 +66,10 @@ class Table:
     def findings(self) -> Findings:
         """To start from: the table's notes, and the rows whose cells may have shifted."""
         findings = Findings(self.source, self.numbers, notes=list(self.notes))
-        for warning in self.warnings:
-            findings.warn(warning, minor=isinstance(warning, Minor))
+        findings.warnings += self.warnings
         if self.surplus is not None:
             findings.bad_rows(
+                "",
                 None,
                 self.surplus > 0,
                 f"more cells than the header has. Put a value that holds {self.separator!r} in"
@@ -76,8 +77,9 @@ class Table:
             )
             if len(short := np.flatnonzero(self.surplus < 0)):
                 findings.warn(
+                    "",
                     f"{findings.rows(short)}: fewer cells than the header has. The last ones were"
-                    " taken as blank; check that none is missing in between."
+                    " taken as blank; check that none is missing in between.",
                 )
         return findings
 
@@ -196,7 +198,7 @@ def _from_sheet(
         sheet.separator,
         None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
         " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
-        warnings=tuple(formatting.doubts(sheet, headers.tolist())),
+        warnings=tuple(formatting.doubts(sheet, headers.tolist(), Place(name))),
     )
 
 

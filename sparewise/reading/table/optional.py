@@ -57,10 +57,12 @@ class Optionals:
         uses = (f"{self.table.headers[at]!r} with {how}" for at, how in self.unasked.items())
         if self.unasked:
             titles = " and ".join(repr(self.table.headers[at]) for at in self.unasked)
-            findings.warn(f"{titles} did not change the plan. Use {'; '.join(uses)}.", minor=True)
+            findings.warn(
+                "", f"{titles} did not change the plan. Use {'; '.join(uses)}.", minor=True
+            )
 
     def offer(self, places: Sequence[int], findings: Findings, use: str) -> None:
         """One line, about headers that a setting would put to use."""
         titles = [repr(self.table.headers[place]) for place in places]
         shown = " and ".join(titles) if len(titles) <= 3 else f"{titles[0]} to {titles[-1]}"
-        findings.warn(f"{shown} did not change the plan. {use}")
+        findings.warn("", f"{shown} did not change the plan. {use}")

@@ -69,7 +69,7 @@ def check(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> 
             values = columns.values[name]
             with np.errstate(invalid="ignore"):
                 bad = ~holds(values) & ~np.isnan(values)
-            findings.bad_rows(name, bad, rule.format(name), columns.cells[name])
+            findings.bad_rows("", name, bad, rule.format(name), columns.cells[name])
             columns.values[name] = np.where(
                 bad, np.nan, values.round() if name in _COUNTS else values
             )

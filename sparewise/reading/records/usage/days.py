@@ -41,15 +41,16 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
     ]
     if len(orders) > 1:
         example = np.flatnonzero((shown == either[0])[codes])[:1]
-        findings.problem(None, f"{findings.rows(example)}: {ask_order(either[0])}")
+        findings.fault("", None, f"{findings.rows(example)}: {ask_order(either[0])}")
     sense = "day first" if orders[0] == "dmy" else "month first"
     if either:
         findings.notes.append(f"dates have the {sense}")
     days = [when.day(orders[0]) if when else None for when in dates]
     message = f"not a date with the {sense}." if either else "not a date, such as 2024-01-31."
-    findings.bad_rows("date", np.array([day is None for day in days])[codes], message, cells)
+    findings.bad_rows("", "date", np.array([day is None for day in days])[codes], message, cells)
     if not order and _span([year_first(each) for each in shown]) < _span(days) < np.inf:
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"Dates such as {shown[0]!r} may have the year first. If so, write it in four digits;"
             " if not, say --date-order dmy or --date-order mdy.",
@@ -61,7 +62,7 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
         names, times = np.unique(own[own != ""], return_counts=True)
         usual = names[times.argmax()]
         message = f"the other lines each name a {usual}."
-        findings.bad_rows("date", (own != usual) & (own != ""), message, cells)
+        findings.bad_rows("", "date", (own != usual) & (own != ""), message, cells)
     named = next(iter(kinds - {grids.DAYS}), None)
     return np.array([day or 0 for day in days])[codes], named
 
@@ -93,7 +94,8 @@ def covered(
     inside = days[(days >= (-np.inf if first is None else first))]
     inside = inside[inside <= (np.inf if last is None else last)]
     if not len(inside):
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"Its issues run from {grids.shown(days.min())} to {grids.shown(days.max())}, and none"
             " is within usage_from and usage_to.",
@@ -116,9 +118,10 @@ def covered(
             findings.notes.append(f"the partial {grid.name} {grid.label(period)} left out")
             if getattr(settings, f"usage_{flag}") is None:
                 findings.warn(
+                    "",
                     f"the ledger {verb} on {grids.shown(day)}, so {grid.label(period)} was left"
                     f" out as partial. If it is complete, say so with --usage-{flag}"
-                    f" {grid.label(period)}."
+                    f" {grid.label(period)}.",
                 )
     if quiet := sum(not start <= period < stop for period in periods):
         findings.notes.append(f"{counted(quiet, 'quiet ' + grid.name)} beyond the dates of issues")
@@ -156,6 +159,7 @@ def _refuse_strays(
     late = np.flatnonzero(far & (total - before <= few) & open_ends[1])
     first, last = dates[early.max(initial=-1) + 1], dates[late.min(initial=len(gaps))]
     findings.bad_rows(
+        "",
         "date",
         ((days < first) | (days > last)) & (days >= dates[0]) & (days <= dates[-1]),
         f"far from the other dates, which run from {grids.shown(first)} to {grids.shown(last)}."

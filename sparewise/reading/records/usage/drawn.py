@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparewise.findings import Finding
 from sparewise.formats.wording import SHOWN, counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage.grids import Grid
@@ -29,13 +30,18 @@ class Drawn:
     source: str
     digest: str
     how_read: str
-    warnings: list[str]
+    warnings: list[Finding]
     signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
 
 
 def refuse_if_bad(findings: Findings) -> None:
-    if problems := findings.problems:
-        causes = listed(map(findings.describe, problems), len(problems), SHOWN, "\n  ")
+    if problems := findings.faults:
+        causes = listed(
+            (findings.finding(p, named=False).message for p in problems),
+            len(problems),
+            SHOWN,
+            "\n  ",
+        )
         lead = f"{findings.source}: " if len(problems) == 1 else f"{findings.source}:\n  "
         raise InputError(lead + causes)
 
@@ -103,20 +109,21 @@ def is_busy(parts_drawn: Ints) -> bool:
 def _question_quiet_periods(drawn: Ints, periods: range, grid: Grid, findings: Findings) -> None:
     """`drawn` is the number of parts drawn in each period."""
     if not drawn.any():
-        findings.warn(f"nothing was drawn in {grid.span(periods)}.")
+        findings.warn("", f"nothing was drawn in {grid.span(periods)}.")
         return
     doubted = np.zeros(len(drawn), dtype=bool)
     for step, end, flag in ((1, "first", "from"), (-1, "last", "to")):
         if low := _low_start(drawn[::step]):
             doubted[::step][:low] = True
             findings.warn(
+                "",
                 f"little or nothing was drawn in the {end}"
                 f" {grid.span(periods[::step][:low][::step])}, which counted as quiet. If the"
-                f" record is incomplete there, leave that out with --usage-{flag}."
+                f" record is incomplete there, leave that out with --usage-{flag}.",
             )
     if is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
         names = listed((grid.label(periods[place]) for place in empty), len(empty))
-        findings.warn(f"nothing was drawn in {names}. Check that no records are missing there.")
+        findings.warn("", f"nothing was drawn in {names}. Check that no records are missing there.")
 
 
 def _low_start(drawn: Ints) -> int:

@@ -50,20 +50,20 @@ def from_ledger(table: Table, settings: Records) -> Drawn:
     lines = replace(
         table, headers=list(cells), columns=[*cells.values()], numbers=whole.numbers[kept]
     )
-    findings = replace(whole, numbers=lines.numbers, problems=[])
-    for problem in whole.problems:
-        findings.problem(None, whole.describe(problem))
+    findings = replace(whole, numbers=lines.numbers, faults=[])
+    for problem in whole.faults:
+        findings.fault("", None, whole.finding(problem, named=False).text)
 
     part, labels = distinct_texts(cells["part"])
-    findings.bad_rows("part", (labels == "")[part], "a part is needed.")
+    findings.bad_rows("", "part", (labels == "")[part], "a part is needed.")
     if "unit" in cells:
         _check_units(part, labels, cells["unit"], findings)
     column = [lines.headers.index("quantity")]
     (quantities,) = read_quantities(lines, column, settings.decimal, findings, blanks=False)
     drawn = movements.demand(quantities, direction[kept], settings.usage_sign, findings)
-    before = len(findings.problems)
+    before = len(findings.faults)
     days, named = read_days(cells["date"], settings.date_order, findings)
-    if len(findings.problems) > before:
+    if len(findings.faults) > before:
         refuse_if_bad(findings)
     grid, periods = covered(days, named, settings, findings)
     refuse_if_bad(findings)
@@ -93,14 +93,16 @@ def _places(table: Table, settings: Records) -> dict[str, int]:
             place["unit"] = entered_unit
     needed = ["part", "date", "quantity", *(["movement"] if settings.movements else [])]
     if missing := [n for n in needed if n not in place and n not in settings.usage_columns]:
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"No header was found for {' or '.join(missing)}. Name it with --usage-columns"
             f' {missing[0]}="HEADER", or give a column for each period, headed as 2024-01. The'
             f" headers are {listed(map(repr, table.headers), len(table.headers), 20)}.",
         )
     if "movement" not in place and (typed := movements.mixed_column(table, place.values())):
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"{typed!r} seems to hold movement types. If it does, say --usage-columns"
             f' movement="{typed}". If not, take that column out.',
@@ -172,6 +174,7 @@ def _check_units(part: Ints, labels: Texts, cells: Texts, findings: Findings) ->
     parts, rows = np.unique(part[given], return_index=True)
     first[parts] = unit[given][rows]
     findings.bad_rows(
+        "",
         "unit",
         given & (unit != first[part]),
         "an earlier line has this part in another unit, so its quantities cannot be added. Export"

@@ -32,11 +32,12 @@ def directions(cells: Texts, stated: Sequence[str], findings: Findings) -> Ints:
 
     order = np.argsort(names).tolist()
     unread = [at for at in order if not direction[at] and kinds[at] not in NOT_DEMAND]
-    findings.bad_rows("movement", (names == "")[codes], "a movement type is needed.")
+    findings.bad_rows("", "movement", (names == "")[codes], "a movement type is needed.")
     if (unread := [at for at in unread if names[at]]) and not stated:
         first = np.zeros(len(codes), dtype=bool)
         first[[np.argmax(codes == at) for at in unread[:100]]] = True
         findings.bad_rows(
+            "",
             "movement",
             first,
             f"it is not known whether these are demand: {some(unread)}. List every type that is,"
@@ -44,13 +45,13 @@ def directions(cells: Texts, stated: Sequence[str], findings: Findings) -> Ints:
             cells,
         )
     elif ISSUE not in direction:
-        findings.problem(
-            None, f"No line is an issue. The types are {some(order)}. See --movements."
+        findings.fault(
+            "", None, f"No line is an issue. The types are {some(order)}. See --movements."
         )
     elif forgotten := [at for at in unread if kinds[at] in _meanings(())]:
-        findings.warn(f"movements leaves out {some(forgotten)}, which would count by default.")
+        findings.warn("", f"movements leaves out {some(forgotten)}, which would count by default.")
     if absent := [name for name in stated if _kind(name) not in kinds and name[:1] != "-"]:
-        findings.warn(f"movements names {', '.join(absent)}, which no line has.")
+        findings.warn("", f"movements names {', '.join(absent)}, which no line has.")
     for own, verb in ((ISSUE, "counted"), (REVERSAL, "netted"), (OTHER, "left out")):
         if places := [at for at in order if direction[at] == own]:
             findings.notes.append(f"{verb} {some(places)}")
@@ -93,6 +94,7 @@ def demand(quantities: Floats, direction: Ints, stated: str | None, findings: Fi
     drawn = quantities * issue_sign(quantities[~reverses], stated, findings)
     if (drawn[reverses] < 0).any():
         findings.bad_rows(
+            "",
             "quantity",
             reverses & (drawn > 0),
             "this reversal has the sign of an issue, and other reversals do not.",

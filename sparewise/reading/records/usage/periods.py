@@ -78,10 +78,10 @@ def periods_of(headers: Sequence[str], order: str | None, findings: Findings) ->
     sound = [reading for reading in readings if not reading[2]]
     if len(sound) > 1:
         example = next(h for h, when in zip(headers, dates, strict=True) if when.dmy != when.mdy)
-        findings.problem(None, ask_order(example))
+        findings.fault("", None, ask_order(example))
     grid, periods, faults = (sound or sorted(readings, key=lambda r: np.ptp(r[1])))[0]
     for fault in faults:
-        findings.problem(None, fault)
+        findings.fault("", None, fault)
     return grid, periods
 
 

@@ -45,12 +45,16 @@ def read_quantities(
         faults[f"the limit of a quantity is {MOST_QUANTITY:,}."] = np.abs(values) > MOST_QUANTITY
         for message, bad in faults.items():
             if bad.any():
-                findings.bad_rows(table.headers[place], bad[codes], message, table.columns[place])
+                findings.bad_rows(
+                    "", table.headers[place], bad[codes], message, table.columns[place]
+                )
         quantities[at] = np.where(np.abs(values) <= MOST_QUANTITY, values, 0)[codes]
     if len(rows := np.flatnonzero(worded)):
-        findings.warn(f"{findings.rows(rows)}: a word such as n/a was counted as nothing drawn.")
+        findings.warn(
+            "", f"{findings.rows(rows)}: a word such as n/a was counted as nothing drawn."
+        )
     if doubt.startswith("the table"):
-        findings.problem(None, f"One decimal mark must hold throughout, and {doubt}.")
+        findings.fault("", None, f"One decimal mark must hold throughout, and {doubt}.")
     return quantities
 
 

@@ -22,21 +22,24 @@ def issue_sign(quantities: Floats, stated: str | None, findings: Findings) -> in
     )
     doubtful = amount[-sign] > _MOST_RETURNED * amount[sign] or cells[-sign] > cells[sign]
     if stated and amount[-sign] > amount[sign]:
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"usage_sign says that issues are {word}, but {both}: more would have come back than"
             " was drawn. Correct usage_sign, or take any receipts out of the file.",
         )
     elif doubtful and not stated:
-        findings.problem(
+        findings.fault(
+            "",
             None,
             f"It is not clear which sign an issue has: {both}. Take any receipts out of the file,"
             " and say --usage-sign positive or --usage-sign negative.",
         )
     elif doubtful or (sign < 0 and cells[1] and not stated):
         findings.warn(
+            "",
             f"{both}. Issues were taken as {word} and the others as returns, which lower the"
-            " demand. If they are receipts, take them out of the file."
+            " demand. If they are receipts, take them out of the file.",
         )
     findings.notes.append(f"issues are {word}")
     return sign

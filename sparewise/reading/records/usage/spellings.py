@@ -57,7 +57,8 @@ def columns(row: Sequence[str], stated: Mapping[str, str], findings: Findings) -
     found = candidates(row, stated)
     for column, text in stated.items():
         if column not in found:
-            findings.problem(
+            findings.fault(
+                "",
                 None,
                 f"usage_columns gives {text!r} for {column}, and there is no such header. The"
                 f" headers are {', '.join(map(repr, row[:30]))}.",
@@ -65,5 +66,5 @@ def columns(row: Sequence[str], stated: Mapping[str, str], findings: Findings) -
     for column, (best, *others) in found.items():
         findings.headers[column] = row[best]
         if "unit" not in column and any(row[place] == row[best] for place in others):
-            findings.problem(None, f"Two columns are headed {row[best]!r}. Rename one of them.")
+            findings.fault("", None, f"Two columns are headed {row[best]!r}. Rename one of them.")
     return {column: places[0] for column, places in found.items()}

@@ -31,9 +31,10 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
     places, naming = period_places(table.headers), Findings(table.source, table.numbers)
     label = spellings.columns(table.headers, settings.usage_columns, naming).get("part", 0)
     if label in places:
-        naming.problem(None, 'No column names the parts. Say --usage-columns part="HEADER".')
+        naming.fault("", None, 'No column names the parts. Say --usage-columns part="HEADER".')
     if typed := movements.mixed_column(table, {label, *places}):
-        naming.problem(
+        naming.fault(
+            "",
             None,
             f"{typed!r} seems to hold movement types, and every row of a wide sheet counts. Keep"
             " only the net issues, or give the ledger itself.",
@@ -43,7 +44,7 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
     table = _without_units_row(table, label)
     table = margins.without_totals(table, label, [label])
     labels, findings = texts(table.columns[label]), table.findings()
-    findings.bad_rows(table.headers[label], labels == "", "a part is needed.")
+    findings.bad_rows("", table.headers[label], labels == "", "a part is needed.")
     findings.notes.append(f"parts from {table.headers[label]!r}")
     read = {label, *places}
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
@@ -65,10 +66,10 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     grid, periods = periods_of([table.headers[at] for at in places], settings.date_order, findings)
     if wrong := misdated(table.headers):
         names = listed(map(repr, wrong), len(wrong))
-        findings.problem(None, f"The headers {names} look like periods, but there are none such.")
+        findings.fault("", None, f"The headers {names} look like periods, but there are none such.")
     places = places[np.argsort(periods)]
     held = range(int(periods.min()), int(periods.max()) + 1)
-    if not findings.problems:  # cells outside usage_from and usage_to are not judged
+    if not findings.faults:  # cells outside usage_from and usage_to are not judged
         kept = _within(held, grid, settings, findings)
         check_span(table.source, len(labels), kept, grid)
         places, held = places[kept.start - held.start : kept.stop - held.start], kept
@@ -81,8 +82,9 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     )
     for blank in filter(None, (held[: filled.start], held[filled.stop :])):
         findings.warn(
+            "",
             f"{grid.span(blank)} left out, being blank for every part. If nothing was drawn then,"
-            " write 0, or say what the sheet covers with --usage-from and --usage-to."
+            " write 0, or say what the sheet covers with --usage-from and --usage-to.",
         )
     by_row, held = by_row[filled], held[filled]
     _question_short_rows(table, places[filled][-1], labels, findings)
@@ -127,8 +129,9 @@ def _question_short_rows(table: Table, last: int, labels: Texts, findings: Findi
     blank, zeros = ~table.filled(last), pd.Series(table.columns[last]).isin([0, "0"]).sum()
     if 0 < (count := int(blank.sum())) < zeros:
         findings.warn(
+            "",
             f"{table.headers[last]} is blank for {listed(map(repr, labels[blank]), count, 5)},"
-            " where other parts have 0. Blanks counted as 0: too low, if a record stops early."
+            " where other parts have 0. Blanks counted as 0: too low, if a record stops early.",
         )
 
 
