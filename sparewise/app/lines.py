@@ -8,6 +8,7 @@ from nicegui import run, ui
 import sparewise as sw
 from sparewise.app import why
 from sparewise.app.pieces import Actions, step
+from sparewise.figures import MODES, Mode
 from sparewise.formats.display import chance, money
 
 _PAGE = 25  # lines
@@ -53,7 +54,7 @@ def _descriptions(parts: pd.DataFrame, check: "sw.Check") -> pd.Series:
 
 def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
     currency = plan.scenario.currency or ""
-    columns = _columns(lines, voyage=plan.availability is None)
+    columns = _columns(lines, MODES[plan.scenario.supply])
     shown = [column["name"] for column in columns]
 
     def turn(paging: dict[str, Any]) -> None:
@@ -96,7 +97,7 @@ def show(page: Actions, plan: "sw.Plan", lines: pd.DataFrame) -> None:
         turn({"page": 1, "sortBy": "spend" if "spend" in shown else None, "descending": True})
 
 
-def _columns(lines: pd.DataFrame, voyage: bool) -> list[dict[str, Any]]:
+def _columns(lines: pd.DataFrame, mode: Mode) -> list[dict[str, Any]]:
     """Those that the lines have, as Quasar's table takes them."""
     titles = {
         "ship": "Ship",
@@ -106,7 +107,7 @@ def _columns(lines: pd.DataFrame, voyage: bool) -> list[dict[str, Any]]:
         "buy": "Buy",
         "depot_quantity": "At the depot",
         "spend": "Spend",
-        "risk": "Runs out" if voyage else "Time waiting",
+        "risk": mode.risk_heading,
         "reason": "Reason",
     }
     if (lines["name"] == "").all():

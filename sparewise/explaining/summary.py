@@ -41,7 +41,7 @@ def setting_lines(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[
         elif isinstance(value, dict):
             yield from setting_lines(value, f"{prefix}{name}.")
         else:
-            yield prefix + name, ", ".join(value) if isinstance(value, tuple) else value
+            yield prefix + name, ", ".join(map(str, value)) if isinstance(value, tuple) else value
 
 
 def of_inputs(inputs: Inputs) -> Summary:

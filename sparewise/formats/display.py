@@ -41,15 +41,19 @@ def number(value: Any) -> str:
 
 
 def money(value: float | None, currency: str = "") -> str:
-    """To the cent while that matters. A sign stands before the number, and a code after it."""
+    """To the cent while that matters."""
     if value is None or pd.isna(value):
         return "-"
     size = abs(value)
     figure = f"{size:,.0f}" if size >= 1000 or float(size).is_integer() else f"{size:,.2f}"
     if 0 < size < 0.01:
         figure = f"{size:.2g}"
-    sign = "-" if value < 0 else ""
-    return f"{sign}{figure} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{figure}"
+    return ("-" if value < 0 else "") + in_currency(figure, currency)
+
+
+def in_currency(figure: str, currency: str) -> str:
+    """A sign stands before the number, and a code after it."""
+    return f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}"
 
 
 def chance(share: float) -> str:

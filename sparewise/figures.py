@@ -1,0 +1,338 @@
+"""Every total of a plan, with the limits and the aim that it has, and all their words.
+
+The summary, the reasons, the report, the pictures and the page read this table. The arithmetic of
+a total is in `sparewise_model.measures`. A `Mode` says which totals mean something in it.
+"""
+
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from sparewise.formats.display import in_currency, money, number
+from sparewise_model.measures import OBJECTIVES
+
+# A chance is a share that is never rounded to 100%. A mean is any other amount.
+Kind = Literal["chance", "share", "money", "mean"]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A setting that bounds a total. Its words may hold a {value} and a {group}."""
+
+    setting: str
+    name: str  # as a sentence names it
+    field: str  # over its box on the page, and along an axis
+    asked: str  # when the request is said back
+    obstacle: str = ""  # what another quantity would miss or pass; a part's own floor has none
+
+    @property
+    def total(self) -> "Total":
+        return next(total for total in TOTALS.values() if self in total.limits)
+
+    def amount(self, value: float, currency: str = "", exactly: bool = False) -> str:
+        """With its unit. A value that only just works is shown `exactly`, as a share always is."""
+        total, digits = self.total, f"{value:,.15g}"
+        if total.is_share:
+            return f"{100 * value:.12g}%"
+        if total.kind == "money":
+            return in_currency(digits, currency) if exactly else money(value, currency)
+        return f"{digits if exactly else number(value)} {total.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Aim:
+    """The objective that makes the best of a total."""
+
+    choice: str  # on the page
+    reached: str  # follows "Of all plans that do, it"
+
+
+@dataclass(frozen=True)
+class Total:
+    name: str
+    kind: Kind
+    label: str
+    unit: str = ""  # money is in the scenario's currency
+    scale: str = ""  # what an axis counts, where there is no unit
+    heading: str = ""  # over a narrow column, if not the label
+    of_fleet: str = ""  # the label for several ships, if another
+    of_essential: bool = False  # does its label say so, where only essential parts count?
+    limits: tuple[Limit, ...] = ()
+    aim: Aim | None = None
+
+    @property
+    def is_share(self) -> bool:
+        return self.kind in ("chance", "share")
+
+    def unit_in(self, currency: str) -> str:
+        return currency if self.kind == "money" else self.unit
+
+
+SUPPORT = Total(
+    "support",
+    "chance",
+    "Whole-kit support",
+    scale="probability",
+    heading="Chance of lasting",
+    of_fleet="Support of all ships together",
+    of_essential=True,
+    limits=(
+        Limit(
+            "min_support",
+            "the chance that nothing runs out",
+            "Chance that nothing runs out, at least",
+            "support at least {value}",
+            "the {value} asked for the whole kit",
+        ),
+        Limit(
+            "min_part_support",
+            "each part's own chance",
+            "Each part's own chance, at least",
+            "each part's support at least {value}",
+        ),
+        Limit(
+            "groups",
+            "the chance that {group} does not run out",
+            "{group} does not run out, at least",
+            "support of groups at least {value}",
+            "the {value} asked for {group}",
+        ),
+        Limit(
+            "criticality",
+            "the chance that class {group} does not run out",
+            "Class {group} does not run out, at least",
+            "support of classes at least {value}",
+            "the {value} asked for class {group}",
+        ),
+    ),
+    aim=Aim("Be safest within the budget", "is least likely to leave a ship waiting for a part"),
+)
+COST_RATIO = Total(
+    "cost_ratio",
+    "share",
+    "Cost ratio",
+    scale="share of the money used",
+    limits=(
+        Limit(
+            "min_part_utilization",
+            "each part's utilization",
+            "Each part's utilization, at least",
+            "each part's utilization at least {value}",
+        ),
+        Limit(
+            "min_cost_ratio",
+            "the share of the money that gets used",
+            "Money that gets used, at least",
+            "cost ratio at least {value}",
+            "the {value} asked for the cost ratio",
+        ),
+    ),
+    aim=Aim(
+        "Carry what is likeliest to be used",
+        "puts the largest share of its money into spares that get used",
+    ),
+)
+AVAILABILITY = Total(
+    "availability",
+    "chance",
+    "Availability",
+    scale="share of the time",
+    limits=(
+        Limit(
+            "min_availability",
+            "the availability",
+            "Availability, at least",
+            "availability at least {value}",
+            "the {value} asked for availability",
+        ),
+    ),
+    aim=Aim("Be most available within the budget", "has the highest availability"),
+)
+FILL_RATE = Total(
+    "fill_rate",
+    "chance",
+    "Fill rate",
+    scale="share of the demands",
+    limits=(
+        Limit(
+            "min_fill_rate",
+            "the share met at once",
+            "Demands met at once, at least",
+            "fill rate at least {value}",
+            "the {value} asked for the fill rate",
+        ),
+    ),
+)
+DELAY = Total(
+    "delay",
+    "mean",
+    "Average wait for a spare",
+    "h",
+    limits=(
+        Limit(
+            "max_delay",
+            "the average wait",
+            "Average wait, at most",
+            "an average wait of at most {value}",
+            "the limit of {value} on the average wait",
+        ),
+    ),
+)
+SHORTAGE = Total(
+    "shortage",
+    "mean",
+    "Expected shortage",
+    scale="unmet demands",
+    of_essential=True,
+    limits=(
+        Limit(
+            "max_shortage",
+            "the number of unmet demands",
+            "Unmet demands, at most",
+            "at most {value} unmet demands",
+            "the limit of {value} on shortage",
+        ),
+    ),
+    aim=Aim("Have the fewest shortages within the budget", "has the least expected shortage"),
+)
+COST = Total("cost", "money", "Cost")
+SPEND = Total(
+    "spend",
+    "money",
+    "Spend",
+    limits=(
+        Limit("budget", "the budget", "Budget", "spend at most {value}", "the budget of {value}"),
+        Limit("depot.budget", "the depot's budget", "The depot's budget", "spend at most {value}"),
+    ),
+    aim=Aim("Spend the least", "spends least"),
+)
+VOLUME = Total(
+    "volume",
+    "mean",
+    "Volume",
+    "m³",
+    limits=(
+        Limit(
+            "max_volume",
+            "the room",
+            "Room for spares",
+            "volume at most {value}",
+            "the limit of {value}",
+        ),
+        Limit("depot.max_volume", "the depot's room", "The depot's room", "volume at most {value}"),
+    ),
+    aim=Aim("Take the least room", "takes least space"),
+)
+WEIGHT = Total(
+    "weight",
+    "mean",
+    "Weight",
+    "kg",
+    limits=(
+        Limit(
+            "max_weight",
+            "the weight",
+            "Weight allowed",
+            "weight at most {value}",
+            "the limit of {value}",
+        ),
+        Limit(
+            "depot.max_weight",
+            "the weight at the depot",
+            "Weight at the depot",
+            "weight at most {value}",
+        ),
+    ),
+    aim=Aim("Carry the least weight", "weighs least"),
+)
+
+
+def _by_name(*totals: Total) -> dict[str, Total]:
+    return {total.name: total for total in totals}
+
+
+TOTALS = _by_name(
+    SUPPORT, COST_RATIO, AVAILABILITY, FILL_RATE, DELAY, SHORTAGE, COST, SPEND, VOLUME, WEIGHT
+)
+REQUIREMENTS = {limit.setting: limit for total in TOTALS.values() for limit in total.limits}
+AIMS = {name: aim for name, figure in OBJECTIVES.items() if (aim := TOTALS[figure.name].aim)}
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A voyage, or continuous supply: the totals that it has, in the order and words for it."""
+
+    choice: str  # on the page
+    totals: dict[str, Total]
+    service: tuple[str, ...]  # the totals that say how well a ship is served, the headline first
+    further: tuple[str, ...]  # what stress, simulate and explain give beside their usual totals
+    horizon: str  # the time that a stock must last, which stress lengthens
+    risk: str  # a part's, in a sentence
+    standby_risk: str  # that of a part with standbys
+    risk_heading: str  # over a narrow column
+    risk_axis: str
+    riskiest: str  # follows "The parts"
+
+    @property
+    def headline(self) -> Total:
+        return self.totals[self.service[0]]
+
+    @property
+    def floor(self) -> Limit:
+        """On the headline. The cost curve runs along it."""
+        return self.headline.limits[0]
+
+    @property
+    def limits(self) -> list[str]:
+        """The settings that bound one of its totals."""
+        return [limit.setting for total in self.totals.values() for limit in total.limits]
+
+    @property
+    def aims(self) -> dict[str, Aim]:
+        return {name: aim for name, aim in AIMS.items() if OBJECTIVES[name].name in self.totals}
+
+
+VOYAGE = Mode(
+    "One voyage, with no resupply",
+    _by_name(SUPPORT, COST_RATIO, SHORTAGE, COST, SPEND, VOLUME, WEIGHT),
+    service=("support",),
+    further=(),
+    horizon="mission",
+    risk="chance of running out",
+    standby_risk="chance of stopping the equipment",
+    risk_heading="Runs out",
+    risk_axis="Chance of running out during the mission",
+    riskiest="most likely to run out",
+)
+CONTINUOUS = Mode(
+    "In service, with resupply",
+    _by_name(
+        AVAILABILITY,
+        FILL_RATE,
+        DELAY,
+        replace(
+            SUPPORT,
+            label="Share of time with nothing waiting",
+            scale="",
+            heading="Nothing waiting",
+            of_fleet="Share of time that no ship waits",
+        ),
+        replace(SHORTAGE, label="Backorders, on average", scale=""),
+        replace(COST_RATIO, scale="share of the money off the shelf"),
+        *(COST, SPEND, VOLUME, WEIGHT),
+    ),
+    service=("availability", "fill_rate"),
+    further=("availability", "fill_rate", "delay"),
+    horizon="lead_time",
+    risk="share of time waiting",
+    standby_risk="share of time with the equipment stopped",
+    risk_heading="Time waiting",
+    risk_axis="Share of the time that it is waited for",
+    riskiest="most often waited for",
+)
+MODES = {"none": VOYAGE, "continuous": CONTINUOUS}  # by the setting `supply`
+
+
+def mode_showing(columns: Container[str]) -> Mode:
+    """That of a table of results, such as a sweep."""
+    return CONTINUOUS if CONTINUOUS.headline.name in columns else VOYAGE
