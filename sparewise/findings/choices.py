@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sparewise.settings.schema import LISTS
@@ -27,6 +27,10 @@ class Choice:
     needs: str | None = None
     also: tuple[tuple[str, str | None], ...] = ()
 
+    def answered(self, value: str) -> "Choice":
+        """With the value that it `needs`."""
+        return replace(self, value=value, needs=None)
+
     def applied(self, settings: Mapping[str, Any], value: object = None) -> dict[str, Any]:
         """Those settings with this choice made."""
         value = self.value if value is None else value
@@ -37,11 +41,11 @@ class Choice:
 
 def advice(choices: Sequence[Choice]) -> str:
     """Such as: Say --date-order dmy (the day comes first), or --date-order mdy (the month…)."""
-    each = (f"{_flags(c)} ({c.label[:1].lower()}{c.label[1:]})" for c in choices)
+    each = (f"{as_flags(c)} ({c.label[:1].lower()}{c.label[1:]})" for c in choices)
     return f"Say {', or '.join(each)}." if choices else ""
 
 
-def _flags(choice: Choice) -> str:
+def as_flags(choice: Choice) -> str:
     settings = [(choice.setting, choice.needs or choice.value), *choice.also]
     return " ".join(_flag(*setting) for setting in settings)
 
