@@ -8,36 +8,9 @@ from nicegui import ui
 import sparewise as sw
 from sparewise.app import request
 from sparewise.app.pieces import Actions, button, fold, heading, notice, step
+from sparewise.settings.columns import COLUMNS
 
-_MEANINGS = {
-    "": "Not used",
-    "part": "Part number",
-    "name": "Description",
-    "group": "System or group",
-    "installed": "Number installed",
-    "mtbf": "Mean time between failures",
-    "rate": "Failure rate",
-    "used": "Number used",
-    "failures": "Failures seen",
-    "hours": "Running hours watched",
-    "cost": "Price",
-    "on_hand": "Stock aboard",
-    "weight": "Weight",
-    "volume": "Volume",
-    "duty": "Share of the time running",
-    "pack": "Pack size",
-    "min_quantity": "Minimum quantity",
-    "max_quantity": "Maximum quantity",
-    "life_limit": "Replaced after running",
-    "calendar_limit": "Replaced by date after",
-    "criticality": "Criticality class",
-    "needed": "Number needed to run",
-    "lead_time": "Lead time",
-    "repair_share": "Share repaired aboard",
-    "repair_time": "Repair time aboard",
-    "mttr": "Time to fit",
-    "depot_on_hand": "Stock at the depot",
-}
+_MEANINGS = {"": "Not used"} | {name: column.title for name, column in COLUMNS.items()}
 _HINTS = {
     "UNIT": "Unit, such as days",
     "TIME": "Time, such as 30 d",

@@ -19,8 +19,8 @@ from sparewise.reading.headers import recognition
 from sparewise.reading.rows import margins
 from sparewise.reading.table.columns import read_columns
 from sparewise.reading.table.loading import Table
-from sparewise.reading.table.rules import MOST_UNITS
 from sparewise.settings import vocabulary
+from sparewise.settings.columns import MOST_UNITS
 from sparewise.settings.schema import Reading
 from sparewise_model.arrays import Floats, Ints, Texts
 from sparewise_model.errors import InputError

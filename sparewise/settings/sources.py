@@ -9,6 +9,7 @@ from pydantic import (
 )
 
 from sparewise.settings import vocabulary
+from sparewise.settings.columns import COLUMNS
 from sparewise.settings.topics import READING, RECORDS, about
 from sparewise.settings.values import (
     WORD,
@@ -59,13 +60,13 @@ class Reading(BaseModel):
             value = tuple(name.strip() for name in value.split(","))
         if isinstance(value, tuple | list):
             value = [vocabulary.SPELLINGS.get(vocabulary.key(str(name)), name) for name in value]
-            check_keys(value, vocabulary.COLUMNS)
+            check_keys(value, tuple(COLUMNS))
         return value
 
     @field_validator("columns", "defaults")
     @classmethod
     def _known_columns(cls, table: dict[str, Any]) -> dict[str, Any]:
-        check_keys(table, vocabulary.COLUMNS)
+        check_keys(table, tuple(COLUMNS))
         return table
 
     @field_validator("defaults")

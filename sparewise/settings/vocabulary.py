@@ -1,4 +1,4 @@
-"""Looks up columns, distributions and units by any of the spellings in vocabulary.toml."""
+"""Looks up columns, distributions and units by any of their spellings."""
 
 import difflib
 import re
@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.resources import files
 from itertools import product
+
+from sparewise.settings.columns import COLUMNS
 
 _DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\d_]|[%#$£€¥₹₩]")
@@ -45,12 +47,17 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
-OPTIONAL = tuple(_DATA["optional"])
-COLUMNS = (*_DATA["columns"], *OPTIONAL)
-TEXT_COLUMNS = ("part", "name", "group", "distribution", "criticality", "standby")
-SPELLINGS = {key(text): column for column, texts in _DATA["columns"].items() for text in texts}
-OPTIONAL_SPELLINGS = {key(t): column for column, texts in _DATA["optional"].items() for t in texts}
-STAND_INS = {key(text): column for column, texts in _DATA["stand_ins"].items() for text in texts}
+def in_words(column: str) -> str:
+    """Such as "the stock aboard"."""
+    return COLUMNS[column].words if column in COLUMNS else f"the {column.replace('_', ' ')}"
+
+
+OPTIONAL = tuple(name for name, column in COLUMNS.items() if column.optional)
+TEXT_COLUMNS = tuple(name for name, column in COLUMNS.items() if column.kind == "text")
+DIMENSION = {name: column.dimension for name, column in COLUMNS.items() if column.dimension}
+SPELLINGS = {key(t): n for n, c in COLUMNS.items() if not c.optional for t in c.spellings}
+OPTIONAL_SPELLINGS = {key(text): name for name in OPTIONAL for text in COLUMNS[name].spellings}
+STAND_INS = {key(text): name for name, column in COLUMNS.items() for text in column.stand_ins}
 PERIOD_WORDS = {word: unit for unit, texts in _DATA["periods"].items() for word in texts}
 SPAN_WORDS = {word: meaning for meaning, texts in _DATA["spans"].items() for word in texts}
 FILLER = frozenset(_DATA["words"]["filler"])
@@ -66,18 +73,6 @@ NOTHING = frozenset(_DATA["words"]["nothing"])
 DITTO = frozenset(_DATA["words"]["ditto"])
 UNKNOWN = NOTHING | frozenset(_DATA["words"]["unknown"])
 CURRENCIES = tuple(_DATA["words"]["currency"])
-
-DIMENSION = {
-    **dict.fromkeys(("mtbf", "scale", "mean", "sd", "age", "life_limit"), "time"),
-    **dict.fromkeys(("calendar_limit", "used_over", "hours"), "time"),
-    **dict.fromkeys(("lead_time", "repair_time", "mttr", "ship_time"), "time"),
-    "repair_share": "fraction",
-    **dict.fromkeys(("duty", "rate_cv", "min_support", "min_utilization"), "fraction"),
-    "rate": "rate",
-    "weight": "weight",
-    "volume": "volume",
-    "cost": "money",
-}
 
 
 @dataclass(frozen=True)
@@ -132,22 +127,3 @@ def unit_names(dimension: str | None) -> str:
     if dimension == "rate":
         return "per h, per d, per y, per million h, FIT"
     return ", ".join(dict.fromkeys(unit.name for unit in _UNITS.get(dimension or "", {}).values()))
-
-
-_WORDS = {
-    "part": "the part number",
-    "installed": "the number installed",
-    "on_hand": "the stock aboard",
-    "cost": "the price",
-    "mtbf": "the mean time between failures",
-    "rate": "the failure rate",
-    "used": "the number used",
-    "used_over": "the time in which they were used",
-    "lead_time": "the lead time",
-    "price_unit": "the number of units that the price is for",
-}
-
-
-def in_words(column: str) -> str:
-    """Such as "the stock aboard"."""
-    return _WORDS.get(column, f"the {column.replace('_', ' ')}")

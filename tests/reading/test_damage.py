@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import sparewise as sw
-from sparewise.settings.vocabulary import COLUMNS
+from sparewise.settings.columns import COLUMNS
 
 TABLE = [
     "part,name,group,distribution,mtbf,shape,mu,sigma,installed,duty,age,cost,volume,on_hand,pack",
@@ -43,7 +43,7 @@ ODD = [
     "Qty",
 ]
 cells = st.one_of(
-    st.sampled_from(ODD), st.sampled_from(COLUMNS), st.text(max_size=5), st.floats().map(repr)
+    st.sampled_from(ODD), st.sampled_from(list(COLUMNS)), st.text(max_size=5), st.floats().map(repr)
 )
 objects = st.one_of(
     cells,

@@ -24,6 +24,7 @@ from sparewise.reading.records.usage import dates, periods
 from sparewise.reading.records.usage.files import read_usage
 from sparewise.reading.table import numbers
 from sparewise.settings import vocabulary
+from sparewise.settings.columns import COLUMNS
 from sparewise.settings.schema import Reading, Records
 
 LONGER = int(os.environ.get("SPAREWISE_FUZZ", "1"))
@@ -71,7 +72,7 @@ def test_numbers_units_headers_dates_and_formats():
         numbers.evidence([cells])
         unit = vocabulary.find_unit(text, dimension)
         assert unit is None or 0 < unit.size < np.inf, text
-        for title in (text, f"{rng.choice(vocabulary.COLUMNS)} {text}"):
+        for title in (text, f"{rng.choice(list(COLUMNS))} {text}"):
             recognition.recognise(title)
             recognition.recognise(title, optional=True)
             life_headers.recognise(title)

@@ -10,6 +10,7 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.headers import header_units
 from sparewise.reading.headers.spans import usage_span
 from sparewise.settings import vocabulary
+from sparewise.settings.columns import COLUMNS
 from sparewise.settings.schema import Reading
 from sparewise.settings.vocabulary import (
     AMBIGUOUS,
@@ -154,7 +155,7 @@ def match(
 
     It looks for the given optional columns, or if there are none for those that are always read.
     """
-    wanted = set(optional) or set(vocabulary.COLUMNS).difference(OPTIONAL)
+    wanted = set(optional) or set(COLUMNS).difference(OPTIONAL)
     found: dict[str, list[Header]] = {}
     for column, text in reading.columns.items():
         if column not in wanted:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.reading.findings import Findings
+from sparewise.reading.table import rules
 from sparewise.reading.table.columns import Columns
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Ints, Mask, classes
@@ -63,7 +64,7 @@ def _drop_whole_lines(columns: Columns, defaults: Mapping[str, Any], findings: F
     """Of an MTBF and a rate that differ by the factor `installed`, one is of all the units."""
     if "mtbf" not in columns.values or "rate" not in columns.values:
         return
-    count = columns.filled("installed", defaults, 1)
+    count = rules.filled(columns, "installed", defaults)
     with np.errstate(all="ignore"):
         apart = np.log(columns.values["mtbf"]) + np.log(columns.values["rate"])
     rows = np.flatnonzero((count > 1) & np.isfinite(apart) & (np.abs(apart) > 1e-9))

@@ -96,7 +96,7 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
         of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
     )
 
-    installed = columns.filled("installed", defaults, 1)
+    installed = rules.filled(columns, "installed", defaults)
     importance = read_importance(optionals, reading, installed, of_records)
     resupply = read_resupply(optionals, reading, stock, of_records)
     optionals.say_unasked(of_records)
@@ -188,7 +188,7 @@ def _read(
         own = columns.words.get("group", sifted.sections)
         columns.words["group"] = np.where(own == "", sifted.sections, own)
     if sifted.parents is not None:
-        counts = columns.filled("installed", reading.defaults, 1)
+        counts = rules.filled(columns, "installed", reading.defaults)
         with np.errstate(over="ignore", invalid="ignore"):  # the rules refuse what is too large
             columns.values["installed"] = sifted.parents * counts
         columns.invalid.setdefault("installed", np.zeros(columns.rows, dtype=bool))

@@ -8,6 +8,7 @@ import numpy as np
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.lives import read_lives
+from sparewise.reading.table import rules
 from sparewise.reading.table.columns import Columns
 from sparewise_model.arrays import Floats
 from sparewise_model.fleet import KNOWN, Positions
@@ -17,11 +18,11 @@ from sparewise_model.lifetimes import EXPONENTIAL
 def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> Positions:
     """For a mission of one hour. A bad row never fails."""
 
-    def filled(name: str, blank: float) -> Floats:
-        return columns.filled(name, defaults, blank)
+    def filled(name: str) -> Floats:
+        return rules.filled(columns, name, defaults)
 
-    limit, age, rate_cv = filled("life_limit", np.inf), filled("age", 0), filled("rate_cv", 0)
-    calendar = filled("calendar_limit", np.inf)
+    limit, age, rate_cv = filled("life_limit"), filled("age"), filled("rate_cv")
+    calendar = filled("calendar_limit")
     scheduled = columns.given("life_limit", defaults) | columns.given("calendar_limit", defaults)
     if "calendar_limit" in columns.values:
         findings.notes.append("calendar_limit runs whether or not the unit does")
@@ -43,13 +44,13 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
         blank = np.isnan(columns.values["installed"]) & ~columns.invalid["installed"]
         if count := int(blank.sum()):
             findings.notes.append(f"installed taken as 1 in {counted(count, 'blank cell')}")
-    installed = filled("installed", 1).astype(np.int64)
+    installed = filled("installed").astype(np.int64)
     return Positions(
         kind=kind,
         shape=shape,
-        scale=scale / filled("k_factor", 1),
+        scale=scale / filled("k_factor"),
         installed=np.maximum(installed, 1),
-        horizon=filled("duty", 1) * (installed > 0),
+        horizon=filled("duty") * (installed > 0),
         age=age,
         life_limit=limit,
         calendar_limit=np.where(installed > 0, calendar, np.inf),

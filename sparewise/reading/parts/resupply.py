@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise.reading.findings import Findings
+from sparewise.reading.parts.stocks import by_part
 from sparewise.reading.table import numbers
 from sparewise.reading.table.optional import Extra, Optionals
 from sparewise.settings.schema import Requirements
@@ -63,13 +64,8 @@ def read_resupply(
 
 
 def _by_part(extra: Extra, name: str, settings: Requirements, stock: Ints) -> Floats:
-    least, most = np.full((2, stock.max() + 1), np.nan)
-    if name in extra.found:
-        np.fmin.at(least, stock, extra.columns.values[name])
-        np.fmax.at(most, stock, extra.columns.values[name])
-        message = "rows with the same part share one stock, so they must agree here or be blank."
-        extra.findings.bad_rows("", name, (most > least)[stock], message, extra.columns.cells[name])
-    return np.where(np.isnan(most), settings.defaults.get(name, np.nan), most)
+    values, _ = by_part(extra.columns, name, stock, extra.findings)
+    return np.where(np.isnan(values), settings.defaults.get(name, np.nan), values)
 
 
 def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:

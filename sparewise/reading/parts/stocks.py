@@ -9,22 +9,16 @@ import pandas as pd
 
 from sparewise.findings import choices
 from sparewise.formats.wording import counted, listed
-from sparewise.reading.findings import Findings
+from sparewise.reading.findings import MEASURES, Findings
 from sparewise.reading.table.columns import Columns
+from sparewise.settings.columns import COLUMNS
 from sparewise.settings.vocabulary import UNKNOWN, loosely
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Parts
 
 _SPOILT = re.compile(r"\d([.,]\d+)?E\+\d\d|#(N/[ADB]|NV|Н/Д|#+|[^\s!?]+[!?])|Err:\d{3}", re.I)
 BLANK = "blank"  # the code of a price, volume or weight that is left out
-_SHARED = {"cost": np.nan, "volume": np.nan, "weight": np.nan, "on_hand": 0, "pack": 1}
-# Of a part's floors and bounds the strictest holds. A blank floor stays NaN, for a ship to fill.
-_STRICTEST = {
-    "min_support": (np.fmax, np.nan),
-    "min_utilization": (np.fmax, np.nan),
-    "min_quantity": (np.fmax, 0),
-    "max_quantity": (np.fmin, np.inf),
-}
+_OF_A_STOCK = [name for name, c in COLUMNS.items() if c.combine and not c.optional]
 
 
 def read_stocks(
@@ -33,41 +27,40 @@ def read_stocks(
     """The parts in order of first mention, and the part of each row."""
     stock, labels = pd.factorize(_labels(columns, findings))
     if len(labels) < columns.rows and (vague := _placeholders(labels, stock, findings)).any():
-        own = zip(labels[stock], findings.numbers, vague, strict=True)
-        apart = [f"{label} (row {number})" if alone else label for label, number, alone in own]
+        rows = zip(labels[stock], findings.numbers, vague, strict=True)
+        apart = [f"{label} (row {number})" if alone else label for label, number, alone in rows]
         stock, labels = pd.factorize(np.array(apart, dtype=object))
 
-    def by_part(name: str, combine: np.ufunc) -> Floats:
-        if len(labels) == columns.rows:
-            return columns.number(name)
-        combined = np.full(len(labels), np.nan)
-        combine.at(combined, stock, columns.number(name))
-        return combined
-
-    def filled(name: str, values: Floats, blank: float) -> Floats:
-        return np.where(np.isnan(values), defaults.get(name, blank), values)
-
-    values: dict[str, Any] = {
-        name: filled(name, by_part(name, combine), blank)
-        for name, (combine, blank) in _STRICTEST.items()
-    }
-    for name, blank in _SHARED.items():
-        least, most = by_part(name, np.fmin), by_part(name, np.fmax)
-        differ = most > least * (1 + 1e-12)
-        message = "rows with the same part share one stock, so they must agree here or be blank."
-        findings.bad_rows("", name, differ[stock], message, columns.cells.get(name))
-        values[name] = np.where(differ & np.isnan(blank), np.nan, filled(name, most, blank))
-        if name in columns.invalid and np.isnan(blank):
-            values[name][stock[columns.invalid[name]]] = np.nan
-            blanks = np.isnan(filled(name, most, blank))[stock] & ~columns.invalid[name]
+    values: dict[str, Any] = {}
+    for name in _OF_A_STOCK:
+        column = COLUMNS[name]
+        own, differ = by_part(columns, name, stock, findings)
+        own = np.where(np.isnan(own), defaults.get(name, column.blank), own)
+        if name in MEASURES and name in columns.invalid:  # a bad one is unknown, and blocks later
+            blanks = np.isnan(own)[stock] & ~columns.invalid[name]
             findings.bad_rows(BLANK, name, blanks, "blank.", choices=[choices.default(name)])
-    for name in ("on_hand", "pack"):
-        values[name] = values[name].astype(np.int64)
+            own[differ] = own[stock[columns.invalid[name]]] = np.nan
+        is_whole = column.kind == "count" and column.combine == "same"
+        values[name] = own.astype(np.int64) if is_whole else own
     if len(labels) < columns.rows:
         findings.notes.append(
             f"rows with the same part share a stock ({counted(len(labels), 'part')})"
         )
     return Parts(label=labels, **values), stock
+
+
+def by_part(columns: Columns, name: str, stock: Ints, findings: Findings) -> tuple[Floats, Mask]:
+    """Each part's value as its rows combine, or NaN; and the parts whose rows fail to agree."""
+    values, combine, parts = columns.number(name), COLUMNS[name].combine, stock.max() + 1
+    if parts == len(stock) or name not in columns.values:
+        return values[:parts], np.zeros(parts, dtype=bool)
+    least, most = np.full((2, parts), np.nan)
+    np.fmin.at(least, stock, values)
+    np.fmax.at(most, stock, values)
+    differ = (most > least * (1 + 1e-12)) & (combine == "same")
+    text = "rows with the same part share one stock, so they must agree here or be blank."
+    findings.bad_rows("rows-differ", name, differ[stock], text, columns.cells[name])
+    return least if combine == "least" else most, differ
 
 
 def _labels(columns: Columns, findings: Findings) -> Texts:

@@ -15,12 +15,10 @@ from sparewise.reading.headers.recognition import Header
 from sparewise.reading.table import numbers
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
+from sparewise.settings.columns import COLUMNS
 from sparewise.settings.schema import Reading
 from sparewise.settings.vocabulary import DIMENSION, OPTIONAL, TEXT_COLUMNS
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
-
-# A dash in these could mean 0 as well as a blank, and the two differ.
-_NO_PLACEHOLDERS = ("installed", "duty", "k_factor", "max_quantity")
 
 
 @dataclass(eq=False)
@@ -165,7 +163,7 @@ def _numbers(
     if quick is not None and (columns.mark == "." or cells.dtype != object):
         own, invalid, bare = quick, np.zeros(len(quick), dtype=bool), quick
     else:
-        parsed = numbers.parse(cells, columns.mark, dimension, name not in _NO_PLACEHOLDERS)
+        parsed = numbers.parse(cells, columns.mark, dimension, not COLUMNS[name].strict)
         if (
             dimension == "rate"
             and header.unit
