@@ -13,10 +13,10 @@ from sparewise.formats.plain import unguarded
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import Assembly
 from sparewise.preparing.manifest import Manifest
-from sparewise.preparing.stock_table import QUANTITIES, as_table
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.rows import margins
+from sparewise.reading.stock.sources import QUANTITIES, as_table
 from sparewise.reading.table.columns import read_columns
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary

@@ -12,7 +12,7 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.parts.lives import LIFE_COLUMNS
 from sparewise.reading.records.usage.periods import period_places
-from sparewise.reading.rows import headings, levels, margins, totals
+from sparewise.reading.rows import headings, indentation, margins, totals
 from sparewise.reading.rows.layout import Layout
 from sparewise.reading.table.loading import Table
 from sparewise.settings.schema import Records
@@ -59,7 +59,7 @@ def sift(table: Table, reading: Records) -> Sifted:
     footer = _footer(layout, sums, titled) & ~kept
     _warn_of_names(layout, footer & ~(sums | dropped | titled | words.comments), findings)
     notes = words.comments | footer
-    tree, parents = levels.multipliers(layout, reading.levels, findings)
+    tree, parents = indentation.multipliers(layout, reading.levels, findings)
 
     sections = None
     if words.titles and reading.fill_down is not False:

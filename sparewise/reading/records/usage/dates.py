@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
-from sparewise.reading.records.usage import grids
-from sparewise.reading.records.usage.grids import Grid
+from sparewise.reading.records.usage import calendars
+from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.spellings import MONTHS
 
 ORDERS = ("dmy", "mdy")
@@ -26,15 +26,15 @@ _THREE_PAIRS = re.compile(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)")
 _IDLE = re.compile(r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|st|nd|rd|th")
 _FILLERS = {"年", "月", "日", "月份", "年度", "年第", "fy", "cy", "m", "of"}
 _MARKED = {
-    **dict.fromkeys(("w", "wk", "week", "cw", "kw", "周"), grids.WEEKS),
-    **dict.fromkeys(("q", "qtr", "quarter", "季度"), grids.QUARTERS),
-    "h": grids.HALVES,
+    **dict.fromkeys(("w", "wk", "week", "cw", "kw", "周"), calendars.WEEKS),
+    **dict.fromkeys(("q", "qtr", "quarter", "季度"), calendars.QUARTERS),
+    "h": calendars.HALVES,
 }
 
 
 @dataclass(frozen=True)
 class Dated:
-    grid: Grid  # the kind of period that the text names: DAYS for a full date
+    calendar: Calendar  # the kind of period that the text names: DAYS for a full date
     dmy: int | None  # its first day, if the day comes before the month
     mdy: int | None
 
@@ -49,7 +49,7 @@ def dated(text: str) -> Dated | None:
     text = TIME_OF_DAY.sub("", unicodedata.normalize("NFKC", text).casefold()).strip("' ")
     if serial := _SERIAL.fullmatch(text):
         day = int(serial[1]) - _EXCEL_1970
-        return _sure(grids.DAYS, day) if int(grids.shown(day)[:4]) in _YEARS else None
+        return _sure(calendars.DAYS, day) if int(calendars.shown(day)[:4]) in _YEARS else None
     compact = _COMPACT.fullmatch(text)
     words = list(filter(None, compact.groups())) if compact else _WORD.findall(text)
     figures = [word for word in words if word.isdecimal()]
@@ -91,8 +91,8 @@ def ask_order(example: str) -> str:
     )
 
 
-def _sure(grid: Grid, day: int | None) -> Dated | None:
-    return None if day is None else Dated(grid, day, day)
+def _sure(calendar: Calendar, day: int | None) -> Dated | None:
+    return None if day is None else Dated(calendar, day, day)
 
 
 def _year(text: str) -> int:
@@ -104,40 +104,40 @@ def _year(text: str) -> int:
 
 def _day(year: str, month: str, day: str = "1") -> int | None:
     with suppress(ValueError, OverflowError):
-        return grids.day_of(date(_year(year), int(month), int(day)))
+        return calendars.day_of(date(_year(year), int(month), int(day)))
     return None
 
 
 def _in_figures(figures: list[str], is_year: bool) -> Dated | None:
     if len(figures) == 1:
         year = figures[0] if is_year or len(figures[0]) == 4 else ""
-        return _sure(grids.YEARS, _day(year, "1"))
+        return _sure(calendars.YEARS, _day(year, "1"))
     if len(figures) == 2:
         if is_year and len(figures[1]) != 1 and _year(figures[1]) == _year(figures[0]) + 1:
-            return _sure(grids.YEARS, _day(figures[0], "1"))  # FY2023/24
+            return _sure(calendars.YEARS, _day(figures[0], "1"))  # FY2023/24
         month, year = sorted(figures, key=len)
-        return _sure(grids.MONTHS, _day(year, month)) if len(year) == 4 else None
+        return _sure(calendars.MONTHS, _day(year, month)) if len(year) == 4 else None
     if len(figures) != 3:
         return None
     if len(figures[0]) == 4:
-        return _sure(grids.DAYS, _day(*figures))
+        return _sure(calendars.DAYS, _day(*figures))
     first, second, year = figures
     dmy, mdy = _day(year, second, first), _day(year, first, second)
-    return None if dmy is None and mdy is None else Dated(grids.DAYS, dmy, mdy)
+    return None if dmy is None and mdy is None else Dated(calendars.DAYS, dmy, mdy)
 
 
 def _with_month(month: str, figures: list[str]) -> Dated | None:
     if len(figures) == 1:
-        return _sure(grids.MONTHS, _day(figures[0], month))
+        return _sure(calendars.MONTHS, _day(figures[0], month))
     if len(figures) != 2:
         return None
     day, year = reversed(figures) if len(figures[0]) == 4 else figures
-    return _sure(grids.DAYS, _day(year, month, day))
+    return _sure(calendars.DAYS, _day(year, month, day))
 
 
-def _numbered(grid: Grid, year: str, number: int) -> Dated | None:
-    if grid.months:
-        return _sure(grid, _day(year, str((number - 1) * grid.months + 1)))
+def _numbered(calendar: Calendar, year: str, number: int) -> Dated | None:
+    if calendar.months:
+        return _sure(calendar, _day(year, str((number - 1) * calendar.months + 1)))
     with suppress(ValueError, OverflowError):
-        return _sure(grid, grids.day_of(date.fromisocalendar(_year(year), number, 1)))
+        return _sure(calendar, calendars.day_of(date.fromisocalendar(_year(year), number, 1)))
     return None

@@ -8,7 +8,8 @@ import pandas as pd
 from sparewise.formats.cells import distinct_texts, text
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import grids
+from sparewise.reading.records.usage import calendars
+from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.dates import (
     TIME_OF_DAY,
     ask_order,
@@ -16,13 +17,12 @@ from sparewise.reading.records.usage.dates import (
     possible_orders,
     year_first,
 )
-from sparewise.reading.records.usage.grids import Grid
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Ints, Texts
 
 _SAMPLE = 1000  # cells, from which to see whether dates have times
-_FEWEST_ON_GRID = {"week": 4, "year": 2}  # distinct dates; fewer could line up by chance
-_FEWEST_ON_OTHER_GRID = 3
+_FEWEST_ON_CALENDAR = {"week": 4, "year": 2}  # distinct dates; fewer could line up by chance
+_FEWEST_ON_OTHER_CALENDAR = 3
 _LONG_WEEKEND = 4  # days at the end of a month that may pass with no line, however busy the store
 _WELL_SHORT = 1.5  # times the longest quiet spell that nine months in ten stay within
 _STRAY_GAP = 90  # days at least, and
@@ -31,7 +31,7 @@ _STRAY_SHARE = 0.02  # of the lines at most
 _DECADE = 3653  # days. A gap so long is suspect in any ledger
 
 
-def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints, Grid | None]:
+def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints, Calendar | None]:
     """Each line's day; and the kind of period, if the lines name periods rather than days."""
     codes, shown = distinct_texts(_without_times(cells))
     dates = [dated(each) for each in shown]
@@ -56,14 +56,14 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
             " if not, say --date-order dmy or --date-order mdy.",
         )
 
-    kinds = {when.grid for when in dates if when}
+    kinds = {when.calendar for when in dates if when}
     if len(kinds) > 1:
-        own = np.array([when.grid.name if when else "" for when in dates])[codes]
+        own = np.array([when.calendar.name if when else "" for when in dates])[codes]
         names, times = np.unique(own[own != ""], return_counts=True)
         usual = names[times.argmax()]
         message = f"the other lines each name a {usual}."
         findings.bad_rows("", "date", (own != usual) & (own != ""), message, cells)
-    named = next(iter(kinds - {grids.DAYS}), None)
+    named = next(iter(kinds - {calendars.DAYS}), None)
     return np.array([day or 0 for day in days])[codes], named
 
 
@@ -86,63 +86,73 @@ def _without_times(cells: Texts) -> Texts:
 
 
 def covered(
-    days: Ints, named: Grid | None, settings: Records, findings: Findings
-) -> tuple[Grid, range]:
+    days: Ints, named: Calendar | None, settings: Records, findings: Findings
+) -> tuple[Calendar, range]:
     """The kind of period, and the periods that the ledger covers in full."""
-    first = grids.day_of(settings.usage_from) if settings.usage_from else None
-    last = grids.day_of(settings.usage_to) if settings.usage_to else None
+    first = calendars.day_of(settings.usage_from) if settings.usage_from else None
+    last = calendars.day_of(settings.usage_to) if settings.usage_to else None
     inside = days[(days >= (-np.inf if first is None else first))]
     inside = inside[inside <= (np.inf if last is None else last)]
     if not len(inside):
         findings.fault(
             "",
             None,
-            f"Its issues run from {grids.shown(days.min())} to {grids.shown(days.max())}, and none"
+            f"Its issues run from {calendars.shown(days.min())} to {calendars.shown(days.max())},"
+            " and none"
             " is within usage_from and usage_to.",
         )
-        return grids.MONTHS, range(0)
+        return calendars.MONTHS, range(0)
     dates, lines = np.unique(inside, return_counts=True)
     _refuse_strays(days, dates, lines, (first is None, last is None), findings)
     if not named:
-        findings.notes.append(f"lines dated {grids.shown(dates[0])} to {grids.shown(dates[-1])}")
-    grid = named or _grid(np.unique(days), dates)
-    start, stop = grid.period(dates[0]), grid.period(dates[-1]) + 1
-    slack = _slack(dates) if grid == grids.MONTHS else np.inf
+        findings.notes.append(
+            f"lines dated {calendars.shown(dates[0])} to {calendars.shown(dates[-1])}"
+        )
+    calendar = named or _calendar(np.unique(days), dates)
+    start, stop = calendar.period(dates[0]), calendar.period(dates[-1]) + 1
+    slack = _slack(dates) if calendar == calendars.MONTHS else np.inf
     if first is None:
-        first = dates[0] if dates[0] - grid.start(start) > slack else grid.start(start)
+        first = dates[0] if dates[0] - calendar.start(start) > slack else calendar.start(start)
     if last is None:
-        last = dates[-1] if grid.start(stop) - 1 - dates[-1] > slack else grid.start(stop) - 1
-    periods = grid.whole(first, last)
+        last = (
+            dates[-1] if calendar.start(stop) - 1 - dates[-1] > slack else calendar.start(stop) - 1
+        )
+    periods = calendar.whole(first, last)
     for day, beside, flag, verb in ((first, -1, "from", "starts"), (last, 1, "to", "stops")):
-        if (period := grid.period(day)) == grid.period(day + beside):
-            findings.notes.append(f"the partial {grid.name} {grid.label(period)} left out")
+        if (period := calendar.period(day)) == calendar.period(day + beside):
+            findings.notes.append(f"the partial {calendar.name} {calendar.label(period)} left out")
             if getattr(settings, f"usage_{flag}") is None:
                 findings.warn(
                     "",
-                    f"the ledger {verb} on {grids.shown(day)}, so {grid.label(period)} was left"
+                    f"the ledger {verb} on {calendars.shown(day)}, so {calendar.label(period)} was"
+                    " left"
                     f" out as partial. If it is complete, say so with --usage-{flag}"
-                    f" {grid.label(period)}.",
+                    f" {calendar.label(period)}.",
                 )
     if quiet := sum(not start <= period < stop for period in periods):
-        findings.notes.append(f"{counted(quiet, 'quiet ' + grid.name)} beyond the dates of issues")
-    return grid, periods
+        findings.notes.append(
+            f"{counted(quiet, 'quiet ' + calendar.name)} beyond the dates of issues"
+        )
+    return calendar, periods
 
 
-def _grid(*each: Ints) -> Grid:
-    """By the first of these sets of dates that lies on a grid."""
+def _calendar(*each: Ints) -> Calendar:
+    """By the first of these sets of dates that is evenly spaced."""
     for dates in each:
-        grid = grids.grid_of(dates)
-        fewest = _FEWEST_ON_GRID.get("week" if grid.days else grid.name, _FEWEST_ON_OTHER_GRID)
-        if grid != grids.MONTHS and len(dates) >= fewest:
-            return grid
-    return grids.MONTHS
+        calendar = calendars.calendar_of(dates)
+        fewest = _FEWEST_ON_CALENDAR.get(
+            "week" if calendar.days else calendar.name, _FEWEST_ON_OTHER_CALENDAR
+        )
+        if calendar != calendars.MONTHS and len(dates) >= fewest:
+            return calendar
+    return calendars.MONTHS
 
 
 def _slack(dates: Ints) -> float:
     """The days that may pass with no line before a month counts as partial."""
     if len(dates) < 2:
         return np.inf
-    longest = pd.Series(np.diff(dates)).groupby(grids.months_of(dates[1:])).max()
+    longest = pd.Series(np.diff(dates)).groupby(calendars.months_of(dates[1:])).max()
     return max(_LONG_WEEKEND, _WELL_SHORT * float(longest.quantile(0.9, "lower")))
 
 
@@ -162,6 +172,7 @@ def _refuse_strays(
         "",
         "date",
         ((days < first) | (days > last)) & (days >= dates[0]) & (days <= dates[-1]),
-        f"far from the other dates, which run from {grids.shown(first)} to {grids.shown(last)}."
+        f"far from the other dates, which run from {calendars.shown(first)} to"
+        f" {calendars.shown(last)}."
         " Correct it, or say what the ledger covers with --usage-from and --usage-to.",
     )

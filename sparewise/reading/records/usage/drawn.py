@@ -7,7 +7,7 @@ import numpy as np
 from sparewise.findings import Finding
 from sparewise.formats.wording import SHOWN, counted, listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage.grids import Grid
+from sparewise.reading.records.usage.calendars import Calendar
 from sparewise_model.arrays import Floats, Ints, Texts
 from sparewise_model.errors import InputError
 from sparewise_model.learning.usage.learning import netted
@@ -46,22 +46,22 @@ def refuse_if_bad(findings: Findings) -> None:
         raise InputError(lead + causes)
 
 
-def check_span(source: str, parts: int, periods: range, grid: Grid) -> None:
+def check_span(source: str, parts: int, periods: range, calendar: Calendar) -> None:
     if not periods:
         raise InputError(
-            f"{source} covers no whole {grid.name}. Give a longer record, or say what it covers"
+            f"{source} covers no whole {calendar.name}. Give a longer record, or say what it covers"
             " with --usage-from and --usage-to."
         )
     if len(periods) > MOST_PERIODS or parts * len(periods) > MOST_COUNTS:
         raise InputError(
-            f"{source} has {counted(parts, 'part')} over {grid.span(periods)}. The limits are"
+            f"{source} has {counted(parts, 'part')} over {calendar.span(periods)}. The limits are"
             f" {MOST_PERIODS:,} periods, and {MOST_COUNTS:,} for parts times periods. Shorten it"
             " with --usage-from."
         )
 
 
 def tally(
-    labels: Texts, net: Floats, periods: range, grid: Grid, findings: Findings, digest: str
+    labels: Texts, net: Floats, periods: range, calendar: Calendar, findings: Findings, digest: str
 ) -> Drawn:
     """`net` is issues less returns by part and period, and is overwritten."""
     signed = None
@@ -71,18 +71,22 @@ def tally(
     net.round(_DECIMALS, out=net)
     if len(large := labels[net.max(axis=1) > MOST_QUANTITY]):
         raise InputError(
-            f"{findings.source}: more than {MOST_QUANTITY:,} were drawn in one {grid.name}, which"
+            f"{findings.source}: more than {MOST_QUANTITY:,} were drawn in one {calendar.name},"
+            " which"
             f" is the limit, of {listed(map(repr, large), len(large))}."
         )
     counts = net.astype(np.int64)
     if (fractions := net > counts).any():
         counts += fractions
         findings.notes.append(f"{counted(int(fractions.sum()), 'fraction')} rounded up")
-    _question_quiet_periods(np.count_nonzero(counts, axis=0), periods, grid, findings)
-    notes = [f"usage of {counted(len(labels), 'part')} over {grid.span(periods)}", *findings.notes]
+    _question_quiet_periods(np.count_nonzero(counts, axis=0), periods, calendar, findings)
+    notes = [
+        f"usage of {counted(len(labels), 'part')} over {calendar.span(periods)}",
+        *findings.notes,
+    ]
     how_read = f"{findings.source}: {'; '.join(notes)}."
     return Drawn(
-        labels, counts, grid.hours, findings.source, digest, how_read, findings.warnings, signed
+        labels, counts, calendar.hours, findings.source, digest, how_read, findings.warnings, signed
     )
 
 
@@ -106,10 +110,12 @@ def is_busy(parts_drawn: Ints) -> bool:
     return len(used) > 0 and bool(np.median(used) >= _BUSY)
 
 
-def _question_quiet_periods(drawn: Ints, periods: range, grid: Grid, findings: Findings) -> None:
+def _question_quiet_periods(
+    drawn: Ints, periods: range, calendar: Calendar, findings: Findings
+) -> None:
     """`drawn` is the number of parts drawn in each period."""
     if not drawn.any():
-        findings.warn("", f"nothing was drawn in {grid.span(periods)}.")
+        findings.warn("", f"nothing was drawn in {calendar.span(periods)}.")
         return
     doubted = np.zeros(len(drawn), dtype=bool)
     for step, end, flag in ((1, "first", "from"), (-1, "last", "to")):
@@ -118,11 +124,11 @@ def _question_quiet_periods(drawn: Ints, periods: range, grid: Grid, findings: F
             findings.warn(
                 "",
                 f"little or nothing was drawn in the {end}"
-                f" {grid.span(periods[::step][:low][::step])}, which counted as quiet. If the"
+                f" {calendar.span(periods[::step][:low][::step])}, which counted as quiet. If the"
                 f" record is incomplete there, leave that out with --usage-{flag}.",
             )
     if is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
-        names = listed((grid.label(periods[place]) for place in empty), len(empty))
+        names = listed((calendar.label(periods[place]) for place in empty), len(empty))
         findings.warn("", f"nothing was drawn in {names}. Check that no records are missing there.")
 
 

@@ -65,18 +65,23 @@ def from_ledger(table: Table, settings: Records) -> Drawn:
     days, named = read_days(cells["date"], settings.date_order, findings)
     if len(findings.faults) > before:
         refuse_if_bad(findings)
-    grid, periods = covered(days, named, settings, findings)
+    calendar, periods = covered(days, named, settings, findings)
     refuse_if_bad(findings)
-    check_span(table.source, len(labels), periods, grid)
+    check_span(table.source, len(labels), periods, calendar)
 
-    period = grid.periods(days) - periods.start
+    period = calendar.periods(days) - periods.start
     inside = (period >= 0) & (period < len(periods))
     if outside := len(inside) - int(inside.sum()):
-        findings.notes.append(f"{counted(outside, 'line')} outside these {grid.name}s")
+        findings.notes.append(f"{counted(outside, 'line')} outside these {calendar.name}s")
     shape = len(labels), len(periods)
     net = np.bincount((part * shape[1] + period)[inside], drawn[inside], shape[0] * shape[1])
     return tally(
-        labels, net.astype(float, copy=False).reshape(shape), periods, grid, findings, table.digest
+        labels,
+        net.astype(float, copy=False).reshape(shape),
+        periods,
+        calendar,
+        findings,
+        table.digest,
     )
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import grids
+from sparewise.reading.records.usage import calendars
+from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.dates import Dated, ask_order, dated, possible_orders
-from sparewise.reading.records.usage.grids import Grid
 from sparewise.reading.records.usage.spellings import BESIDE_PERIOD
 from sparewise_model.arrays import Ints
 
@@ -35,7 +35,10 @@ def period_places(headers: Sequence[str]) -> list[int]:
     found = {place: when for place, header in enumerate(headers) if (when := _period(header))}
     if len(found) < 2:
         return []
-    kinds = {p: grids.MONTHS if w.grid == grids.DAYS else w.grid for p, w in found.items()}
+    kinds = {
+        p: calendars.MONTHS if w.calendar == calendars.DAYS else w.calendar
+        for p, w in found.items()
+    }
     ((usual, _),) = Counter(kinds.values()).most_common(1)
     places = [place for place, kind in kinds.items() if kind == usual]
     numbers = sum(bool(_NUMBER.fullmatch(h)) for p, h in enumerate(headers) if p not in found)
@@ -43,11 +46,11 @@ def period_places(headers: Sequence[str]) -> list[int]:
         return []
     if all(_NUMBER.fullmatch(headers[place]) for place in places):  # lives or prices, perhaps
         days = np.unique([found[place].dmy or found[place].mdy or 0 for place in places])
-        grid = _grid(days, [found[place] for place in places])
+        calendar = _calendar(days, [found[place] for place in places])
         serials = all(len(headers[place]) == 5 for place in places)
-        if np.median(np.diff(grid.periods(days)) if len(days) > 1 else 0) != 1:
+        if np.median(np.diff(calendar.periods(days)) if len(days) > 1 else 0) != 1:
             return []
-        if serials and (len(days) < 3 or grid == grids.DAYS):
+        if serials and (len(days) < 3 or calendar == calendars.DAYS):
             return []
     return places
 
@@ -60,16 +63,18 @@ def misdated(headers: Sequence[str]) -> list[str]:
     ]
 
 
-def _grid(days: Ints, dates: Sequence[Dated]) -> Grid:
+def _calendar(days: Ints, dates: Sequence[Dated]) -> Calendar:
     """`days` are sorted and distinct."""
-    if named := next((each.grid for each in dates if each.grid != grids.DAYS), None):
+    if named := next((each.calendar for each in dates if each.calendar != calendars.DAYS), None):
         return named
     if len(days) > 1 and (usual := np.median(np.diff(days))) <= 7:
-        return grids.WEEKS if usual == 7 else grids.DAYS
-    return grids.grid_of(days)
+        return calendars.WEEKS if usual == 7 else calendars.DAYS
+    return calendars.calendar_of(days)
 
 
-def periods_of(headers: Sequence[str], order: str | None, findings: Findings) -> tuple[Grid, Ints]:
+def periods_of(
+    headers: Sequence[str], order: str | None, findings: Findings
+) -> tuple[Calendar, Ints]:
     """The period of each of these headers. They must leave no gap, and name none twice."""
     dates = [when for header in headers if (when := _period(header))]
     readings = [
@@ -79,29 +84,31 @@ def periods_of(headers: Sequence[str], order: str | None, findings: Findings) ->
     if len(sound) > 1:
         example = next(h for h, when in zip(headers, dates, strict=True) if when.dmy != when.mdy)
         findings.fault("", None, ask_order(example))
-    grid, periods, faults = (sound or sorted(readings, key=lambda r: np.ptp(r[1])))[0]
+    calendar, periods, faults = (sound or sorted(readings, key=lambda r: np.ptp(r[1])))[0]
     for fault in faults:
         findings.fault("", None, fault)
-    return grid, periods
+    return calendar, periods
 
 
 def _reading(
     headers: Sequence[str], dates: Sequence[Dated], order: str
-) -> tuple[Grid, Ints, list[str]]:
+) -> tuple[Calendar, Ints, list[str]]:
     days = np.array([each.day(order) or 0 for each in dates])
     if wrong := [h for h, when in zip(headers, dates, strict=True) if when.day(order) is None]:
         names = listed(map(repr, wrong), len(wrong))
-        return grids.DAYS, days, [f"The headers {names} are not dates in the order {order}."]
-    grid = _grid(np.unique(days), dates)
-    periods, faults = grid.periods(days), []
+        return calendars.DAYS, days, [f"The headers {names} are not dates in the order {order}."]
+    calendar = _calendar(np.unique(days), dates)
+    periods, faults = calendar.periods(days), []
     times = Counter(periods.tolist())
     if twice := [h for h, period in zip(headers, periods, strict=True) if times[period] > 1]:
         names = listed(map(repr, twice), len(twice))
-        faults.append(f"The headers {names} name a {grid.name} more than once. Keep one for each.")
-    if len(missing := np.setdiff1d(np.arange(periods.min(), periods.max()), periods)):
-        names = listed(map(grid.label, missing), len(missing))
         faults.append(
-            f"There is no column for the {grid.name} {names}."
+            f"The headers {names} name a {calendar.name} more than once. Keep one for each."
+        )
+    if len(missing := np.setdiff1d(np.arange(periods.min(), periods.max()), periods)):
+        names = listed(map(calendar.label, missing), len(missing))
+        faults.append(
+            f"There is no column for the {calendar.name} {names}."
             " Correct the headers, or add a column of 0 where nothing was drawn."
         )
-    return grid, periods, faults
+    return calendar, periods, faults

@@ -8,9 +8,9 @@ import pandas as pd
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import grids, movements, spellings
+from sparewise.reading.records.usage import calendars, movements, spellings
+from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.drawn import Drawn, check_span, is_busy, refuse_if_bad, tally
-from sparewise.reading.records.usage.grids import Grid
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.signs import issue_sign
@@ -63,15 +63,17 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     if not len(labels):
         raise InputError(f"{table.source} has a header but no parts.")
     places = np.array(period_places(table.headers))
-    grid, periods = periods_of([table.headers[at] for at in places], settings.date_order, findings)
+    calendar, periods = periods_of(
+        [table.headers[at] for at in places], settings.date_order, findings
+    )
     if wrong := misdated(table.headers):
         names = listed(map(repr, wrong), len(wrong))
         findings.fault("", None, f"The headers {names} look like periods, but there are none such.")
     places = places[np.argsort(periods)]
     held = range(int(periods.min()), int(periods.max()) + 1)
     if not findings.faults:  # cells outside usage_from and usage_to are not judged
-        kept = _within(held, grid, settings, findings)
-        check_span(table.source, len(labels), kept, grid)
+        kept = _within(held, calendar, settings, findings)
+        check_span(table.source, len(labels), kept, calendar)
         places, held = places[kept.start - held.start : kept.stop - held.start], kept
     by_row = read_quantities(table, places.tolist(), settings.decimal, findings, blanks=True)
     by_row *= issue_sign(by_row, settings.usage_sign, findings)
@@ -83,30 +85,31 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     for blank in filter(None, (held[: filled.start], held[filled.stop :])):
         findings.warn(
             "",
-            f"{grid.span(blank)} left out, being blank for every part. If nothing was drawn then,"
+            f"{calendar.span(blank)} left out, being blank for every part. If nothing was drawn"
+            " then,"
             " write 0, or say what the sheet covers with --usage-from and --usage-to.",
         )
     by_row, held = by_row[filled], held[filled]
     _question_short_rows(table, places[filled][-1], labels, findings)
-    if grid == grids.DAYS:
-        by_row, held, grid = _by_month(by_row, held, findings)
+    if calendar == calendars.DAYS:
+        by_row, held, calendar = _by_month(by_row, held, findings)
     part, distinct = pd.factorize(labels)
     if repeats := len(labels) - len(distinct):
         by_row = np.array([np.bincount(part, period) for period in by_row])
         findings.notes.append(f"{counted(repeats, 'row')} added to an earlier row of the same part")
-    return tally(distinct, np.ascontiguousarray(by_row.T), held, grid, findings, table.digest)
+    return tally(distinct, np.ascontiguousarray(by_row.T), held, calendar, findings, table.digest)
 
 
-def _within(held: range, grid: Grid, settings: Records, findings: Findings) -> range:
-    first, last = grid.start(held.start), grid.start(held.stop) - 1
+def _within(held: range, calendar: Calendar, settings: Records, findings: Findings) -> range:
+    first, last = calendar.start(held.start), calendar.start(held.stop) - 1
     if settings.usage_from:
-        first = max(first, grids.day_of(settings.usage_from))
+        first = max(first, calendars.day_of(settings.usage_from))
     if settings.usage_to:
-        last = min(last, grids.day_of(settings.usage_to))
-    kept = grid.whole(first, last)
+        last = min(last, calendars.day_of(settings.usage_to))
+    kept = calendar.whole(first, last)
     if left := len(held) - len(kept):
         findings.notes.append(
-            f"{counted(left, grid.name)} left out, not wholly within usage_from and usage_to"
+            f"{counted(left, calendar.name)} left out, not wholly within usage_from and usage_to"
         )
     return kept
 
@@ -135,11 +138,13 @@ def _question_short_rows(table: Table, last: int, labels: Texts, findings: Findi
         )
 
 
-def _by_month(by_day: Floats, days: range, findings: Findings) -> tuple[Floats, range, Grid]:
-    months = grids.MONTHS.whole(days[0], days[-1])
-    check_span(findings.source, by_day.shape[1], months, grids.MONTHS)
-    *starts, end = (grids.MONTHS.start(m) - days[0] for m in range(months.start, months.stop + 1))
+def _by_month(by_day: Floats, days: range, findings: Findings) -> tuple[Floats, range, Calendar]:
+    months = calendars.MONTHS.whole(days[0], days[-1])
+    check_span(findings.source, by_day.shape[1], months, calendars.MONTHS)
+    *starts, end = (
+        calendars.MONTHS.start(m) - days[0] for m in range(months.start, months.stop + 1)
+    )
     findings.notes.append("days added up by month")
     if left := len(days) - (end - starts[0]):
         findings.notes.append(f"{counted(left, 'day')} of partial months left out")
-    return np.add.reduceat(by_day[:end], starts), months, grids.MONTHS
+    return np.add.reduceat(by_day[:end], starts), months, calendars.MONTHS

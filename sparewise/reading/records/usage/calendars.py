@@ -1,4 +1,4 @@
-"""Equal periods laid over the calendar. A day is a count from 1970-01-01, as in numpy."""
+"""Time cut into equal periods. A day is a count from 1970-01-01, as in numpy."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -27,7 +27,7 @@ def months_of(days: Ints) -> Ints:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Calendar:
     """Periods of some months or else of some days. Period 0 starts at month or day `offset`."""
 
     months: int = 0
@@ -72,24 +72,26 @@ class Grid:
         return range(self.period(first - 1) + 1, self.period(last + 1))
 
 
-DAYS, WEEKS, MONTHS = Grid(days=1), Grid(days=7, offset=_A_MONDAY), Grid(months=1)
-QUARTERS, HALVES, YEARS = Grid(months=3), Grid(months=6), Grid(months=12)
+DAYS, WEEKS, MONTHS = Calendar(days=1), Calendar(days=7, offset=_A_MONDAY), Calendar(months=1)
+QUARTERS, HALVES, YEARS = Calendar(months=3), Calendar(months=6), Calendar(months=12)
 
 
-def grid_of(days: Ints) -> Grid:
+def calendar_of(days: Ints) -> Calendar:
     """The longest periods that these sorted, distinct days are evenly dated on; or else months."""
     months = months_of(days)
     if len(days) < 2:
         return MONTHS
     if np.diff(months).min() == 0 or (len(days) > 2 and set(np.diff(days)) == {7}):
         step = int(np.gcd.reduce(np.diff(days)))
-        return MONTHS if step % 7 else Grid(days=step, offset=WEEKS.start(WEEKS.period(days[0])))
+        return (
+            MONTHS if step % 7 else Calendar(days=step, offset=WEEKS.start(WEEKS.period(days[0])))
+        )
     length = int(np.gcd.reduce(np.append(np.diff(months), 12)))
     if length not in _NAMES:
         return MONTHS
     if (months_of(days - 1) != months).all():  # each is the first day of its period
-        return Grid(months=length, offset=int(months[0] % length))
+        return Calendar(months=length, offset=int(months[0] % length))
     if (months_of(days + 1) != months).all():  # or the last
-        return Grid(months=length, offset=int((months[0] + 1) % length))
+        return Calendar(months=length, offset=int((months[0] + 1) % length))
     within = days - months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-    return Grid(months=length) if np.ptp(within) <= 1 else MONTHS  # a leap day may shift them
+    return Calendar(months=length) if np.ptp(within) <= 1 else MONTHS  # a leap day may shift them

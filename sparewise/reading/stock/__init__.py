@@ -1,0 +1,1 @@
+"""An allowance that the user already has."""
