@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -192,7 +192,7 @@ class Plan(Evaluation):
     def history(self) -> pd.DataFrame:
         """The rounds of the solve. `level` is Dinkelbach's q: the value that a round must beat."""
         columns = ["step", "options", "level", "value", "bound", "seconds"]
-        frame = pd.DataFrame(map(asdict, self._rounds), columns=columns)
+        frame = pd.DataFrame(map(astuple, self._rounds), columns=columns)
         for name in ("level", "value", "bound"):
             finite = frame[name].astype(float).where(np.isfinite(frame[name].astype(float)))
             frame[name] = finite.map(self._assessment.objective.from_solver)

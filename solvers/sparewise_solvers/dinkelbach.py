@@ -4,77 +4,106 @@ So each round minimises N - qD, with q just past the best plan's value. It finds
 shows that there is none, which closes the gap. A linear objective is the case D = 1.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from sparewise_model.arrays import Ints, Mask
-from sparewise_model.optimisation.problem import DENOMINATOR, Problem
+from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.optimisation.problem import DENOMINATOR, Restriction
 from sparewise_solvers.mip import milp, twins
 from sparewise_solvers.mip.highs import Effort
-from sparewise_solvers.relaxation.lagrangian import Regrets
-from sparewise_solvers.search import Search
+from sparewise_solvers.relaxation.lagrangian import Lagrangian
+from sparewise_solvers.search import Found, Search
 
 
-def iterate(
-    search: Search,
-    level: float,
-    core: Mask,
-    regrets: Regrets,
-    effort: Effort,
-    kin: Ints | None = None,
-) -> bool:
-    """One round on the core's options. `regrets` bound N - qD for the plans that use others.
+class Subproblem:
+    """The round at `q`. A MILP, a beam search, a dynamic program or a decomposition solves it."""
 
-    Parts of the same `kin` are joined. Returns whether it found a better plan.
-    """
-    problem = search.problem
-    smaller = problem.restricted(core)
-    linear = smaller.problem.minimising(*smaller.problem.linear(level))
-    typical = problem.best(regrets.regret) if search.choice is None else search.choice
-    margin = 0.5 * search.tolerance(level) if search.value == np.inf else search.value - level
-    allowed = margin * problem.fraction(typical)[DENOMINATOR]
-    effort = replace(effort, absolute_gap=0.9 * allowed)
-    start = smaller.lower(search.choice)
+    def __init__(self, search: Search, q: float, prices: Floats) -> None:
+        self.search, self.problem, self.q = search, search.problem, q
+        self.lagrangian = Lagrangian.at(self.problem, q, prices)
+
+    @classmethod
+    def next(cls, search: Search) -> "Subproblem":
+        """At the relaxation's prices."""
+        return cls(search, search.next_q(search.relaxation.q), search.relaxation.prices)
+
+    @cached_property
+    def cheapest(self) -> Ints:
+        """Each part's best option at the prices."""
+        return self.problem.best(self.lagrangian.reduced_cost)
+
+    def alive(self) -> Mask:
+        """Reduced-cost fixing: the options that a better plan could use."""
+        room = np.inf if self.search.value == np.inf else -self.lagrangian.bound
+        return self.lagrangian.reduced_cost <= room
+
+    def denominator(self, choice: Ints | None = None) -> float:
+        """D of that plan, or else of the cheapest. It scales a gap in value to one in N - qD."""
+        return float(self.problem.fraction(self.cheapest if choice is None else choice)[1])
+
+    def conclude(self, found: Found, options: int, of: Restriction | None = None) -> bool:
+        """Keep the plan, prove the bound and record the round. True if the plan is the best yet."""
+        better = self.search.offer(found.choice, of)
+        self.search.prove(self._ratio_bound(found.bound))
+        if found.by:
+            self.search.record(found.by, options, self.q)
+        return better
+
+    def on_core(self, found: Found, core: Mask) -> Found:
+        """From the core's bound to one that also covers the plans which use other options."""
+        return replace(found, bound=min(found.bound, self.lagrangian.outside(core)))
+
+    def _ratio_bound(self, least: float) -> float:
+        """A bound on N / D, given that N - qD is at least `least` for every plan."""
+        if not np.isfinite(least):
+            return least
+        problem, room = self.problem, -self.lagrangian.bound
+        each, constant = problem.measures[DENOMINATOR], problem.constant[DENOMINATOR]
+        if least >= 0:
+            return self.q + least / (constant - problem.least(-each).sum())
+        smallest = constant + problem.least(each).sum()
+        if problem.is_ratio and room > 0:
+            # Only plans whose reduced costs fit in the room matter, which limits how small D is.
+            typical = self.denominator()
+            for share in (0.003, 0.03, 0.3):
+                price = share * typical / room
+                priced = problem.least(each + price * self.lagrangian.reduced_cost).sum()
+                smallest = max(smallest, constant + priced - share * typical - 1e-12 * typical)
+        return self.q + least / smallest if smallest > 0 else -np.inf
+
+
+def by_milp(subproblem: Subproblem, core: Mask, effort: Effort, kin: Ints | None = None) -> bool:
+    """One round on the core, with parts of the same `kin` joined. True if the plan got better."""
+    search, q = subproblem.search, subproblem.q
+    smaller = search.problem.restricted(core)
+    linear, start = smaller.problem.linearised(q), smaller.lower(search.choice)
+    margin = 0.5 * search.tolerance(q) if search.value == np.inf else search.value - q
+    effort = replace(effort, absolute_gap=0.9 * (margin * subproblem.denominator(search.choice)))
     if kin is None or len(np.unique(kin[smaller.free])) == linear.parts:
-        outcome = milp.minimise(linear, start, effort, search.clock)
+        found = milp.minimise(linear, start, effort, search.clock)
     else:
         joined = twins.joined(linear, kin[smaller.free], start, search.clock)
-        outcome = milp.minimise(joined.problem, joined.start, effort, search.clock)
-        if outcome.choice is not None:
-            outcome = replace(outcome, choice=joined.lift(outcome.choice))
-    better = outcome.choice is not None and search.offer(smaller.lift(outcome.choice))
-    search.prove(ratio_bound(problem, level, min(outcome.bound, regrets.outside(core)), regrets))
-    search.record("milp", smaller.problem.options, level)
+        found = milp.minimise(joined.problem, joined.start, effort, search.clock)
+        if found.choice is not None:
+            found = replace(found, choice=joined.lift(found.choice))
+    better = subproblem.conclude(subproblem.on_core(found, core), linear.options, smaller)
     search.clock.check()
     return better
 
 
-def ratio_bound(problem: Problem, level: float, least: float, regrets: Regrets) -> float:
-    """A bound on N / D, given that N - level × D is at least `least` for every plan."""
-    if not np.isfinite(least):
-        return least
-    each, constant = problem.measures[DENOMINATOR], problem.constant[DENOMINATOR]
-    if least >= 0:
-        return level + least / (constant - problem.least(-each).sum())
-    smallest = constant + problem.least(each).sum()
-    if problem.is_ratio and regrets.floor < 0:
-        # Only plans whose regrets sum to less than -floor matter, and that limits how small D is.
-        typical = problem.fraction(problem.best(regrets.regret))[DENOMINATOR]
-        for share in (0.003, 0.03, 0.3):
-            price = share * typical / -regrets.floor
-            priced = problem.least(each + price * regrets.regret).sum()
-            smallest = max(smallest, constant + priced - share * typical - 1e-12 * typical)
-    return level + least / smallest if smallest > 0 else -np.inf
+def on_all_options(search: Search, first_q: float, effort: Callable[[], Effort]) -> None:
+    """Rounds in which every option is a binary, for as long as they find better plans."""
+    problem = search.problem
+    everything, no_prices = np.ones(problem.options, dtype=bool), np.zeros(len(problem.limits))
+    while not search.closed:
+        if not by_milp(Subproblem(search, search.next_q(first_q), no_prices), everything, effort()):
+            return
 
 
 def textbook(search: Search) -> None:
-    """The baseline: every option is a binary in every round."""
-    problem = search.problem
-    everything, no_prices = np.ones(problem.options, dtype=bool), np.zeros(len(problem.limits))
-    effort = Effort(relative_gap=0.0 if problem.is_ratio else 0.9 * search.gap)
-    while not search.closed:
-        level = search.bound if search.choice is None else search.target
-        regrets = Regrets.at(problem, *problem.linear(level), no_prices)
-        if not iterate(search, level, everything, regrets, effort):
-            return
+    """The baseline."""
+    effort = Effort(relative_gap=0.0 if search.problem.is_ratio else 0.9 * search.gap)
+    on_all_options(search, search.bound, lambda: effort)

@@ -24,9 +24,9 @@ def schemes(problem: Problem) -> Iterator[tuple[Ints, Floats]]:
         )
     limits, count = problem.limits, math.prod(problem.sizes.tolist())
     place = count // np.cumprod(problem.sizes)
-    step = max(_AT_ONCE * 8 // max(problem.parts, 8), 1)
-    for first in range(0, count, step):
-        numbers = np.arange(first, min(first + step, count))
+    batch = max(_AT_ONCE * 8 // max(problem.parts, 8), 1)
+    for first in range(0, count, batch):
+        numbers = np.arange(first, min(first + batch, count))
         choices = problem.start[:-1] + numbers[:, None] // place % problem.sizes
         for measure, cap, covers in zip(limits.measure, limits.cap, limits.covers, strict=True):
             usage = problem.measures[measure][choices[:, covers[problem.bundle]]].sum(axis=1)

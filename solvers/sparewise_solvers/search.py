@@ -4,11 +4,17 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.optimisation.problem import Problem
+from sparewise_model.optimisation.problem import Problem, Restriction
+
+if TYPE_CHECKING:
+    from sparewise_solvers.relaxation.lagrangian import Relaxation
+
+Stage = Literal["opening", "pricing", "closing"]
 
 
 class OutOfTime(Exception):
@@ -56,28 +62,48 @@ class Clock:
 
 @dataclass(frozen=True)
 class Round:
-    """One step of a solve, and where things stood after it."""
+    """A line of a solve's history: what ran, and where things stood after it."""
 
-    step: str  # shortlist, prices, dive, blocks, tree, split, repair, sweep, milp or enumeration
+    step: str  # one of the names in docs/solver.md
     options: int
-    level: float  # Dinkelbach's q, or for a linear objective the value to beat
+    q: float  # Dinkelbach's q, or for a linear objective the value to beat
     value: float  # infinite until there is a plan
     bound: float
     seconds: float
+
+
+@dataclass(frozen=True)
+class Found:
+    """The best plan that some method found for a linear objective. No plan is below `bound`."""
+
+    choice: Ints | None
+    bound: float
+    by: str | None  # the method, for the history. None if there was no time for any
 
 
 @dataclass(frozen=True, eq=False)
 class Guess:
     """The relaxation's value and prices. Those of a similar problem only speed up a solve."""
 
-    level: float
+    q: float
     prices: Floats
 
     def beyond(self, earlier: "Guess") -> "Guess":
-        """For the next of a series of problems that change by like steps."""
+        """For the next of a series of problems that change by like amounts."""
         known = earlier.prices > 0
         growth = np.divide(self.prices, earlier.prices, out=np.ones(len(known)), where=known)
-        return Guess(2 * self.level - earlier.level, self.prices * growth.clip(0.5, 2))
+        return Guess(2 * self.q - earlier.q, self.prices * growth.clip(0.5, 2))
+
+
+@dataclass(frozen=True)
+class Step:
+    """One way to find a plan or tighten the bound, and when it is worth trying."""
+
+    stage: Stage
+    name: str
+    run: Callable[["Search"], object]
+    applies: Callable[["Search"], bool] = lambda _: True
+    polishes: bool = False  # it runs even if an earlier step of its stage has closed the gap
 
 
 @dataclass
@@ -91,11 +117,24 @@ class Search:
     gap: float
     clock: Clock
     report: Callable[[Round], None] | None = None
-    guess: Guess | None = None  # for a similar problem, once this one is priced
+    guess: Guess | None = None  # from a similar problem, and then from this one once it is priced
+    steps: tuple[Step, ...] = ()
+    depth: int = 0  # of branches within branches
     choice: Ints | None = None
     value: float = np.inf
     bound: float = -np.inf
     rounds: list[Round] = field(default_factory=list)
+    relaxation: "Relaxation" = field(init=False, repr=False)  # set by `lagrangian.price`
+
+    def run(self, *stages: Stage) -> None:
+        """Take the steps of those stages that apply, in order, until the gap is closed."""
+        for stage in stages:
+            if self.closed:
+                return
+            for step in self.steps:
+                wanted = step.stage == stage and (step.polishes or not self.closed)
+                if wanted and step.applies(self):
+                    step.run(self)
 
     def resolution(self, value: float) -> float:
         """Differences from `value` up to this count as none."""
@@ -124,8 +163,14 @@ class Search:
         """Showing that no plan is below this closes the gap, with room for rounding."""
         return self.value - 0.99 * self.tolerance(self.value)
 
-    def offer(self, choice: Ints | None) -> bool:
-        """Keep a plan if it is within the limits and the best so far."""
+    def next_q(self, first: float) -> float:
+        """Dinkelbach's q: just past the best plan's value, or `first` until there is a plan."""
+        return first if self.value == np.inf else self.target
+
+    def offer(self, choice: Ints | None, of: Restriction | None = None) -> bool:
+        """Keep a plan, or one `of` a restriction, if it is within the limits and the best yet."""
+        if of is not None and choice is not None:
+            choice = of.lift(choice)
         if choice is None or not self.problem.allows(choice):
             return False
         if (value := self.problem.value(choice)) >= self.value:
@@ -136,7 +181,7 @@ class Search:
     def prove(self, bound: float) -> None:
         self.bound = min(max(self.bound, float(bound)), self.value)
 
-    def record(self, step: str, options: int, level: float) -> None:
-        self.rounds.append(Round(step, options, level, self.value, self.bound, self.clock.elapsed))
+    def record(self, step: str, options: int, q: float) -> None:
+        self.rounds.append(Round(step, options, q, self.value, self.bound, self.clock.elapsed))
         if self.report:
             self.report(self.rounds[-1])

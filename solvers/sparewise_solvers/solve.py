@@ -11,13 +11,11 @@ from sparewise_model.pacing import checked_by
 from sparewise_solvers import presolve
 from sparewise_solvers.dinkelbach import textbook
 from sparewise_solvers.enumeration import enumerate_all
-from sparewise_solvers.relaxation.shortlist import from_guess
-from sparewise_solvers.relaxation.warm_start import MANY_OPTIONS, rough_guess
-from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search
-from sparewise_solvers.tuned import tuned
+from sparewise_solvers.search import Clock, Guess, OutOfTime, Round, Search, Step
+from sparewise_solvers.tuned import STEPS
 
 SOLVERS: dict[str, Callable[[Search], None]] = {
-    "tuned": tuned,
+    "tuned": lambda search: search.run("pricing", "closing"),
     "textbook": textbook,
     "enumeration": enumerate_all,
 }
@@ -36,6 +34,13 @@ class Solution:
     rounds: tuple[Round, ...] = ()
     guess: Guess | None = None
 
+    @classmethod
+    def of(cls, search: Search) -> "Solution":
+        if search.choice is None:
+            return cls(None, np.inf, search.bound, search.closed, np.inf)
+        ending = (search.value, search.bound, search.closed, search.reached)
+        return cls(search.choice, *ending, tuple(search.rounds), search.guess)
+
 
 @dataclass(frozen=True)
 class Task:
@@ -46,6 +51,7 @@ class Task:
     solver: str = "tuned"
     report: Callable[[Round], None] | None = None
     guess: Guess | None = None
+    steps: tuple[Step, ...] = STEPS  # of the tuned solver
 
 
 def solve(problem: Problem, task: Task, start: Ints | None = None) -> Solution:
@@ -107,34 +113,19 @@ def _fewest(problem: Problem, keep: Mask, start: Ints | None, task: Task) -> Sol
 
 
 def _search(problem: Problem, start: Ints | None, task: Task) -> Solution:
-    search = Search(problem, task.gap, task.clock, task.report)
+    search = Search(problem, task.gap, task.clock, task.report, task.guess, task.steps)
     search.offer(start)
     try:
         with checked_by(task.clock.check):
             if task.solver == "tuned":
-                _quickly(search, task.guess)
+                search.run("opening")
             if not search.closed:
                 _presolved(search, task.solver)
     except OutOfTime:
         pass
     except KeyboardInterrupt:
         task.clock.interrupt()
-    if search.choice is None:
-        return Solution(None, np.inf, search.bound, search.closed, np.inf)
-    ending = (search.value, search.bound, search.closed, search.reached)
-    return Solution(search.choice, *ending, tuple(search.rounds), search.guess)
-
-
-def _quickly(search: Search, guess: Guess | None) -> None:
-    """What may settle a large problem before it is copied for presolve."""
-    problem = search.problem
-    is_sum = not problem.is_ratio and problem.constant[DENOMINATOR] > 0
-    if is_sum and not len(problem.limits) and problem.options >= MANY_OPTIONS:
-        search.offer(problem.cheapest(0.0, np.zeros(0)))
-        search.prove(search.value)
-        search.record("prices", problem.options, search.value)
-    elif guess := guess or rough_guess(search):
-        from_guess(search, guess)
+    return Solution.of(search)
 
 
 def _presolved(search: Search, solver: str) -> None:
@@ -168,7 +159,7 @@ def _presolved(search: Search, solver: str) -> None:
         if inner.guess:
             prices = np.zeros(len(problem.limits))
             prices[np.isin(problem.limits.number, inner.problem.limits.number)] = inner.guess.prices
-            search.guess = Guess(inner.guess.level, prices)
+            search.guess = Guess(inner.guess.q, prices)
 
 
 def _plain_bound(problem: Problem) -> float:

@@ -1,46 +1,80 @@
-"""The default solver: prices, a rounded plan, and MILPs on a small core until the gap is proven."""
+"""The default solver's steps, in the order in which they are tried.
 
-from functools import partial
+The opening comes before presolve. A block is solved from the pricing on, and a branch, which is
+priced already, by the closing. The closing needs "prices", and only "wider cores" is sure to end
+with a proof. Any other step only saves time.
+"""
 
 import numpy as np
 
-from sparewise_solvers.bounding import decomposition
-from sparewise_solvers.bounding.branching import split
-from sparewise_solvers.bounding.sweeping import by_sweeps
-from sparewise_solvers.bounding.tree_rounds import by_trees
+from sparewise_model.optimisation.problem import DENOMINATOR
+from sparewise_solvers.bounding import beam_search, branching, decomposition, dynamic_program
 from sparewise_solvers.heuristics.dive import dive
-from sparewise_solvers.mip.core import widen
-from sparewise_solvers.relaxation.lagrangian import Relaxation, price
-from sparewise_solvers.search import Search
+from sparewise_solvers.heuristics.repair import repair
+from sparewise_solvers.mip import core
+from sparewise_solvers.relaxation.lagrangian import price
+from sparewise_solvers.relaxation.warm_start import shortlist
+from sparewise_solvers.search import Search, Step
 
-_VERY_MANY = 400_000  # options, among which a first MILP gains next to nothing
-MANY_BLOCKS = 25  # from here on, sweeping all at once beats solving each
-_SHALLOW = 40  # splits within splits, well inside Python's limit on recursion
-FEWEST_TO_DIVE = 400  # with fewer options, no step is small enough to end a dive
-
-
-def tuned(search: Search) -> None:
-    shared, block = decomposition.numbered(search.problem)
-    if many := block.max() + 1 >= MANY_BLOCKS:  # any shared limits may well be slack
-        by_sweeps(search, block, shared, np.zeros(len(shared)), search.bound)
-    if search.closed or not (relaxation := price(search)):
-        return
-    if many and relaxation.prices[shared].any():
-        by_sweeps(search, block, shared, relaxation.prices, relaxation.level)
-        if search.closed:
-            return
-    _finish(search, relaxation)
+FEWEST_TO_DIVE = 400  # options. With fewer, no move is small enough to end a dive
+_MANY_OPTIONS = 200_000  # from here on, it pays to try something before the copy for presolve
+_VERY_MANY = 400_000  # options, among which a MILP gains next to nothing once the gap is closed
+_MANY_BLOCKS = 25  # from here on, sweeping all at once beats solving each
+_MOST_LIMITS = 30  # for a beam search
+_MOST_PRICED = 2  # limits with a price, beyond which sweeps seldom close the gap
 
 
-def _finish(search: Search, relaxation: Relaxation, depth: int = 0) -> None:
-    """Each step is left out once the gap is closed, except the first MILP, which often gains."""
-    if search.problem.options >= FEWEST_TO_DIVE:
-        dive(search, relaxation, attempts=1 if decomposition.find(search.problem)[1] else 4)
-    if not search.closed:
-        decomposition.by_blocks(search, relaxation, tuned)
-    if not search.closed and not depth and search.problem.options >= FEWEST_TO_DIVE:
-        by_trees(search, relaxation)
-    if not search.closed:
-        split(search, relaxation, partial(_finish, depth=depth + 1), depth < _SHALLOW)
-    if not search.closed or search.problem.options < _VERY_MANY:
-        widen(search, relaxation)
+def _is_large_and_separable(search: Search) -> bool:
+    problem = search.problem
+    is_sum = not problem.is_ratio and problem.constant[DENOMINATOR] > 0
+    return is_sum and not len(problem.limits) and problem.options >= _MANY_OPTIONS
+
+
+def _each_part_alone(search: Search) -> None:
+    problem = search.problem
+    search.offer(best := problem.cheapest(0.0, np.zeros(len(problem.limits))))
+    search.prove(problem.value(best))
+    search.record("separable", problem.options, search.value)
+
+
+def _has_many_blocks(search: Search) -> bool:
+    return bool(decomposition.numbered(search.problem)[1].max() + 1 >= _MANY_BLOCKS)
+
+
+def _dive(search: Search) -> None:
+    dive(search, attempts=1 if decomposition.find(search.problem)[1] else 4)
+
+
+def _suits_beams(search: Search) -> bool:
+    is_whole = not search.depth and search.problem.options >= FEWEST_TO_DIVE
+    return is_whole and 1 < len(search.problem.limits) <= _MOST_LIMITS
+
+
+def _can_guess(search: Search) -> bool:
+    return search.guess is not None or search.problem.options >= _MANY_OPTIONS
+
+
+def _is_open_or_small(search: Search) -> bool:
+    return not search.closed or search.problem.options < _VERY_MANY
+
+
+def _few_limits_bind(search: Search) -> bool:
+    return bool(np.count_nonzero(search.relaxation.prices) <= _MOST_PRICED)
+
+
+STEPS = (
+    Step("opening", "separable", _each_part_alone, _is_large_and_separable),
+    Step("opening", "shortlist", shortlist, _can_guess),
+    Step("pricing", "unpriced sweep", dynamic_program.sweep_unpriced, _has_many_blocks),
+    Step("pricing", "prices", price),
+    Step("pricing", "priced sweep", dynamic_program.sweep_priced, _has_many_blocks),
+    Step("closing", "dive", _dive, lambda search: search.problem.options >= FEWEST_TO_DIVE),
+    Step("closing", "blocks", decomposition.by_blocks, decomposition.pays),
+    Step("closing", "tree", beam_search.by_beams, _suits_beams),
+    Step("closing", "split", branching.split, branching.may_pay),
+    Step("closing", "first cores", core.first_cores, _is_open_or_small, polishes=True),
+    Step("closing", "mean core", core.around_the_mean, lambda s: len(s.problem.limits) > 1),
+    Step("closing", "repair", repair),
+    Step("closing", "sweep", dynamic_program.sweep_each_limit, _few_limits_bind),
+    Step("closing", "wider cores", core.wider_cores),
+)

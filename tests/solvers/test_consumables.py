@@ -38,7 +38,8 @@ def cheap_or_light(seed):
 def test_the_round_around_the_mean_finds_the_optimum_and_cuts_off_no_plan(seed):
     problem, best = cheap_or_light(seed)
     search = Search(problem, 0, Clock())
-    core._between(search, price(search))
+    price(search)
+    core.around_the_mean(search)
     assert search.value == pytest.approx(best, rel=1e-9)
     assert search.bound <= best * (1 + 1e-12)
 
@@ -61,7 +62,6 @@ def beside_lumps(seed):
 
 
 def test_splitting_beside_a_consumable_cuts_off_no_plan(monkeypatch):
-    monkeypatch.setattr(branching, "FEWEST_OPTIONS", 2)
     monkeypatch.setattr(branching, "_CONSUMABLE", 4)
     splits = 0
     for problem, best in map(beside_lumps, range(20)):

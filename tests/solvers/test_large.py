@@ -8,14 +8,15 @@ import sparewise as sw
 from sparewise.explaining import assessment
 from sparewise_model import arrays
 from sparewise_model.optimisation import problem
+from sparewise_solvers import tuned
 from sparewise_solvers.relaxation import warm_start
 from sparewise_solvers.search import Clock
 from sparewise_solvers.solve import Task, solve
+from tests.solvers.steps import forcing
 from tests.solvers.test_option_problems import random_problem
 
 
 def as_if_large(monkeypatch, sample, stretch):
-    monkeypatch.setattr(warm_start, "MANY_OPTIONS", 0)
     monkeypatch.setattr(warm_start, "SAMPLE", sample)
     monkeypatch.setattr(warm_start, "_LEAST_SAVING", 1)
     monkeypatch.setattr(problem, "_ONE_PIECE", 0)
@@ -26,7 +27,7 @@ def as_if_large(monkeypatch, sample, stretch):
 def test_prices_from_a_sample_cut_off_no_plan(seed, monkeypatch):
     as_if_large(monkeypatch, sample=1, stretch=7)
     small, best = random_problem(seed)
-    solution = solve(small, Task(0, Clock()))
+    solution = solve(small, Task(0, Clock(), steps=forcing("shortlist")))
     assert solution.proven
     assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
     assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)
@@ -41,6 +42,7 @@ def test_a_sample_leads_to_the_plan_and_the_gain_of_the_whole(monkeypatch):
     more = whole.value - sw.solve(scenario.replace(budget=1.01 * cheapest.spend)).value
 
     as_if_large(monkeypatch, sample=300, stretch=5000)
+    monkeypatch.setattr(tuned, "_MANY_OPTIONS", 0)
     monkeypatch.setattr(assessment, "_SAMPLE", 1000)
     sampled = sw.solve(scenario)
     assert sampled.history["step"].tolist() == ["shortlist"]
@@ -52,9 +54,9 @@ def test_a_sample_leads_to_the_plan_and_the_gain_of_the_whole(monkeypatch):
 
 def test_with_no_limit_each_part_takes_its_best(monkeypatch):
     as_if_large(monkeypatch, sample=1, stretch=7)
-    monkeypatch.setattr("sparewise_solvers.solve.MANY_OPTIONS", 0)
     free = random_problem(1)[0].within(np.arange(0))
-    solution = solve(free, Task(0, Clock()))
+    solution = solve(free, Task(0, Clock(), steps=forcing("separable")))
+    assert [each.step for each in solution.rounds] == ["separable"]
     assert solution.proven
     assert solution.value == pytest.approx(
         sum(map(min, np.split(free.measures[0], free.start[1:-1])))

@@ -60,7 +60,7 @@ def test_these_problems_use_every_step_and_make_the_core_widen():
     for seed in range(200):
         rounds = solve(random_problem(seed)[0], Task(0, Clock())).rounds
         steps |= {step.step for step in rounds}
-        cores = [step.options for step in rounds if step.step == "milp"]
+        cores = [step.options for step in rounds if step.step in ("milp", "presolve")]
         widened += len(cores) > 1 and max(cores) > cores[0]
     assert steps >= {"prices", "dive", "blocks", "tree", "split", "milp"}
     assert widened >= 5

@@ -10,12 +10,12 @@ from scipy import stats
 import sparewise as sw
 from sparewise_model.arrays import offsets
 from sparewise_model.optimisation.problem import Limits, Problem
-from sparewise_solvers import tuned
 from sparewise_solvers.bounding import decomposition, dynamic_program
-from sparewise_solvers.bounding.sweeping import by_sweeps
+from sparewise_solvers.bounding.dynamic_program import by_sweeps
 from sparewise_solvers.heuristics.repair import mend
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve
+from tests.solvers.steps import forcing
 
 
 def in_blocks(seed, shared=False):
@@ -66,11 +66,10 @@ def test_sweeps_alone_prove_the_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_sweeps_under_a_shared_limit_cut_off_no_plan(seed, monkeypatch):
-    monkeypatch.setattr(tuned, "MANY_BLOCKS", 2)
     monkeypatch.setattr(dynamic_program, "_FIRST_BEAM", 1)
     monkeypatch.setattr(dynamic_program, "_MOST_CELLS", 40)  # so that it often gives up
     problem, best = in_blocks(seed, shared=True)
-    solution = solve(problem, Task(0, Clock()))
+    solution = solve(problem, Task(0, Clock(), steps=forcing("unpriced sweep", "priced sweep")))
     assert solution.proven
     assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
     assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)

@@ -6,7 +6,7 @@ from scipy import optimize, sparse, stats
 
 from sparewise_model.arrays import offsets
 from sparewise_model.optimisation.problem import Limits, Problem
-from sparewise_solvers.bounding import beam_search, tree_rounds
+from sparewise_solvers.bounding import beam_search
 from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
 from tests.solvers.test_option_problems import random_problem
@@ -53,11 +53,12 @@ def under_floors_and_caps(seed, count=40):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_trees_alone_prove_the_optimum_of_a_milp(seed, monkeypatch):
-    monkeypatch.setattr(tree_rounds, "BEAMS", (4, 64, 4096))
-    monkeypatch.setattr(tree_rounds, "FIRST_CORE", 4)
+    monkeypatch.setattr(beam_search, "BEAMS", (4, 64, 4096))
+    monkeypatch.setattr(beam_search, "FIRST_CORE", 4)
     problem, best = under_floors_and_caps(seed)
     search = Search(problem, 0, Clock())
-    tree_rounds.by_trees(search, price(search))
+    price(search)
+    beam_search.by_beams(search)
     assert search.closed
     assert search.value == pytest.approx(best, rel=1e-7)
     assert all(step.bound <= best * (1 + 1e-7) for step in search.rounds)

@@ -18,9 +18,9 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.optimisation.problem import Problem
 
 
-def formulate(problem: Problem, level: float = 0.0, copies: Ints | None = None) -> Any:
-    """The model at q = `level`. Its x is indexed by option, and its `limit` by limit."""
-    score, constant = problem.linear(level)
+def formulate(problem: Problem, q: float = 0.0, copies: Ints | None = None) -> Any:
+    """The model at Dinkelbach's `q`. Its x is indexed by option, and its `limit` by limit."""
+    score, constant = problem.linear(q)
     limits, start = problem.limits, problem.start.tolist()
     counts = [1] * problem.parts if copies is None else copies.tolist()
     bundle = problem.option_bundle

@@ -1,6 +1,7 @@
 """The one shape of every problem: pick an option for each part, within limits, at least value.
 
-Solvers see only this. A plan is a `choice`: the index of the option that each part takes.
+It is a multidimensional multiple-choice knapsack, with a linear or a fractional objective. Solvers
+see only this. A plan is a `choice`: the index of the option that each part takes.
 """
 
 from collections.abc import Iterator
@@ -173,18 +174,22 @@ class Problem:
             charge += rate[m].take(self.option_bundle) * self.measures[m]
         return charge
 
-    def linear(self, level: float) -> tuple[Floats, float]:
-        """Dinkelbach's N - level × D, by option and its constant. Below 0, a plan beats `level`."""
+    def linear(self, q: float) -> tuple[Floats, float]:
+        """Dinkelbach's N - q × D, by option and its constant. Below 0, a plan beats `q`."""
         self._pace()
-        score = -level * self.measures[DENOMINATOR]
+        score = -q * self.measures[DENOMINATOR]
         score += self.measures[NUMERATOR]
-        return score, float(self.constant[NUMERATOR] - level * self.constant[DENOMINATOR])
+        return score, float(self.constant[NUMERATOR] - q * self.constant[DENOMINATOR])
 
     def minimising(self, score: Floats, constant: float = 0.0) -> "Problem":
         """The same options and limits under a linear objective."""
         measures = self.measures.copy()
         measures[NUMERATOR], measures[DENOMINATOR] = score, 0
         return replace(self, measures=measures, constant=np.array([constant, 1.0]), resolution=0.0)
+
+    def linearised(self, q: float) -> "Problem":
+        """Dinkelbach's subproblem: minimise N - q × D."""
+        return self.minimising(*self.linear(q))
 
     def capping(self, values: Floats, cap: float) -> "Problem":
         """With one more limit, on the sum of those values over all parts."""
@@ -214,13 +219,13 @@ class Problem:
             own = self.bundle[parts], self.quantity[options], self.measures[:, options]
             yield options, Problem(start, *own, self.limits, self.constant)
 
-    def cheapest(self, level: float | None, prices: Floats) -> Ints:
-        """The choice of least N - level × D plus charge; with no level, of least charge."""
+    def cheapest(self, q: float | None, prices: Floats) -> Ints:
+        """The choice of least N - q × D plus charge; with no q, of least charge."""
         choice = []
         for options, piece in self.pieces():
             priced = piece.charge(prices)
-            if level is not None:
-                priced += piece.linear(level)[0]
+            if q is not None:
+                priced += piece.linear(q)[0]
             choice.append(options.start + piece.best(priced))
         return np.concatenate(choice)
 

@@ -1,4 +1,4 @@
-"""A sweep over the parts, largest steps first, that keeps only the partial plans worth completing.
+"""A dynamic program that sweeps over the parts, largest moves first, with partial plans as states.
 
 A partial plan is dropped if at some price no completion of it can beat the best plan or, under one
 limit, if another uses no more and scores no worse. Nearly identical parts, on which a MILP branches
@@ -12,16 +12,99 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
 from sparewise_model.optimisation.problem import Problem
-from sparewise_solvers.search import Clock
+from sparewise_solvers.bounding.decomposition import numbered
+from sparewise_solvers.dinkelbach import Subproblem
+from sparewise_solvers.heuristics.repair import mend
+from sparewise_solvers.search import Clock, Found, Search
 
+_MOST_ROUNDS = 12
+_ROUGH = 1e-2  # the gap of a round whose q is still far from the optimum
+_FIRST_FACTOR, _FARTHEST = 1.05, 100  # on a price, while the best is not yet bracketed
+_SETTLED = 1e-3  # a relative change of price too small to lift the bound
 _FIRST_BEAM, _GROWTH = 16, 8  # a narrow beam finds good plans, and wider ones give the proof
 _MOST_CELLS = 10_000_000  # of partial plans times options, in one sweep; a second or two
 _MOST_AT_ONCE = 1_000_000
-_STEPS = 4.0 ** np.arange(-6, 2)
+_SHIFTS = 4.0 ** np.arange(-6, 2)
 # The factors on the prices at which completions are bounded. The first is the prices themselves.
-_FACTORS = np.concatenate([[1, 0, 100], 1 + _STEPS, 1 / (1 + _STEPS)])
+_FACTORS = np.concatenate([[1, 0, 100], 1 + _SHIFTS, 1 / (1 + _SHIFTS)])
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
 _HALVINGS, _WIDEST = 22, 80.0  # of a range of prices, whose ends are e to this power apart
+
+
+def sweep_unpriced(search: Search) -> None:
+    """All blocks at once, in the hope that any shared limits are slack."""
+    shared, block = numbered(search.problem)
+    by_sweeps(search, block, shared, np.zeros(len(shared)), search.bound)
+
+
+def sweep_priced(search: Search) -> None:
+    """All blocks at once, at the prices of the shared limits, if they have any."""
+    shared, block = numbered(search.problem)
+    if search.relaxation.prices[shared].any():
+        by_sweeps(search, block, shared, search.relaxation.prices, search.relaxation.q)
+
+
+def sweep_each_limit(search: Search) -> None:
+    """All parts as one block. Each binding limit in turn is kept exactly, and the others priced."""
+    prices, one = search.relaxation.prices, np.zeros(search.problem.parts, dtype=np.int64)
+    for limit in np.flatnonzero(prices) if len(prices) > 1 else range(len(prices)):
+        if not search.closed:
+            by_sweeps(search, one, np.arange(len(prices)) != limit, prices, search.relaxation.q)
+
+
+def by_sweeps(search: Search, block: Ints, shared: Mask, prices: Floats, first_q: float) -> None:
+    """The `shared` limits are kept only by their prices, and then by mending the plan."""
+    problem, prices = search.problem, prices * shared
+    blocks, choice, bracket = Blocks.of(problem, block, ~shared), search.choice, _Bracket(problem)
+    for _ in range(_MOST_ROUNDS):
+        q, before, rough = search.next_q(first_q), search.value, choice is None
+        score, constant = problem.linear(q)
+        score += problem.charge(prices)
+        own, all_prices = blocks.prices(score), prices.copy()
+        all_prices[blocks.limit[blocks.limit >= 0]] = own[blocks.limit >= 0]
+        subproblem = Subproblem(search, q, all_prices)
+        if (size := subproblem.denominator(choice)) <= 0:
+            return
+        value = problem.value(subproblem.cheapest if choice is None else choice)
+        allowed = (_ROUGH * abs(value) if rough else 0.3 * search.tolerance(value)) * size
+        choice, least = blocks.minimise(score, own, choice, allowed, search.clock)
+        paid = float(prices @ problem.limits.cap)
+        least += constant - paid - _ROUNDING * (abs(constant) + abs(paid))
+        found = Found(choice, max(least, subproblem.lagrangian.bound), "sweep")
+        subproblem.conclude(found, problem.options)
+        if prices.any() and not search.closed:
+            mend(search, choice, q, all_prices)
+            search.record("repair", problem.options, q)
+        moved = bracket.next_prices(prices, choice, q) if len(blocks.room.T) > 1 else None
+        stuck = (search.value == before and not rough) or search.choice is None
+        if search.closed or (stuck and moved is None):
+            return
+        prices = prices if moved is None else moved
+
+
+class _Bracket:
+    """The best price of one shared limit, when the blocks' plans are whole.
+
+    It is not the relaxation's, since small blocks overshoot their own floors.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._factor = problem, _FIRST_FACTOR
+        self._plans: dict[bool, tuple[Ints, float]] = {}  # the last that broke it, and that kept it
+
+    def next_prices(self, prices: Floats, choice: Ints, q: float) -> Floats | None:
+        """After the plan that is best at those prices. None if they cannot be bettered."""
+        if np.count_nonzero(prices) != 1:
+            return None
+        price, over = prices.max(), float(self._problem.overrun(choice)[prices.argmax()])
+        self._plans[over > 0] = choice, over
+        if len(self._plans) == 1:
+            factor, self._factor = self._factor if over > 0 else 1 / self._factor, self._factor**2
+            return prices * factor if factor < _FARTHEST and 1 / factor < _FARTHEST else None
+        (broke, above), (kept, below) = self._plans[True], self._plans[False]
+        score = self._problem.linear(q)[0]
+        factor = float((score[kept] - score[broke]).sum()) / (above - below) / price
+        return prices * factor if factor > 0 and abs(factor - 1) > _SETTLED else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,11 +188,8 @@ class Blocks:
             value = np.minimum(value, sweep.value)
             bound = np.maximum(bound, sweep.bound)
             done = (bound >= value - each).all() or bound.sum() >= value.sum() - allowed
-            if (
-                done
-                or sweep.cells * _GROWTH > _MOST_CELLS
-                or (beam := beam * _GROWTH) > _MOST_AT_ONCE
-            ):
+            beam *= _GROWTH
+            if done or sweep.cells * _GROWTH > _MOST_CELLS or beam > _MOST_AT_ONCE:
                 return choice, float(np.inf if (bound == np.inf).any() else bound.sum())
 
 
@@ -142,19 +222,17 @@ class _Sweep:
 
     def run(self, beam: int, clock: Clock) -> None:
         inner, count = self._smaller.problem, len(self._wanted)
-        # A step is only as large as the lesser of what it gains and what it gives.
+        # A move is only as large as the lesser of what it gains and what it gives.
         best = inner.best(self._adds[0] + self._adds[1])[inner.part]
-        step = -inner.least(-np.abs(self._adds[:2] - self._adds[:2, best]).min(axis=0))
-        order = np.lexsort((-step, self._block))
+        move = -inner.least(-np.abs(self._adds[:2] - self._adds[:2, best]).min(axis=0))
+        order = np.lexsort((-move, self._block))
         number = np.bincount(self._block, minlength=count)
         first = np.cumsum(number) - number
         rest = np.array([np.bincount(self._block, row, count) for row in self._least], dtype=float)
         block, state = self._live, self._state
         kept = self._promising(block, state, rest, beam)
         block, state = block[kept], state[:, kept]
-        trail: list[
-            tuple[Ints, Ints, Ints]
-        ] = []  # whole plans, and each longer one's parent and option
+        trail: list[tuple[Ints, Ints, Ints]] = []  # whole plans; the others' parents and options
         for rank in range(int(number.max()) + 1):
             clock.check()
             ended = self._note(np.flatnonzero(number[block] == rank), block, state[0])
@@ -163,10 +241,8 @@ class _Sweep:
             if inner.sizes[part].sum() > 4 * _MOST_AT_ONCE:
                 self.bound[block[going]], self.cells = -np.inf, _MOST_CELLS
                 going, part = going[:0], part[:0]
-            parent, option = (
-                np.repeat(going, inner.sizes[part]),
-                ranges(inner.start[part], inner.sizes[part]),
-            )
+            parent = np.repeat(going, inner.sizes[part])
+            option = ranges(inner.start[part], inner.sizes[part])
             taken = order[first[number > rank] + rank]
             rest[:, number > rank] -= self._least[:, taken]
             block, state = block[parent], state[:, parent] + self._adds[:, option]

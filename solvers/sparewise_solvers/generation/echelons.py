@@ -2,8 +2,8 @@
 
 At given prices the best combination is found list by list, without building any other. That gives
 the next options for the prices' LP, and a bound on every plan. The usual solver then picks among
-the combinations of least regret. If a gap is left, Dinkelbach's rounds close it on all the
-combinations whose regret allows a better plan.
+the combinations of least reduced cost. If a gap is left, Dinkelbach's rounds close it on all the
+combinations whose reduced cost allows a better plan.
 """
 
 from contextlib import suppress
@@ -14,10 +14,10 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.optimisation.echelons import ABSENT, Echelons
 from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem
-from sparewise_solvers.dinkelbach import iterate
+from sparewise_solvers.dinkelbach import on_all_options
 from sparewise_solvers.generation.pricing_levels import Priced
 from sparewise_solvers.mip.highs import Effort
-from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
+from sparewise_solvers.relaxation.lagrangian import Relaxation
 from sparewise_solvers.search import Guess, OutOfTime, Search
 from sparewise_solvers.solve import Solution, Task, solve
 
@@ -42,7 +42,7 @@ class _Solver:
         self._search = Search(problem.lists, task.gap, task.clock, task.report)
         self._pool: Ints = np.zeros((0, problem.table.shape[1]), dtype=np.int64)
         self._prices: Floats = np.zeros(len(problem.limits))
-        self._level = 0.0
+        self._q = 0.0
 
     def run(self) -> Solution:
         search = self._search
@@ -59,15 +59,12 @@ class _Solver:
                     self._among_equals()
         except KeyboardInterrupt:
             search.clock.interrupt()
-        if search.choice is None:
-            return Solution(None, np.inf, search.bound, search.closed, np.inf)
-        ending = (search.value, search.bound, search.closed, search.reached)
-        guess = Guess(self._level, self._prices)
-        return Solution(search.choice, *ending, tuple(search.rounds), guess)
+        search.guess = Guess(self._q, self._prices)
+        return Solution.of(search)
 
-    def _priced(self, level: float, prices: Floats) -> Priced:
+    def _priced(self, q: float, prices: Floats) -> Priced:
         self._search.clock.check()
-        return Priced.at(self._problem, level, prices)
+        return Priced.at(self._problem, q, prices)
 
     def _add(self, combinations: Ints) -> tuple[Problem, bool]:
         """The problem of all combinations so far, and whether any of these is new."""
@@ -98,7 +95,7 @@ class _Solver:
         problem = self._problem
         if guess := self._task.guess or self._sampled():
             for times in _AROUND:
-                self._add(self._priced(guess.level, times * guess.prices).cheapest)
+                self._add(self._priced(guess.q, times * guess.prices).cheapest)
         else:
             self._add(self._priced(0.0, self._prices).cheapest)
             size = np.abs(problem.limits.cap)
@@ -117,7 +114,7 @@ class _Solver:
         sample = replace(sample, lists=replace(sample.lists, limits=limits))
         solver = _Solver(sample, Task(1e-2, self._task.clock))
         solver._seed()
-        return Guess(solver._level, solver._prices) if solver._price() else None
+        return Guess(solver._q, solver._prices) if solver._price() else None
 
     def _price(self) -> Priced | None:
         """Add best combinations until the prices hold for all. None if there is no plan."""
@@ -127,7 +124,7 @@ class _Solver:
             relaxation = Relaxation(combined, search.clock)
             if not relaxation.find_room():
                 search.clock.check()
-                if (roomiest := Priced.at(problem, None, relaxation.prices)).floor > 0:
+                if (roomiest := Priced.at(problem, None, relaxation.prices)).bound > 0:
                     search.prove(np.inf)
                     return None
                 combined, new = self._add(roomiest.cheapest)
@@ -136,28 +133,28 @@ class _Solver:
                 continue
             tolerance = max(search.gap / 4, 1e-8)
             relaxation.optimise(tolerance / 2)
-            self._level, self._prices = relaxation.level, relaxation.prices
-            priced = self._priced(self._level, self._prices)
+            self._q, self._prices = relaxation.q, relaxation.prices
+            priced = self._priced(self._q, self._prices)
             combined, new = self._add(priced.cheapest)
-            if not new or -priced.floor <= tolerance * relaxation.size:
+            if not new or -priced.bound <= tolerance * relaxation.size:
                 break
-        priced = priced or self._priced(self._level, self._prices)
+        priced = priced or self._priced(self._q, self._prices)
         search.prove(self._bound(priced))
-        search.record("prices", problem.lists.options, self._level)
+        search.record("prices", problem.lists.options, self._q)
         return priced
 
     def _bound(self, priced: Priced) -> float:
         """Dinkelbach's iteration on the priced problem, as in `priced_bound`."""
-        lists, level = self._problem.lists, self._level
+        lists, q = self._problem.lists, self._q
         for _ in range(20):
             if not lists.is_ratio:
-                return level + priced.floor / lists.constant[DENOMINATOR]
-            if priced.floor >= 0:
-                return level
+                return q + priced.bound / lists.constant[DENOMINATOR]
+            if priced.bound >= 0:
+                return q
             if (denominator := lists.fraction(self._problem.choice(priced.cheapest))[1]) <= 0:
                 break
-            level += 1.2 * priced.floor / denominator - 1e-15 * abs(level)
-            priced = self._priced(level, self._prices)
+            q += 1.2 * priced.bound / denominator - 1e-15 * abs(q)
+            priced = self._priced(q, self._prices)
         return -1.0  # no more can be used than is carried
 
     def _pick(self, priced: Priced) -> None:
@@ -169,7 +166,7 @@ class _Solver:
         found = solve(combined, task)
         if found.choice is not None:
             self._offer(problem.choice(self._pool[found.choice]), found.value)
-        search.record("combinations", combined.options, self._level)
+        search.record("combinations", combined.options, self._q)
 
     def _offer(self, choice: Ints, value: float) -> None:
         search = self._search
@@ -180,16 +177,14 @@ class _Solver:
         """Cores that grow until one holds every option that a better plan could use."""
         problem, search, size = self._problem, self._search, _FEWEST
         while not search.closed:
-            level = self._level if search.choice is None else search.target
-            priced = self._priced(level, self._prices)
-            regret, room = (
-                priced.regret(),
-                np.inf if search.choice is None else -priced.floor,
-            )
-            alive = np.isfinite(regret) & (regret <= room)
+            q = search.next_q(self._q)
+            priced = self._priced(q, self._prices)
+            reduced_cost = priced.reduced_cost()
+            room = np.inf if search.choice is None else -priced.bound
+            alive = np.isfinite(reduced_cost) & (reduced_cost <= room)
             kept = len(problem.choice(priced.cheapest)) + size
             if not (complete := np.count_nonzero(alive) <= 2 * kept):
-                alive &= regret <= np.partition(regret, kept)[kept]
+                alive &= reduced_cost <= np.partition(reduced_cost, kept)[kept]
             core = self._whole_levels(alive, priced)
             if np.count_nonzero(core) * float(kept - size) > _MOST_LINKS:
                 return
@@ -199,13 +194,15 @@ class _Solver:
             inner = Search(linked, search.gap, clock, bound=search.bound)
             inner.offer(start)
             try:
-                _rounds(inner, self._level)
+                _rounds(inner, self._q)
             finally:
                 if inner.choice is not None:
                     self._offer(options[inner.choice], inner.value)
                 if complete:
-                    search.prove(min(inner.bound, level if room < np.inf else np.inf))
-            search.record("milp", linked.options, level)
+                    search.prove(min(inner.bound, q if room < np.inf else np.inf))
+            if inner.rounds or inner.closed:
+                by_highs = any(each.step == "milp" for each in inner.rounds)
+                search.record("milp" if by_highs else "presolve", linked.options, q)
             if complete:
                 return
             size *= _GROWTH
@@ -242,21 +239,15 @@ class _Solver:
         return core
 
 
-def _rounds(search: Search, level: float) -> None:
+def _rounds(search: Search, q: float) -> None:
     """Dinkelbach's rounds on all options. With a plan to start from, HiGHS is quicker if lean."""
     problem = search.problem
     free = not problem.is_ratio and problem.constant[DENOMINATOR] == 0
     if free or problem.options == problem.parts:
         search.offer(problem.start[:-1])  # the only plan; or all cost nothing, so none is allowed
         search.prove(np.inf)
-    everything, no_prices = np.ones(problem.options, dtype=bool), np.zeros(len(problem.limits))
     with suppress(OutOfTime):
-        while not search.closed:
-            level = level if search.choice is None else search.target
-            regrets = Regrets.at(problem, *problem.linear(level), no_prices)
-            effort = Effort(heuristics=search.choice is None)
-            if not iterate(search, level, everything, regrets, effort):
-                return
+        on_all_options(search, q, lambda: Effort(heuristics=search.choice is None))
 
 
 def _pick_seconds(problem: Problem) -> float:

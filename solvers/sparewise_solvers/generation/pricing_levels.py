@@ -16,25 +16,24 @@ _LISTS = 2048  # in one batch, whose options stay in the processor's cache
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """Every plan within the limits scores at least `floor` plus the regrets of its combinations."""
+    """Every plan within the limits scores at least `bound` plus its reduced costs."""
 
     problem: Echelons
     rate: Floats  # (measure, bundle): an option's score is its measures at these rates
     terms: Floats  # that every plan's score has
 
     @classmethod
-    def at(cls, problem: Echelons, level: float | None, prices: Floats) -> "Priced":
-        """The score is N - level × D, or with no level nothing, plus the priced overruns."""
+    def at(cls, problem: Echelons, q: float | None, prices: Floats) -> "Priced":
+        """The score is N - qD, or with no q nothing, plus the priced overruns."""
         lists, limits = problem.lists, problem.limits
-        rate = np.zeros((len(lists.measures), limits.covers.shape[1]))
-        np.add.at(rate, limits.measure, prices[:, None] * limits.covers)
-        if level is not None:
-            rate[NUMERATOR], rate[DENOMINATOR] = 1, -level * lists.is_ratio
-        constant = [0, 0] if level is None else lists.constant * [1, -level]
+        rate = lists.rates(prices)
+        if q is not None:
+            rate[NUMERATOR], rate[DENOMINATOR] = 1, -q * lists.is_ratio
+        constant = [0, 0] if q is None else lists.constant * [1, -q]
         return cls(problem, rate, np.append(constant, -prices * limits.cap))
 
     @cached_property
-    def floor(self) -> float:
+    def bound(self) -> float:
         lists, options = self.problem.lists, self.cheapest[self.cheapest != ABSENT]
         terms = self.rate[:, lists.bundle[lists.part[options]]] * lists.measures[:, options]
         sizes = np.abs(terms).sum() + np.abs(self.terms).sum()
@@ -54,20 +53,20 @@ class Priced:
         rows[rows != ABSENT] = options[tied[np.searchsorted(tied, start[:-1])]]
         return rows
 
-    def regret(self) -> Floats:
+    def reduced_cost(self) -> Floats:
         """By option: that of the best combination which has it."""
         problem = self.problem
         excess = self._excess(np.arange(problem.lists.parts))[2]
         return excess + np.repeat(self._of_level[problem.level], problem.lists.sizes)
 
     def neighbours(self, count: int) -> Ints:
-        """About that many combinations of least regret, each a store away from its level's best."""
+        """About that many of least reduced cost, each a store away from its level's best."""
         problem = self.problem
         levels = lowest(self._of_level, count + len(self.cheapest))
         rows = problem.table[levels[np.isfinite(self._of_level[levels])]]
         options, _, excess = self._excess(rows[rows != ABSENT])
-        regret = excess + self._of_level[problem.level[problem.lists.part[options]]]
-        near = options[lowest(regret, count + self.cheapest.size)]
+        reduced_cost = excess + self._of_level[problem.level[problem.lists.part[options]]]
+        near = options[lowest(reduced_cost, count + self.cheapest.size)]
         own = problem.lists.part[near]
         levels, place = np.unique(problem.level[own], return_inverse=True)
         mine = problem.table[levels[place]] == own[:, None]
@@ -85,7 +84,7 @@ class Priced:
 
     @cached_property
     def _of_level(self) -> Floats:
-        """The regret of a level's best combination."""
+        """The reduced cost of a level's best combination."""
         problem = self.problem
         total = np.where(problem.barred, np.inf, np.bincount(problem.level, self._least))
         return total - np.minimum.reduceat(total, problem.first[:-1])[problem.owner]

@@ -1,6 +1,6 @@
-"""A good plan from the relaxation, found by rounding it from the largest steps to the smallest.
+"""A good plan from the relaxation, found by rounding it from the largest moves to the smallest.
 
-Rounding a large step upsets the limits, and the LP restores them with smaller ones. The last steps
+Rounding a large move upsets the limits, and the LP restores them with smaller ones. The last moves
 are so small that a slight margin in each limit absorbs them.
 """
 
@@ -11,19 +11,19 @@ from sparewise_model.optimisation.problem import NUMERATOR, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.mip import core
 from sparewise_solvers.mip.highs import LinearProgram
-from sparewise_solvers.relaxation.lagrangian import Regrets, Relaxation
+from sparewise_solvers.relaxation.lagrangian import Lagrangian
 from sparewise_solvers.search import Clock, Search
 
 _OPTIONS = 80  # for each limit
-_BATCH = 0.7  # steps down to this share of the largest fractional one are fixed together
+_BATCH = 0.7  # moves down to this share of the largest fractional one are fixed together
 
 
-def dive(search: Search, relaxation: Relaxation, attempts: int) -> None:
+def dive(search: Search, attempts: int) -> None:
     """Offer the search a plan. A limit that an attempt breaks gets a wider margin in the next."""
-    problem, prices, level = search.problem, relaxation.prices, relaxation.level
-    regret = Regrets.at(problem, *problem.linear(level), prices).regret
-    best, ranks = problem.best(regret), core.rank(problem, prices, regret)
-    mix = relaxation.mix()
+    problem, prices, q = search.problem, search.relaxation.prices, search.relaxation.q
+    reduced_cost = Lagrangian.at(problem, q, prices).reduced_cost
+    best, ranks = problem.best(reduced_cost), core.rank(problem, prices, reduced_cost)
+    mix = search.relaxation.mix()
     mix[best] = True
     # The first margins together cost about a fifth of the gap.
     size = abs(problem.fraction(best)[NUMERATOR])
@@ -35,11 +35,11 @@ def dive(search: Search, relaxation: Relaxation, attempts: int) -> None:
         options = mix | core.lowest_by_bundle(problem, ranks, _OPTIONS * (1 + attempt))
         if (smaller := presolve.reduced(problem, options, passes=1)) is None:
             continue
-        inner = smaller.problem.minimising(*smaller.problem.linear(level))
+        inner = smaller.problem.linearised(q)
         kept = np.searchsorted(problem.limits.number, inner.limits.number)
         choice = smaller.lift(_round_off(inner, prices[kept], margin[kept], search.clock))
         search.offer(choice)
-        search.record("dive", inner.options, level)
+        search.record("dive", inner.options, q)
         overrun = problem.overrun(choice)
         if search.closed or ((overrun <= 0).all() and (attempt or options.all())):
             return
@@ -52,7 +52,7 @@ def _round_off(problem: Problem, prices: Floats, margin: Floats, clock: Clock) -
     choice = problem.best(problem.measures[NUMERATOR] + problem.charge(prices))
     if not problem.parts:
         return choice
-    size = -problem.least(-core.step_sizes(problem, prices, choice))
+    size = -problem.least(-core.move_sizes(problem, prices, choice))
     lp, free = _relaxed(problem, prices, margin), np.ones(problem.parts, dtype=bool)
     best, value = None, np.inf
     while solution := lp.solve(clock):

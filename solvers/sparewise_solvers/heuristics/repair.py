@@ -1,6 +1,6 @@
 """Repair and fill: from a plan that is nearly right, the best move of one part at a time.
 
-Where steps are tiny, as for consumables, or range from cents to millions, rounding lands beside the
+Where moves are tiny, as for consumables, or range from cents to millions, rounding lands beside the
 limits. One part's quantity can then take up exactly what is missing, or what is left.
 """
 
@@ -15,10 +15,19 @@ _DIGITS = 3  # to which two moves count as equally good
 _MOST_CELLS = 20_000_000  # of options, over all the moves on one plan
 
 
-def mend(search: Search, choice: Ints, level: float, prices: Floats) -> bool:
+def repair(search: Search) -> None:
+    """Mend the best plan, and the one that is cheapest at the prices."""
+    q, prices = search.relaxation.q, search.relaxation.prices
+    for start in (search.choice, search.problem.cheapest(search.next_q(q), prices)):
+        if start is not None and not search.closed:
+            mend(search, start, q, prices)
+    search.record("repair", search.problem.options, q)
+
+
+def mend(search: Search, choice: Ints, q: float, prices: Floats) -> bool:
     """Bring a plan within the limits, then improve it. Returns whether it is the best so far."""
     problem, choice = search.problem, choice.copy()
-    limits, score = problem.limits, problem.linear(level)[0]
+    limits, score = problem.limits, problem.linear(q)[0]
     priced = score + problem.charge(prices)
     for _ in range(min(_MOST_MOVES, _MOST_CELLS // problem.options)):
         search.clock.check()
@@ -49,9 +58,11 @@ def _left(problem: Problem, over: Floats) -> Floats:
     return left
 
 
-def _filling(gain: Floats, regret: Floats) -> int | None:
+def _filling(gain: Floats, reduced_cost: Floats) -> int | None:
     """Of moves that gain, the one that wastes least at the prices; among equals the largest."""
-    return int(np.lexsort((gain, np.round(regret / -gain, _DIGITS)))[0]) if len(gain) else None
+    return (
+        int(np.lexsort((gain, np.round(reduced_cost / -gain, _DIGITS)))[0]) if len(gain) else None
+    )
 
 
 def _repairing(gain: Floats, mended: Floats) -> int | None:

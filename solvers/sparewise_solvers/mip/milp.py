@@ -5,7 +5,7 @@ first, and its plan is checked afterwards. Where the check fails, the problem is
 with the largest coefficients, and each half is scaled afresh.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
 from sparewise_model.optimisation.problem import NUMERATOR, Limits, Problem
 from sparewise_solvers import presolve
 from sparewise_solvers.mip.highs import Effort, solve_milp
-from sparewise_solvers.search import Clock
+from sparewise_solvers.search import Clock, Found
 
 _ROW_SIZE = 1e3  # each limit's room after scaling
 _LARGEST_COST = 1e6
@@ -21,16 +21,10 @@ _NOISE = 1e-6  # of a bound from HiGHS, in its scaled objective
 _SECONDS_AN_OPTION = 4e-5  # Pyomo's time to build and pass a model, which nothing can interrupt
 
 
-@dataclass(frozen=True)
-class Outcome:
-    choice: Ints | None
-    bound: float
-
-
-def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock) -> Outcome:
+def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock) -> Found:
     """The best plan found, `start` included, and a bound on all plans."""
     best, value = start, np.inf if start is None else problem.value(start)
-    bound = np.inf
+    bound, by = np.inf, None
     pending: list[tuple[Mask, float]] = [(np.ones(problem.options, dtype=bool), -np.inf)]
     while pending:
         keep, inherited = pending.pop()
@@ -38,6 +32,7 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
             clock.give_up()
             bound = min(bound, inherited)
             continue
+        by = by or "presolve"
         if (node := presolve.reduced(problem, keep)) is None:
             continue
         inner = node.problem
@@ -55,10 +50,10 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
             continue
 
         if inner.allows(cheapest):
-            found, finished = Outcome(cheapest, inherited), False
+            found, finished = Found(cheapest, inherited, by), False
         else:
             found, finished = _ask_highs(inner, node.lower(best), effort, clock)
-        reached = max(inherited, found.bound)
+        reached, by = max(inherited, found.bound), found.by
         if found.choice is not None:
             choice, overrun = node.lift(found.choice), inner.overrun(found.choice)
             suspect = NUMERATOR
@@ -78,7 +73,7 @@ def minimise(problem: Problem, start: Ints | None, effort: Effort, clock: Clock)
                 ]
                 continue
         bound = min(bound, reached)
-    return Outcome(best, min(bound, value))
+    return Found(best, min(bound, value), by)
 
 
 def _halves(problem: Problem, keep: Mask, option: int) -> tuple[Mask, Mask]:
@@ -90,7 +85,7 @@ def _halves(problem: Problem, keep: Mask, option: int) -> tuple[Mask, Mask]:
 
 def _ask_highs(
     problem: Problem, start: Ints | None, effort: Effort, clock: Clock
-) -> tuple[Outcome, bool]:
+) -> tuple[Found, bool]:
     """HiGHS's plan, which may break a limit slightly, its bound, and whether it finished."""
     from sparewise_model.optimisation.formulation import formulate  # Pyomo takes a second to import
 
@@ -109,7 +104,7 @@ def _ask_highs(
         if np.array_equal(merged.part[taken], twin[order]):
             choice = np.empty_like(taken)
             choice[order] = problem.start[order] + taken - merged.start[twin[order]]
-    return Outcome(choice, shift + (answer.bound - _NOISE) / scale), answer.finished
+    return Found(choice, shift + (answer.bound - _NOISE) / scale, "milp"), answer.finished
 
 
 def _scaled(problem: Problem, tolerance: float) -> tuple[Problem, float, float]:
@@ -143,15 +138,15 @@ def _scaled(problem: Problem, tolerance: float) -> tuple[Problem, float, float]:
 
 
 def _reachable(values: Floats, cap: float, noise: float) -> float:
-    """The cap, lowered to a whole number of steps if all values are: prices in cents, say."""
+    """The cap, lowered to a whole number of units if all values are: prices in cents, say."""
     for digits in range(7):
-        steps = values * 10.0**digits
-        whole = np.round(steps)
+        shifted = values * 10.0**digits
+        whole = np.round(shifted)
         if noise * 10.0**digits > 1e-3 or not whole.any():
             continue
-        if np.abs(steps - whole).sum() <= noise * 10.0**digits:
-            step = np.gcd.reduce(whole.astype(np.int64)) / 10.0**digits
-            return min(cap, np.floor((cap + 2 * noise) / step) * step + 2 * noise)
+        if np.abs(shifted - whole).sum() <= noise * 10.0**digits:
+            unit = np.gcd.reduce(whole.astype(np.int64)) / 10.0**digits
+            return min(cap, np.floor((cap + 2 * noise) / unit) * unit + 2 * noise)
     return cap
 
 

@@ -1,8 +1,8 @@
-"""Prices on the limits: the linear relaxation, solved by cutting planes.
+"""The Lagrangian relaxation of the limits, whose multipliers are called prices.
 
 At given prices each part picks its best option alone. What a bundle's parts pick together is one
-column of a small master LP, whose duals are the next prices. Any prices at all give a valid bound,
-so the LP's accuracy affects only the speed of a solve and never its proof.
+column of a small Dantzig-Wolfe master LP, whose duals are the next prices. Any prices at all give a
+valid bound, so the LP's accuracy affects only the speed of a solve and never its proof.
 """
 
 from dataclasses import dataclass, replace
@@ -19,14 +19,16 @@ _ROUNDING = 2e-15  # of a sum, relative to the sizes of its terms
 
 
 @dataclass(frozen=True, eq=False)
-class Regrets:
-    """Every plan within the limits scores at least `floor` plus the regrets of its options."""
+class Lagrangian:
+    """Every plan within the limits scores at least `bound` plus its options' reduced costs."""
 
-    floor: float
-    regret: Floats
+    bound: float
+    reduced_cost: Floats
 
     @classmethod
-    def at(cls, problem: Problem, score: Floats, constant: float, prices: Floats) -> "Regrets":
+    def at(cls, problem: Problem, q: float | None, prices: Floats) -> "Lagrangian":
+        """The score is N - qD; with no q it is 0, so that a positive bound leaves no plan."""
+        score, constant = (np.zeros(problem.options), 0.0) if q is None else problem.linear(q)
         priced = problem.charge(prices)
         priced += score
         best = problem.best(priced)
@@ -34,33 +36,33 @@ class Regrets:
         sizes = (
             abs(constant) + np.abs(score[best]).sum() + prices @ (usage + abs(problem.limits.cap))
         )
-        floor = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
+        bound = constant + priced[best].sum() - prices @ problem.limits.cap - _ROUNDING * sizes
         priced -= problem.each(priced[best])
-        return cls(float(floor), priced)
+        return cls(float(bound), priced)
 
     def outside(self, core: Mask) -> float:
         """The least score of a plan that uses some option which is not in the core."""
-        return self.floor + float(self.regret.min(where=~core, initial=np.inf))
+        return self.bound + float(self.reduced_cost.min(where=~core, initial=np.inf))
 
 
-def priced_bound(problem: Problem, level: float, prices: Floats) -> float:
+def priced_bound(problem: Problem, q: float, prices: Floats) -> float:
     """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
     for _ in range(20):
-        best = problem.held(problem.cheapest(level, prices))
-        regrets = Regrets.at(best, *best.linear(level), prices)
+        best = problem.held(problem.cheapest(q, prices))
+        lagrangian = Lagrangian.at(best, q, prices)
         denominator = best.fraction(best.start[:-1])[DENOMINATOR]
         if not problem.is_ratio:
-            return level + regrets.floor / denominator
-        if regrets.floor >= 0:
-            return level
+            return q + lagrangian.bound / denominator
+        if lagrangian.bound >= 0:
+            return q
         if denominator <= 0:
             break
-        level += 1.01 * regrets.floor / denominator - 1e-15 * abs(level)
+        q += 1.01 * lagrangian.bound / denominator - 1e-15 * abs(q)
     return -np.inf
 
 
 class Relaxation:
-    """The master LP. `prices` are in units of N - qD, and `level` is the value that it reaches.
+    """The master LP. `prices` are in units of N - qD, and `q` is the value that it reaches.
 
     It starts with the emptiest plan and the fullest.
     """
@@ -69,7 +71,7 @@ class Relaxation:
         self.problem, self._clock = problem, clock
         limits = problem.limits
         self.prices: Floats = np.zeros(len(limits))
-        self.level = 0.0
+        self.q = 0.0
         self._bundles = limits.covers.shape[1]
         # Each row is measured from its least possible use, in units of the room above that.
         self._least = problem.by_bundle(problem.lowest)
@@ -105,8 +107,7 @@ class Relaxation:
 
     def find_room(self) -> bool:
         """Look for a mix of plans within the limits. False proves that no plan is within them."""
-        problem = self.problem
-        stretch, nothing = 0.0, np.zeros(problem.parts)
+        problem, stretch = self.problem, 0.0
         for _ in range(_MOST_ROUNDS):
             if not (solved := self._solve(np.zeros(self._fractions.shape[1]), stretch_cost=1.0)):
                 break
@@ -115,7 +116,7 @@ class Relaxation:
                 break
             choice = problem.cheapest(None, prices)
             least = prices @ (problem.limits.usage(self.add(choice)) - problem.limits.cap)
-            if least > 0 and Regrets.at(problem.held(choice), nothing, 0, prices).floor > 0:
+            if least > 0 and Lagrangian.at(problem.held(choice), None, prices).bound > 0:
                 self.prices = prices
                 return False
             if stretch - least < 1e-9:
@@ -124,14 +125,14 @@ class Relaxation:
         return True
 
     def optimise(self, tolerance: float, rounds: int = _MOST_ROUNDS) -> None:
-        """Improve the prices until the bound is within a relative `tolerance` of `level`."""
+        """Improve the prices until the bound is within a relative `tolerance` of `q`."""
         problem, least_gap = self.problem, np.inf
         for _ in range(rounds):
             if (prices := self.remix()) is None:
                 return
-            totals = self.add(problem.cheapest(self.level, prices))
+            totals = self.add(problem.cheapest(self.q, prices))
             numerator, denominator = problem.constant + totals[:2].sum(axis=1)
-            gain = self.level * denominator - numerator
+            gain = self.q * denominator - numerator
             gap = gain - prices @ (problem.limits.usage(totals) - problem.limits.cap)
             if gap < least_gap:
                 self.prices, least_gap = prices, gap
@@ -140,14 +141,14 @@ class Relaxation:
 
     def remix(self) -> Floats | None:
         """Find the best mix of the plans so far, and return its prices."""
-        self.level, size = self._mixed_value(), max(self.size, self.problem.resolution, 1e-100)
-        costs = self._fractions[NUMERATOR] - self.level * self._fractions[DENOMINATOR]
+        self.q, size = self._mixed_value(), max(self.size, self.problem.resolution, 1e-100)
+        costs = self._fractions[NUMERATOR] - self.q * self._fractions[DENOMINATOR]
         costs = costs.reshape(-1, self._bundles)
         # Costs are taken from the present mix, and large, against the LP's tolerances.
         costs = (costs - (costs * self._padded_weights()).sum(axis=0)) * (1e3 / size)
         if not (solved := self._solve(costs.ravel().clip(-1e12, 1e12))):
             return None
-        self.level = self._mixed_value()
+        self.q = self._mixed_value()
         return solved[1] * size / 1e3
 
     def move_caps(self, caps: Floats) -> None:
@@ -209,7 +210,7 @@ def price(search: Search) -> Relaxation | None:
         search.prove(np.inf)
         return None
     relaxation.optimise(max(search.gap / 20, 1e-8))
-    search.prove(priced_bound(problem, relaxation.level, relaxation.prices))
-    search.guess = Guess(relaxation.level, relaxation.prices)
-    search.record("prices", problem.options, relaxation.level)
+    search.prove(priced_bound(problem, relaxation.q, relaxation.prices))
+    search.relaxation, search.guess = relaxation, Guess(relaxation.q, relaxation.prices)
+    search.record("prices", problem.options, relaxation.q)
     return relaxation

@@ -29,10 +29,10 @@ def gains(problem: Problem, limits: Ints, share: float, clock: Clock) -> Floats:
     def raised(some: Ints) -> Floats:
         return caps + extra * np.isin(np.arange(len(caps)), some)
 
-    def level(some: Ints) -> float:
+    def value(some: Ints) -> float:
         relaxation.move_caps(raised(some))
         relaxation.remix()
-        return relaxation.level
+        return relaxation.q
 
     # Limits on one measure mostly cover different parts, so they can share the rounds of pricing.
     for measure in np.unique(problem.limits.measure[limits[binding]]):
@@ -40,6 +40,6 @@ def gains(problem: Problem, limits: Ints, share: float, clock: Clock) -> Floats:
         relaxation.move_caps(raised(alike))
         at_most = prices @ (raised(alike) - caps) / (relaxation.size + 1e-200)
         relaxation.optimise(0.003 * float(at_most), _ROUNDS)
-    base = level(limits[:0])
-    found[binding] = [max(base - level(limits[[at]]), 0) for at in binding]
+    base = value(limits[:0])
+    found[binding] = [max(base - value(limits[[at]]), 0) for at in binding]
     return found

@@ -1,15 +1,20 @@
-"""Rough prices for a very large problem, from a small one like it. No proof rests on them."""
+"""A quick try at prices that are roughly known: from a similar problem, or a sample of this one.
+
+No proof rests on the guess.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, ranges
+from sparewise_model.arrays import Floats, Mask, ranges
 from sparewise_model.optimisation.problem import Problem
-from sparewise_solvers.relaxation.lagrangian import Relaxation, price
+from sparewise_solvers.heuristics.dive import dive
+from sparewise_solvers.mip import core
+from sparewise_solvers.relaxation.lagrangian import Relaxation, price, priced_bound
 from sparewise_solvers.search import Clock, Guess, Search
 
-MANY_OPTIONS = 200_000  # from here on, it pays to guess first
+_LEEWAY = 0.2  # keeps the options that a change of prices by this share could make best
 SAMPLE = 500  # parts for each limit
 _LEAST_SAVING = 10  # times as many parts as the sample
 _CORRECTIONS = 3  # of the sample's caps, after which its prices are within about a tenth
@@ -17,11 +22,34 @@ _EVEN_SHARE = 0.2  # of the mean size, added to each part's so that none stands 
 _LONG, _SPREAD = 32, 16  # options a part from which a few are taken, and how many
 
 
-def rough_guess(search: Search) -> Guess | None:
-    """None if the problem is quick to price as it is."""
+def shortlist(search: Search) -> None:
+    """Price and dive on the options that are close calls, and prove the bound on all of them."""
+    if not (guess := search.guess or _rough_guess(search)):
+        return
+    problem = search.problem
+    close = problem.restricted(np.concatenate([_close(p, guess) for _, p in problem.pieces()]))
+    inner = Search(close.problem, search.gap, search.clock)
+    if not close.problem.parts or not (relaxation := price(inner)):
+        return
+    search.guess = inner.guess
+    try:
+        dive(inner, attempts=2)
+    finally:
+        search.offer(inner.choice, close)
+    search.prove(priced_bound(problem, relaxation.q, relaxation.prices))
+    search.record("shortlist", close.problem.options, relaxation.q)
+
+
+def _close(problem: Problem, guess: Guess) -> Mask:
+    reduced_cost = problem.linear(guess.q)[0] + problem.charge(guess.prices)
+    best = problem.best(reduced_cost)
+    reduced_cost -= problem.each(reduced_cost[best])
+    return reduced_cost <= _LEEWAY * core.move_sizes(problem, guess.prices, best)
+
+
+def _rough_guess(search: Search) -> Guess | None:
+    """None if no sample is much smaller than the problem."""
     problem, sample = search.problem, SAMPLE * len(search.problem.limits)
-    if problem.options < MANY_OPTIONS:
-        return None
     if 0 < _LEAST_SAVING * sample <= problem.parts:
         return _from_some_parts(problem, sample, search.clock)
     if problem.options >= _LONG * problem.parts:
@@ -34,8 +62,8 @@ def _from_some_options(problem: Problem, clock: Clock) -> Guess | None:
     stride = np.maximum(problem.sizes // _SPREAD, 1)
     counts = (problem.sizes - 1) // stride + 1
     keep = np.zeros(problem.options, dtype=bool)
-    steps = ranges(np.zeros_like(counts), counts) * np.repeat(stride, counts)
-    keep[np.repeat(problem.start[:-1], counts) + steps] = True
+    places = ranges(np.zeros_like(counts), counts) * np.repeat(stride, counts)
+    keep[np.repeat(problem.start[:-1], counts) + places] = True
     keep[problem.start[1:] - 1] = True
     rough = Search(problem.restricted(keep).problem, 2e-3, clock)
     price(rough)
@@ -63,18 +91,18 @@ def _from_some_parts(problem: Problem, count: int, clock: Clock) -> Guess | None
         relaxation, guess = Relaxation(corrected, clock), None
         if relaxation.find_room():  # if not, its prices lead to the plan that is nearest to fitting
             relaxation.optimise(1e-4)
-            guess = Guess(relaxation.level, relaxation.prices)
+            guess = Guess(relaxation.q, relaxation.prices)
         if left:
-            choice = problem.cheapest(guess.level if guess else None, relaxation.prices)
+            choice = problem.cheapest(guess.q if guess else None, relaxation.prices)
     return guess
 
 
 def _chances(problem: Problem, count: int) -> Floats:
-    """Of each part being taken, for about `count` in all. Larger steps are likelier."""
+    """Of each part being taken, for about `count` in all. Larger moves are likelier."""
     first, last = problem.start[:-1], problem.start[1:] - 1
     size = np.zeros(problem.parts)
     for values in problem.measures:
-        step = np.abs(values[last] - values[first]) / problem.sizes
-        size += step / (step.sum() + 1e-200)
+        move = np.abs(values[last] - values[first]) / problem.sizes
+        size += move / (move.sum() + 1e-200)
     size += _EVEN_SHARE * size.mean() + 1e-200
     return np.minimum(count * size / size.sum(), 1)
