@@ -42,19 +42,21 @@ class Subproblem:
 
     def denominator(self, choice: Ints | None = None) -> float:
         """D of that plan, or else of the cheapest. It scales a gap in value to one in N - qD."""
-        return float(self.problem.fraction(self.cheapest if choice is None else choice)[1])
+        return self.problem.fraction(self.cheapest if choice is None else choice)[DENOMINATOR]
 
-    def conclude(self, found: Found, options: int, of: Restriction | None = None) -> bool:
-        """Keep the plan, prove the bound and record the round. True if the plan is the best yet."""
+    def conclude(
+        self, found: Found, core: Mask | None = None, of: Restriction | None = None
+    ) -> bool:
+        """Keep the plan, prove the bound and record the round. True if the plan is the best yet.
+
+        If only a `core` was searched, reduced costs bound the plans that use other options.
+        """
         better = self.search.offer(found.choice, of)
-        self.search.prove(self._ratio_bound(found.bound))
+        outside = np.inf if core is None else self.lagrangian.outside(core)
+        self.search.prove(self._ratio_bound(min(found.bound, outside)))
         if found.by:
-            self.search.record(found.by, options, self.q)
+            self.search.record(found.by, (of.problem if of else self.problem).options, self.q)
         return better
-
-    def on_core(self, found: Found, core: Mask) -> Found:
-        """From the core's bound to one that also covers the plans which use other options."""
-        return replace(found, bound=min(found.bound, self.lagrangian.outside(core)))
 
     def _ratio_bound(self, least: float) -> float:
         """A bound on N / D, given that N - qD is at least `least` for every plan."""
@@ -89,7 +91,7 @@ def by_milp(subproblem: Subproblem, core: Mask, effort: Effort, kin: Ints | None
         found = milp.minimise(joined.problem, joined.start, effort, search.clock)
         if found.choice is not None:
             found = replace(found, choice=joined.lift(found.choice))
-    better = subproblem.conclude(subproblem.on_core(found, core), linear.options, smaller)
+    better = subproblem.conclude(found, core, smaller)
     search.clock.check()
     return better
 

@@ -78,7 +78,7 @@ def _by_beam(subproblem: Subproblem, options: Mask, beam: int) -> None:
         wanted = np.inf if search.value == np.inf else 0.0
         negligible = search.tolerance(subproblem.q) * subproblem.denominator()
         found = tree.search(wanted, min(beam, _MOST_PLANS // linear.parts), negligible)
-    subproblem.conclude(subproblem.on_core(found, options), int(options.sum()), smaller)
+    subproblem.conclude(found, options, smaller)
 
 
 class Tree:

@@ -93,8 +93,7 @@ def by_blocks(search: Search) -> None:
             if found is not None:
                 choice[piece.free] = piece.options[found]
                 unspent -= piece.problem.value(found) - bound
-        whole = Found(choice.copy(), least - noise, "blocks")
-        Subproblem(search, q, prices).conclude(whole, problem.options)
+        Subproblem(search, q, prices).conclude(Found(choice.copy(), least - noise, "blocks"))
         if gap == finest and problem.is_ratio and least < noise and not search.closed:
             search.prove(q + (least - noise) / _least_denominator(search))
             search.record("prices", problem.options, q)

@@ -70,8 +70,7 @@ def by_sweeps(search: Search, block: Ints, shared: Mask, prices: Floats, first_q
         choice, least = blocks.minimise(score, own, choice, allowed, search.clock)
         paid = float(prices @ problem.limits.cap)
         least += constant - paid - _ROUNDING * (abs(constant) + abs(paid))
-        found = Found(choice, max(least, subproblem.lagrangian.bound), "sweep")
-        subproblem.conclude(found, problem.options)
+        subproblem.conclude(Found(choice, max(least, subproblem.lagrangian.bound), "sweep"))
         if prices.any() and not search.closed:
             mend(search, choice, q, all_prices)
             search.record("repair", problem.options, q)
