@@ -4,12 +4,12 @@ The summary, the reasons, the report, the pictures and the page read this table.
 a total is in `sparewise_model.measures`. A `Mode` says which totals mean something in it.
 """
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from sparewise.formats.display import in_currency, money, number
-from sparewise_model.measures import OBJECTIVES
+from sparewise.formats.display import chance, in_currency, money, number
+from sparewise_model.measures import LIMITS, OBJECTIVES
 
 # A chance is a share that is never rounded to 100%. A mean is any other amount.
 Kind = Literal["chance", "share", "money", "mean"]
@@ -66,6 +66,11 @@ class Total:
 
     def unit_in(self, currency: str) -> str:
         return currency if self.kind == "money" else self.unit
+
+    def shown(self, value: float, currency: str = "") -> str:
+        if self.kind == "money":
+            return money(value, currency)
+        return chance(value) if self.is_share else number(value)
 
 
 SUPPORT = Total(
@@ -258,24 +263,86 @@ REQUIREMENTS = {limit.setting: limit for total in TOTALS.values() for limit in t
 AIMS = {name: aim for name, figure in OBJECTIVES.items() if (aim := TOTALS[figure.name].aim)}
 
 
+@dataclass(frozen=True)
+class Service:
+    """A total that says how well a ship is served, and so may head a result."""
+
+    total: Total
+    asked_by: tuple[str, ...]  # the limits and objectives that make it the headline
+    of_ship: str  # in a sentence
+    of_fleet: str
+    standing: str  # a clause, with its {value} or the {rest} up to 100%
+    caption: str  # under its value on the page
+    heading: str  # beside a part's own risk, in a table of quantities
+    worst: str  # over the parts that harm it most
+
+    @property
+    def name(self) -> str:
+        return self.total.name
+
+    @property
+    def measure(self) -> str:
+        return LIMITS[self.total.limits[0].setting].measure
+
+
+_LASTING = Service(
+    SUPPORT,
+    ("min_support", "max-support"),
+    of_ship="the whole kit's chance of lasting",
+    of_fleet="the whole fleet's chance of lasting",
+    standing="the chance of running out is {rest}",
+    caption="chance that nothing needed runs out",
+    heading="Whole kit lasts",
+    worst="Most risk",
+)
+_BEING_WHOLE = Service(
+    AVAILABILITY,
+    ("min_availability", "max-availability", "min_support", "max-support"),
+    of_ship="availability",
+    of_fleet="the fleet's availability",
+    standing="availability is {value}",
+    caption="availability",
+    heading="Availability",
+    worst="Most downtime",
+)
+_MEETING_DEMANDS = Service(
+    FILL_RATE,
+    ("min_fill_rate", "max_delay"),
+    of_ship="the fill rate",
+    of_fleet="the fleet's fill rate",
+    standing="the fill rate is {value}",
+    caption="of demands met at once",
+    heading="Fill rate",
+    worst="Most demands that wait",
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Mode:
     """A voyage, or continuous supply: the totals that it has, in the order and words for it."""
 
     choice: str  # on the page
     totals: dict[str, Total]
-    service: tuple[str, ...]  # the totals that say how well a ship is served, the headline first
+    service: tuple[Service, ...]  # the usual headline first
     further: tuple[str, ...]  # what stress, simulate and explain give beside their usual totals
+    of_part: str  # the figure that a summary shows of a single part
+    not_by_ship: tuple[str, ...]  # totals that a summary's table of ships has no room for
     horizon: str  # the time that a stock must last, which stress lengthens
     risk: str  # a part's, in a sentence
     standby_risk: str  # that of a part with standbys
     risk_heading: str  # over a narrow column
     risk_axis: str
     riskiest: str  # follows "The parts"
+    assumes: tuple[str, ...] = ()  # for the report
 
     @property
     def headline(self) -> Total:
-        return self.totals[self.service[0]]
+        return self.service[0].total
+
+    def sought(self, asked: Iterable[str]) -> Service:
+        """The service that those limits and that objective are about."""
+        names = set(asked)
+        return next((s for s in self.service if names.intersection(s.asked_by)), self.service[0])
 
     @property
     def floor(self) -> Limit:
@@ -295,14 +362,20 @@ class Mode:
 VOYAGE = Mode(
     "One voyage, with no resupply",
     _by_name(SUPPORT, COST_RATIO, SHORTAGE, COST, SPEND, VOLUME, WEIGHT),
-    service=("support",),
+    service=(_LASTING,),
     further=(),
+    of_part="support",
+    not_by_ship=("shortage", "cost"),
     horizon="mission",
     risk="chance of running out",
     standby_risk="chance of stopping the equipment",
     risk_heading="Runs out",
     risk_axis="Chance of running out during the mission",
     riskiest="most likely to run out",
+    assumes=(
+        "Support is the chance that nothing runs out. No spares arrive during the mission, and"
+        " parts fail independently.",
+    ),
 )
 CONTINUOUS = Mode(
     "In service, with resupply",
@@ -321,8 +394,10 @@ CONTINUOUS = Mode(
         replace(COST_RATIO, scale="share of the money off the shelf"),
         *(COST, SPEND, VOLUME, WEIGHT),
     ),
-    service=("availability", "fill_rate"),
+    service=(_BEING_WHOLE, _MEETING_DEMANDS),
     further=("availability", "fill_rate", "delay"),
+    of_part="fill_rate",
+    not_by_ship=("shortage", "cost", "support", "cost_ratio"),
     horizon="lead_time",
     risk="share of time waiting",
     standby_risk="share of time with the equipment stopped",

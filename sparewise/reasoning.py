@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluate, evaluated_again
-from sparewise.explaining import frames, summary
+from sparewise.explaining import frames, service, summary
 from sparewise.explaining.assessment import Assessment
-from sparewise.explaining.changeover import apart, headline
+from sparewise.explaining.changeover import apart
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
 from sparewise.findings import messages
@@ -97,11 +97,7 @@ class Explanation(Summarised):
         changed, fleet, at = self._with(quantity), self._result.case.fleet, self._at
         tail = changed.tables.tail[changed.tables.entry(changed.quantity)[at]]
         extra = (quantity - self.quantity) * fleet.parts.cost[at] * fleet.sisters[at]
-        names = (
-            ("support",)
-            if fleet.supply is None
-            else ("support", "availability", "fill_rate", "delay")
-        )
+        names = ("support", *service.mode_of(fleet).further)
         totals = {name: getattr(changed.total, name) for name in names}
         return {"quantity": quantity, "run_out": tail, "extra_cost": extra, **totals}
 
@@ -143,11 +139,12 @@ class Explanation(Summarised):
             costs = f"{'keep' if step > 0 else 'free'} stock worth {price}, and "
         else:
             costs = f"{'cost' if step > 0 else 'save'} {price}, and "
-        name, whole = headline(self._result)
+        sought = service.sought(fleet, self._result.objective)
+        name, whole = sought.name, service.in_words(sought, fleet)
         before, after = apart(now[name], then[name])
         effect = f"take {whole} from {before} to {after}"
         if before == after:
-            effect = f"leave {whole} at {about(before)}"
+            effect = f"leave {whole} at {about(now[name])}"
         return f"{units} {'more' if step > 0 else 'fewer'}{each} would {costs}{effect}."
 
     def to_dict(self) -> dict[str, Any]:
@@ -158,19 +155,14 @@ class Explanation(Summarised):
         }
 
     def _summary(self) -> Summary:
-        case, voyage = self._result.case, self._result.case.fleet.supply is None
-        whole = ["support"] if voyage else ["availability", "fill_rate"]
-        headers = (
-            ("Runs out", "Extra cost", "Whole kit lasts")
-            if voyage
-            else ("Time waiting", "Extra cost", "Availability", "Fill rate")
-        )
+        case, mode = self._result.case, service.mode_of(self._result.case.fleet)
+        headers = (mode.risk_heading, "Extra cost", *(each.heading for each in mode.service))
         rows = [
             (
                 f"{line['quantity']:,}{' (this)' if line['quantity'] == self.quantity else ''}",
                 odds(line["run_out"]),
                 money(line["extra_cost"], case.inputs.currency),
-                *(f"{line[name]:.3%}" for name in whole),
+                *(f"{line[each.name]:.3%}" for each in mode.service),
             )
             for line in records(self.alternatives)
         ]

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluated_again, evaluation
-from sparewise.explaining import frames, summary, supply
+from sparewise.explaining import frames, service, summary
+from sparewise.figures import TOTALS
 from sparewise.findings import Finding, messages
-from sparewise.formats.display import Section, Summarised, Summary, number
+from sparewise.formats.display import Section, Summarised, Summary, number, with_unit
 from sparewise.formats.plain import records
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, assessment_of, save_result
@@ -28,7 +29,6 @@ from sparewise_model.simulation.resupply.ratios import Interval
 from sparewise_model.simulation.resupply.runs import Figures
 
 FIGURES = ("support", "cost_ratio", "shortage")
-_LONG_RUN = ("availability", "fill_rate", "delay")
 
 
 class Estimate(NamedTuple):
@@ -86,7 +86,8 @@ class Simulation(Summarised):
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]
         scopes += [members for ship in fleet.ships for members in ship.groups.values()]
         scopes += [members for ship in fleet.ships for members in ship.classes.values()]
-        self._names = FIGURES if fleet.supply is None else FIGURES + _LONG_RUN
+        self._mode = service.mode_of(fleet)
+        self._names = FIGURES + self._mode.further
         self._long_run = None
         if fleet.supply is None:
             self._by_part, by_scope = _of_voyages(allowance, scopes, runs, seed)
@@ -109,17 +110,15 @@ class Simulation(Summarised):
         kit = _nested(self._scopes.head(1))[0]
         self.support, self.cost_ratio, self.shortage = (Estimate(**kit[name]) for name in FIGURES)
         self.availability, self.fill_rate, self.delay = (
-            Estimate(**kit[name]) if name in kit else None for name in _LONG_RUN
+            Estimate(**kit[name]) if name in kit else None
+            for name in ("availability", "fill_rate", "delay")
         )
 
     @cached_property
     def parts(self) -> pd.DataFrame:
         a = self._allowance
         computed = {"support": a.support, "cost_ratio": a.utilization, "shortage": a.shortage}
-        if self._long_run:
-            rate = np.where(a.tables.rate > 0, a.tables.rate, np.inf)
-            computed["availability"] = np.exp(-a.downtime)
-            computed |= {"fill_rate": 1 - a.unfilled / rate, "delay": a.shortage / rate}
+        computed |= {name: getattr(a, name) for name in self._mode.further}
         names = pd.DataFrame(frames.names(a.fleet) | {"quantity": a.quantity})
         return names.join(_estimates(computed, _with_cost_ratio(self._by_part, a.quantity)))
 
@@ -163,11 +162,11 @@ class Simulation(Summarised):
 
     def _summary(self) -> Summary:
         headers = ("Computed", "Simulated", "95% from", "to")
-        named, made = summary.LABELS, f"{self.runs:,} simulated missions"
+        made = f"{self.runs:,} simulated missions"
         if self._long_run:
-            named = named | supply.LABELS
             made = f"{self.runs:,} runs of {self._long_run.length / 24:,.0f} days after a warm-up"
-        kit = [(named[n], *map(number, getattr(self, n))) for n in self._names]
+        totals = (self._mode.totals[name] for name in self._names)
+        kit = [(with_unit(t.label, t.unit), *map(number, getattr(self, t.name))) for t in totals]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
         below = (support[:, 0] < support[:, 2]) & ~self._allowance.tables.bounded
         outside = int((below | (support[:, 0] > support[:, 3])).sum())
@@ -227,7 +226,7 @@ def _estimates(computed: dict[str, Floats], simulated: Figures) -> pd.DataFrame:
 
 
 def _nested(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    rows, names = records(frame), [n for n in FIGURES + _LONG_RUN if f"{n}_computed" in frame]
+    rows, names = records(frame), [n for n in TOTALS if f"{n}_computed" in frame]
     for row in rows:
         for name in names:
             row[name] = {field: row.pop(f"{name}_{field}") for field in Estimate._fields}

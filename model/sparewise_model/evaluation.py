@@ -97,12 +97,27 @@ class Allowance:
 
     @cached_property
     def downtime(self) -> Floats:
-        """-ln availability, under continuous supply like the next."""
+        """-ln availability, under continuous supply like the next four."""
         return self.tables.downtime[self._entry]
 
     @cached_property
     def unfilled(self) -> Floats:
         return self.tables.unfilled[self._entry]
+
+    @property
+    def availability(self) -> Floats:
+        return np.exp(-self.downtime)
+
+    @property
+    def fill_rate(self) -> Floats:
+        return 1 - self._per_demand(self.unfilled)
+
+    @property
+    def delay(self) -> Floats:
+        return self._per_demand(self.shortage)
+
+    def _per_demand(self, values: Floats) -> Floats:
+        return values / np.where(self.tables.rate > 0, self.tables.rate, np.inf)
 
     @cached_property
     def utilization(self) -> Floats:

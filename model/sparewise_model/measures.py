@@ -1,6 +1,7 @@
 """What a part at a quantity adds to a plan, and how objectives and settings use those sums."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from sparewise_model.fleet import Parts
 
 # The column of the parts table that each measure needs.
 COLUMN = {"cost": "cost", "spend": "cost", "used": "cost", "volume": "volume", "weight": "weight"}
-_LOGARITHMS = ("risk", "downtime")  # of support and of availability, which multiply over parts
 
 
 def measure(name: str, parts: Parts, tables: Tables, part: Ints, quantity: Ints) -> Floats:
@@ -33,32 +33,35 @@ class Figure:
 
     name: str
     measure: str
-    higher_is_better: bool = False
+    # How the total follows from the measure's sum s: as s, exp(-s), 1 - s or -s.
+    scale: Literal["sum", "product", "complement", "negative"] = "sum"
+
+    @property
+    def higher_is_better(self) -> bool:
+        return self.scale != "sum"
 
     @property
     def is_chance(self) -> bool:
-        return self.higher_is_better and self.measure != "used"
+        return self.scale in ("product", "complement")
 
     def to_solver(self, value: float) -> float:
-        if self.measure in _LOGARITHMS:
+        if self.scale == "product":
             return float(-np.log(value)) if value > 0 else np.inf
-        if self.measure == "unfilled":
-            return 1 - value
-        return -value if self.higher_is_better else value
+        return self._linear(value)
 
     def from_solver(self, total: float) -> float:
-        if self.measure in _LOGARITHMS:
-            return float(np.exp(-total))
-        if self.measure == "unfilled":
-            return 1 - total
-        return 0.0 - total if self.higher_is_better else total
+        return float(np.exp(-total)) if self.scale == "product" else self._linear(total)
+
+    def _linear(self, value: float) -> float:
+        """Each is its own inverse."""
+        return {"sum": value, "complement": 1 - value, "negative": 0.0 - value}[self.scale]
 
 
-COST_RATIO = Figure("cost_ratio", "used", higher_is_better=True)
-SUPPORT = Figure("support", "risk", higher_is_better=True)
+COST_RATIO = Figure("cost_ratio", "used", "negative")
+SUPPORT = Figure("support", "risk", "product")
 SHORTAGE, SPEND, VOLUME, WEIGHT = (Figure(m, m) for m in ("shortage", "spend", "volume", "weight"))
-AVAILABILITY = Figure("availability", "downtime", higher_is_better=True)
-FILL_RATE = Figure("fill_rate", "unfilled", higher_is_better=True)
+AVAILABILITY = Figure("availability", "downtime", "product")
+FILL_RATE = Figure("fill_rate", "unfilled", "complement")
 DELAY = Figure("delay", "delay")
 OF_SUPPLY = (AVAILABILITY, FILL_RATE, DELAY)  # these mean nothing on a voyage
 

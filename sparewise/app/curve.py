@@ -8,8 +8,8 @@ from nicegui import ui
 import sparewise as sw
 from sparewise.app.desk import Desk
 from sparewise.app.pieces import Actions, button, heading
-from sparewise.app.request import IN_WORDS
-from sparewise.formats.display import chance, money
+from sparewise.figures import REQUIREMENTS
+from sparewise.formats.display import chance, money, with_unit
 
 _QUICK_PARTS = 10_000  # with more, ten further solves would slow the list while it is being read
 
@@ -70,10 +70,11 @@ def _offer(page: Actions, points: pd.DataFrame, objective: str) -> None:
 
 def _chart(plans: pd.Series, chosen: "sw.Plan | None", floor: str, currency: str) -> dict[str, Any]:
     """ECharts' options. The curve is the first series, and a fleet goes by its weakest ship."""
-    figure, title = floor.removeprefix("min_"), IN_WORDS[floor].removeprefix("the ").capitalize()
+    figure = REQUIREMENTS[floor].total
+    title = figure.heading or figure.label
 
     def place(plan: "sw.Plan") -> list[float]:
-        return [round(plan.spend or 0), round(100 * plan.ships[figure].min(), 3)]
+        return [round(plan.spend or 0), round(100 * plan.ships[figure.name].min(), 3)]
 
     series = [
         {
@@ -102,7 +103,7 @@ def _chart(plans: pd.Series, chosen: "sw.Plan | None", floor: str, currency: str
         "legend": {"top": 0},
         "tooltip": {"trigger": "axis"},
         "grid": {"left": 60, "right": 40, "top": 35, "bottom": 50},
-        "xAxis": axis | {"name": f"Spend ({currency})" if currency else "Spend", "nameGap": 30},
+        "xAxis": axis | {"name": with_unit("Spend", currency), "nameGap": 30},
         "yAxis": axis | {"name": f"{title} (%)", "nameGap": 40},
         "series": series,
     }

@@ -9,7 +9,8 @@ import sparewise as sw
 from sparewise.app import no_plan
 from sparewise.app.pieces import Actions, button, notice, table
 from sparewise.app.reading import named
-from sparewise.formats.display import at_most, chance, money
+from sparewise.figures import MODES, Total
+from sparewise.formats.display import at_most, money
 
 _MOST_LINES = 40  # of a table of ships or classes; the workbook has them all
 
@@ -29,7 +30,7 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
     _tiles(plan, currency)
     _standing(plan, page.desk.planned)
     with ui.row().classes("gap-6 items-start empty:hidden"):
-        figure = "support" if plan.availability is None else "availability"
+        figure = MODES[plan.scenario.supply].headline
         if plan.scenario.ships:
             _breakdown(plan.ships, "ship", figure, currency)
         if len(plan.classes):
@@ -44,14 +45,11 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
 
 
 def _tiles(plan: "sw.Plan", currency: str) -> None:
-    if plan.availability is not None and plan.fill_rate is not None:
-        tiles = {
-            "availability": chance(plan.availability),
-            "of demands met at once": chance(plan.fill_rate),
-        }
-    else:
-        where = " on any ship" if plan.scenario.ships else ""
-        tiles = {f"chance that nothing needed runs out{where}": chance(plan.support)}
+    whole = ", for the whole fleet" if plan.scenario.ships else ""
+    tiles = {
+        each.caption + whole: each.total.shown(getattr(plan, each.name))
+        for each in MODES[plan.scenario.supply].service
+    }
     if plan.spend is not None:
         tiles["to spend"] = money(plan.spend, currency)
     kinds = "1 part" if len(plan.purchases) == 1 else f"{len(plan.purchases):,} parts"
@@ -73,21 +71,20 @@ def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
         notice(f"{why}. This plan meets all that you asked, but there may be a better.", "warning")
     if plan.partial and check:
         notice(f"Left out, and not covered by these figures: {named(check.bad_parts)}.", "warning")
-    doubted = {doubt.message for doubt in check.doubts} if check else set()
-    for warning in plan.warnings:
-        if warning not in doubted:
-            notice(warning, "warning")
+    for doubt in plan.doubts:
+        if not check or doubt not in check.doubts:
+            notice(doubt.plain, "warning")
     for line in plan.notes:
         ui.label(line).classes("note text-gray-700")
 
 
-def _breakdown(frame: pd.DataFrame, kind: str, figure: str, currency: str) -> None:
+def _breakdown(frame: pd.DataFrame, kind: str, figure: Total, currency: str) -> None:
     """`kind` is "ship" or "class". In a fleet, a class is named with its ship."""
     frame = frame.head(_MOST_LINES)
     names = frame.filter(["ship", "class"]).astype(str).agg(": ".join, axis=1)
     rows = [
-        (name, chance(share), money(spend, currency))
-        for name, share, spend in zip(names, frame[figure], frame["spend"], strict=True)
+        (name, figure.shown(share), money(spend, currency))
+        for name, share, spend in zip(names, frame[figure.name], frame["spend"], strict=True)
     ]
-    title = "Chance of lasting" if figure == "support" else "Availability"
+    title = figure.heading or figure.label
     table((kind.title(), title, "Spend, each" if kind == "ship" else "Spend"), rows)

@@ -7,6 +7,7 @@ from nicegui import ui
 
 import sparewise as sw
 from sparewise.app.pieces import Actions, button, heading, table
+from sparewise.figures import mode_showing
 from sparewise.formats.display import chance, money
 
 
@@ -46,17 +47,15 @@ def show(page: Actions, said: "sw.Explanation", title: str, currency: str) -> No
 
 
 def _alternatives(said: "sw.Explanation", currency: str) -> ui.table:
-    if "availability" in said.alternatives:
-        whole, headers = "availability", ("Carry", "Time waiting", "Extra cost", "Availability")
-    else:
-        whole, headers = "support", ("Carry", "Runs out", "Extra cost", "Whole kit lasts")
+    mode = mode_showing(said.alternatives)
+    whole = mode.service[0]
     rows = [
         (
             f"{line.quantity:,}{' (this plan)' if line.quantity == said.quantity else ''}",
             chance(line.run_out),
             "" if np.isnan(line.extra_cost) else money(line.extra_cost, currency),
-            f"{getattr(line, whole):.3%}",
+            f"{getattr(line, whole.name):.3%}",
         )
         for line in said.alternatives.itertuples()
     ]
-    return table(headers, rows)
+    return table(("Carry", mode.risk_heading, "Extra cost", whole.heading), rows)

@@ -5,26 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sparewise.explaining import service
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changes import is_sound
 from sparewise.formats.display import about, chance, money
 from sparewise.formats.wording import counted
 from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
-from sparewise_model.measures import AVAILABILITY
-
-
-def headline(result: Assessment) -> tuple[str, str]:
-    """The total that says most about the service given: its name, and that in words."""
-    fleet = result.case.fleet
-    if fleet.supply is None:
-        whose = "the whole kit's" if fleet.afloat == 1 else "the whole fleet's"
-        return "support", f"{whose} chance of lasting"
-    asked = {requirement.setting for requirement in fleet.requirements}
-    by_demand = asked & {"min_fill_rate", "max_delay"} and "min_availability" not in asked
-    if by_demand and result.objective != AVAILABILITY:
-        return "fill_rate", "the fill rate" if fleet.afloat == 1 else "the fleet's fill rate"
-    return "availability", "availability" if fleet.afloat == 1 else "the fleet's availability"
 
 
 def apart(one: float, other: float) -> tuple[str, str]:
@@ -60,10 +47,11 @@ def sentences(
         yield "Nothing is to be landed."
     if not lines["land"].any():
         return
-    name, words = headline(plan)
+    sought = service.sought(case.fleet, plan.objective)
+    words = service.in_words(sought, case.fleet)
     stock = np.concatenate([kept, plan.allowance.stock[len(kept) :]])
     now, after, early = (
-        getattr(case.allowance(each).total, name)
+        getattr(case.allowance(each).total, sought.name)
         for each in (present.stock, stock, np.minimum(stock, present.stock))
     )
     yield (
@@ -73,6 +61,6 @@ def sentences(
     if buying:
         before, then = apart(now, early)
         effect = (
-            f"leave it at {about(then)}" if before == then else f"take it from {before} to {then}"
+            f"leave it at {about(early)}" if before == then else f"take it from {before} to {then}"
         )
         yield f"Landing them before that would {effect}."

@@ -7,23 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.explaining.service import mode_of
+from sparewise.figures import Mode
 from sparewise.formats.cells import text
 from sparewise.preparing.case import Case
 from sparewise.preparing.manifest import Manifest
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
-from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
+from sparewise_model.evaluation import Allowance, LongRunTotals
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.learning.totals import YEAR
-from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY, SHORTAGE, SUPPORT
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, SUPPORT
 from sparewise_model.optimisation.quantity_bounds import equal_share
 
-TOTALS = list(Totals.__dataclass_fields__)
 
-
-def totals_of(fleet: Fleet) -> list[str]:
-    return TOTALS if fleet.supply is None else list(LongRunTotals.__dataclass_fields__)
+def totals_of(mode: Mode) -> list[str]:
+    """In the order of a table's columns."""
+    return [name for name in LongRunTotals.__dataclass_fields__ if name in mode.totals]
 
 
 def names(fleet: Fleet, part: Ints | slice = slice(None)) -> dict[str, Texts]:
@@ -44,8 +45,8 @@ def descriptions(case: Case) -> Texts:
     return np.concatenate(every)
 
 
-def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
-    """Our figures, then the user's own columns."""
+def our_columns(case: Case, allowance: Allowance) -> dict[str, Any]:
+    """Of the allowance list."""
     fleet, price = case.fleet, case.fleet.parts.cost
     ours: dict[str, Any] = names(fleet) | {
         "quantity": allowance.quantity,
@@ -56,10 +57,8 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
         "shortage": allowance.shortage,
     }
     if fleet.supply is not None:
-        rate = allowance.tables.rate
-        ours["yearly_demand"] = rate * YEAR
-        ours["fill_rate"] = 1 - allowance.unfilled / np.where(rate > 0, rate, 1)
-        ours["availability"] = np.exp(-allowance.downtime)
+        ours["yearly_demand"] = allowance.tables.rate * YEAR
+        ours |= {"fill_rate": allowance.fill_rate, "availability": allowance.availability}
     if allowance.depot and fleet.depot:
         ours["depot_quantity"] = allowance.depot.quantity[fleet.depot.of]
     if not np.isnan(price).all():
@@ -72,6 +71,12 @@ def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
         ours["class"] = class_of(fleet)
     if allowance.tables.bounded.any():
         ours["support_is"] = np.where(allowance.tables.bounded, "a lower bound", "exact")
+    return ours
+
+
+def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
+    """Our figures, then the user's own columns."""
+    ours = our_columns(case, allowance)
     theirs = pd.concat(map(_own_columns, case.assembly.manifests), ignore_index=True)
     theirs.columns = _distinct(list(theirs.columns), list(ours))
     frame = pd.concat([pd.DataFrame(ours), theirs], axis=1)
@@ -111,8 +116,8 @@ def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:
     """The floors on support; where support is sought in another way, what is reached."""
     fleet = case.fleet
     floors = [r for r in fleet.requirements if LIMITS[r.setting] == SUPPORT]
-    sought = OBJECTIVES[case.settings.objective].measure not in COLUMN
-    if sought or any(LIMITS[r.setting] in (SHORTAGE, *OF_SUPPLY) for r in fleet.requirements):
+    others = {LIMITS[r.setting] for r in fleet.requirements} - {SUPPORT}
+    if any(each.measure not in COLUMN for each in (OBJECTIVES[case.settings.objective], *others)):
         reached = (allowance.totals(ship.parts).support for ship in fleet.ships)
         floors += [Requirement("min_support", support, at) for at, support in enumerate(reached)]
     return floors
@@ -179,7 +184,7 @@ def by_ship(allowance: Allowance) -> pd.DataFrame:
         {"ship": ship.name, "count": ship.count, **asdict(allowance.totals(ship.parts))}
         for ship in allowance.fleet.ships
     ]
-    return pd.DataFrame(rows).astype(dict.fromkeys(totals_of(allowance.fleet), float))
+    return pd.DataFrame(rows).astype(dict.fromkeys(totals_of(mode_of(allowance.fleet)), float))
 
 
 def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
@@ -198,7 +203,7 @@ def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
         "min_support",
         "support",
         "utilization",
-        *(t for t in totals_of(fleet) if t != "support"),
+        *(t for t in totals_of(mode_of(fleet)) if t != "support"),
     ]
     frame = pd.DataFrame(rows, columns=["ship", kind, "parts", *figures])
     return _for_fleet(frame.astype(dict.fromkeys(figures, float)), fleet)

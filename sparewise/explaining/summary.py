@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames, supply
+from sparewise.explaining import frames, service
 from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.request import understood
-from sparewise.formats.display import Section, Summary, number, percent
+from sparewise.figures import Total
+from sparewise.formats.display import Section, Summary, number, percent, with_unit
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.case import Case
@@ -18,15 +19,6 @@ from sparewise.preparing.inputs import Inputs
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
 
-LABELS = {
-    "support": "Whole-kit support",
-    "cost_ratio": "Cost ratio",
-    "shortage": "Expected shortage",
-    "cost": "Cost",
-    "spend": "Spend",
-    "volume": "Volume (m³)",
-    "weight": "Weight (kg)",
-}
 _TOP = 5  # parts, in a list of the dearest or the riskiest
 _MOST_LINES = 10  # of limits or violations, so that a summary fits on a screen
 
@@ -95,21 +87,22 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     partial = set(result.case.assembly.partial_totals)
     if "cost" in partial:
         partial |= {"spend", "cost_ratio"}
-    labels = LABELS | ({"support": "Support of all ships together"} if settings.ships else {})
-    if result.case.fleet.supply is not None:
-        labels = supply.LABELS | {n: label for n, label in LABELS.items() if n not in supply.LABELS}
-        if result.case.fleet.afloat > 1:
-            labels["support"] = "Share of time that no ship waits"
-    if currency := result.case.inputs.currency:
-        labels |= {name: f"{labels[name]} ({currency})" for name in ("cost", "spend")}
-    if not result.case.fleet.essential.all():
-        labels |= {name: f"{labels[name]} (essential)" for name in ("support", "shortage")}
     methods = [total] if settings.method == "exact" else [total, result.exactly.total]
     return [
-        (f"{label} (partial)" if name in partial else label, *(getattr(m, name) for m in methods))
-        for name, label in labels.items()
+        (
+            _label(figure, result.case) + (" (partial)" if name in partial else ""),
+            *(getattr(method, name) for method in methods),
+        )
+        for name, figure in service.mode_of(result.case.fleet).totals.items()
         if getattr(total, name) is not None and (name != "spend" or total.spend != total.cost)
     ]
+
+
+def _label(figure: Total, case: Case) -> str:
+    label = figure.label if case.fleet.afloat == 1 else figure.of_fleet or figure.label
+    if figure.of_essential and not case.fleet.essential.all():
+        return f"{label} (essential)"
+    return with_unit(label, figure.unit_in(case.inputs.currency))
 
 
 def _totals(result: Assessment) -> Section:
@@ -162,10 +155,17 @@ def largest(values: Floats, count: int) -> Ints:
     return order[values[order] > 0]
 
 
+def ashore(allowance: Allowance) -> dict[str, Ints]:
+    """A column of what the depot holds of each part, if there is a depot."""
+    depot = allowance.fleet.depot
+    return {"Depot": allowance.depot.quantity[depot.of]} if depot and allowance.depot else {}
+
+
 def _top(result: Assessment, title: str, values: Floats) -> Iterator[Section]:
     allowance, parts = result.allowance, largest(values, _TOP)
     shares = values[parts] / np.nansum(values)
-    shown = supply.columns(allowance) if allowance.fleet.supply else {"Support": allowance.support}
+    name = service.mode_of(allowance.fleet).of_part
+    shown = ashore(allowance) | {name.replace("_", " ").capitalize(): getattr(allowance, name)}
     rows = [
         (label, *(number(c[at]) for c in (allowance.quantity, *shown.values())), percent(share))
         for label, at, share in zip(part_labels(result.case, parts), parts, shares, strict=True)
@@ -187,17 +187,15 @@ def of_result(result: Assessment) -> Summary:
     if fleet.requirements:
         sections.append(_limits(result))
     if result.case.settings.ships:
-        hidden = ["shortage", "cost", *(["support", "cost_ratio"] if fleet.supply else [])]
+        hidden = list(service.mode_of(fleet).not_by_ship)
         shown = frames.by_ship(allowance).drop(columns=hidden).dropna(axis=1, how="all")
         sections.append(Section.of(shown, 20))
     if any(ship.classes for ship in fleet.ships):
         sections.append(_classes(allowance))
     dear = "Most cost aboard" if fleet.depot else "Most cost"
     sections += _top(result, dear, allowance.quantity * fleet.parts.cost * fleet.sisters)
-    weak, risk = "Most risk", allowance.kit_risk
-    if fleet.supply:
-        weak, risk = supply.weakness(allowance, result.objective)
-    sections += _top(result, weak, risk * fleet.sisters)
+    sought = service.sought(fleet, result.objective)
+    sections += _top(result, sought.worst, service.harm(sought, allowance))
     title = result.case.settings.name or "Spares allowance"
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:

@@ -4,26 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparewise.explaining.service import sought
+from sparewise.figures import FILL_RATE
 from sparewise.findings import Finding
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.parts.parts_list import PartsList
-from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.pipeline import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COST_RATIO, SPEND, Figure
 
-LABELS = {
-    "availability": "Availability",
-    "fill_rate": "Fill rate",
-    "delay": "Average wait for a spare (h)",
-    "support": "Share of time with nothing waiting",
-    "shortage": "Backorders, on average",
-}
 _LOW = 0.5  # an availability that would puzzle beside a good fill rate
-_OF_DEMANDS = ("min_fill_rate", "max_delay")
-_OF_TIME = ("min_availability", "min_support")
 
 
 def usual_lead_time(parts: PartsList) -> float:
@@ -37,7 +29,7 @@ def notes(
     if allowance.fleet.supply is None:
         return
     yield "These are long-run averages with resupply, not the chance of lasting a voyage."
-    if _for_demands(allowance.fleet, objective) and _availability(allowance) < _LOW:
+    if sought(allowance.fleet, objective).total is FILL_RATE and _availability(allowance) < _LOW:
         yield (
             "Availability is low because it needs every part at once, which the limits do not ask"
             " for. If it matters, set min_availability, and name what counts with essential."
@@ -54,30 +46,6 @@ def notes(
 
 def _availability(allowance: Allowance) -> float:
     return float(getattr(allowance.total, "availability", 1))
-
-
-def _for_demands(fleet: Fleet, objective: Figure) -> bool:
-    """Whether the scenario asks how demands fare, and not how often a ship is whole."""
-    asked = {requirement.setting for requirement in fleet.requirements}
-    whole = objective.is_chance or not asked.isdisjoint(_OF_TIME)
-    return not whole and not asked.isdisjoint(_OF_DEMANDS)
-
-
-def weakness(allowance: Allowance, objective: Figure) -> tuple[str, Floats]:
-    """A title, and each part's share in what one ship lacks, by the figure that was asked for."""
-    essential = allowance.fleet.essential
-    if _for_demands(allowance.fleet, objective):
-        return "Most demands that wait", allowance.unfilled * essential
-    return "Most downtime", allowance.downtime * essential
-
-
-def columns(allowance: Allowance) -> dict[str, Floats | Ints]:
-    """What a summary shows of a part, beside the quantity aboard."""
-    rate, depot = allowance.tables.rate, allowance.fleet.depot
-    shown: dict[str, Floats | Ints] = {}
-    if depot and allowance.depot:
-        shown["Depot"] = allowance.depot.quantity[depot.of]
-    return shown | {"Fill rate": 1 - allowance.unfilled / np.where(rate > 0, rate, 1)}
 
 
 def _saving(total: Totals, alone: Totals | str | None, objective: Figure, currency: str) -> str:

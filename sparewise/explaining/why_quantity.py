@@ -2,47 +2,32 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from sparewise.explaining.assessment import Assessment
-from sparewise.formats.display import chance, money, number
+from sparewise.explaining.service import mode_of
+from sparewise.figures import REQUIREMENTS
+from sparewise.formats.display import chance
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
 from sparewise_model.optimisation import quantity_bounds
 
-_FLOORS = {
-    "min_support": "the {} asked for the whole kit",
-    "groups": "the {} asked for {group}",
-    "criticality": "the {} asked for class {group}",
-    "min_availability": "the {} asked for availability",
-    "min_fill_rate": "the {} asked for the fill rate",
-    "min_cost_ratio": "the {} asked for the cost ratio",
-}
-_CAPS = {
-    "max_shortage": "the limit of {} on shortage",
-    "max_delay": "the limit of {} h on the average wait",
-    "max_volume": "the limit of {} m³",
-    "max_weight": "the limit of {} kg",
-}
-_OWN_FLOOR = ", past its own floor."
 _NO_GAIN = ", for a gain too small for the search to chase."
 _RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds below the second
 
-# Where it holds, its words, and an ending that is taken as it is, since it may hold a user's text.
-# The words may name {step} (one, or a pack), {risk}, and its size {now} or with a step {fewer}.
-_Rule = tuple[Mask, str, str]
 
+class _Rule(NamedTuple):
+    """`words` may name a {step} (one, or a pack), the {risk} and its {size}, from `sizes`."""
 
-def limit_in_words(requirement: Requirement, currency: str) -> str:
-    if requirement.setting == "budget":
-        return f"the budget of {money(requirement.value, currency)}"
-    if words := _FLOORS.get(requirement.setting):
-        return words.format(f"{100 * requirement.value:.12g}%", group=requirement.group)
-    return _CAPS[requirement.setting].format(number(requirement.value))
+    holds: Mask
+    words: str
+    sizes: Floats | None = None
+    ending: str = ""  # taken as it is, since it may hold a user's text
 
 
 def odds(share: float) -> str:
@@ -80,20 +65,18 @@ class Reasons:
     def words(self) -> Texts:
         fleet = self._fleet
         said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
-        risks = ["chance of running out", "chance of stopping the equipment"]
-        if fleet.supply is not None:
-            risks = ["share of time waiting", "share of time with the equipment stopped"]
+        risks = mode_of(fleet).risk, mode_of(fleet).standby_risk
         kinds = 2 * (fleet.parts.pack[self.parts] > 1) + fleet.redundant[self.parts]
-        for holds, words, ending in self._rules():
+        for holds, words, sizes, ending in self._rules():
             at = np.flatnonzero(holds & left)
             left[at] = False
-            tail = self._fewer_tail if "{fewer}" in words else self._tail
             for kind in np.unique(kinds[at]):
                 some, step = at[kinds[at] == kind], ("one", "a pack")[kind // 2]
-                names = {"step": step, "risk": risks[kind % 2]}
-                head, size, rest = words.format(**names, now="|", fewer="|").partition("|")
-                sizes = map(odds, tail[some].tolist()) if size else [""] * len(some)
-                said[some] = [f"{head}{each}{rest}{ending}" for each in sizes]
+                filled = partial(words.format, step=step, risk=risks[kind % 2])
+                if sizes is None:
+                    said[some] = filled() + ending
+                else:
+                    said[some] = [filled(size=odds(size)) + ending for size in sizes[some].tolist()]
         return said
 
     @cached_property
@@ -132,53 +115,57 @@ class Reasons:
         parts, tables = fleet.parts[self.parts], result.allowance.tables
         idle = (tables.mean if fleet.supply is None else tables.rate)[self.parts] == 0
         if result.solution is None:
-            yield idle, "None is expected to be needed.", ""
-            yield self._every, "As given. Its {risk} is {now}.", ""
+            yield _Rule(idle, "None is expected to be needed.")
+            yield self._with_risk(self._every, "As given.")
             return
-        yield self._fixed(), "Fixed by you. Its {risk} is {now}.", ""
-        yield idle & ~bought, "None is expected to be needed.", ""
+        yield self._with_risk(self._fixed(), "Fixed by you.")
+        yield _Rule(idle & ~bought, "None is expected to be needed.")
         least = self._fewer < parts.min_quantity
-        yield bought & least, "The least that its minimum quantity allows.", ""
+        yield _Rule(bought & least, "The least that its minimum quantity allows.")
         support = tables.support[tables.entry(self._fewer, self.parts)]
         unsupported = support < parts.min_support * (1 - quantity_bounds.TOLERANCE)
-        yield bought & unsupported, "Fewer would make its {risk} {fewer}", _OWN_FLOOR
+        yield self._not_fewer(unsupported, "past its own floor.")
         thrifty = result.objective.measure in COLUMN
         yield from self._to_spend_least() if thrifty else self._to_be_safest()
-        yield self._every, "The best found before the search ended. Its {risk} is {now}.", ""
+        yield self._with_risk(self._every, "The best found before the search ended.")
+
+    def _with_risk(self, holds: Mask, words: str) -> _Rule:
+        return _Rule(holds, words + " Its {risk} is {size}.", self._tail)
+
+    def _not_fewer(self, holds: Mask, ending: str) -> _Rule:
+        words = "Fewer would make its {risk} {size}, "
+        return _Rule(self._bought & holds, words, self._fewer_tail, ending)
 
     def _to_spend_least(self) -> Iterator[_Rule]:
         result, bought = self.result, self._bought
         yield from self._against_fewer()
-        yield ~bought & (self._quantity > 0), "Enough is aboard: its {risk} is {now}.", ""
-        yield ~bought, "The plan does without one. Its {risk} is {now}.", ""
+        aboard = ~bought & (self._quantity > 0)
+        yield _Rule(aboard, "Enough is aboard: its {risk} is {size}.", self._tail)
+        yield self._with_risk(~bought, "The plan does without one.")
         if result.objective == COST_RATIO:
             used, cost = (self._change(name, self._fewer) for name in ("used", "cost"))
             likelier = -used > -cost * (result.allowance.total.cost_ratio or 0)
-            yield likelier, "The last bought is likelier to be used than the average spare.", ""
+            yield _Rule(likelier, "The last bought is likelier to be used than the average spare.")
         if result.solution and result.solution.proven:
-            yield bought, "A close call: {step} fewer would meet every limit too", _NO_GAIN
+            yield _Rule(bought, "A close call: {step} fewer would meet every limit too" + _NO_GAIN)
 
     def _to_be_safest(self) -> Iterator[_Rule]:
         result, fleet, quantity = self.result, self._fleet, self._quantity
-        counts = fleet.essential[self.parts]
-        allowed, now = (
-            quantity_bounds.allowed(fleet.parts, result.allowance.tables),
-            "Its {risk} is {now}",
-        )
+        counts, now = fleet.essential[self.parts], "Its {risk} is {size}, "
+        allowed = quantity_bounds.allowed(fleet.parts, result.allowance.tables)
         full, idle = (quantity >= most[self.parts] for most in (allowed.bounded, allowed.well_used))
-        yield counts & full, f"Its maximum quantity allows no more. {now}.", ""
-        yield counts & idle, f"More would fall below its floor on utilization. {now}.", ""
+        yield self._with_risk(counts & full, "Its maximum quantity allows no more.")
+        yield self._with_risk(counts & idle, "More would fall below its floor on utilization.")
         for broken, limit in self._broken(quantity + fleet.parts.pack[self.parts], more=True):
-            yield counts & broken, f"{now}, but {{step}} more would ", limit
+            yield _Rule(counts & broken, now + "but {step} more would ", self._tail, limit)
         yield from self._against_fewer()
-        yield ~counts, f"Its class does not count for the whole kit. {now}.", ""
+        yield self._with_risk(~counts, "Its class does not count for the whole kit.")
         if result.solution and result.solution.proven:
-            yield counts, f"{now}, and {{step}} more would fit", _NO_GAIN
+            yield _Rule(counts, now + "and {step} more would fit" + _NO_GAIN, self._tail)
 
     def _against_fewer(self) -> Iterator[_Rule]:
         for broken, limit in self._broken(self._fewer, more=False):
-            words = "Fewer would make its {risk} {fewer}, and "
-            yield self._bought & broken, words, limit
+            yield self._not_fewer(broken, f"and {limit}")
 
     def _fixed(self) -> Mask:
         fixed = np.zeros(len(self._fleet.parts), dtype=bool)
@@ -215,6 +202,8 @@ class Reasons:
             covered = np.zeros(len(fleet.parts), dtype=bool)
             covered[fleet.scope(requirement)] = True
             broken = change > room(self.result.allowance, requirement, quantity_bounds.TOLERANCE)
-            words = limit_in_words(requirement, self.result.case.inputs.currency)
+            limit = REQUIREMENTS[requirement.setting]
+            amount = limit.amount(requirement.value, self.result.case.inputs.currency)
+            words = limit.obstacle.format(value=amount, group=requirement.group)
             verb = "miss" if figure.higher_is_better else "pass"
             yield covered[self.parts] & broken, f"{verb} {words}."

@@ -56,18 +56,26 @@ def in_currency(figure: str, currency: str) -> str:
     return f"{figure} {currency}" if currency[-1:].isalpha() else f"{currency}{figure}"
 
 
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
 def chance(share: float) -> str:
     """In per cent, and never rounded to never or always."""
     rest = min(share, 1 - share)
-    if 0 < rest < 1e-5:
+    if _is_beyond_telling(share):
         return "under 0.001%" if share < 0.5 else "over 99.999%"
     digits = 1 if rest == 0 or rest >= 0.01 else 2 if rest >= 0.001 else 3
     return f"{100 * share:.{digits}f}".rstrip("0").rstrip(".") + "%"
 
 
-def about(chance: str) -> str:
-    """A chance as `chance` words it, where it is only near. One that is a bound says so already."""
-    return f"about {chance}" if chance[0].isdigit() else chance
+def about(share: float) -> str:
+    """As `chance`, where that is only near. A bound says so already."""
+    return chance(share) if _is_beyond_telling(share) else f"about {chance(share)}"
+
+
+def _is_beyond_telling(share: float) -> bool:
+    return 0 < min(share, 1 - share) < 1e-5
 
 
 def at_most(gap: float) -> str:

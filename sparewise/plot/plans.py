@@ -11,13 +11,14 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from sparewise.evaluating import by_quantity
 from sparewise.explaining import summary
 from sparewise.explaining.which_part import find_part
+from sparewise.figures import MODES, REQUIREMENTS, Mode
 from sparewise.formats.display import money, number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sparewise.preparing.case import prepare
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.scenario import Scenario, inputs_of
-from sparewise_model.measures import LIMITS, SPEND
+from sparewise_model.measures import LIMITS
 
 _NIL = 1e-4  # a smaller chance cannot be told from 0 in a picture
 _FLAT_BEFORE, _FLAT_AFTER = 8, 2  # quantities shown on each side of those where support rises
@@ -45,7 +46,7 @@ def part(source: Scenario | Evaluation, part: object, *, ship: str | None = None
         )
         title += f", with {ashore[fleet.depot.of[at]]:,} at the depot"
     with style.canvas(title) as (figure, axes):
-        _curves(axes, table, long_run=fleet.supply is not None)
+        _curves(axes, table, MODES[case.settings.supply])
         if len(allowed):
             span = allowed.min() - 0.4, allowed.max() + 0.4
             axes.axvspan(*span, color=GREEN, alpha=0.13, lw=0, label="Allowed by its own floors")
@@ -62,19 +63,18 @@ def _where_support_rises(table: pd.DataFrame, carried: int) -> pd.DataFrame:
     return table[table["support"].shift(-_FLAT_BEFORE, fill_value=1) > _NIL]
 
 
-def _curves(axes: Any, table: pd.DataFrame, long_run: bool) -> None:
+def _curves(axes: Any, table: pd.DataFrame, mode: Mode) -> None:
     quantity = table["quantity"]
 
     def curve(column: str, label: str, line: str, marker: str, colour: str) -> None:
         marker = marker if len(table) <= _MOST_MARKED else ""
         axes.plot(quantity, table[column], line, marker=marker, color=colour, label=label)
 
-    curve("support", "Support: nothing waiting" if long_run else "Support", "-", "o", BLUE)
-    if long_run:
-        curve("fill_rate", "Fill rate", "-.", "^", ORANGE)
+    curve("support", f"Support: {mode.totals['support'].heading.lower()}", "-", "o", BLUE)
+    if "fill_rate" in table:
+        curve("fill_rate", mode.totals["fill_rate"].label, "-.", "^", ORANGE)
     curve("utilization", "Utilization", "--", "s", RED)
-    share = "Share of the time, demands or spares" if long_run else "Probability, or share used"
-    axes.set(xlabel="Spares carried (units)", ylabel=share)
+    axes.set(xlabel="Spares carried (units)", ylabel="Share, from 0 to 1")
     axes.set(xlim=(quantity.min() - 0.5, quantity.max() + 0.5), ylim=(0, 1.03))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
@@ -98,15 +98,14 @@ def limits(plan: Evaluation, count: int = 16) -> Figure:
             text = _against(line.setting, line.value, line.limit, currency)
             axes.text(0.012, bar.get_y() + bar.get_height() / 2, text, va="center", fontsize=8.5)
         axes.axvline(1, color=GREY, lw=1)
-        floors = "a floor: of the shortfall" if fleet.supply else "support: of the risk"
-        axes.set(xlabel=f"Share of the limit used (for {floors} allowed)")
+        axes.set(xlabel="Share of the limit used (for a floor: of the risk allowed)")
         axes.set_xlim(0, max(use.max(), 1) * 1.03)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
 
 def _against(setting: str, value: float, limit: float, currency: str) -> str:
-    is_money = LIMITS[setting] == SPEND
+    is_money = REQUIREMENTS[setting].total.kind == "money"
     figures = (money(each, currency) if is_money else number(each) for each in (value, limit))
     return " against ".join(map(style.literal, figures))
 
@@ -115,11 +114,11 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
     """The parts most likely to run out or, under continuous supply, most often waited for."""
     case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
     top = summary.largest(allowance.kit_risk, count)
-    voyage = case.fleet.supply is None
-    title = "The parts most likely to run out" if voyage else "The parts most often waited for"
+    mode = MODES[case.settings.supply]
+    title = f"The parts {mode.riskiest}"
     with style.canvas(title, style.height_of_bars(len(top))) as (figure, axes):
         if not len(top):
-            style.nothing(axes, "No part can run out." if voyage else "No part is waited for.")
+            style.nothing(axes, f"No part has any {mode.risk}.")
             return figure
         chance = -np.expm1(-allowance.risk[top])
         drawn = style.bars(axes, summary.part_labels(case, top), chance, color=BLUE)
@@ -128,12 +127,7 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
             ashore = allowance.depot.quantity[case.fleet.depot.of[top]]
             carried = [f"{text}, {n:,} ashore" for text, n in zip(carried, ashore, strict=True)]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
-        axes.set(
-            xlabel="Chance of running out during the mission"
-            if voyage
-            else "Share of the time that it is waited for",
-            xlim=(0, chance.max() * (1.5 if allowance.depot else 1.2)),
-        )
+        axes.set(xlabel=mode.risk_axis, xlim=(0, chance.max() * (1.5 if allowance.depot else 1.2)))
         axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
         axes.locator_params(axis="x", nbins=5)
     return figure
@@ -153,7 +147,7 @@ def convergence(plan: Plan) -> Figure:
             xlabel="Round",
             ylabel=style.axis_label(
                 assessment_of(plan).objective.name,
-                plan.availability is not None,
+                MODES[plan.scenario.supply],
                 plan.scenario.currency or "",
             ),
             xlim=(0.5, len(rounds) + 0.5),

@@ -12,7 +12,8 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from sparewise.formats.display import printable
+from sparewise.figures import REQUIREMENTS, Mode
+from sparewise.formats.display import printable, with_unit
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE = "#0072B2"
@@ -24,33 +25,10 @@ PINK = "#CC79A7"
 GREY = "#555555"
 SERIES = list(zip((BLUE, RED, GREEN, ORANGE, SKY, PINK, GREY), "os^DvPX", strict=True))
 
-_ANY_CURRENCY = "in the prices' currency"
-AXES = {
-    "support": "Whole-kit support (probability)",
-    "cost_ratio": "Cost ratio (share of the money used)",
-    "shortage": "Expected shortage (unmet demands)",
-    "cost": f"Cost ({_ANY_CURRENCY})",
-    "spend": f"Spend ({_ANY_CURRENCY})",
-    "volume": "Volume (m³)",
-    "weight": "Weight (kg)",
-    "availability": "Availability (share of the time)",
-    "fill_rate": "Fill rate (share of the demands)",
-    "delay": "Average wait for a spare (h)",
-    "min_availability": "Floor on availability",
-    "depot.ship_time": "Delivery from the depot (h)",
-    "mission": "Mission (h)",
-    "budget": f"Budget ({_ANY_CURRENCY})",
-    "max_volume": "Cap on volume (m³)",
-    "max_weight": "Cap on weight (kg)",
-    "min_support": "Floor on support (probability)",
-}
-LONG_RUN_AXES = AXES | {
-    "support": "Nothing waiting (share of the time)",
-    "cost_ratio": "Cost ratio (share of the money off the shelf)",
-    "shortage": "Backorders (on average)",
-    "min_support": "Floor on long-run support",
-    "min_fill_rate": "Floor on the fill rate",
-    "max_delay": "Cap on the average wait (h)",
+_SETTINGS = {  # that are no limits: their words and unit
+    "mission": ("Mission", "h"),
+    "depot.ship_time": ("Delivery from the depot", "h"),
+    "factors": ("Factor on {group}", "×"),
 }
 _NO_TEX: Any = {"text.usetex": False}  # whatever the host has set: users' text stays text
 _CHINESE_FONTS = (
@@ -108,13 +86,25 @@ def literal(text: object, width: int = 42) -> str:
     return (line if len(line) <= width else line[: width - 1] + "…").replace("$", r"\$")
 
 
-def axis_label(key: str, long_run: bool = False, currency: str = "") -> str:
-    """Of a figure or a setting. `long_run` gives the words for continuous supply."""
+def named(key: str, mode: Mode, currency: str = "") -> tuple[str, str]:
+    """The words for a total or a setting, and its unit."""
     table, _, entry = key.partition(".")
-    named = {"factors": f"Factor on {entry} (×)", "groups": f"Floor on {entry} (probability)"}
-    named["criticality"] = f"Floor on class {entry} (probability)"
-    label = named.get(table) or (LONG_RUN_AXES if long_run else AXES).get(key, key)
-    return literal(label.replace(_ANY_CURRENCY, currency or _ANY_CURRENCY), 60)
+    if total := mode.totals.get(key):
+        words = total.label
+    elif limit := REQUIREMENTS.get(key) or REQUIREMENTS.get(table):
+        total = mode.totals.get(limit.total.name, limit.total)
+        words = limit.field.format(group=entry)
+        if total.label != limit.total.label:  # it means something else in this mode
+            words = f"{total.label}: {key}"
+    elif known := _SETTINGS.get(key) or _SETTINGS.get(table):
+        return known[0].format(group=entry), known[1]
+    else:
+        return key, ""
+    return words, total.unit_in(currency or "in the prices' currency") or total.scale
+
+
+def axis_label(key: str, mode: Mode, currency: str = "") -> str:
+    return literal(with_unit(*named(key, mode, currency)), 60)
 
 
 def readable(axis: Any) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from sparewise.figures import mode_showing
 from sparewise.formats.display import money, number
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
@@ -19,6 +20,11 @@ _HIGHEST_CEILING = 0.9995  # a higher one would read as 1 in the legend's three 
 _MOST_WRITTEN = 8  # rows or columns of a heat map whose cells still hold their figures
 _MOST_LEVEL = 6  # labels that fit under a heat map without being turned
 _DARK = 0.55  # below this share of the colour scale, white text reads better than black
+_STRESSED = {
+    "mission": "Mission length (× planned)",
+    "lead_time": "Lead times (× stated)",
+    "life": "All lives (× stated)",
+}
 
 
 def frontier(
@@ -29,7 +35,8 @@ def frontier(
         curve.attrs.get("objective", ""), "spend"
     )
     points = curve.dropna(subset=["support"])
-    figure_of = "availability" if "min_availability" in curve else "support"
+    headline = mode_showing(curve).headline
+    figure_of = headline.name
     is_fleet = any(bool(each.scenario.ships) for each in points["plan"])
 
     def place(result: Evaluation) -> tuple[Any, float]:
@@ -57,10 +64,9 @@ def frontier(
                 axes.plot(
                     *place(result), marker, ms=size, color=colour, mec="black", mew=0.5, label=name
                 )
-        support = style.AXES[figure_of]
+        support = _label(curve, figure_of)
         if is_fleet:
-            unit = "probability" if figure_of == "support" else "share of the time"
-            support = f"{figure_of.title()} of the weakest ship ({unit})"
+            support = f"{figure_of.title()} of the weakest ship ({headline.scale})"
         axes.set(xlabel=_label(curve, measure), ylabel=support)
         style.readable(axes.xaxis)
         style.readable(axes.yaxis)
@@ -79,8 +85,8 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
         raise InputError(f"figure is {figure!r}, but it must be one of {known}.")
     if heat_map and len(varied) != 2:
         raise InputError("A heat map needs a sweep over exactly two settings.")
-    name = _label(cases, figure)
-    with style.canvas(f"{name.split(' (')[0]} by {' and '.join(varied)}", 4.4) as (picture, axes):
+    name, _ = style.named(figure, mode_showing(cases))
+    with style.canvas(f"{name} by {' and '.join(varied)}", 4.4) as (picture, axes):
         if cases[figure].isna().all():
             style.nothing(axes, f"No case has a plan with a {figure}.")
         elif heat_map:
@@ -92,7 +98,7 @@ def sweep(cases: pd.DataFrame, figure: str = "spend", *, heat_map: bool = False)
 
 
 def _label(cases: pd.DataFrame, key: str) -> str:
-    return style.axis_label(key, "availability" in cases, currency_of(cases))
+    return style.axis_label(key, mode_showing(cases), currency_of(cases))
 
 
 def _shown(value: Any) -> str:
@@ -146,19 +152,14 @@ def _heat_map(
 
 def stress(cases: pd.DataFrame) -> Figure:
     """How a fixed allowance's support falls with a longer mission and with shorter lives."""
-    if "availability" in cases:
-        shown, title = "availability", "The same spares in harder service"
-        longer = ("lead_time", "Lead times (× stated)")
-    else:
-        shown, title = "support", "The same spares in a harder mission"
-        longer = ("mission", "Mission length (× planned)")
-    looks = ((*longer, "o-", BLUE), ("life", "All lives (× stated)", "s-", RED))
-    with style.canvas(title, 3.6, columns=2) as (figure, sides):
-        for axes, (name, label, line, colour) in zip(sides, looks, strict=True):
+    mode = mode_showing(cases)
+    shown, looks = mode.headline.name, ((mode.horizon, "o-", BLUE), ("life", "s-", RED))
+    with style.canvas("The same spares in harder service", 3.6, columns=2) as (figure, sides):
+        for axes, (name, line, colour) in zip(sides, looks, strict=True):
             some = cases[cases["stress"] == name].sort_values("factor")
             axes.plot(some["factor"], some[shown], line, color=colour)
-            axes.set_xlabel(label)
-        sides[0].set(ylabel=style.AXES[shown], ylim=(-0.02, 1.02))
+            axes.set_xlabel(_STRESSED[name])
+        sides[0].set(ylabel=_label(cases, shown), ylim=(-0.02, 1.02))
         sides[1].invert_xaxis()
     return figure
 
@@ -166,7 +167,7 @@ def stress(cases: pd.DataFrame) -> Figure:
 def tornado(parts: pd.DataFrame) -> Figure:
     """From `sensitivity`: whole-kit support if one part's life is shorter or longer than stated."""
     change = f"{parts.attrs['change']:.0%} " if "change" in parts.attrs else ""
-    shown = "availability" if "availability" in parts else "support"
+    shown = mode_showing(parts).headline.name
     height = style.height_of_bars(len(parts), around=1.7)  # with a legend
     with style.canvas("The lives that matter most", height) as (figure, axes):
         if parts.empty:
@@ -185,7 +186,7 @@ def tornado(parts: pd.DataFrame) -> Figure:
             )
         axes.axvline(base, color="black", lw=1)
         axes.use_sticky_edges = False
-        axes.set_xlabel(style.AXES[shown])
+        axes.set_xlabel(_label(parts, shown))
         axes.locator_params(axis="x", nbins=5)
         style.readable(axes.xaxis)
         style.legend(figure)

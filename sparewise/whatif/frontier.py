@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.explaining import no_plan
+from sparewise.figures import MODES, REQUIREMENTS
 from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
@@ -29,7 +30,6 @@ _NIL = 1e-3  # below this ceiling no curve is of use, so the usual range is trie
 _NO_CEILING = 0.99999  # limits that allow this much end no curve that anyone draws
 _CEILING_GAP = 2e-3  # the ceiling is only shown to four digits
 _INSIDE = 1.02  # times the ceiling's risk: a little inside it, where plans are not yet rare
-_WORDS = {"min_support": "a support", "min_availability": "an availability"}
 _MOST_POINTS = 1000
 
 
@@ -54,7 +54,6 @@ def frontier(
     """
     inputs = inputs_of(scenario, settings)
     floor = _floor_of(inputs)
-    word = _WORDS[floor]
     base = _unbounded(inputs, lift_space)
     case, clock = prepared(base, stop=stop)
     if conflicts := no_plan.part_conflicts(case):
@@ -86,9 +85,10 @@ def frontier(
     if isinstance(points, Integral) and all(row["status"] == "infeasible" for row in rows):
         # This raises, with the causes.
         best_plan(*prepared(base.replaced({floor: levels[0]}), case))
-    curve = tidy(({floor: level} for level in levels), rows, inputs.settings.supply != "none")
+    curve = tidy(({floor: level} for level in levels), rows, MODES[inputs.settings.supply])
     if not ending and len(none := curve[floor][curve["status"] == "infeasible"]):
-        ending = [f"No plan reaches {word} of {none.min():g}. Solve at that level to see why."]
+        missed = f"{none.min():g} for {REQUIREMENTS[floor].total.name}"
+        ending = [f"No plan reaches {missed}. Solve at that level to see why."]
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {
         "objective": base.settings.objective,
@@ -102,7 +102,7 @@ def frontier(
 
 def _floor_of(inputs: Inputs) -> str:
     """The setting that the curve runs along."""
-    return "min_support" if inputs.settings.supply == "none" else "min_availability"
+    return MODES[inputs.settings.supply].floor.setting
 
 
 def _guess(plans: Sequence[Plan | None]) -> Guess | None:
@@ -131,7 +131,7 @@ def _unbounded(inputs: Inputs, lift_space: bool) -> Inputs:
 
 def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
     """The highest support that every ship can reach, if that ends the curve; and why."""
-    fleet, lowest = case.fleet, (1.0, "")
+    fleet, lowest = case.fleet, (1.0, "", False)
     for floor in (r for r in fleet.requirements if r.setting == _floor_of(case.inputs)):
         others = tuple(
             r for r in fleet.requirements if (r.ship == floor.ship or r.ashore) and r is not floor
@@ -144,16 +144,17 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
         reason = " and ".join(caps) or (
             "the time to fit, and the parts' bounds"
             if fleet.supply
-            else "The parts' bounds and the floors on utilization"
+            else "the parts' bounds and the floors on utilization"
         )
-        lowest = min(lowest, (reached[0] if reached and reached[1] else 1.0, reason))
-    ceiling, reason = lowest
+        by_space = any(r.setting in _SPACE for r in others)
+        lowest = min(lowest, (reached[0] if reached and reached[1] else 1.0, reason, by_space))
+    ceiling, reason, by_space = lowest
     if ceiling >= _NO_CEILING:
         return None, []
-    option = " To go past that, lift them: --lift-space." if reason.startswith(_SPACE) else ""
+    option = " To go past that, lift them: --lift-space." if by_space else ""
+    name = MODES[case.settings.supply].headline.name
     return ceiling, [
-        f"The curve ends at {_WORDS[_floor_of(case.inputs)]} of about {ceiling:.4g},"
-        f" set by {reason}.{option}"
+        f"The curve ends where {name} is about {ceiling:.4g}, set by {reason}.{option}"
     ]
 
 

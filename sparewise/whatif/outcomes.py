@@ -6,17 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.explaining.frames import TOTALS
+from sparewise.explaining.frames import totals_of
+from sparewise.figures import TOTALS, Mode
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan
 from sparewise.solving import best_plan, prepared
 from sparewise_model.errors import InfeasibleError, TimeLimitError
-from sparewise_model.evaluation import LongRunTotals
 from sparewise_solvers.search import Guess
 
-FIGURES = ["value", "bound", "gap", *LongRunTotals.__dataclass_fields__]
-INTERRUPTED = "Interrupted."  # the message of a row whose search was cut short by Ctrl-C
+_PROOF = ["value", "bound", "gap"]
+FIGURES = [*_PROOF, *TOTALS]
 
 Row = dict[str, Any]
 
@@ -33,15 +33,13 @@ def attempt(
         return {"status": "infeasible", "message": message}, None, like
     except TimeLimitError as error:
         return {"status": "time_limit", "message": str(error)}, None, like
-    row = {name: getattr(plan, name) for name in ("status", *FIGURES, "partial")}
-    return row | {"message": INTERRUPTED if plan.stopped == "interrupted" else ""}, plan, like
+    row = {name: getattr(plan, name) for name in ("status", *FIGURES, "partial", "stopped")}
+    return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, like
 
 
-def tidy(
-    varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], continuous: bool
-) -> pd.DataFrame:
+def tidy(varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], mode: Mode) -> pd.DataFrame:
     """A line a case: the settings that were varied, then its status and figures."""
-    figures = FIGURES if continuous else ["value", "bound", "gap", *TOTALS]
+    figures = [*_PROOF, *totals_of(mode)]
     columns = ["status", *figures, "partial", "message"]
     outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(figures, float))
     outcomes["partial"] = outcomes["partial"].eq(True)

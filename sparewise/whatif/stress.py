@@ -8,6 +8,7 @@ import pandas as pd
 from sparewise.evaluating import evaluated_again
 from sparewise.explaining import frames, summary
 from sparewise.explaining.assessment import Assessment
+from sparewise.figures import MODES
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
@@ -31,23 +32,21 @@ def stress(
     Under continuous supply `lead_time` takes the place of `mission`.
     """
     plan, rows = as_result(plan), []
-    voyage = plan.availability is None
-    if voyage and lead_time is not _LEAD_TIMES:
+    mode = MODES[plan.scenario.supply]
+    if mode.horizon != "lead_time" and lead_time is not _LEAD_TIMES:
         raise InputError("A voyage with no resupply has no use for lead_time. Stress its mission.")
-    if not voyage and mission is not _MISSIONS:
+    if mode.horizon != "mission" and mission is not _MISSIONS:
         raise InputError("Continuous supply has no use for mission. Stress its lead_time.")
-    more = [] if voyage else ["availability", "fill_rate", "delay"]
-    for name, factors in (
-        ("mission", mission) if voyage else ("lead_time", lead_time),
-        ("life", life),
-    ):
+    longer = {"mission": mission, "lead_time": lead_time}[mode.horizon]
+    totals = [*mode.further, "support", "shortage", "cost_ratio"]
+    for name, factors in ((mode.horizon, longer), ("life", life)):
         for factor in factors:
             result = _under(plan, name, factor)
             total, weakest = result.allowance.total, result.allowance.kit_risk.argmax()
-            figures = [getattr(total, n) for n in (*more, "support", "shortage", "cost_ratio")]
+            figures = [getattr(total, n) for n in totals]
             (label,) = summary.part_labels(result.case, np.array([weakest]))
             rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
-    columns = [*more, "support", "shortage", "cost_ratio", "weakest", "weakest_support"]
+    columns = [*totals, "weakest", "weakest_support"]
     return pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
 
 

@@ -4,6 +4,7 @@ import math
 import multiprocessing
 import pickle
 import signal
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -13,15 +14,17 @@ from typing import Any
 
 import pandas as pd
 
+from sparewise.figures import CONTINUOUS, VOYAGE
 from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.overrides import held, validated
-from sparewise.whatif.outcomes import INTERRUPTED, Row, attempt, tidy
+from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
 MOST_CASES = 100_000
+_MOST_JOBS_ON_WINDOWS = 61  # it cannot wait for more processes at once
 # A row has the `gap` that was proven, so the setting of that name needs another for its column.
 _RENAMED = {"gap": "gap_asked"}
 # How the names begin of the settings that leave the tables of demand as they are.
@@ -70,7 +73,7 @@ def sweep(
                 rows[at] = row
                 if progress:
                     progress(f"{len(rows)} of {len(cases)} cases")
-                if row["message"] == INTERRUPTED:
+                if row.get("stopped") == "interrupted":
                     raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
@@ -79,7 +82,7 @@ def sweep(
     frame = tidy(
         (dict(zip(varied, case.values(), strict=True)) for case in cases),
         (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
-        continuous,
+        CONTINUOUS if continuous else VOYAGE,
     )
     warnings = [*messages(overruled(inputs_of(scenario).settings, grid)), *scenario.warnings]
     frame.attrs = {
@@ -187,6 +190,8 @@ def _workers(
         # A forked process hangs if HiGHS has run. Ctrl-C is for this process alone to act on.
         others = set(multiprocessing.active_children())
         spawn, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+        if sys.platform == "win32":
+            jobs = min(jobs, _MOST_JOBS_ON_WINDOWS)
         with ProcessPoolExecutor(jobs, spawn, signal.signal, deaf) as pool:
             try:
                 yield pool

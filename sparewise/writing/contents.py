@@ -3,7 +3,6 @@
 import platform
 from dataclasses import dataclass
 from importlib.metadata import version
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,8 @@ import pandas as pd
 
 import sparewise
 from sparewise.backtesting import Backtest
-from sparewise.explaining import summary
+from sparewise.explaining import frames, summary
+from sparewise.figures import REQUIREMENTS, TOTALS
 from sparewise.formats.plain import printed
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario, inputs_of
@@ -19,22 +19,17 @@ from sparewise.whatif.comparing import Comparison
 from sparewise.whatif.currency import currency_of
 from sparewise.writing.transition import ASHORE, Transition
 
-# How our own figures are shown: a chance is a share that must not be rounded to 100%.
-_KINDS = {
-    "chance": "support min_support availability min_availability fill_rate min_fill_rate",
-    "share": "utilization cost_ratio use promised achieved low high",
-    "money": "cost total_cost spend extra_spend budget buy_cost land_value",
+# How our own columns are shown: a kind of `figures`, or a count.
+_OTHERS = {
+    "share": "utilization use promised achieved low high",
+    "money": "total_cost extra_spend buy_cost land_value",
     "count": "quantity buy land surplus present plan depot_quantity aboard count parts units",
-    "mean": "demand yearly_demand shortage delay volume weight",
+    "mean": "demand yearly_demand",
 }
-_KIND = {name: kind for kind, names in _KINDS.items() for name in names.split()}
+_KIND = {name: kind for kind, names in _OTHERS.items() for name in names.split()}
+_KIND |= {name: total.kind for name, total in TOTALS.items()}
+_KIND |= {setting: limit.total.kind for setting, limit in REQUIREMENTS.items()}
 _ESTIMATES = ("_computed", "_simulated", "_low", "_high")  # a simulation's, of a figure
-# In an allowance list, the user's own columns begin after these.
-_OURS = {
-    *("quantity", "buy", "support", "utilization", "demand", "shortage", "yearly_demand"),
-    *("fill_rate", "availability", "depot_quantity", "total_cost", "spend", "surplus"),
-    *("basis", "class", "support_is"),
-}
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
 
@@ -53,7 +48,7 @@ class Listing:
 
     @property
     def kinds(self) -> list[str]:
-        """For each column: "text", "number", or a key of `_KINDS`."""
+        """For each column: "text", "number", or a value of `_KIND`."""
         kinds = []
         for at, (header, dtype) in enumerate(zip(self.headers, self.frame.dtypes, strict=True)):
             name = header.rpartition("_")[0] if header.endswith(_ESTIMATES) else header
@@ -137,8 +132,8 @@ def _allowance(change: Transition) -> Listing:
     if change.origin is not None:  # these count from the stock on hand, unlike the buy list
         frame = frame.drop(columns=["buy", "spend", "surplus"], errors="ignore")
     headers = list(map(str, frame.columns))
-    first = headers.index("quantity")
-    ours = first + len(list(takewhile(_OURS.__contains__, headers[first:])))
+    known = frames.our_columns(change.plan.case, change.plan.allowance)
+    ours = 1 + max(at for at, header in enumerate(headers) if header in known)
     frame.columns = [f"{h} (input)" if h.casefold() == "reason" else h for h in headers]
     frame.insert(ours, "reason", change.result.reasons.to_numpy())
     return Listing(frame, ours=ours + 1)

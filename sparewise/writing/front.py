@@ -2,32 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import frames, summary, supply
+from sparewise.explaining import frames, service, summary
 from sparewise.explaining.assessment import Assessment
-from sparewise.explaining.doubts import doubt
+from sparewise.explaining.doubts import doubts_of
 from sparewise.explaining.request import understood
+from sparewise.figures import AIMS
 from sparewise.formats.display import Section, at_most, chance, money, number
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
-from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
+from sparewise_model.evaluation import Allowance, Totals
+from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COST_RATIO, SPEND
 
 SIGNERS = ("Prepared by", "Checked by", "Approved by")
 _RISKS = 5  # parts, which with the rest fill one page
 _NAMED = 3  # of the largest purchases
-_AIMS = {
-    "cost-ratio": "puts the largest share of its money into spares that get used",
-    "min-cost": "spends least",
-    "min-weight": "weighs least",
-    "min-volume": "takes least space",
-    "max-support": "is least likely to leave a ship waiting for a part",
-    "min-shortage": "has the least expected shortage",
-    "max-availability": "has the highest availability",
-}
 _BASES = {
     "stated": "stated lives",
     "usage": "records of use",
@@ -88,7 +82,7 @@ def _decision(plan: Assessment) -> Iterator[str]:
         yield "It meets every requirement."
     if plan.solution is not None and plan.solution.proven and plan.value is not None:
         near = f", to within {at_most(plan.gap)}" if plan.gap else ""
-        yield f"Of all plans that do, it {_AIMS[plan.case.settings.objective]}{near}."
+        yield f"Of all plans that do, it {AIMS[plan.case.settings.objective].reached}{near}."
 
 
 def _alarms(plan: Assessment) -> Iterator[str]:
@@ -108,9 +102,9 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if len(plan.violations) > _NAMED:
         yield f"The list “Not met” has {len(plan.violations) - _NAMED:,} more."
     if plan.case.settings.method != "exact":
-        exactly = _standing(plan.exactly.total)
+        exactly = _standing(plan.exactly)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
-    yield from (doubt(each).plain for each in plan.findings if each.severity != "minor")
+    yield from (each.plain for each in doubts_of(plan.findings) if each.weight != "minor")
 
 
 def _spend(change: Transition) -> Headline:
@@ -125,45 +119,55 @@ def _spend(change: Transition) -> Headline:
     return Headline("To spend", _money(plan, lines["spend"].sum()), f"on {units}")
 
 
+def _lasting(total: Any, ships: list[Any], fleet: Fleet) -> Iterator[Headline]:
+    where = " on any ship" if ships else ""
+    beyond = ", beyond its standbys" if fleet.redundant.any() else ""
+    remark = f"of any {_part(fleet)}{where} during the mission{beyond}"
+    yield Headline("Chance of running out", chance(1 - total.support), remark)
+    if risks := [1 - ship.support for ship in ships]:
+        remark = f"on the ship most at risk; {chance(min(risks))} on the safest"
+        yield Headline("For one ship", chance(max(risks)), remark)
+    if total.cost_ratio is not None:
+        remark = "of the value carried, on an average mission"
+        yield Headline("Expected to be used", chance(total.cost_ratio), remark)
+
+
+def _being_whole(total: Any, ships: list[Any], fleet: Fleet) -> Iterator[Headline]:
+    remark = f"of the time, a ship has every {_part(fleet)} it needs"
+    if ships:
+        remark += f"; the lowest is {chance(min(ship.availability for ship in ships))}"
+    yield Headline("Availability", chance(total.availability), remark)
+
+
+def _part(fleet: Fleet) -> str:
+    return "part" if fleet.essential.all() else "essential part"
+
+
+# The services that take more than their label, value and caption.
+_AT_LENGTH = {"support": _lasting, "availability": _being_whole}
+
+
 def _service(plan: Assessment) -> Iterator[Headline]:
     total, fleet = plan.allowance.total, plan.case.fleet
-    part = "part" if fleet.essential.all() else "essential part"
-    each = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
-    if not isinstance(total, LongRunTotals):
-        where = " on any ship" if each else ""
-        beyond = ", beyond its standbys" if fleet.redundant.any() else ""
-        remark = f"of any {part}{where} during the mission{beyond}"
-        yield Headline("Chance of running out", chance(1 - total.support), remark)
-        if each:
-            risks = [1 - ship.support for ship in each]
-            remark = f"on the ship most at risk; {chance(min(risks))} on the safest"
-            yield Headline("For one ship", chance(max(risks)), remark)
-        if total.cost_ratio is not None:
-            remark = "of the value carried, on an average mission"
-            yield Headline("Expected to be used", chance(total.cost_ratio), remark)
-        return
-    remark = f"of the time, a ship has every {part} it needs"
-    if each:
-        remark += f"; the lowest is {chance(min(getattr(s, 'availability', 1) for s in each))}"
-    yield Headline("Availability", _share(total.availability), remark)
-    yield Headline("Fill rate", _share(total.fill_rate), "of demands are met at once")
+    ships = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
+    for each in service.mode_of(fleet).service:
+        if each.name in _AT_LENGTH:
+            yield from _AT_LENGTH[each.name](total, ships, fleet)
+        else:
+            shown = each.total.shown(getattr(total, each.name))
+            yield Headline(each.total.label, shown, each.caption)
     if isinstance(plan.alone, Totals) and plan.objective in (SPEND, COST_RATIO):
         saved = (plan.alone.spend or 0) - (total.spend or 0)
         label = "The depot saves" if saved >= 0 else "The depot adds"
         yield Headline(label, _money(plan, abs(saved)), "against ships that stock alone")
 
 
-def _share(share: float | None) -> str:
-    return "-" if share is None else chance(share)
-
-
-def _standing(total: Totals) -> str:
-    if isinstance(total, LongRunTotals):
-        return (
-            f"availability is {_share(total.availability)}"
-            f" and the fill rate {_share(total.fill_rate)}"
-        )
-    return f"the chance of running out is {chance(1 - total.support)}"
+def _standing(allowance: Allowance) -> str:
+    clauses = []
+    for each in service.mode_of(allowance.fleet).service:
+        value, shown = getattr(allowance.total, each.name), each.total.shown
+        clauses.append(each.standing.format(value=shown(value), rest=shown(1 - value)))
+    return " and ".join(clauses)
 
 
 def _changes(change: Transition) -> Iterator[str]:
@@ -174,9 +178,9 @@ def _changes(change: Transition) -> Iterator[str]:
         return f"{counted(int(units.sum()), 'spare')}{worth}"
 
     if change.origin not in (None, "current"):
-        yield f"With “{change.origin}”, {_standing(change.present.total)}."
+        yield f"With “{change.origin}”, {_standing(change.present)}."
     elif change.present.stock.any():
-        yield f"With today's stock, {_standing(change.present.total)}."
+        yield f"With today's stock, {_standing(change.present)}."
     else:
         yield "No stock is recorded on hand, so the whole allowance counts as new."
     if buy.empty:
@@ -190,7 +194,7 @@ def _changes(change: Transition) -> Iterator[str]:
         yield (
             f"{'Once they are aboard, ' if len(buy) else ''}"
             f"{amount(land['land'], land['land_value'])} could be landed, all together. Every"
-            f" floor still holds, and {_standing(change.after_landing.total)}."
+            f" floor still holds, and {_standing(change.after_landing)}."
         )
     elif change.present.stock.any():
         yield "Nothing is offered for landing."
@@ -205,13 +209,8 @@ def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:
 
 def _risks(plan: Assessment) -> Section:
     """No header may say "Carry" or "Quantity", or the summary would read back as a stock."""
-    allowance, fleet = plan.allowance, plan.case.fleet
-    risk = (
-        allowance.kit_risk
-        if fleet.supply is None
-        else supply.weakness(allowance, plan.objective)[1]
-    )
-    risk = risk * fleet.sisters
+    allowance = plan.allowance
+    risk = service.harm(service.sought(allowance.fleet, plan.objective), allowance)
     top = summary.largest(risk, _RISKS)
     columns = {"Part": summary.part_labels(plan.case, top)} | _figures(allowance, top)
     columns["Share of the risk"] = [chance(share) for share in risk[top] / risk.sum()]
@@ -219,23 +218,20 @@ def _risks(plan: Assessment) -> Section:
 
 
 def _figures(allowance: Allowance, parts: np.ndarray) -> dict[str, list[str]]:
-    columns = {"Planned": list(map(number, allowance.quantity[parts]))}
-    if allowance.fleet.supply is None:
-        tails = -np.expm1(-allowance.risk[parts])
-        return columns | {"Chance of running out": list(map(chance, tails))}
-    for name, values in supply.columns(allowance).items():
-        columns[name] = list(map(number if name == "Depot" else chance, values[parts]))
-    return columns
+    counts = {"Planned": allowance.quantity} | summary.ashore(allowance)
+    columns = {title: list(map(number, values[parts])) for title, values in counts.items()}
+    mode = service.mode_of(allowance.fleet)
+    if mode.of_part == "support":  # as the headline has it
+        title, shares = mode.risk.capitalize(), -np.expm1(-allowance.risk)
+    else:
+        title, shares = mode.totals[mode.of_part].label, getattr(allowance, mode.of_part)
+    return columns | {title: list(map(chance, shares[parts]))}
 
 
 def _assumptions(plan: Assessment) -> Iterator[str]:
     case = plan.case
     yield understood(case.inputs)
-    if case.fleet.supply is None:
-        yield (
-            "Support is the chance that nothing runs out. No spares arrive during the mission, and"
-            " parts fail independently."
-        )
+    yield from service.mode_of(case.fleet).assumes
     sources = dict.fromkeys(parts.table.source for parts in case.inputs.distinct_lists)
     rests = "stated lives"
     if (bases := frames.bases(case)) is not None:

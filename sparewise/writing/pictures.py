@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from sparewise import plot
 from sparewise.backtesting import Backtest
+from sparewise.figures import mode_showing
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.settings.keywords import Changes
 from sparewise.whatif.frontier import frontier
@@ -33,10 +34,8 @@ def _pictures(result: Any) -> Iterator[Figure]:
         if "ceiling" in result.attrs:
             yield plot.frontier(result)
         elif "varied" in result.attrs:
-            yield from (
-                plot.sweep(result, figure)
-                for figure in ("spend", "availability" if "availability" in result else "support")
-            )
+            yield plot.sweep(result, "spend")
+            yield plot.sweep(result, mode_showing(result).headline.name)
         elif "lives" in result.attrs:
             yield from (plot.probability(result, part) for part in _fitted(result))
     elif isinstance(result, Backtest):

@@ -11,9 +11,10 @@ import jinja2
 import pandas as pd
 from rich.cells import cell_len
 
+from sparewise.figures import mode_showing
 from sparewise.findings import Finding
 from sparewise.formats.cells import text
-from sparewise.formats.display import Summary, number, summary_of
+from sparewise.formats.display import Summary, number, summary_of, with_unit
 from sparewise.formats.plain import cells
 from sparewise.writing import contents, pictures
 from sparewise.writing.contents import Listing
@@ -104,7 +105,7 @@ def _breadth(character: str) -> float:
 
 def _table(listing: Listing, currency: str) -> dict[str, Any]:
     frame, totals, ours = listing.frame, listing.totals, listing.ours
-    hidden = _SCREEN_ONLY | ({"support"} if "fill_rate" in listing.headers[:ours] else set())
+    hidden = (_SCREEN_ONLY | {"support"}) - {mode_showing(listing.headers[:ours]).of_part}
     columns = []
     for at, (header, kind) in enumerate(zip(listing.headers, listing.kinds, strict=True)):
         show, theirs = _FORMATS[kind], ours is not None and at >= ours
@@ -114,7 +115,8 @@ def _table(listing: Listing, currency: str) -> dict[str, Any]:
         title = header if theirs else header.replace("_", " ")
         columns.append(
             {
-                "header": f"{title} ({currency})" if kind == "money" and currency else title,
+                "name": header,
+                "header": with_unit(title, currency if kind == "money" else ""),
                 "numeric": kind != "text",
                 "printed": not theirs and (ours is None or header not in hidden),
                 "cells": shown,
@@ -122,7 +124,7 @@ def _table(listing: Listing, currency: str) -> dict[str, Any]:
             }
         )
     if ours is not None:  # the reason goes beside the quantity that it explains
-        headers = [column["header"] for column in columns]
+        headers = [column["name"] for column in columns]
         beside = headers.index("buy" if "buy" in headers else "quantity") + 1
         columns.insert(beside, columns.pop(headers.index("reason")))
     rows = list(zip(*(column["cells"] for column in columns), strict=True))

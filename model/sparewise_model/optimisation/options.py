@@ -25,6 +25,7 @@ from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_model.optimisation.quantity_bounds import TOLERANCE, Ranges, round_up
 
 LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
+_BY_TAIL = (SUPPORT, AVAILABILITY)  # what a part adds to these is at most about that chance
 
 # A little inside the evaluator's tolerance, so that rounding cannot make the two disagree.
 _MARGIN = 0.9 * TOLERANCE
@@ -93,7 +94,7 @@ def cap(requirement: Requirement, margin: float = _MARGIN) -> float:
     figure = LIMITS[requirement.setting]
     if figure == COST_RATIO:
         return 0.0
-    if figure == FILL_RATE:  # 1 - a smaller floor would be lost in rounding
+    if figure.scale == "complement":  # 1 - a smaller floor would be lost in rounding
         return figure.to_solver(max(requirement.value * (1 - margin), TOLERANCE))
     if figure.is_chance:
         return figure.to_solver(requirement.value) + margin
@@ -132,7 +133,7 @@ def _enough(fleet: Fleet, tables: Tables) -> Ints:
         caps = (cap(r) for r in fleet.requirements if LIMITS[r.setting] == figure)
         return min(caps, default=np.inf) / (10 * len(fleet.parts))
 
-    tail = min(LAST_TAIL, share(SUPPORT), share(AVAILABILITY))
+    tail = min(LAST_TAIL, *map(share, _BY_TAIL))
     wanted = (tables.beyond > tail) | (tables.shortage > share(SHORTAGE))
     if fleet.supply is not None:
         wanted |= tables.unfilled > tables.each(tables.rate * min(LAST_TAIL, share(FILL_RATE)))
