@@ -17,10 +17,10 @@ from sparewise.findings import messages
 from sparewise.formats.display import Summarised, Summary
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_inputs
+from sparewise.reading.overrides import validated
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
 from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, Keywords, with_keywords
-from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Settings
 from sparewise_model.errors import InputError
 
@@ -148,7 +148,7 @@ def settings_of(source: Any, changes: Mapping[str, Any]) -> tuple[Settings, tupl
     if path is None or not is_scenario_file(path):
         return validated(_own({"parts": path or source, **changes})), ()
     stated = read_scenario(path)
-    validated({k: v for k, v in stated.items() if k not in given}, f"{path.name}: ")
+    validated({k: v for k, v in stated.items() if k not in given}, path.name)
     if isinstance(stated.get("ignore"), list) and isinstance(given.get("ignore"), list):
         given["ignore"] = stated["ignore"] + given["ignore"]
     return validated(stated | given), (path.absolute(),)

@@ -8,6 +8,7 @@ from typing import Unpack
 
 import numpy as np
 
+from sparewise.analysing import obstacles
 from sparewise.explaining import model_file, no_plan
 from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
@@ -22,7 +23,7 @@ from sparewise_model.evaluation import Totals
 from sparewise_model.measures import OBJECTIVES
 from sparewise_model.optimisation.echelons import Echelons
 from sparewise_model.optimisation.problem import Problem
-from sparewise_model.pacing import Progress, checked_by
+from sparewise_model.pacing import Phase, Progress, Stage, checked_by
 from sparewise_solvers import solve as solvers
 from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
@@ -52,8 +53,7 @@ def solve(
         destinations.check(write_model, model_file.SUFFIXES, inputs.files)
         if inputs.settings.depot is not None:
             raise InputError("write_model cannot list a depot's options, which are too many.")
-    if progress:
-        progress("Computing the tables of demand; no plan yet")
+    _say(progress, "Computing the tables of demand; no plan yet", "preparing")
     case, clock = prepared(inputs, stop=stop)
     try:
         plan = best_plan(case, clock, progress)
@@ -65,9 +65,13 @@ def solve(
         model_file.write(write_model, case, plan.cost_ratio or 0.0)
     if case.fleet.depot is None or plan.stopped:
         return plan
-    if progress:
-        progress("Comparing with no depot")
+    _say(progress, "Comparing with no depot", "checking")
     return Plan(replace(assessment_of(plan), alone=_without_depot(inputs, clock)), clock.elapsed)
+
+
+def _say(progress: Progress | None, line: str, phase: Phase) -> None:
+    if progress:
+        progress(Stage(line, phase))
 
 
 def _without_depot(inputs: Inputs, clock: Clock) -> Totals | str | None:
@@ -108,25 +112,24 @@ def best_plan(
     guess: Guess | None = None,
 ) -> Plan:
     settings, figure = case.settings, OBJECTIVES[case.settings.objective]
-    if progress:
-        progress("Listing each part's options; no plan yet")
+    _say(progress, "Listing each part's options; no plan yet", "preparing")
     with within(clock, "listing each part's options"):
-        if conflicts := no_plan.part_conflicts(case):
-            raise InfeasibleError(conflicts)
+        if found := obstacles.contradictions(case):
+            raise InfeasibleError(no_plan.causes(case, found))
         problem = case.problem(figure)
 
     def report(step: Round) -> None:
-        best = "no plan yet" if step.value == np.inf else f"{figure.from_solver(step.value):,.7g}"
-        if progress:
-            progress(f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}")
+        found = step.value < np.inf
+        best = f"{figure.from_solver(step.value):,.7g}" if found else "no plan yet"
+        line = f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}"
+        _say(progress, line, "improving" if found else "searching")
 
-    if progress:
-        progress("Searching; no plan yet")
+    _say(progress, "Searching; no plan yet", "searching")
     solution = solve_any(problem, solvers.Task(settings.gap, clock, settings.solver, report, guess))
     if solution.choice is None and solution.proven:
-        if progress:
-            progress("No plan exists; finding values that would work")
-        raise InfeasibleError(no_plan.limit_conflicts(case, problem, clock) if explain else ())
+        _say(progress, "No plan exists; finding values that would work", "diagnosing")
+        in_the_way = obstacles.of_limits(case, problem, clock) if explain else []
+        raise InfeasibleError(no_plan.causes(case, in_the_way))
     return checked(case, problem, solution, clock)
 
 

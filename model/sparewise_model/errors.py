@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 
 class SparewiseError(Exception):
@@ -21,7 +22,8 @@ class Cause:
     """One reason why no plan exists.
 
     `attainable` is the nearest value of `setting` that would work, rounded towards working. Where
-    `part` is given, `setting` is a column of that part's row.
+    `part` is given, `setting` is a column of that part's row, or "fixed". `plain` is the message
+    in a planner's words, and `choices` are the changes that give a plan, as a doubt's are.
     """
 
     message: str
@@ -30,6 +32,9 @@ class Cause:
     part: str | None = None
     ship: str | None = None
     group: str | None = None
+    code: str = ""
+    plain: str = ""
+    choices: tuple[Any, ...] = ()
 
 
 class InfeasibleError(SparewiseError):

@@ -9,9 +9,27 @@ from collections.abc import Callable, Iterator, Sequence, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from typing import Literal, TypeVar
 
-Progress = Callable[[str], None]
+Phase = Literal["preparing", "searching", "improving", "diagnosing", "checking"]
+
+
+class Stage(str):
+    """A line of progress, to be shown, with the `phase` that it is in, to be acted on.
+
+    It is a `str` because that is what users' callbacks are given. There is a plan from "improving"
+    on, and in "diagnosing" it is proven that there is none.
+    """
+
+    phase: Phase
+
+    def __new__(cls, line: str, phase: Phase = "preparing") -> "Stage":
+        stage = super().__new__(cls, line)
+        stage.phase = phase
+        return stage
+
+
+Progress = Callable[[Stage], None]
 _Value = TypeVar("_Value")
 _Batch = TypeVar("_Batch", bound=Sized)
 
@@ -37,9 +55,9 @@ def checkpoint() -> None:
         check()
 
 
-def announce(line: str) -> None:
+def announce(line: str, phase: Phase = "preparing") -> None:
     if progress := _PROGRESS.get():
-        progress(line)
+        progress(Stage(line, phase))
 
 
 def in_parallel(work: Callable[[_Batch], _Value], batches: Sequence[_Batch]) -> list[_Value]:

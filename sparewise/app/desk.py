@@ -16,6 +16,10 @@ import sparewise as sw
 FIRST_REQUEST = {"mission": 2160.0, "min_support": 0.9, "objective": "min-cost"}
 _CURVE: Any = {"points": 10, "gap": 2e-3, "time_limit": 10}  # as fine as a picture shows
 _BY_ROW = ("not_parts", "keep_rows")  # in another file, those numbers are other rows
+_PHASES = {
+    "searching": "Looking for a plan…",
+    "improving": "A plan is in hand. Looking for a better one…",
+}
 _LONGEST_NAME = 200  # bytes
 
 
@@ -124,12 +128,11 @@ class Desk:
         self.plan = self.failure = self.curve = self.planned = None
 
     def solve(self) -> None:
-        def searching(line: str) -> None:
-            if "bound" not in line:
-                self.progress = f"{line}…"
-            elif "no plan" not in line:
-                self.progress = "A plan is in hand. Looking for a better one…"
+        def searching(stage: Any) -> None:
+            phases.add(stage.phase)
+            self.progress = _PHASES.get(stage.phase, f"{stage}…")
 
+        phases: set[str] = set()
         self.read()
         self.forget_plan()
         if self.check is None or self.check.scenario is None:
@@ -143,7 +146,7 @@ class Desk:
         except KeyboardInterrupt:
             self.failure = sw.SparewiseError(
                 "No plan meets all that you asked. You stopped the search for values that would."
-                if self.progress.startswith("No plan exists")
+                if "diagnosing" in phases
                 else "Stopped before any plan was found."
             )
 

@@ -26,7 +26,7 @@ def show(page: Actions) -> None:
         return
     with step("2. Check how it was read"):
         for doubt in check.doubts:
-            with notice(request.in_its_words(page.desk, doubt.plain), doubt.weight):
+            with notice(request.in_its_words(page.desk, doubt), doubt.weight):
                 for choice in (choice for choice in doubt.choices if choice.needs != "FILE"):
                     _offer(page, choice)
         if check.bad_parts and check.scenario is None:

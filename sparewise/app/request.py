@@ -1,6 +1,5 @@
 """Step 3: the mission and the limits, or resupply and a depot."""
 
-import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,6 +8,7 @@ from nicegui import ui
 
 from sparewise.app.desk import FIRST_REQUEST, Desk
 from sparewise.app.pieces import Actions, fold, step
+from sparewise.figures import MODES, REQUIREMENTS
 
 
 @dataclass(frozen=True)
@@ -19,39 +19,13 @@ class _Field:
 
 
 MORE = "Critical parts, standbys and more"
-_FIELDS = {
+_FIELDS = {  # besides those of the limits
     "mission": _Field("Length of the mission", "days", 24),
-    "min_support": _Field("Chance that nothing runs out, at least", "%", 0.01),
-    "min_availability": _Field("Availability, at least", "%", 0.01),
-    "min_fill_rate": _Field("Demands met at once, at least", "%", 0.01),
     "depot.ship_time": _Field("Delivery from the depot", "days", 24),
-    "depot.budget": _Field("The depot's budget"),
-    "budget": _Field("Budget"),
-    "max_volume": _Field("Room for spares", "m³"),
-    "max_weight": _Field("Weight allowed", "kg"),
-    "min_part_support": _Field("Each part's own chance, at least", "%", 0.01),
     "usage_factor": _Field("Pace, against that of the records", "×"),
     "time_limit": _Field("Time to search", "s"),
 }
-IN_WORDS = {  # as a sentence names them
-    "min_support": "the chance that nothing runs out",
-    "min_availability": "the availability",
-    "min_fill_rate": "the share met at once",
-    "budget": "the budget",
-    "max_volume": "the room (m³)",
-    "max_weight": "the weight (kg)",
-    "depot.budget": "the depot's budget",
-}
-_AIMS = {
-    "min-cost": "Spend the least",
-    "cost-ratio": "Carry what is likeliest to be used",
-    "min-weight": "Carry the least weight",
-    "min-volume": "Take the least room",
-    "max-support": "Be safest within the budget",
-    "min-shortage": "Have the fewest shortages within the budget",
-}
-_AIMS_OF_SUPPLY = {"max-availability": "Be most available within the budget"}
-_MODES = {"none": "One voyage, with no resupply", "continuous": "In service, with resupply"}
+_CAPS = ("budget", "max_volume", "max_weight")
 _STANDBYS = {"": "Do not count them", "cold": "They wait unused", "hot": "They run too"}
 _MOST_SHIPS = 12  # that are named
 # What the fields hold until the user says otherwise.
@@ -62,47 +36,53 @@ _FIRST_SUPPLY = {"min_availability": 0.95, "objective": "min-cost"}
 def shows(key: str) -> bool:
     """Is that setting one of this step's, or a file of the first?"""
     others = ("objective", "supply", "depot", "redundancy", "essential", "usage", "lives")
-    return key in _FIELDS or key in others or key.startswith("criticality.")
+    floors = (
+        mode.totals[name].limits[0].setting for mode in MODES.values() for name in mode.service
+    )
+    own = (*_FIELDS, *_CAPS, *floors, "depot.budget", "min_part_support", *others)
+    return key in own or key.startswith("criticality.")
 
 
-def in_its_words(desk: Desk, message: str) -> str:
+def in_its_words(desk: Desk, doubt: Any) -> str:
     """A refusal of a value that was typed here, by the field's name and in the field's unit."""
-
-    def reworded(found: re.Match[str]) -> str:
-        if (about := _field(found[1])) is None or found[1] not in desk.settings:
-            return found[0]
-        typed = f"{float(found[2]) / about.size:,.10g} {about.unit}".strip()
-        reason = "it must be from 0 to under 100%." if about.unit == "%" else found[3]
-        return f"“{about.label}” is {typed}, but {reason}"
-
-    return re.sub(r"(?m)^(\w+(?:\..+?)?) is (-?\d[\d.e+-]*), but (.*)", reworded, message)
+    typed = desk.settings.get(doubt.setting)
+    if not isinstance(typed, int | float) or not shows(doubt.setting):
+        return doubt.plain
+    about = _field(doubt.setting)
+    shown = f"{typed / about.size:,.10g} {about.unit}".strip()
+    reason = "it must be from 0 to under 100%." if about.unit == "%" else doubt.text
+    return f"“{about.label}” is {shown}, but {reason}"
 
 
-def _field(key: str) -> _Field | None:
-    table, _, name = key.partition(".")
-    if table == "criticality":
-        return _Field(f"Class {name} does not run out, at least", "%", 0.01)
-    return _FIELDS.get(key)
+def _field(key: str) -> _Field:
+    if key in _FIELDS:
+        return _FIELDS[key]
+    setting, _, group = (key, "", "") if key in REQUIREMENTS else key.partition(".")
+    limit = REQUIREMENTS[setting]
+    label = limit.field.format(group=group)
+    return _Field(label, "%", 0.01) if limit.total.is_share else _Field(label, limit.total.unit)
 
 
 def show(page: Actions) -> None:
     desk = page.desk
     if desk.check is None:
         return
-    voyage, depot = desk.value("supply") != "continuous", desk.value("depot") is not None
+    supply = "continuous" if desk.value("supply") == "continuous" else "none"
+    mode, voyage, depot = MODES[supply], supply == "none", desk.value("depot") is not None
     with step("3. Say what you need"):
         ui.radio(
-            _MODES, value="none" if voyage else "continuous", on_change=partial(_mode, page)
+            {name: each.choice for name, each in MODES.items()},
+            value=supply,
+            on_change=partial(_mode, page),
         ).props("inline")
         with _grid():
-            for key in (
-                ("mission", "min_support") if voyage else ("min_availability", "min_fill_rate")
-            ):
+            floors = [mode.totals[name].limits[0].setting for name in mode.service]
+            for key in ["mission", *floors] if voyage else floors:
                 _number(page, key)
-            aims = _AIMS if voyage else _AIMS | _AIMS_OF_SUPPLY
+            aims = {name: aim.choice for name, aim in mode.aims.items()}
             aim = desk.value("objective") or "cost-ratio"
             _select(page, "objective", "Aim", aims | {aim: aims.get(aim, aim)}, aim)
-            for key in ("budget", "max_volume", "max_weight"):
+            for key in _CAPS:
                 _number(page, key)
         if not voyage:
             with _grid():
@@ -136,7 +116,7 @@ def _set(page: Actions, key: str, value: Any) -> None:
 
 
 def _number(page: Actions, key: str) -> None:
-    about, value, check = _field(key) or _FIELDS[key], page.desk.value(key), page.desk.check
+    about, value, check = _field(key), page.desk.value(key), page.desk.check
 
     def typed(event: Any) -> None:
         field.props(remove="error")
@@ -149,7 +129,7 @@ def _number(page: Actions, key: str) -> None:
     unit = about.unit or (check.scenario.currency if check and check.scenario else None)
     field = ui.number(about.label, value=shown, suffix=unit, format="%.10g", on_change=typed)
     field.props("outlined stack-label hide-bottom-space step=any")
-    if check and any(re.search(rf"(?m)^{re.escape(key)} is ", d.message) for d in check.doubts):
+    if check and any(doubt.setting == key for doubt in check.doubts):
         field.props("error")
 
 

@@ -109,12 +109,22 @@ class Doubt:
     weight: str
     choices: tuple[Choice, ...]
     code: str = ""
+    setting: str | None = None
+    text: str = ""
 
 
 def doubt(finding: Finding) -> Doubt:
     choices = tuple(dict.fromkeys([*_choices(finding.plain), *finding.choices]))
     plain = "\n".join(map(_plain, finding.plain.split("\n")))
-    return Doubt(finding.message, plain, finding.severity, choices, finding.code)
+    return Doubt(
+        finding.message,
+        plain,
+        finding.severity,
+        choices,
+        finding.code,
+        finding.place.setting,
+        finding.text,
+    )
 
 
 def doubts_of(findings: Iterable[Finding]) -> list[Doubt]:

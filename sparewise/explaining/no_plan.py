@@ -1,251 +1,147 @@
-"""Why no plan exists, and the nearest values that would give one."""
+"""Why no plan exists: each obstacle as a cause, in the settings' words and in a planner's."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-
+from sparewise.analysing.obstacles import Contradiction, Fixed, Obstacle, Unmet
+from sparewise.figures import REQUIREMENTS
+from sparewise.findings.choices import Choice, advice
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
-from sparewise_model.arrays import Ints
 from sparewise_model.errors import Cause
-from sparewise_model.evaluation import Allowance
-from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
-from sparewise_model.optimisation.echelons import Echelons
-from sparewise_model.optimisation.problem import Problem
-from sparewise_model.pacing import checked_by
-from sparewise_solvers import conflicts
-from sparewise_solvers.generation.echelons import solve_any
-from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import Task
+from sparewise_model.fleet import Requirement
+from sparewise_model.measures import LIMITS
 
-_DIGITS = 5  # as many as the usual gap of 1e-4 makes true
 _MOST_NAMED = 4  # of the other requirements, in one sentence
-_MOST_SOLVES = 12  # in a fleet whose ships each have a plan, for the ships' own limits
-# Explaining may take a tenth of the time limit, or if that is more, so many times what the tables
-# and the proof took, or so many seconds.
-_SHARE, _TIMES_THE_PROOF, _LEAST_SECONDS = 0.1, 8, 20.0
-_ONE_VALUE = 0.15  # of that time, after which a value that works is good enough
-_ANY_PLAN = 1e9  # a gap that the first plan closes
+_SUPPORT_WINS = Choice("Let each part's chance of lasting win", "on_conflict", "support")
 
 
-def towards_working(value: float, figure: Figure) -> float:
-    """To five digits (a high support, of its risk): down for a floor, and up for a cap."""
-    if figure.is_chance and 0.9 < value < 1:
-        digits = min(_DIGITS - 1 - math.floor(math.log10(1 - value)), 15)
-    else:
-        digits = _DIGITS if figure.higher_is_better else max(_DIGITS, len(f"{value:.0f}"))
-    rounding = ROUND_FLOOR if figure.higher_is_better else ROUND_CEILING
-    nearly = Context(prec=13).create_decimal(
-        Decimal(min(value, 1 - 1e-12) if figure.is_chance else value)
+@dataclass(frozen=True)
+class _Terms:
+    """A message says "min_support 0.9", and plain words "the chance that… at 90%"."""
+
+    case: Case
+    plain: bool
+
+    def name(self, requirement: Requirement) -> str:
+        if not self.plain:
+            return self.case.fleet.describe(requirement)
+        ship = self.case.fleet.ship_name(requirement)
+        name = REQUIREMENTS[requirement.setting].name.format(group=requirement.group)
+        return f"{name} on {ship}" if ship else name
+
+    def amount(self, requirement: Requirement, value: float) -> str:
+        limit, currency = REQUIREMENTS[requirement.setting], self.case.inputs.currency
+        return limit.amount(value, currency, exactly=True) if self.plain else f"{value:,.15g}"
+
+    def stated(self, requirement: Requirement) -> str:
+        amount = self.amount(requirement, requirement.value)
+        return f"{self.name(requirement)} {'at ' if self.plain else ''}{amount}"
+
+
+def causes(case: Case, obstacles: Iterable[Obstacle]) -> list[Cause]:
+    return [_cause(case, obstacle) for obstacle in obstacles]
+
+
+def _cause(case: Case, obstacle: Obstacle) -> Cause:
+    if isinstance(obstacle, Contradiction):
+        return _of_a_part(case, obstacle)
+    if isinstance(obstacle, Fixed):
+        return _of_fixed(obstacle)
+    if isinstance(obstacle, Unmet):
+        return _of_a_requirement(case, obstacle)
+    message, plain = (
+        f"These cannot all be met: {_listed(case.fleet.requirements, _Terms(case, plain))}. Time"
+        " ran out in the search for values that would work; a longer time limit gives it more."
+        for plain in (False, True)
     )
-    return float(Context(prec=digits, rounding=rounding).plus(nearly))
+    return Cause(message, "time_limit", code="undecided", plain=plain)
 
 
-def part_conflicts(case: Case) -> list[Cause]:
-    """One cause for each part whose own floors and bounds contradict."""
-    fleet, allowed, parts = case.fleet, case.allowed, case.fleet.parts
-    if not case.conflicts.any():
-        return []
-    most = np.minimum(
-        allowed.well_used if case.settings.on_conflict == "refuse" else np.inf, allowed.bounded
+def _listed(requirements: Sequence[Requirement], terms: _Terms) -> str:
+    return listed(map(terms.stated, requirements), len(requirements))
+
+
+def _of_a_part(case: Case, found: Contradiction) -> Cause:
+    """Its floors and bounds are columns of the list, so they keep their names."""
+
+    def both(columns: dict[str, tuple[float, float]], working: bool) -> str:
+        return " with ".join(f"{name} {pair[working]:,.15g}" for name, pair in columns.items())
+
+    fleet, floors, caps = case.fleet, found.floors, found.caps
+    plain = (
+        f"{fleet.describe_part(found.part)}: {both(floors, False)} needs a quantity of"
+        f" {found.needed:,}, and {both(caps, False)} allows {found.allowed:,}."
+        f" {both(caps, True)} would work, or {both(floors, True)}."
     )
-    enough = Allowance(fleet, case.tables, allowed.lowest)
-    few = Allowance(fleet, case.tables, np.minimum(most, allowed.lowest).astype(np.int64))
-    causes = []
-    for part in np.flatnonzero(case.conflicts):
-        need, have = allowed.lowest[part], few.quantity[part]
-        fixes: dict[str, float] = {}
-        if few.support[part] < parts.min_support[part]:
-            fixes["min_support"] = towards_working(few.support[part], SUPPORT)
-        if have < parts.min_quantity[part]:
-            fixes["min_quantity"] = float(have)
-        floors = {name: getattr(parts, name)[part] for name in fixes}
-        raised: dict[str, float] = {}
-        if allowed.overfull[part]:
-            raised["max_quantity"] = float(need)
-        if allowed.underused[part] and case.settings.on_conflict == "refuse":
-            raised["min_utilization"] = towards_working(enough.utilization[part], COST_RATIO)
-        caps = {name: getattr(parts, name)[part] for name in raised}
-        message = (
-            f"{fleet.describe_part(part)}: {_both(floors)} needs a quantity of {need:,}, and"
-            f" {_both(caps)} allows {have:,}. {_both(raised)} would work, or {_both(fixes)}."
+    choices = () if "max_quantity" in caps else (_SUPPORT_WINS,)
+    setting, (_, working) = next(iter((caps if len(caps) == 1 else floors).items()))
+    return Cause(
+        f"{plain} {advice(choices)}".strip(),
+        setting,
+        working if min(len(caps), len(floors)) == 1 else None,
+        fleet.parts.label[found.part],
+        fleet.ships[fleet.ship_of[found.part]].name,
+        code="floors-contradict",
+        plain=plain,
+        choices=choices,
+    )
+
+
+def _of_fixed(found: Fixed) -> Cause:
+    (key, part), *others = found.parts.items()
+    names = listed(found.parts.values(), len(found.parts))
+    plain = f"No plan has the fixed quantity of {names}. With that left free, there is one."
+    free = Choice(f"Free {names}", key, None, also=tuple((other, None) for other, _ in others))
+    return Cause(
+        f"fixed: {plain}",
+        "fixed",
+        part=None if others else part,
+        code="fixed-in-the-way",
+        plain=plain,
+        choices=(free,),
+    )
+
+
+def _of_a_requirement(case: Case, found: Unmet) -> Cause:
+    requirement, terms = found.requirement, _Terms(case, plain=True)
+    ship, plain, choices = case.fleet.ship_name(requirement), _unmet(found, terms), []
+    if found.attainable is not None:
+        key = ".".join(
+            filter(None, [ship and f"ships.{ship}", requirement.setting, requirement.group])
         )
-        if not allowed.overfull[part]:
-            message += ' Or let support win: on_conflict = "support".'
-        setting, attainable = next(iter((raised if len(raised) == 1 else fixes).items()))
-        ship = fleet.ships[fleet.ship_of[part]].name
-        single = min(len(raised), len(fixes)) == 1
-        causes.append(
-            Cause(message, setting, attainable if single else None, parts.label[part], ship)
-        )
-    return causes
+        label = f"Set {terms.name(requirement)} to {terms.amount(requirement, found.attainable)}"
+        choices.append(Choice(label, key, repr(found.attainable)))
+    return Cause(
+        _unmet(found, _Terms(case, plain=False)),
+        requirement.setting,
+        found.attainable,
+        ship=ship,
+        group=requirement.group,
+        code="unmet",
+        plain=plain[0].upper() + plain[1:],
+        choices=tuple(choices),
+    )
 
 
-def _both(values: dict[str, float]) -> str:
-    return " with ".join(f"{name} {value:,.15g}" for name, value in values.items())
-
-
-def limit_conflicts(case: Case, problem: Problem | Echelons, clock: Clock) -> list[Cause]:
-    """For a problem that is proven to have no plan. What time allows is explained."""
-    causes: list[Cause] = []
-    most = max(_SHARE * clock.seconds, _TIMES_THE_PROOF * clock.elapsed, _LEAST_SECONDS)
-    try:
-        for cause in _explained(case, problem, clock.share(1, most)):
-            causes.append(cause)
-    except OutOfTime:
-        names = map(case.fleet.describe, case.fleet.requirements)
-        message = (
-            f"These cannot all be met: {listed(names, len(problem.limits))}. Time ran out in"
-            " the search for values that would work; a longer time_limit gives it more."
-        )
-        causes.append(Cause(message, "time_limit"))
-    return causes
-
-
-def _explained(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterator[Cause]:
-    requirements = case.fleet.requirements
-    ship_of = np.array([-1 if r.ship is None else r.ship for r in requirements])
-    everything = np.arange(len(requirements))
-    ships = [everything[ship_of == ship] for ship in np.unique(ship_of[ship_of >= 0])]
-    if not case.settings.ships:
-        yield from _within(case, problem, everything, everything, clock)
-    elif failing := [own for own in ships if not conflicts.has_plan(problem, own, clock)]:
-        # Where this ship is the only obstacle, the fleet's limits must hold as well.
-        changes = 0
-        for cause in _changes(case, everything, failing[0], clock) if len(failing) == 1 else ():
-            changes += 1
-            yield cause
-        if not changes:
-            for own in failing:
-                yield from _within(case, problem, own, own, clock, " (for that ship alone)")
-    else:
-        floors = [
-            at
-            for at, r in enumerate(requirements)
-            if r.setting in ("min_support", "min_availability", "min_fill_rate")
-        ]
-        own = everything[ship_of >= 0]
-        tried = own if len(own) <= _MOST_SOLVES else floors if len(floors) <= _MOST_SOLVES else []
-        suspects = np.append(everything[ship_of < 0], tried).astype(np.int64)
-        yield from _within(case, problem, everything, suspects, clock)
-
-
-def _within(
-    case: Case,
-    problem: Problem | Echelons,
-    limits: Ints,
-    suspects: Ints,
-    clock: Clock,
-    remark: str = "",
-) -> Iterator[Cause]:
-    """The single changes that mend those limits, or else a smallest set of them that conflict."""
-    changes = 0
-    for cause in _changes(case, limits, suspects, clock):
-        changes += 1
-        yield replace(cause, message=f"{cause.message.removesuffix('.')}{remark}.")
-    if changes:
-        return
-    fleet = case.fleet
-    conflict = [
-        fleet.requirements[at] for at in conflicts.smallest_conflict(problem, limits, clock)
-    ]
-    for requirement in conflict:
-        others = [_stated(fleet, other) for other in conflict if other is not requirement]
-        against = listed(others, len(others)) or "the parts' own floors and bounds"
-        message = (
-            f"{_stated(fleet, requirement)} conflicts with {against}. No change to one setting"
+def _unmet(found: Unmet, terms: _Terms) -> str:
+    requirement, supply = found.requirement, terms.case.fleet.supply
+    others, own = _listed(found.others, terms), "the parts' own floors and bounds"
+    if found.attainable is None:
+        return (
+            f"{terms.stated(requirement)} conflicts with {others or own}. No change to one setting"
             " gives a plan: ease one of these, and solve again."
         )
-        yield _cause(fleet, requirement, message, None)
-
-
-def _changes(case: Case, limits: Ints, suspects: Ints, clock: Clock) -> Iterator[Cause]:
-    """For each suspect, the best value that a plan within the other limits reaches.
-
-    A suspect that time leaves open does not hold up the others. It raises OutOfTime at the end.
-    """
-    fleet, undecided = case.fleet, False
-    for suspect in suspects:
-        requirement = fleet.requirements[suspect]
-        others = tuple(fleet.requirements[at] for at in limits if at != suspect)
-        try:
-            found = _in_its_share(case, requirement, others, clock)
-        except OutOfTime:
-            clock.check()
-            found, undecided = None, True
-        if found is None:
-            continue
-        (attainable, proven), floor = found, LIMITS[requirement.setting].higher_is_better
-        rest = [_stated(fleet, other) for other in others]
-        given = f"with {', '.join(rest)}" if rest else "within the parts' own floors and bounds"
-        if len(rest) > _MOST_NAMED:
-            given = "with the other requirements as they are"
-        fitting = fleet.supply is not None and fleet.supply.mttr.any()
-        if fitting and requirement.setting == "min_availability":
-            given += " and the time to fit each part (mttr)"
-        best = "the most you can reach is" if floor else "it needs to be"
-        said = f"{best} {attainable:,.15g}"
-        if not proven:
-            nearer = "a higher" if floor else "a lower"
-            said = f"{attainable:,.15g} would work. Time ran out before {nearer} one was ruled out"
-        message = f"{_stated(fleet, requirement)} cannot be met: {given}, {said}."
-        yield _cause(fleet, requirement, message, attainable)
-    if undecided:
-        raise OutOfTime
-
-
-def _in_its_share(
-    case: Case, requirement: Requirement, others: tuple[Requirement, ...], clock: Clock
-) -> tuple[float, bool] | None:
-    """The nearest value in one value's share of the time, or else any value in half the rest."""
-    try:
-        return nearest(case, requirement, others, clock.share(0.5, _ONE_VALUE * clock.seconds))
-    except OutOfTime:
-        found = nearest(case, requirement, others, clock.share(0.5), _ANY_PLAN)
-        return None if found is None else (found[0], False)
-
-
-def nearest(
-    case: Case,
-    requirement: Requirement,
-    others: tuple[Requirement, ...],
-    clock: Clock,
-    gap: float = 1e-4,
-) -> tuple[float, bool] | None:
-    """The best value that the other requirements allow, rounded towards working; and if proven."""
-    figure, fleet = LIMITS[requirement.setting], case.fleet
-    with checked_by(clock.check):
-        problem, lift = case.problem(figure, others, over=requirement), None
-    quantity = problem.quantity
-    if isinstance(problem, Problem):  # only the parts that these limits cover need be solved
-        covered = np.zeros(len(fleet.parts), dtype=bool)
-        for each in (requirement, *others):
-            covered[fleet.scope(each)] = True
-        relevant = problem.whole() if covered.all() else problem.alone(covered, problem.start[:-1])
-        problem, lift = relevant.problem, relevant.lift
-    solution = solve_any(problem, Task(max(case.settings.gap, gap), clock))
-    if clock.interrupted:
-        raise KeyboardInterrupt
-    if solution.choice is None:
-        if solution.proven:
-            return None
-        raise OutOfTime
-    value = case.allowance(quantity[lift(solution.choice) if lift else solution.choice]).reached(
-        requirement
-    )
-    if value is None:  # a plan that costs nothing passes any floor on the cost ratio
-        return None
-    return towards_working(value, figure), solution.proven
-
-
-def _stated(fleet: Fleet, requirement: Requirement) -> str:
-    return f"{fleet.describe(requirement)} {requirement.value:,.12g}"
-
-
-def _cause(fleet: Fleet, requirement: Requirement, message: str, value: float | None) -> Cause:
-    ship = fleet.ship_name(requirement)
-    return Cause(message, requirement.setting, value, ship=ship, group=requirement.group)
+    given = f"with {others}" if others else f"within {own}"
+    if len(found.others) > _MOST_NAMED:
+        given = "with the other requirements as they are"
+    if requirement.setting == "min_availability" and supply is not None and supply.mttr.any():
+        given += " and the time to fit each part (mttr)"
+    amount = terms.amount(requirement, found.attainable)
+    floor = LIMITS[requirement.setting].higher_is_better
+    said = f"{'the most you can reach is' if floor else 'it needs to be'} {amount}"
+    if not found.proven:
+        nearer = "a higher" if floor else "a lower"
+        said = f"{amount} would work. Time ran out before {nearer} one was ruled out"
+    alone = " (for that ship alone)" if found.ship_alone else ""
+    return f"{terms.stated(requirement)} cannot be met: {given}, {said}{alone}."

@@ -20,6 +20,7 @@ class Place:
     source: str = ""  # a file, or the setting that is at fault
     column: str | None = None  # by our name for it
     rows: tuple[int, ...] = ()  # by their numbers in Excel; of very many, the first few
+    setting: str | None = None  # such as "groups.hull"
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from sparewise.preparing import review
 from sparewise.preparing.learning import with_records
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.timing import Stopwatch
+from sparewise.reading.overrides import validated
 from sparewise.reading.parts.parts_list import read_parts
 from sparewise.reading.table.currency import currency
-from sparewise.settings.overrides import validated
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
 from sparewise_model.errors import InputError
 

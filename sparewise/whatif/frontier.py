@@ -8,6 +8,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing import obstacles
 from sparewise.explaining import no_plan
 from sparewise.figures import MODES, REQUIREMENTS
 from sparewise.findings import messages
@@ -56,8 +57,8 @@ def frontier(
     floor = _floor_of(inputs)
     base = _unbounded(inputs, lift_space)
     case, clock = prepared(base, stop=stop)
-    if conflicts := no_plan.part_conflicts(case):
-        raise InfeasibleError(conflicts)
+    if found := obstacles.contradictions(case):
+        raise InfeasibleError(no_plan.causes(case, found))
     ceiling, ending = _ceiling(case, clock)
     if isinstance(points, Integral) and 2 <= int(points) <= _MOST_POINTS:
         levels = _levels(case, int(points), ceiling, getattr(inputs.settings, floor)).tolist()
@@ -137,7 +138,7 @@ def _ceiling(case: Case, clock: Clock) -> tuple[float | None, list[str]]:
             r for r in fleet.requirements if (r.ship == floor.ship or r.ashore) and r is not floor
         )
         try:
-            reached = no_plan.nearest(case, floor, others, clock, gap=_CEILING_GAP)
+            reached = obstacles.nearest(case, floor, others, clock, gap=_CEILING_GAP)
         except OutOfTime:
             continue
         caps = [fleet.describe(r) for r in others if r.setting in _SPACE or r.ashore]

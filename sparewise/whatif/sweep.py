@@ -18,6 +18,7 @@ from sparewise.figures import CONTINUOUS, VOYAGE
 from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
+from sparewise.reading.overrides import held, validated
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.explaining.no_plan import nearest
+from sparewise.analysing.obstacles import nearest
 from sparewise_solvers.search import OutOfTime
 from tests import oracle
 
@@ -50,7 +50,7 @@ def test_every_part_whose_floors_contradict_is_named():
     # One spare of A is used with chance 1 - exp(-0.1) = 0.095163, and none lasts with 0.904837.
     assert (first.part, first.setting, first.attainable) == ("A", "min_utilization", 0.095162)
     assert "min_support 0.904837" in first.message
-    assert 'on_conflict = "support"' in first.message
+    assert "--on-conflict support" in first.message
     assert second.part == "C"
     plan = sw.solve(scenario.replace(on_conflict="support"))
     assert plan.parts["quantity"][[0, 2]].tolist() == [1, 1]
@@ -118,7 +118,7 @@ def test_a_value_that_time_leaves_open_does_not_hold_up_the_others(
             raise OutOfTime
         return nearest(case, requirement, others, clock, *gap)
 
-    monkeypatch.setattr("sparewise.explaining.no_plan.nearest", slow_on_support)
+    monkeypatch.setattr("sparewise.analysing.obstacles.nearest", slow_on_support)
     with pytest.raises(sw.InfeasibleError) as caught:
         sw.solve(scenario, time_limit=3000)
     said = {cause.setting: cause.message for cause in caught.value.causes}
@@ -126,3 +126,11 @@ def test_a_value_that_time_leaves_open_does_not_hold_up_the_others(
     assert "it needs to be" in said["budget"]
     assert not rescued or "would work. Time ran out" in said["min_support"]
     assert max(shares) <= 300
+
+
+def test_a_fixed_quantity_that_is_in_the_way_is_named(write):
+    parts = write("part,mtbf,cost,group\na,900,40,g\nb,5000,300,h\n")
+    request = {"mission": "90 d", "min_support": 0.9, "groups": {"g": 0.9}}
+    with pytest.raises(sw.InfeasibleError) as caught:
+        sw.solve(sw.Scenario(parts, **request, fixed={"a": 1, "b": 9}))
+    assert [(cause.setting, cause.part) for cause in caught.value.causes] == [("fixed", "a")]

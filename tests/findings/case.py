@@ -43,4 +43,4 @@ class Case:
                 found = [*found, *error.causes]
             except sw.InputError as error:
                 found = findings_of(error)
-        return [each for each in found if getattr(each, "code", None) == self.code], result
+        return [each for each in found if each.code == self.code], result

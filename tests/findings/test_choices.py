@@ -13,7 +13,7 @@ import sparewise as sw
 from sparewise.cli.commands import app
 from sparewise.cli.flags import settings_from
 from sparewise.findings.choices import as_flags
-from sparewise.settings.overrides import validated
+from sparewise.reading.overrides import validated
 from sparewise.settings.schema import Settings
 from tests.findings.case import REQUEST
 

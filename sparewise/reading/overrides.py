@@ -5,9 +5,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from sparewise.findings import Finding, Place, Refusal
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import TABLES, Settings, ShipSettings
-from sparewise_model.errors import InputError
 
 
 def validated(values: Mapping[str, Any], source: str = "") -> Settings:
@@ -18,8 +18,7 @@ def validated(values: Mapping[str, Any], source: str = "") -> Settings:
     try:
         return Settings.model_validate(_nested(values))
     except ValidationError as error:
-        lines = dict.fromkeys(source + _explained(problem) for problem in error.errors())
-        raise InputError("\n".join(lines)) from None
+        raise Refusal(*(_finding(problem, source) for problem in error.errors())) from None
 
 
 def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -59,25 +58,32 @@ def held(settings: Settings, key: str) -> Any:
     return (getattr(level, name) or {}).get(entry) if dot else getattr(level, name)
 
 
-def _explained(problem: Any) -> str:
-    """One of pydantic's errors, as a sentence that says what to write instead."""
+def _finding(problem: Any, source: str) -> Finding:
+    """One of pydantic's errors, as a finding that says what to write instead."""
     path = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"]]
     name, last = "".join(path).lstrip("."), str(problem["loc"][-1])
-    if problem["type"] == "extra_forbidden":
-        if last in Settings.model_fields:
-            return f"{name}: {last} holds for the whole fleet. Move it above the first [[ships]]."
-        if last.startswith("ships."):
-            return f"{name} names no ship. Write ships.NAME.SETTING."
-        model = ShipSettings if len(path) > 1 else Settings
-        return f"{name} is not a setting.{vocabulary.nearest(last, model.model_fields)}"
-    if problem["type"] == "missing":
-        return f"{name} is missing."
+    if problem["type"] in ("extra_forbidden", "missing"):
+        missing = problem["type"] == "missing"
+        text = f"{name} is missing." if missing else _unknown(name, last, len(path) > 1)
+        return Finding("no-such-setting", text, "blocking", Place(source))
     reason = problem["msg"].removeprefix("Value error, ")
     reason = reason.replace("Input should", "it must").replace("String should", "it must")
     if not reason.endswith((".", "?")):
         reason += "."
-    if isinstance(value := problem["input"], Mapping | list | tuple):
-        return f"{name}: {reason}"
-    if len(path) == 2 and last in Settings.model_fields:
-        reason += " A setting must stand above the first [table] of the file."
-    return f"{name} is {value!r}, but {reason}"
+    if not isinstance(value := problem["input"], Mapping | list | tuple):
+        if len(path) == 2 and last in Settings.model_fields:
+            reason += " A setting must stand above the first [table] of the file."
+        stated = f"{name} is {value!r}"
+    else:
+        stated = name
+    place = Place(f"{source}: {stated}" if source else stated, setting=name)
+    return Finding("bad-value", reason, "blocking", place)
+
+
+def _unknown(name: str, last: str, of_a_ship: bool) -> str:
+    if last in Settings.model_fields:
+        return f"{name}: {last} holds for the whole fleet. Move it above the first [[ships]]."
+    if last.startswith("ships."):
+        return f"{name} names no ship. Write ships.NAME.SETTING."
+    model = ShipSettings if of_a_ship else Settings
+    return f"{name} is not a setting.{vocabulary.nearest(last, model.model_fields)}"

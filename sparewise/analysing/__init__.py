@@ -1,0 +1,1 @@
+"""What takes further computing about a case or an allowance. It gives records, and no words."""
