@@ -121,14 +121,13 @@ def of_limits(case: Case, problem: Problem | Echelons, clock: Clock) -> list[Obs
     most = max(_SHARE * clock.seconds, _TIMES_THE_PROOF * clock.elapsed, _LEAST_SECONDS)
     clock = clock.share(1, most)
     try:
-        for obstacle in chain(_fixed(case, clock), _unmet(case, problem, clock)):
+        each: Iterator[Obstacle] = chain(_fixed(case, clock), _unmet(case, problem, clock))
+        for obstacle in each:
             found.append(obstacle)
     except OutOfTime:
         found.append(Undecided())
     if any(isinstance(each, Fixed) for each in found):  # then one change does give a plan
-        return [
-            each for each in found if not isinstance(each, Unmet) or each.attainable is not None
-        ]
+        return [o for o in found if not isinstance(o, Unmet) or o.attainable is not None]
     return found
 
 

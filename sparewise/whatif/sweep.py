@@ -20,7 +20,6 @@ from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.reading.overrides import held, validated
 from sparewise.scenario import Scenario, inputs_of
-from sparewise.settings.overrides import held, validated
 from sparewise.whatif.outcomes import Row, attempt, tidy
 from sparewise_model.errors import InputError, SparewiseError
 
