@@ -12,6 +12,7 @@ import pandas as pd
 from scipy import special
 
 from sparewise.explaining import frames
+from sparewise.figures import VOYAGE
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs
 from sparewise.scenario import Scenario, inputs_of
@@ -115,7 +116,7 @@ def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
             best, values = np.vstack([best, problem.quantity[choices]])[order], values[order]
     names = [": ".join(name) for name in zip(*frames.names(fleet).values(), strict=True)]
     totals = [vars(Allowance(fleet, case.tables, quantity).total) for quantity in best]
-    figures = pd.DataFrame(totals, columns=frames.TOTALS, dtype=float)
+    figures = pd.DataFrame(totals, columns=frames.totals_of(VOYAGE), dtype=float)
     return pd.concat([pd.DataFrame(best, columns=names), figures], axis=1)
 
 
