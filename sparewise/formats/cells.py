@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import Finding
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
@@ -16,6 +17,7 @@ MOST_UNPACKED_BYTES = 2_000_000_000
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 16_384  # as in Excel
 MOST_CELLS = 60_000_000
+LONGEST_QUOTED = 10_000_000  # characters, of a cell in a text file
 EXACT_DIGITS = 15  # that a spreadsheet keeps of a number
 
 
@@ -27,7 +29,7 @@ class Percentage(float):
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """cells[i, j] is row i + 1 in Excel. A blank cell is ""; others are text, numbers or dates."""
+    """A blank cell is ""; others are text, numbers or dates."""
 
     cells: Texts
     name: str | None = None
@@ -37,7 +39,12 @@ class Sheet:
     merged: Mask | None = None  # the cells that show the value of one above
     words: Mapping[int, set[str]] = field(default_factory=dict)  # that formats add, by column
     zeros: Sequence[tuple[int, int]] = ()  # formulas whose 0 may never have been calculated
-    doubt: str = ""  # about the encoding
+    doubt: Finding | None = None  # about the encoding
+    kept: Ints | None = None  # each row's number in Excel, if empty rows far down are left out
+
+    def numbers(self, rows: Ints) -> Ints:
+        """In Excel, of those rows of `cells`."""
+        return rows + 1 if self.kept is None else self.kept[rows]
 
 
 def check_size(source: str, rows: int, columns: int) -> None:

@@ -11,7 +11,9 @@ from itertools import islice, repeat
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.cells import MOST_ROWS, Sheet, check_size
+from sparewise.findings import Finding, refusal
+from sparewise.findings.choices import Choice
+from sparewise.formats.cells import LONGEST_QUOTED, MOST_ROWS, Sheet, check_size
 from sparewise_model.arrays import Ints, Texts
 from sparewise_model.errors import InputError
 
@@ -39,10 +41,9 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         raise InputError(f"encoding {encoding!r} is not known. Try utf-8, cp1252 or gbk.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"{source}, line {line}, is not {encoding} text. Save the file as UTF-8, or name its"
-            " encoding with --encoding."
-        ) from None
+        said = f"{source}, line {line}, is not {encoding} text. Save the file as UTF-8."
+        name = Choice("Name its encoding", "encoding", None, "NAME")
+        raise refusal("wrong-encoding", said, choices=[name]) from None
     if "\0" in text:
         raise InputError(f"{source} is neither text nor a workbook, or it is damaged.")
     return text.lstrip("\ufeff").rstrip("\x1a"), encoding.removesuffix("-sig")
@@ -79,18 +80,18 @@ def _votes_for_chinese(text: str) -> int:
     return votes
 
 
-def _doubt(data: bytes) -> str:
+def _doubt(data: bytes) -> Finding | None:
     """About text that was taken for Windows-1252, if it reads as well in GBK."""
     with suppress(UnicodeDecodeError):
         text = data.decode("gb18030")[:_SAMPLE]
         if _votes_for_chinese(text) == 0 and (run := _FOREIGN.search(text)):
             chinese = run[0][:10]
             western = chinese.encode("gb18030").decode("cp1252")
-            return (
-                f"it was read as Western text, with {western!r}. If that should be {chinese!r},"
-                " say --encoding gbk; if not, --encoding cp1252."
-            )
-    return ""
+            said = f"it was read as Western text, with {western!r}, which may be {chinese!r}."
+            as_chinese = Choice("It is Chinese", "encoding", "gbk")
+            as_western = Choice("It is Western", "encoding", "cp1252")
+            return Finding("western-or-chinese", said, "minor", choices=[as_chinese, as_western])
+    return None
 
 
 def read(
@@ -128,7 +129,7 @@ def read(
         for (row, column), cell in np.ndenumerate(cells):
             if "\n" in cell and _holds_rows(cells[row, : fields[row]], column, separator):
                 raise _stray_quote(source, row + 1)
-    doubt = _doubt(data) if used == "cp1252" and not encoding else ""
+    doubt = _doubt(data) if used == "cp1252" and not encoding else None
     return Sheet(cells, None, fields, separator, used, doubt=doubt)
 
 
@@ -152,6 +153,7 @@ def _holds_rows(row: Texts, column: int, separator: str) -> bool:
 def _count_fields(encoded: bytes, separator: str, source: str) -> Ints:
     """pandas is quicker at the cells, but it pads short rows and forgives stray quotes."""
     lines, counts = io.TextIOWrapper(io.BytesIO(encoded), "utf-8", newline="\n"), list[int]()
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_QUOTED))  # one for all its readers
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     quoted = b'"' in encoded
     each = map(len, rows) if quoted else map(str.count, lines, repeat(separator))
@@ -173,5 +175,6 @@ def _fit(text: str, separator: str, score: Callable[[list[str]], int]) -> tuple[
 def _stray_quote(source: str, row: int) -> InputError:
     return InputError(
         f'{source}, row {row}: a cell starts with a quotation mark (") that does not close at the'
-        " cell's end. Remove the mark, or save the file again from a spreadsheet."
+        f" cell's end, or within the limit of {LONGEST_QUOTED:,} characters. Remove the mark, or"
+        " save the file again from a spreadsheet."
     )

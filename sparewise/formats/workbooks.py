@@ -8,8 +8,11 @@ the file's own XML.
 import io
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
+
+import numpy as np
 
 from sparewise.formats import ods, xlsx
 from sparewise.formats.cells import MOST_UNPACKED_BYTES, Sheet
@@ -65,14 +68,29 @@ def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
-    looks = xlsx.read_looks(archive)
+    package = xlsx.Package(archive)
+    looks = xlsx.read_looks(package)
     for name in _chosen(visible, source, wanted):
-        marks = scanned[name] if is_ods else xlsx.scan(archive, name, looks, source)
-        sheet = book.get_sheet_by_name(name)
-        marks.spans += [
-            (first, last, left) for (first, left), (last, _) in sheet.merged_cell_ranges or ()
-        ]
-        yield marks.sheet(name, sheet.to_python(skip_empty_area=False))
+        if is_ods:
+            yield _sheet(book, name, scanned[name])
+            continue
+        xml = package.read(member := package.member_of(name))
+        marks, closed = xlsx.scan(package, xml, looks, source), xlsx.closed_up(xml)
+        del xml  # it may be large
+        if closed is None:
+            yield _sheet(book, name, marks)
+            continue
+        near, kept = closed
+        small = CalamineWorkbook.from_filelike(package.with_only(member, near))
+        sheet = _sheet(small, name, xlsx.scan(package, near, looks, source))
+        yield replace(sheet, zeros=marks.zeros, kept=np.array(kept))
+
+
+def _sheet(book: Any, name: str, marks: Marks) -> Sheet:
+    sheet = book.get_sheet_by_name(name)
+    merged = sheet.merged_cell_ranges or ()
+    marks.spans += [(first, last, left) for (first, left), (last, _) in merged]
+    return marks.sheet(name, sheet.to_python(skip_empty_area=False))
 
 
 def _xls(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
@@ -84,7 +102,8 @@ def _xls(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
         if cell.ctype in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER) and looks[cell.xf_index].elapsed:
             return timedelta(days=cell.value)
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if 0 <= cell.value < 1 else moment
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)

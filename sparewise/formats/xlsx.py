@@ -4,6 +4,7 @@ An XML parser that calls Python for every cell would double the time of reading.
 usual spelling that hold an ordinary value are cut out first, and the parser sees all the others.
 """
 
+import io
 import re
 import zipfile
 from collections.abc import Sequence
@@ -26,12 +27,67 @@ _PAST_Z = re.compile(rb'<c r="([A-Z]{2})\d+"[^>/]*>')
 _ROW = re.compile(rb'<c r="[A-Z]+(\d+)"[^>/]*>')
 _REFERENCE = re.compile(r"([A-Z]{1,7})([1-9]\d*)")
 _TO_Z, _ORDINARY_ROWS = 26, 1_000_000
+_NEAR = 2000  # rows, which keep their places
+_ROW_START = re.compile(rb'<row [^>]*?\br="(\d+)"')
+_ADDRESSED = re.compile(rb"<c [^>]*(?<!/)>|<mergeCell [^>]*>")
+_ROW_IN_TAG = re.compile(rb'(?<=[A-Z])\d+(?=[":])')
 _LONG_INTEGER = re.compile(rf"\d{{{EXACT_DIGITS + 1},}}")
 
 
-def read_looks(archive: zipfile.ZipFile) -> list[Look]:
+class Package:
+    """A workbook's members. Their names ignore case, and some programs write backslashes."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._names = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._names
+
+    def read(self, name: str) -> bytes:
+        return self._archive.read(self._names.get(name.lower(), name))
+
+    def member_of(self, sheet: str) -> str:
+        book = ElementTree.fromstring(self.read("xl/workbook.xml"))
+        entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
+        link = next(value for key, value in entry.attrib.items() if key.endswith("}id"))
+        links = ElementTree.fromstring(self.read("xl/_rels/workbook.xml.rels"))
+        target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
+        return target[1:] if target.startswith("/") else f"xl/{target}"
+
+    def with_only(self, member: str, xml: bytes) -> io.BytesIO:
+        """A workbook in which that sheet has that XML, and no other sheet can be read."""
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            archive.writestr(member, xml)
+            for key, name in self._names.items():
+                if key != member.lower() and not key.startswith("xl/worksheets/"):
+                    archive.writestr(name, self.read(key))
+        return io.BytesIO(packed.getvalue())
+
+
+def closed_up(xml: bytes) -> tuple[bytes, list[int]] | None:
+    """A mostly empty sheet without its empty rows far down, and the numbers of those that stay.
+
+    One stray cell in the last row would otherwise cost gigabytes.
+    """
+    last, filled = _ROW_START.match(xml, max(xml.rfind(b"<row "), 0)), xml.count(b"</c>")
+    if not last or int(last[1]) < _NEAR + 2 * filled:
+        return None
+    tags = [(tag, _ROW_IN_TAG.findall(tag)) for tag in _ADDRESSED.findall(xml)]
+    if sum(tag.startswith(b"<c ") and len(rows) == 1 for tag, rows in tags) != filled:
+        return None  # some cell has no address of the usual form
+    kept = sorted({*range(1, _NEAR), *(int(row) for _, rows in tags for row in rows)})
+    anew = {row: b"%d" % number for number, row in enumerate(kept, start=1)}
+
+    def moved(tag: re.Match[bytes]) -> bytes:
+        return _ROW_IN_TAG.sub(lambda row: anew[int(row[0])], tag[0])
+
+    return _ADDRESSED.sub(moved, xml), kept
+
+
+def read_looks(archive: Package) -> list[Look]:
     """Of each cell style."""
-    if "xl/styles.xml" not in archive.namelist():
+    if "xl/styles.xml" not in archive:
         return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     own = styles.iterfind("{*}numFmts/{*}numFmt")
@@ -40,15 +96,8 @@ def read_looks(archive: zipfile.ZipFile) -> list[Look]:
     return [looks.get(xf.get("numFmtId", ""), PLAIN) for xf in styles.iterfind("{*}cellXfs/{*}xf")]
 
 
-def scan(archive: zipfile.ZipFile, name: str, looks: Sequence[Look], source: str) -> Marks:
+def scan(archive: Package, xml: bytes, looks: Sequence[Look], source: str) -> Marks:
     """Also checks the sheet's extent, since calamine allocates the whole rectangle."""
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    entry = next(sheet for sheet in book.iterfind(".//{*}sheet") if sheet.get("name") == name)
-    link = next(value for key, value in entry.attrib.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
-    xml = archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
-
     cells = _Cells(_ORDINARY.sub(b"", xml), looks, source)
     if cells.counted_along:  # a cell with no address stands after the one before, so all count
         cells = _Cells(xml, looks, source)
@@ -60,6 +109,7 @@ def scan(archive: zipfile.ZipFile, name: str, looks: Sequence[Look], source: str
             check_size(source, height, max(width, _TO_Z))
 
     # A program that cannot calculate stores 0, and asks the spreadsheet to calculate on opening.
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     if any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr")):
         if cells.zeros and (cells.has_results or _RESULT.search(xml)):
             cells.marks.zeros = cells.zeros

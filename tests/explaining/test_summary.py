@@ -26,12 +26,14 @@ def test_doubts_stand_under_the_verdict_and_minor_warnings_last(command, write, 
     done = command("solve", write(TABLE), *FLAGS, "--out", book, "--out", page)
     lines = done.out.splitlines()
     assert "1 part is not covered: B Trip unit" in lines[1]
-    assert "'Stock' could be on_hand" in lines[2]
+    assert "'Stock' could be the stock aboard" in lines[2]
     assert "no weight" in lines[-1]
     assert "a mission of 90 h (3.75 days), support at least 90%, spend at most 68,600" in done.out
     cells = [row[0] or "" for row in openpyxl.load_workbook(book)["Summary"].values]
     for said in ("\n".join(cells), page.read_text(encoding="utf-8")):
-        places = [said.index(words) for words in ("B Trip unit", "could be on_hand", "no weight")]
+        places = [
+            said.index(words) for words in ("B Trip unit", "could be the stock aboard", "no weight")
+        ]
         assert places == sorted(places)
 
 

@@ -5,6 +5,7 @@ import re
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -12,6 +13,8 @@ import xlsxwriter
 import xlwt
 
 import sparewise as sw
+from sparewise.formats import workbooks
+from sparewise.formats.cells import Percentage
 from sparewise.formats.looks import Look, look_of
 from sparewise.reading.table.loading import load_table
 from sparewise.settings.schema import Reading
@@ -235,7 +238,7 @@ def test_short_names(write, encoding, names):
 
 def test_a_name_that_reads_both_ways_draws_a_warning(write):
     path = write("part,mtbf\nO型,900\n", encoding="gbk")
-    assert "'型', say --encoding gbk" in sw.Scenario(path, mission=1000).warnings[0]
+    assert "'型'. Say --encoding gbk" in sw.Scenario(path, mission=1000).warnings[0]
     for encoding in ("gbk", "cp1252"):
         assert not sw.Scenario(path, mission=1000, encoding=encoding).warnings
 
@@ -281,3 +284,44 @@ def test_a_row_repeated_past_the_limit(write):
     data = workbook("ods", ["part", "mtbf"])
     with pytest.raises(sw.InputError, match="more than 5,000,000 rows"):
         demand(write(edited(data, "content.xml", lambda x: x.replace("<table:table-row>", row))))
+
+
+@pytest.mark.parametrize("rename", [str.upper, lambda name: name.replace("/", "\\")])
+def test_members_may_be_named_in_any_case_or_with_backslashes(write, rename):
+    data = workbook("xlsx", ["part", "mtbf", "duty (%)"], ["A", 600, (0.5, "0%")])
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(rename(name), old.read(name))
+    assert demand(write(out.getvalue())) == pytest.approx([1])
+
+
+def test_cells_far_down_keep_their_rows_and_cost_no_room():
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet["A1"], sheet["B500000"], sheet["C500001"], sheet["BE1048576"] = "part", "far", 0.5, "#N/A"
+    sheet["C500001"].number_format = sheet["A700000"].number_format = "0%"
+    sheet.merge_cells("B500000:B500001")
+    book.save(data := io.BytesIO())
+    (read,) = workbooks.read(data.getvalue(), "far.xlsx", None)
+    rows, columns = np.nonzero(read.cells != "")
+    assert read.numbers(rows).tolist() == [1, 500_000, 500_001, 500_001, 1_048_576]
+    assert columns.tolist() == [0, 1, 1, 2, 56]
+    assert read.cells[rows, columns].tolist() == ["part", "far", "far", 0.5, "#N/A"]
+    assert isinstance(read.cells[rows[3], 2], Percentage)
+    assert read.cells.size < 200_000
+
+
+def test_a_stray_cell_is_refused_by_its_own_row():
+    with pytest.raises(sw.InputError, match="row 1048576"):
+        demand(CASES / "stray-cell.xlsx")
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+def test_a_time_shown_as_on_a_clock_is_so_many_hours(write, kind):
+    data = workbook(kind, ["part", "mtbf (d)"], ["A", (1.5 / 24, "h:mm")])
+    assert demand(write(data)) == pytest.approx([1200 / 1.5])
+
+
+def test_a_quoted_cell_may_be_very_long(write):
+    note = "long, " * 25_000
+    assert demand(write(f'part,mtbf,note\nA,600,"{note}"\nB,300,\n')) == pytest.approx([2, 4])

@@ -82,7 +82,7 @@ def test_short_chinese_names():
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("delivery-eta.csv", "gives the life"),
+        ("delivery-eta.csv", "says how often each part fails"),
         ("formulas-not-calculated.xlsx", "(?s)row 2.*formula.*row 3"),
     ],
 )

@@ -83,7 +83,7 @@ def test_a_doubtful_count_warns_and_either_setting_settles_it(read, header, cell
 def test_a_column_of_something_else_draws_no_warning(read, header, cells):
     warnings = read(beside(header, cells)).warnings
     # A column that a setting would use gets its one line, and no doubt.
-    assert [w for w in warnings if "did not change the plan. Use" not in w] == []
+    assert [w for w in warnings if "is not used so far" not in w] == []
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_a_price_for_many_by_its_header(read):
 
 
 def test_eta_is_a_scale_only_beside_a_shape(read):
-    with pytest.raises(sw.InputError, match="gives the life"):
+    with pytest.raises(sw.InputError, match="says how often each part fails"):
         read("Part,ETA [wk]\nA,3\n")
     assert demand(read("Part,MTBF (h),eta\nA,8760,3\n")) == [1]
     assert demand(read("Part,dist,shape,eta\nA,weibull,1,4380\n")) == [2]
@@ -262,3 +262,21 @@ def test_a_few_counts_that_happen_to_run_are_doubted(write):
 def test_levels_by_leading_spaces_in_a_text_file(write):
     table = "name,installed,mtbf\nPump unit,4,7000\n  Seal,2,21000\n  Bearing,2,43000\n"
     assert "--levels multiply" in " ".join(sw.load(write(table), mission=9).warnings)
+
+
+@pytest.mark.parametrize("share", ["100%", "1"])
+def test_a_failure_distribution_of_shares_names_no_distribution(read, share):
+    text = f"part,Failure distribution,mtbf (y)\nA,{share},2\nB,{share},4\n"
+    assert demand(read(text)) == [0.5, 0.25]
+    with pytest.raises(sw.InputError, match="not known"):  # these may be codes
+        read(text.replace("Failure distribution", "Distribution"))
+
+
+@pytest.mark.parametrize("header", ["Breakdowns per year", "Faults/yr", "Annual breakdowns"])
+def test_a_list_with_no_life_is_offered_what_looks_like_a_rate(read, write, header):
+    text = f"part,{header},ETA (days),Cost per year\nA,2,30,5\n"
+    doubts = sw.check(write(text), mission=YEAR).doubts
+    (doubt,) = (each for each in doubts if each.code == "no-lives")
+    (choice,) = (each for each in doubt.choices if each.setting == "columns.rate")
+    assert header in doubt.plain
+    assert demand(read(text, **choice.applied({}))) == [2]

@@ -164,7 +164,7 @@ def test_short_lives_with_no_unit_draw_a_warning(read):
         ('mtbf\n"1,250"\n', "--decimal", {"decimal": "."}, 0.8),
         ("mtbf;x\n1.250;y\n", "--decimal", {"decimal": ","}, 0.8),
         ("mtbf,Qty\n500,4\n", '--columns installed="Qty"', {"columns": {"installed": "Qty"}}, 8),
-        ("mtbf,数量\n500,4\n", "installed or on_hand", {"ignore": "数量"}, 2),
+        ("mtbf,数量\n500,4\n", "installed or the stock aboard", {"ignore": "数量"}, 2),
         (
             "mtbf,Qty per system\n500,4\n",
             "installed or",
@@ -173,10 +173,10 @@ def test_short_lives_with_no_unit_draw_a_warning(read):
         ),
         ("mtbf,MTBF unit\n10,days\n", "holds units (d)", {"units": {"mtbf": "d"}}, 1000 / 240),
         ("mtbf,Min\n500,4\n", "min_quantity", {"columns": {"min_quantity": "min"}}, 2),
-        ("lambda,x\n0.002,y\n", "rate or scale", {"columns": {"rate": "lambda"}}, 2),
+        ("lambda,x\n0.002,y\n", "rate or the scale", {"columns": {"rate": "lambda"}}, 2),
         (
             "alpha,beta\n500,1\n",
-            "shape or scale",
+            "shape parameter or the scale",
             {"columns": {"scale": "alpha", "shape": "beta"}},
             2,
         ),
@@ -208,10 +208,16 @@ def test_what_is_ambiguous_is_refused_and_one_setting_settles_it(read, text, sai
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("mtbf,x\n0,y\n", "write rate 0"),
-        ("distribution,shape,scale\nweibull,0,0\n", "write rate 0"),
-        ("name,mtbf,cost\nSeal,5,1\nTotal flow meter,,900\nFuse,5,1\n", "row 3 .*no life"),
-        ("name,mtbf,cost\nSeal,5,1\n\nMain engine fuel pump,,900\n", "row 4 .*no life"),
+        ("mtbf,x\n0,y\n", "never fails, put 0"),
+        ("distribution,shape,scale\nweibull,0,0\n", "never fails, put 0"),
+        (
+            "name,mtbf,cost\nSeal,5,1\nTotal flow meter,,900\nFuse,5,1\n",
+            "row 3 .*nothing says how often",
+        ),
+        (
+            "name,mtbf,cost\nSeal,5,1\n\nMain engine fuel pump,,900\n",
+            "row 4 .*nothing says how often",
+        ),
         ("mtbf,x\n-5,y\n", "cannot be negative"),
         ("mtbf,x\ninf,y\n", "not a number"),
         ("mtbf,x\n1_0,y\n", "not a number"),

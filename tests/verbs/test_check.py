@@ -14,8 +14,8 @@ LEDGER = "Part,Date,Qty\nA,01/02/2024,1\nA,03/04/2024,2\nA,05/06/2025,1\n"
         ("Part,MTBF,Price\nA,2,5\n", None, "Read the mean time between failures in years", None),
         ("Part,MTBF (h),Price\nA,900,5\nA,900,5\n", None, "Not a part: row 3", None),
         ("Part,Price\nA,5\n", LEDGER, "The day comes first", None),
-        ("Part,Used,Price\nA,5,4\n", None, "They were used over …", "18 months"),
-        ("Part,MTBF (h)\nA,900\n", None, "Where the price is missing, take …", "25"),
+        ("Part,Used,Price\nA,5,4\n", None, "Give the time in which they were used", "18 months"),
+        ("Part,MTBF (h)\nA,900\n", None, "Where the price is missing, give it", "25"),
     ],
 )
 def test_a_choice_settles_its_doubt(write, parts, usage, label, typed):

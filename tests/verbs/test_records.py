@@ -53,7 +53,7 @@ def test_a_total(header, months):
     "header", ["Annual usage (h)", "Annual usage value", "Used on", "Usage notes"]
 )
 def test_other_headers_are_no_total(header):
-    with pytest.raises(sw.InputError, match="gives the life"):
+    with pytest.raises(sw.InputError, match="says how often each part fails"):
         row(**{header: 35})
 
 

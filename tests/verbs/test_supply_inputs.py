@@ -42,7 +42,7 @@ def test_lead_times_are_read_in_their_unit(header, cells, settings):
         ({"lead_time": [30, 180, 270]}, "--units lead_time=d"),
         ({"ship_time": 5}, "--units ship_time=d"),
         ({"repair_share": 0.5, "repair_time": 4}, "--units repair_time=d"),
-        ({"repair_time": "4 d"}, "repair_time is not used"),
+        ({"repair_time": "4 d"}, "repair time is not used"),
         ({"age": 100}, "age is not used"),
     ],
 )
@@ -67,7 +67,12 @@ MONTH = {"defaults": {"lead_time": "30 d"}}
         (PARTS, VOYAGE | {"depot": DEPOT}, "no use for depot.*--supply continuous", SUPPLIED),
         (PARTS, VOYAGE | {"factors": {"lead_time": 2}}, "no use for factors.lead_time", SUPPLIED),
         (PARTS, VOYAGE | {"objective": "max-availability", "budget": 9000}, "max-avail", SUPPLIED),
-        (PARTS.drop(columns="lead_time"), {}, "needs a lead_time.*--defaults lead_time", MONTH),
+        (
+            PARTS.drop(columns="lead_time"),
+            {},
+            "needs a column with the lead time.*--defaults lead_time",
+            MONTH,
+        ),
         (PARTS.assign(lead_time=["3 d", None, "4 d"]), {}, "lead_time, row 2: blank", MONTH),
         (PARTS, {"depot": {"budget": 900}}, "--depot ship_time=TIME", {"depot": DEPOT}),
         (
@@ -79,7 +84,7 @@ MONTH = {"defaults": {"lead_time": "30 d"}}
         (
             PARTS.assign(repair_share=0.5),
             {},
-            "needs a repair_time.*--defaults repair_time",
+            "needs a column with the repair time.*--defaults repair_time",
             {"defaults": {"repair_time": "3 d"}},
         ),
         (PARTS, {"ships": [{"name": "Depot"}], "depot": DEPOT}, "named depot", {"ships": SHIPS}),

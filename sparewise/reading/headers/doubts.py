@@ -6,17 +6,34 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import text
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers.lookalikes import Lookalikes
-from sparewise.reading.headers.recognition import BRACKETS, MEASURED, Header, places, recognise
+from sparewise.reading.headers.recognition import (
+    BRACKETS,
+    MEASURED,
+    Header,
+    places,
+    recognise,
+    take_or_ignore,
+)
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.table import contents, numbers
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
-from sparewise.settings.vocabulary import AMBIGUOUS, CURRENCIES, DIMENSION, SPELLINGS, key, mentions
+from sparewise.settings.vocabulary import (
+    AMBIGUOUS,
+    CURRENCIES,
+    DIMENSION,
+    SPELLINGS,
+    in_words,
+    key,
+    mentions,
+)
 
 _MISSPELT = 0.85  # how alike a header and a spelling are if one letter in seven is off
 _UNIT_IN_NOTE = re.compile(r"(?:\bin |\bper |[(\[（]|单位[:：为]?) ?([^\W\d_]+3?)")
@@ -49,33 +66,31 @@ def question(
             _unheaded(table, place, findings)
         _texts(table, place, unitless, findings)
     for name in reading.units.keys() - found.keys():
-        findings.warn("", f"units gives a unit for {name}, and the table has no such column.")
+        said = f"units gives a unit for {name}, and the table has no such column."
+        findings.warn("unit-of-nothing", said)
 
     times = [header.unit for name, header in measured.items() if DIMENSION[name] == "time"]
     hints = {
         "other times are": [unit.name for unit in times if unit],
         "a note or cell format is": _UNIT_IN_NOTE.findall(table.remarks),
     }
-    bare = [name for name in unitless if len(contents.figures(table.columns[found[name][0].place]))]
+    bare = [name for name in unitless if contents.are_figures(table.columns[found[name][0].place])]
     bare = [name for name in bare if "hours" not in table.headers[found[name][0].place].lower()]
     for where, words in hints.items():
         for name, others in _other_units(words, bare):
-            findings.warn(
-                "", f"{where} in {', '.join(others)}, but {_assumed(name)} {_say(name, others)}"
-            )
+            said = f"{where} in {', '.join(others)}, but {_assumed(name)}"
+            findings.warn("unit-assumed", said, column=name, choices=_in_units(name, others))
     return unitless
 
 
 def _assumed(name: str) -> str:
-    return f"{name} has no unit, and was read in {vocabulary.plain_unit(DIMENSION[name]).name}."
+    unit = vocabulary.plain_unit(DIMENSION[name]).name
+    return f"{in_words(name)} has no unit, and was read in {unit}."
 
 
-def _say(name: str, others: Sequence[str]) -> str:
+def _in_units(name: str, others: Sequence[str]) -> list[Choice]:
     units = [*others, vocabulary.plain_unit(DIMENSION[name]).name]
-    flags = (
-        f'--units {name}="{unit}"' if " " in unit else f"--units {name}={unit}" for unit in units
-    )
-    return f"Say which it is in with {' or '.join(flags)}."
+    return [choices.unit(name, unit) for unit in units]
 
 
 def _other_units(words: Sequence[str], unitless: Sequence[str]) -> list[tuple[str, list[str]]]:
@@ -103,7 +118,7 @@ def _ambiguous(table: Table, place: int, present: set[str], findings: Findings) 
     # A column that the table has already is not offered: taking its place would drop it.
     open_to = [column for column in entry["could_be"] if column not in present]
     if "name" in entry["could_be"]:  # its cells tell a name from a count
-        numeric = len(contents.figures(table.columns[place])) > 0
+        numeric = contents.are_figures(table.columns[place])
         open_to = [
             c
             for c in open_to
@@ -111,14 +126,14 @@ def _ambiguous(table: Table, place: int, present: set[str], findings: Findings) 
         ]
     if not open_to:
         return True
-    fixes = " or ".join(f'--columns {column}="{header}"' for column in open_to)
-    could_be = f"{header!r} could be {' or '.join(open_to)}"
-    fix = f'If so, say {fixes}. If not, pass it over with --ignore "{header}"'
-    fix += ", and each row counts as one unit." if "installed" in open_to else "."
+    could_be = f"{header!r} could be {' or '.join(map(in_words, open_to))}"
+    without = " Without it, each row counts as one unit." if "installed" in open_to else ""
+    offers = take_or_ignore(header, *open_to)
     if "settled_by" in entry and not present.intersection(entry["settled_by"]):
-        findings.fault("", None, f"{could_be}. {fix}")
+        findings.fault("ambiguous-header", None, f"{could_be}.{without}", choices=offers)
     else:
-        findings.warn("", f"{could_be}, and was passed over. {fix}", minor=open_to == ["name"])
+        said = f"{could_be}, and was passed over.{without}"
+        findings.warn("ambiguous-header", said, choices=offers, minor=open_to == ["name"])
     return True
 
 
@@ -134,11 +149,8 @@ def _misspelt(header: str, present: set[str], findings: Findings) -> bool:
         close += [w for w in words if w in ("installed", "duty", "fitted") and w in absent]
     if not close or (column := SPELLINGS[close[0]]) == "name":
         return False
-    findings.warn(
-        "",
-        f'{header!r} was passed over. If it is {column}, say --columns {column}="{header}"; if not,'
-        f' --ignore "{header}".',
-    )
+    said = f"{header!r} was passed over, and may be {in_words(column)}."
+    findings.warn("misspelt-header", said, choices=take_or_ignore(header, column))
     return True
 
 
@@ -146,11 +158,8 @@ def _unheaded(table: Table, place: int, findings: Findings) -> None:
     if re.fullmatch("column [A-Z]+", header := table.headers[place]):
         values = numbers.plain(table.columns[place])
         if values is not None and not np.isnan(values).any() and (np.diff(values) != 1).any():
-            findings.warn(
-                "",
-                f"{header} has numbers but no header, and was passed over. Give it a header, or say"
-                f' --ignore "{header}".',
-            )
+            said = f"{header} has numbers but no header, and was passed over. Give it a header."
+            findings.warn("unheaded-column", said, choices=[choices.ignore(header)])
 
 
 def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings) -> None:
@@ -158,22 +167,21 @@ def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings
     header, cells = table.headers[place], table.columns[place]
     named = any(mentions(header, topic) for topic in ("unit", "money", "ship"))
     kinds = sorted({text(cell) for cell in cells} - {""}) if named else contents.kinds(cells)
+    ignore = [choices.ignore(header)]
     if mentions(header, "ship") and len(kinds) > 1 and len(vocabulary.words(header)) <= 2:
         findings.warn(
-            "",
+            "ships-merged",
             f"{header!r} was passed over, so all rows count as one ship's. For a fleet, give each"
-            f' of [[ships]] its own table or sheet; for one ship, say --ignore "{header}".',
+            " ship its own table or sheet.",
+            choices=ignore,
         )
     coins = "cost" in findings.headers and all(kind.lower() in CURRENCIES for kind in kinds)
     if (mentions(header, "money") or coins) and len(set(map(key, kinds))) > 1:
-        said = (
-            f"{header!r} has {listed(kinds, len(kinds))}. Give every price in one currency; if they"
-            f' are, say --ignore "{header}".'
-        )
+        said = f"{header!r} has {listed(kinds, len(kinds))}. Every price must be in one currency."
         if mentions(header, "money"):
-            findings.fault("", "cost", said)
+            findings.fault("column-of-currencies", "cost", said, choices=ignore)
         else:
-            findings.warn("", said)
+            findings.warn("column-of-currencies", said, choices=ignore)
     for name in unitless:
         _units(header, kinds, name, findings)
 
@@ -192,11 +200,11 @@ def _units(header: str, kinds: Sequence[str], name: str, findings: Findings) -> 
     for _, others in _other_units(kinds, [name]):
         said = f"{header!r} holds units ({', '.join(others)}), but {_assumed(name)}"
         if len({vocabulary.find_unit(kind, dimension) for kind in kinds} - {None}) == 1:
-            said += f" {_say(name, others)}"
+            offers = _in_units(name, others)
         else:  # no one unit is right for every row
-            said += " If they are its units, write each beside its number. Then, or if they are"
-            said += f' not, say --ignore "{header}".'
+            said += " If they are its units, first write each beside its number."
+            offers = [choices.ignore(header)]
         if named and timed:
-            findings.fault("", None, said)
+            findings.fault("column-of-units", None, said, choices=offers)
         else:
-            findings.warn("", said)
+            findings.warn("column-of-units", said, choices=offers)

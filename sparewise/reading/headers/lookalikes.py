@@ -1,25 +1,28 @@
 """Columns that look like one that was taken to be absent, or unlike what they were read as."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import header_units, recognition
-from sparewise.reading.headers.recognition import LIFE_GIVERS, MEASURED, Header
+from sparewise.reading.headers.recognition import LIFE_GIVERS, MEASURED, Header, take_or_ignore
 from sparewise.reading.table import contents, numbers
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
-from sparewise.settings.vocabulary import DIMENSION, mentions
+from sparewise.settings.vocabulary import DIMENSION, in_words, mentions
 from sparewise_model.arrays import Floats
 
 _SAME_LIFE = 0.05  # two lives this close are one, rounded
 _WEEK = 168.0  # a calendar limit with no unit that is shorter was probably not meant in hours
 _HIGH_AFR = 0.1  # as a share, few fail so often; as a percentage, nearly all do
 _OF_ONE = re.compile(r"(?:per|/) ?(?:unit|item|position)|each", re.IGNORECASE)
+_PER = re.compile(r"\bper\b|/|每", re.IGNORECASE)
 _PER_MANY = re.compile(r"(?:per|je|/|每) ?(10+)\b", re.IGNORECASE)
 
 
@@ -37,6 +40,29 @@ def find_names(table: Table, found: dict[str, list[Header]], reading: Reading) -
     ]
     if len(names) == 1:
         found["name"] = [Header("name", place=names[0])]
+
+
+def drop_shares(table: Table, found: dict[str, list[Header]], reading: Reading) -> list[int]:
+    """In a table of failure modes, "Failure distribution" is each mode's share. Gives its place."""
+    if "distribution" not in found or "distribution" in reading.columns:
+        return []
+    place = found["distribution"][0].place
+    of_modes = vocabulary.words(table.headers[place])[0] == "failure"
+    if not of_modes or not contents.are_figures(table.columns[place], "fraction"):
+        return []
+    return [header.place for header in found.pop("distribution")]
+
+
+def rates(table: Table, passed: Sequence[int]) -> list[str]:
+    """The headers of numbers that come with a period, such as "Breakdowns per year"."""
+    return [
+        title
+        for place in passed
+        if (_PER.search(title := table.headers[place]) or header_units.implied_rate(title))
+        and recognition.mapped(title, "rate").unit
+        and not mentions(title, "no_life")
+        and contents.are_figures(table.columns[place], "rate")
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +84,10 @@ class Lookalikes:
     def _title(self, column: str) -> str:
         return self.table.headers[self.found[column][0].place]
 
-    def _offer(self, place: int, so: str, meaning: str, column: str) -> bool:
+    def _offer(self, place: int, column: str, so: str, meaning: str = "") -> bool:
         title = self.table.headers[place]
-        self.findings.warn(
-            "",
-            f"{title!r} was passed over, so {so}. If it is {meaning}, say --columns"
-            f' {column}="{title}"; if not, --ignore "{title}".',
-        )
+        said = f"{title!r} was passed over, so {so}. It may be {meaning or in_words(column)}."
+        self.findings.warn("lookalike", said, column=column, choices=take_or_ignore(title, column))
         return True
 
     def _is_other(self, place: int) -> bool:
@@ -91,7 +114,7 @@ class Lookalikes:
             if (own == self._values("installed"))[~np.isnan(own)].all():
                 return True
             so = f"{self._title('installed')!r} gives the count"
-            return self._offer(place, so, "the number installed", "installed")
+            return self._offer(place, "installed", so)
         if self._is_other(place):
             return False
         values = contents.figures(self.table.columns[place])
@@ -104,9 +127,7 @@ class Lookalikes:
         named = mentions(title, "pieces") and contents.are_whole(values)
         if not named and not contents.are_counts(values):
             return False
-        return self._offer(
-            place, "each row counts as one unit", "the number installed", "installed"
-        )
+        return self._offer(place, "installed", "each row counts as one unit")
 
     def _price_unit(self, place: int) -> bool:
         if "cost" not in self.found or not self._lacks("price_unit"):
@@ -123,7 +144,7 @@ class Lookalikes:
             if likely and self._count(place):  # it may be either
                 likely = not mentions(title, "pieces")
         so = f"{self._title('cost')!r} was taken as the price of one"
-        return likely and self._offer(place, so, "how many the price is for", "price_unit")
+        return likely and self._offer(place, "price_unit", so)
 
     def _duty(self, place: int) -> bool:
         title = self.table.headers[place]
@@ -134,7 +155,7 @@ class Lookalikes:
         named = mentions(title, "duty") and len(values) and values.min() < whole >= values.max()
         if not named and not contents.are_duties(values / whole):
             return False
-        return self._offer(place, "every unit runs all the time", "the share that it runs", "duty")
+        return self._offer(place, "duty", "every unit runs all the time")
 
     def _life(self, place: int) -> bool:
         title, offered = self.table.headers[place], recognition.stand_in(self.table.headers[place])
@@ -142,9 +163,7 @@ class Lookalikes:
         column = next((topic for topic in topics if mentions(title, topic)), None)
         if offered and offered.column in LIFE_GIVERS:
             column = offered.column
-        if column is None or not len(
-            contents.figures(self.table.columns[place], DIMENSION[column])
-        ):
+        if column is None or not contents.are_figures(self.table.columns[place], DIMENSION[column]):
             return False
         if mentions(title, "no_life"):
             return False
@@ -154,14 +173,14 @@ class Lookalikes:
             if chosen or mentions(title, "whole_line") or self._repeats_life(place, column):
                 return True
             so = "it did not change the lives"
-            return self._offer(place, so, f"the {column} of one unit, to plan by", column)
+            return self._offer(place, column, so, f"{in_words(column)} of one unit, to plan by")
         if not self._lacks(column) or (column == "life_limit" and not has_life):
             return True
         if column == "life_limit":
             meaning = "the running time at which a unit is replaced"
-            return self._offer(place, "units run until they fail", meaning, column)
+            return self._offer(place, column, "units run until they fail", meaning)
         meaning = "the time after which a unit in place is replaced, run or not"
-        return self._offer(place, "nothing is replaced by date", meaning, column)
+        return self._offer(place, column, "nothing is replaced by date", meaning)
 
     def _repeats_life(self, place: int, column: str) -> bool:
         """It is the life that was read, in some unit, for one unit or for the whole line."""
@@ -189,43 +208,37 @@ class Lookalikes:
         if "installed" in found and "installed" not in reading.columns:
             title, values = self._title("installed"), self._values("installed")
             if contents.are_dates(values[~np.isnan(values)]):
-                warn(
-                    "",
+                said = (
                     f"{title!r} was taken as the number installed, but looks like years or dates."
-                    f' If it is, say --ignore "{title}"; if it is a count,'
-                    f' --columns installed="{title}".',
                 )
+                warn("count-like-dates", said, choices=take_or_ignore(title, "installed"))
         if (
             "cost" in found
             and self._lacks("price_unit")
             and (many := _PER_MANY.search(self._title("cost")))
         ):
-            warn(
-                "",
-                f"{self._title('cost')!r} was taken as the price of one. If it is for {many[1]},"
-                f" say --defaults price_unit={many[1]}; if not, --defaults price_unit=1.",
-            )
+            said = f"{self._title('cost')!r} was taken as the price of one."
+            per = [
+                Choice(f"The price is for {n}", "defaults.price_unit", n) for n in (many[1], "1")
+            ]
+            warn("price-of-many", said, choices=per)
         dated = "calendar_limit" in reading.columns and "calendar_limit" in found
         if dated and not found["calendar_limit"][0].unit:
             values = contents.figures(self.table.columns[found["calendar_limit"][0].place], "time")
             if len(values) and values.max() < _WEEK:
-                self.findings.fault(
-                    "",
-                    "calendar_limit",
+                said = (
                     f"{self._title('calendar_limit')!r} has no unit, and in hours is under a week."
-                    " Name its unit with --units calendar_limit=UNIT (d, wk, mo, y or h).",
                 )
+                unit = [choices.unit("calendar_limit")]
+                self.findings.fault("short-calendar-limit", "calendar_limit", said, choices=unit)
         if "rate" in found:
             self._percent_or_share()
             self._usage_as_rate()
-        for column in LIFE_GIVERS.intersection(found):
-            rivals = reading.sheet is None and any(n.startswith("sheet ") for n in self.table.notes)
-            if (
-                rivals
-                and column not in reading.columns
-                and not recognition.recognise(self._title(column))
-            ):
-                warn("", "other sheets were passed over. Name the one to read with --sheet NAME.")
+        inferred = LIFE_GIVERS.intersection(found).difference(reading.columns)
+        by_stand_in = any(not recognition.recognise(self._title(name)) for name in inferred)
+        if by_stand_in and self.table.other_sheets and reading.sheet is None:
+            name = Choice("Name the sheet to read", "sheet", None, "NAME")
+            warn("sheets-passed-over", "other sheets were passed over.", choices=[name])
 
     def _percent_or_share(self) -> None:
         header, title = self.found["rate"][0], self._title("rate")
@@ -237,9 +250,10 @@ class Lookalikes:
         bare = contents.figures(cells[np.isnan(numbers.parse(cells, None, "fraction", True).size)])
         if bare.max(initial=0) >= _HIGH_AFR:
             self.findings.warn(
-                "",
-                f"in {title!r}, {bare.max():g} was taken as {bare.max():.0%} a year. If it is"
-                f' {bare.max():g}%, say --units rate="% per y"; if not, --units rate="per y".',
+                "percent-or-share",
+                f"in {title!r}, {bare.max():g} was taken as {bare.max():.0%} a year, and may be"
+                f" {bare.max():g}%.",
+                choices=[choices.unit("rate", "% per y"), choices.unit("rate", "per y")],
             )
 
     def _usage_as_rate(self) -> None:
@@ -248,9 +262,9 @@ class Lookalikes:
         of_all = mentions(title, "past") and not _OF_ONE.search(title)
         if of_all and "installed" in self.found and (self._values("installed") > 1).any():
             self.findings.fault(
-                "",
+                "usage-as-rate",
                 None,
                 f"{title!r} is what all the installed units used, so as a rate it would count"
-                f" {self._title('installed')!r} twice. Do not give it for rate; say"
-                f' --columns used="{title}".',
+                f" {self._title('installed')!r} twice.",
+                choices=[replace(choices.column("used", title), also=(("columns.rate", None),))],
             )

@@ -6,6 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import header_units
 from sparewise.reading.headers.spans import usage_span
@@ -21,6 +23,7 @@ from sparewise.settings.vocabulary import (
     STAND_INS,
     TEXT_COLUMNS,
     Unit,
+    in_words,
     key,
 )
 
@@ -166,7 +169,7 @@ def match(
         else:
             many = "two headers" if held else "no header"
             findings.fault(
-                "",
+                "no-such-header",
                 None,
                 f"columns gives {text!r} for {column}, and the table has {many} of that name. Its"
                 f" headers are {', '.join(map(repr, filter(None, texts)))}.",
@@ -190,11 +193,9 @@ def match(
         headers.sort(key=lambda header: (bool(header.unknown), header.rank))
         for header in headers[1:]:
             if column == "part" or (column in TEXT_COLUMNS and header.rank == headers[0].rank):
-                findings.warn(
-                    "",
-                    f"{texts[headers[0].place]!r} was taken as {column}, not"
-                    f' {texts[header.place]!r}. To change that: --columns {column}="HEADER".',
-                )
+                taken_as = f"{texts[headers[0].place]!r} was taken as {in_words(column)}"
+                said = f"{taken_as}, not {texts[header.place]!r}."
+                findings.warn("two-labels", said, choices=[choices.column(column)])
         if column in TEXT_COLUMNS or headers[-1].unknown:
             del headers[1:]
         headers[:] = [
@@ -240,22 +241,24 @@ def _with_unit(header: Header, text: str, reading: Reading, findings: Findings) 
             stated = header_units.completed(header.unit, stated)
         elif dimension in MEASURED and header.unit and header.unit.size != stated.size:
             findings.fault(
-                "",
+                "units-clash",
                 column,
                 f"{text!r} is in {header.unit.name}, but units gives {stated.name} for {column}."
                 " Remove that entry, or correct the header.",
             )
         return replace(header, unit=stated, unknown="")
     if header.unknown:
-        fix = f'If it is {column} as it stands, say --columns {column}="{text}"'
+        said = f"In {text!r}, {header.unknown!r} is not a unit that we know."
+        offers = take_or_ignore(text, column)
         if dimension in MEASURED:
-            fix = f"Name its unit with --units {column}=UNIT ({vocabulary.unit_names(dimension)})"
+            offers[0] = choices.unit(column)
+            said += f" It can be in {vocabulary.unit_names(dimension)}."
             if re.search(r"\d", header.unknown):
-                fix += ", which must include any multiple in the header"
-        findings.fault(
-            "",
-            column,
-            f"In {text!r}, {header.unknown!r} is not a unit that we know. {fix}, or pass it"
-            f' over with --ignore "{text}".',
-        )
+                said += " The unit must include any multiple in the header."
+        findings.fault("unknown-unit", column, said, choices=offers)
     return header
+
+
+def take_or_ignore(header: str, *columns: str) -> list[Choice]:
+    """The ways to settle a header that could be one of those columns."""
+    return [*(choices.column(name, header) for name in columns), choices.ignore(header)]

@@ -6,15 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.table.optional import Extra, Optionals
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Requirements
+from sparewise.settings.vocabulary import in_words
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
+_ESSENTIAL = [Choice("Count only one class for the whole kit", "essential", None, "CLASS")]
+_REDUNDANCY = [Choice(f"Count {kind} standbys", "redundancy", kind) for kind in ("cold", "hot")]
 _FEATURES = {
-    "classes": (("criticality",), "--criticality CLASS=NUMBER or --essential CLASS"),
-    "standbys": (("needed", "standby"), "--redundancy cold or --redundancy hot"),
+    "classes": (("criticality",), _ESSENTIAL),
+    "standbys": (("needed", "standby"), _REDUNDANCY),
 }
 _WHOLE = re.compile(r"^(\d+)\.0$")  # how a column of 1, 2, 3 with a blank in it is often exported
 
@@ -35,18 +40,14 @@ def read_importance(
     rows = len(installed)
     margin: Ints = np.zeros(rows, dtype=np.int64)
     classes, standby = None, np.full(rows, "", dtype=object)
-    for feature, (names, flags) in _FEATURES.items():
+    for feature, (names, uses) in _FEATURES.items():
         if feature not in settings.asks:
-            optionals.mention(names[0], flags)
+            optionals.mention(names[0], *uses)
             continue
         extra = optionals.read(names, findings)
         if names[0] not in extra.found and names[0] not in settings.defaults:
-            setting = "redundancy" if feature == "standbys" else "A class in the settings"
-            extra.findings.fault(
-                "",
-                None,
-                f'{setting} needs the column {names[0]}: --columns {names[0]}="HEADER".',
-            )
+            text = f"Planning with {feature} needs a column with {in_words(names[0])}."
+            extra.findings.fault("no-column", None, text, choices=[choices.column(names[0])])
         if feature == "classes":
             classes = _words(extra, "criticality", settings, rows)
         else:
@@ -77,9 +78,9 @@ def _margin(extra: Extra, settings: Requirements, installed: Floats) -> Ints:
     )
     too_many, none = needed > installed, (needed == 0) & (installed > 0)
     message = "more are needed than are installed. Correct one of them."
-    extra.findings.bad_rows("", "needed", too_many, message, cells)
+    extra.findings.bad_rows("too-many-needed", "needed", too_many, message, cells)
     message = "at least 1 is needed. For a part that does not matter, use a class."
-    extra.findings.bad_rows("", "needed", none, message, cells)
+    extra.findings.bad_rows("none-needed", "needed", none, message, cells)
     return np.where(too_many | none, 0, installed - needed).astype(np.int64)
 
 
@@ -89,6 +90,10 @@ def _standby(extra: Extra, settings: Requirements, spare: Mask) -> Texts:
     place, unlike = pd.factorize(words)
     kinds = np.array([vocabulary.STANDBYS.get(vocabulary.key(word), "") for word in unlike], object)
     extra.findings.bad_rows(
-        "", "standby", (kinds[place] == "") & (words != ""), "must be cold or hot.", words
+        "unknown-standby",
+        "standby",
+        (kinds[place] == "") & (words != ""),
+        "must be cold or hot.",
+        words,
     )
     return kinds[place]

@@ -1,6 +1,6 @@
 """From the columns that state a life to its distribution, shape and scale."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.table import rules
 from sparewise.reading.table.columns import Columns
@@ -19,11 +21,13 @@ LIFE_COLUMNS = ("mtbf", "rate", "shape", "scale", "mu", "sigma", "mean", "sd")
 _KINDS = {life.name: kind for kind, life in enumerate(LIFETIMES)}
 _UNSTATED, _UNKNOWN = -1, -2
 
-_ZERO = "cannot be 0. If the part never fails, write rate 0 instead."
-_BLANK = "no life is given. If the part never fails, write rate 0."
-LIFELESS = (_ZERO, _BLANK)  # the problems that records mend
+LIFELESS = ("zero-life", "no-life")  # the codes of the faults that records mend
+
+_NEVER = "For a part that never fails, put 0 in a column “Failure rate”."
+_IGNORE = Choice("Choose the column to pass over", "ignore", None, "HEADER")
 
 Form = tuple[str, ...]
+Complaints = dict[tuple[str, str | None, str, Sequence[Choice]], Mask]
 
 
 def read_lives(
@@ -39,12 +43,14 @@ def read_lives(
     for name in (name for name in LIFE_COLUMNS if name in columns.values):
         values = columns.values[name]
         negative = (values < 0) & (name != "mu")
-        findings.bad_rows("", name, negative, "cannot be negative.", columns.cells[name])
+        findings.bad_rows(
+            "negative-life", name, negative, "cannot be negative.", columns.cells[name]
+        )
         bad |= columns.invalid[name] | negative
         pattern = pattern * 3 + np.where(np.isnan(values), 0, 1 + (values != 0))
 
     shape, scale = np.ones(columns.rows), np.full(columns.rows, np.inf)
-    complaints: dict[tuple[str | None, str], Mask] = {}
+    complaints: Complaints = {}
     good = np.flatnonzero(~bad)
     for members in classes(pattern[good].astype(np.int16 if pattern.max() < 2**15 else np.int32)):
         rows = good[members]
@@ -52,8 +58,9 @@ def read_lives(
             life = _Alike(columns, rows, kind[rows[0]], complaints).read(defaults, scheduled[rows])
         if life is not None:
             shape[rows], scale[rows] = life
-    for (column, message), where in complaints.items():
-        findings.bad_rows("", column, where, message, columns.cells.get(column or ""))
+    for (code, column, text, offers), where in complaints.items():
+        cells = columns.cells.get(column or "")
+        findings.bad_rows(code, column, where, text, cells, choices=offers)
         bad |= where
     never = bad | np.isinf(scale)
     shape[never], scale[never] = 1, np.inf
@@ -76,10 +83,11 @@ def _drop_whole_lines(columns: Columns, defaults: Mapping[str, Any], findings: F
             columns.values[line][whole] = np.nan
             title = findings.headers[line]
             findings.warn(
-                "",
-                f"{findings.rows(whole)}: {title!r} is of the whole line, with all its installed"
-                f" units, so {findings.headers[unit]!r} was taken for each unit. To confirm that,"
-                f' say --ignore "{title}".',
+                "life-of-whole-line",
+                f"{title!r} is of the whole line, with all its installed units, so"
+                f" {findings.headers[unit]!r} was taken for each unit.",
+                rows=whole,
+                choices=[choices.ignore(title)],
             )
 
 
@@ -90,14 +98,20 @@ def _kinds(columns: Columns, default_name: str, findings: Findings) -> Ints:
         spelt = vocabulary.key(name)
         return _KINDS.get(vocabulary.DISTRIBUTIONS.get(spelt, spelt), _UNKNOWN)
 
-    choices = f"Choose from {', '.join(_KINDS)}."
+    known = f"Choose from {', '.join(_KINDS)}."
     if (default := kind_of(default_name)) == _UNKNOWN:
-        findings.fault("", None, f"defaults gives the distribution {default_name!r}. {choices}")
+        findings.fault(
+            "unknown-distribution",
+            None,
+            f"defaults gives the distribution {default_name!r}. {known}",
+        )
     if (names := columns.words.get("distribution")) is None:
         return np.full(columns.rows, default)
     place, unlike = pd.factorize(names)
     kind = np.array([kind_of(name) for name in unlike], dtype=np.int64)[place]
-    findings.bad_rows("", "distribution", kind == _UNKNOWN, f"not known. {choices}", names)
+    findings.bad_rows(
+        "unknown-distribution", "distribution", kind == _UNKNOWN, f"not known. {known}", names
+    )
     return np.where(kind == _UNSTATED, default, kind)
 
 
@@ -108,15 +122,23 @@ class _Alike:
     columns: Columns
     rows: Ints
     kind: int
-    complaints: dict[tuple[str | None, str], Mask]
+    complaints: Complaints
 
     @property
     def life(self) -> Lifetime:
         return LIFETIMES[EXPONENTIAL if self.kind == _UNSTATED else self.kind]
 
-    def complain(self, column: str | None, message: str, which: Any = slice(None)) -> None:
-        where = self.complaints.setdefault((column, message), np.zeros(self.columns.rows, bool))
-        where[self.rows[which]] = True
+    def complain(
+        self,
+        code: str,
+        column: str | None,
+        text: str,
+        which: Any = ...,
+        *,
+        choices: Sequence[Choice] = (),
+    ) -> None:
+        none = np.zeros(self.columns.rows, bool)
+        self.complaints.setdefault((code, column, text, (*choices,)), none)[self.rows[which]] = True
 
     def read(self, defaults: Mapping[str, Any], scheduled: Mask) -> tuple[Floats, Floats] | None:
         """Shape and scale; None if the rows never fail, or none of them can be read."""
@@ -132,7 +154,7 @@ class _Alike:
             given["mu"] = np.zeros(len(self.rows))
         needed = [name for name in zeros if name in used and name != "mu"]
         if needed and not self._forms(given):
-            self.complain(needed[0], _ZERO)
+            self.complain("zero-life", needed[0], f"cannot be 0. {_NEVER}")
             return None
         given = self._completed(given, defaults)
         if self.kind == _UNSTATED and self._needs_distribution(given, defaults):
@@ -141,10 +163,12 @@ class _Alike:
             return self._checked(forms, given)
         if given:
             ways = ", or ".join(" and ".join(form) for form in life.forms())
-            self.complain(next(iter(given)), f"the distribution {life.name} needs {ways}.")
+            text = f"the distribution {life.name} needs {ways}."
+            self.complain("incomplete-life", next(iter(given)), text)
         else:
             column = next((name for name in first if name in used), None)
-            self.complain(column, _BLANK, ~scheduled)
+            text = "nothing says how often the part fails. Fill that in, or give its usage."
+            self.complain("no-life", column, f"{text} {_NEVER}", ~scheduled)
         return None
 
     def _forms(self, given: Mapping[str, Any]) -> list[Form]:
@@ -163,16 +187,17 @@ class _Alike:
     def _needs_distribution(self, given: Mapping[str, Floats], defaults: Mapping[str, Any]) -> bool:
         stated = {**defaults, **given}
         if np.any(stated.get("shape", 1) != 1):
-            name, usual, other = "shape", "weibull", "gamma"
+            name, likely = "shape", ("weibull", "gamma")
         elif spread := [name for name in ("sigma", "sd", "mu") if name in given]:
-            name, usual, other = spread[0], "lognormal", "normal"
+            name, likely = spread[0], ("lognormal", "normal")
         else:
             return False
         self.complain(
+            "no-distribution",
             name,
-            "no distribution is named for this parameter. Add a distribution column, or say"
-            f" --defaults distribution={usual} or --defaults distribution={other}.",
+            "no distribution is named for this parameter. Add a column that names it.",
             np.broadcast_to(stated[name] != 1, len(self.rows)) | (name != "shape"),
+            choices=[Choice(f"Take it as {n}", "defaults.distribution", n) for n in likely],
         )
         return name != "shape" or bool(np.all(stated["shape"] != 1))
 
@@ -181,6 +206,7 @@ class _Alike:
         for name in sorted(set(given).difference(*forms)):
             harmless = (name == "shape") & ((given[name] == life.constant_at) | (self.kind < 0))
             self.complain(
+                "needless-parameter",
                 name,
                 f"the distribution {life.name}, given by {stated_by}, has no use for it. Blank the"
                 " cell, or check the distribution.",
@@ -190,7 +216,7 @@ class _Alike:
         (low, high), never = life.shapes, given.get("rate", np.ones(1)) == 0
         usable = (shape >= low) & (shape <= high) & (scale > 1e-100) & ((scale < 1e300) | never)
         message = f"{stated_by} give no usable {life.name} life. Check them and their units."
-        self.complain(forms[0][0], message, ~usable)
+        self.complain("unusable-life", forms[0][0], message, ~usable)
         return shape, scale
 
     def _agreed(self, forms: list[Form], given: Mapping[str, Floats]) -> tuple[Floats, Floats]:
@@ -213,9 +239,11 @@ class _Alike:
                 low, high = np.array([span(form, True) for form in forms]).transpose(1, 0, 2, 3)
             names = [name for name in given if not all(name in form for form in forms)]
             self.complain(
+                "lives-disagree",
                 names[0],
                 f"{' and '.join(names)} disagree. Check their units, or keep the one that is of a"
-                " single unit, and pass over the other with --ignore HEADER.",
+                " single unit.",
                 differ[(low.max(axis=0) > high.min(axis=0)).any(axis=0)],
+                choices=[_IGNORE],
             )
         return best[0], best[1]

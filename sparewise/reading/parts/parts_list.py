@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import MEASURES, Fault, Findings
-from sparewise.reading.headers import doubts, recognition
+from sparewise.reading.headers import doubts, lookalikes, recognition
 from sparewise.reading.headers.recognition import Header
 from sparewise.reading.parts.importance import Importance, read_importance
 from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
@@ -30,8 +32,8 @@ from sparewise.settings.schema import Records, Requirements
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import Parts, Positions
 
-_NO_LIFE = 'a column that gives the life, such as mtbf. Name it with --columns mtbf="HEADER"'
-_OR_RECORDS = 'Or plan from what was used: --usage FILE, or --columns used="HEADER".'
+_NO_LIFE = "a column that says how often each part fails, such as mtbf, or how many were used"
+_USAGE = Choice("Plan from a record of what was used", "usage", None, "FILE")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +73,12 @@ class PartsList:
     def faults(self, needed: Mapping[str, str]) -> list[Fault]:
         """Those that matter, given the measures that are needed and what needs each."""
         problems = [problem for problem in self.findings.faults if problem.matters(needed)]
-        others = f" The other headers are {listed(map(repr, self.passed), len(self.passed), 20)}."
         for column in (column for column in needed if column in self.absent):
-            fix = f'Name it with --columns {column}="HEADER", or give every part the same with'
-            message = f"{needed[column]} needs a {column} column. {fix} --defaults {column}=1."
-            problems.insert(0, Fault("", column, message + others if self.passed else message))
+            text = f"{needed[column]} needs a column with {vocabulary.in_words(column)}."
+            offers = [choices.column(column), choices.default(column)]
+            problems.insert(
+                0, Fault("no-column", column, text + _others(self.passed), choices=offers)
+            )
         return problems
 
 
@@ -92,9 +95,12 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
     lifeless, optionals = _lifeless(of_lives), Optionals(table, reading, found)
     evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
 
-    _excuse(
-        of_lives, evidence.source != STATED, has_lives=not {*found, *defaults}.isdisjoint(LIVES)
-    )
+    recorded = evidence.source != STATED
+    if recorded.any() or not {*found, *defaults}.isdisjoint(LIVES):  # such rows need no life
+        left = (f.among(~recorded) if f.code in LIFELESS else f for f in of_lives.faults)
+        of_lives.faults = list(filter(None, left))
+    else:  # said once, and not for every row
+        of_lives.faults = [_no_lives(table, passed)]
 
     installed = rules.filled(columns, "installed", defaults)
     importance = read_importance(optionals, reading, installed, of_records)
@@ -154,25 +160,32 @@ def _found(source: Any, reading: Records) -> Table:
     elsewhere = reading.usage is not None or reading.lives is not None
     plain = elsewhere or not set(reading.defaults).isdisjoint(LIVES)
     return load_table(
-        source, reading, with_lives, _NO_LIFE, fallback=None if plain else with_records
+        source,
+        reading,
+        with_lives,
+        _NO_LIFE,
+        fallback=None if plain else with_records,
+        offers=[choices.column("mtbf")],
     )
 
 
 def _lifeless(of_lives: Findings) -> Mask:
     lifeless = np.zeros(len(of_lives.numbers), dtype=bool)
     for problem in of_lives.faults:
-        if problem.text in LIFELESS:
+        if problem.code in LIFELESS:
             lifeless[problem.rows] = True
     return lifeless
 
 
-def _excuse(of_lives: Findings, recorded: Mask, has_lives: bool) -> None:
-    """Rows with records need no life."""
-    if not has_lives and not recorded.any():  # said once, and not for every row
-        of_lives.faults = [Fault("", None, f"The table needs {_NO_LIFE}. {_OR_RECORDS}")]
-        return
-    left = (p.among(~recorded) if p.text in LIFELESS else p for p in of_lives.faults)
-    of_lives.faults = list(filter(None, left))
+def _no_lives(table: Table, passed: Sequence[int]) -> Fault:
+    text = f"The table needs {_NO_LIFE}.{_others([table.headers[place] for place in passed])}"
+    rates = [choices.column("rate", title) for title in lookalikes.rates(table, passed)]
+    offers = [*rates, choices.column("mtbf"), _USAGE, choices.column("used")]
+    return Fault("no-lives", None, text, choices=offers)
+
+
+def _others(passed: Sequence[str]) -> str:
+    return f" The other headers are {listed(map(repr, passed), len(passed), 20)}." if passed else ""
 
 
 def _read(
@@ -183,6 +196,7 @@ def _read(
     findings = table.findings()
     findings.warnings += sifted.warnings
     found, passed = recognition.match(table.headers, reading, findings)
+    passed = sorted(passed + lookalikes.drop_shares(table, found, reading))
     columns = read_columns(table, found, reading, findings)
     if sifted.sections is not None:
         own = columns.words.get("group", sifted.sections)

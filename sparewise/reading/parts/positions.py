@@ -38,7 +38,11 @@ def read_positions(columns: Columns, defaults: Mapping[str, Any], findings: Find
     ):
         message = f"the model does not define rate_cv together with {other}. Blank one of them."
         findings.bad_rows(
-            "", "rate_cv", undefined & (rate_cv > 0), message, columns.cells.get("rate_cv")
+            "undefined-rate-cv",
+            "rate_cv",
+            undefined & (rate_cv > 0),
+            message,
+            columns.cells.get("rate_cv"),
         )
     if "installed" in columns.values and "installed" not in defaults:
         blank = np.isnan(columns.values["installed"]) & ~columns.invalid["installed"]

@@ -4,16 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.stocks import by_part
 from sparewise.reading.table import numbers
 from sparewise.reading.table.optional import Extra, Optionals
 from sparewise.settings.schema import Requirements
+from sparewise.settings.vocabulary import in_words
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.fleet import Supply
 
 _ABOARD = ("lead_time", "repair_share", "repair_time", "mttr")
 _ASHORE = ("ship_time", "depot_on_hand")
+_RESUPPLY = Choice("Plan with resupply", "supply", "continuous", also=(("mission", None),))
+_DEPOT = Choice("Plan with a depot, and give its time to deliver", "depot.ship_time", None, "TIME")
 _SHORT = 365  # hours: lead times that are mostly shorter may well have been meant in days
 
 
@@ -29,33 +34,28 @@ def read_resupply(
     optionals: Optionals, settings: Requirements, stock: Ints, findings: Findings
 ) -> Resupply | None:
     if "supply" not in settings.asks:
-        optionals.mention("lead_time", "--supply continuous")
+        optionals.mention("lead_time", _RESUPPLY)
         return None
     if "depot" not in settings.asks:
         for name in _ASHORE:
-            optionals.mention(name, "--depot ship_time=TIME")
+            optionals.mention(name, _DEPOT)
     extra = optionals.read(_ABOARD + _ASHORE if "depot" in settings.asks else _ABOARD, findings)
     values = {name: _by_part(extra, name, settings, stock) for name in _ABOARD + _ASHORE}
     share = np.nan_to_num(values["repair_share"])
     for name, needed in (("lead_time", share < 1), ("repair_time", share > 0)):
         lacking = (needed & np.isnan(values[name]))[stock] & ~extra.columns.given(name, {})
-        every = f'give every part the same with --defaults {name}=TIME, as in "30 d".'
+        every = choices.default(name, "TIME")
         if name in extra.found:
-            extra.findings.bad_rows("", name, lacking, f"blank. Fill it in, or {every}")
+            extra.findings.bad_rows("blank-time", name, lacking, "blank.", choices=[every])
         elif lacking.any():
-            extra.findings.fault(
-                "",
-                None,
-                f"{'Continuous supply' if name == 'lead_time' else 'repair_share'} needs a {name}"
-                f' column. Name it with --columns {name}="HEADER", or {every}',
-            )
+            user = "Resupply" if name == "lead_time" else "A share repaired"
+            text = f"{user} needs a column with {in_words(name)}."
+            extra.findings.fault("no-column", None, text, choices=[choices.column(name), every])
     _doubt_the_units(extra, values["lead_time"])
     if "repair_time" in extra.found and np.isnan(values["repair_share"]).all():
-        extra.findings.warn(
-            "",
-            "repair_time is not used, since no repair_share says what is repaired aboard. Add that"
-            " column, or say --defaults repair_share=SHARE.",
-        )
+        text = "the repair time is not used, since nothing says what share is repaired aboard."
+        share_of_all = [choices.default("repair_share", "SHARE")]
+        extra.findings.warn("repair-time-unused", text, choices=share_of_all)
     findings.adopt(extra.findings)
     optionals.take(extra)
     aboard = {name: np.nan_to_num(values[name]) for name in _ABOARD}
@@ -82,10 +82,7 @@ def _doubt_the_units(extra: Extra, lead_time: Floats) -> None:
     in_hours = "lead_time" in bare and titles["lead_time"] == "lead_time"
     in_hours = in_hours and len(given) > 0 and bool(np.median(given) > _SHORT)
     for name in bare:
-        said = any(f"--units {name}=" in warning.message for warning in extra.findings.warnings)
-        if not said and (not in_hours or titles[name] != name):
-            extra.findings.warn(
-                "",
-                f"{titles[name]!r} has no unit, and was read in hours. Name it with --units"
-                f" {name}=d, --units {name}=wk, --units {name}=mo or --units {name}=h.",
-            )
+        if not in_hours or titles[name] != name:
+            text = f"{titles[name]!r} has no unit, and was read in hours."
+            units = [choices.unit(name, unit) for unit in ("d", "wk", "mo", "h")]
+            extra.findings.warn("time-in-hours", text, column=name, choices=units)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import MEASURES, Findings
 from sparewise.reading.table.columns import Columns
@@ -71,11 +72,9 @@ def _labels(columns: Columns, findings: Findings) -> Texts:
     if "part" in columns.words:
         _warn_of_near_twins(labels[~blank], findings)
         if blank.any():
-            findings.warn(
-                "",
-                f"{findings.rows(np.flatnonzero(blank))}: no part is named, so each is a part"
-                " of its own. If a blank means the part above, say --fill-down part.",
-            )
+            text = "no part is named, so each is a part of its own."
+            above = Choice("A blank means the part above", "fill_down", "part")
+            findings.warn("unnamed-part", text, rows=np.flatnonzero(blank), choices=[above])
     if blank.any():
         labels[blank] = columns.words.get("name", nothing)[blank]
         unclear = blank & (pd.Series(labels, dtype=object).duplicated(keep=False) | (labels == ""))
@@ -97,7 +96,8 @@ def _placeholders(labels: Texts, stock: Ints, findings: Findings) -> Mask:
     if vague:
         names = listed(map(repr, labels[vague]), len(vague))
         findings.warn(
-            "", f"{names} is no part number, so each row that has it is a part of its own."
+            "placeholder",
+            f"{names} is no part number, so each row that has it is a part of its own.",
         )
     return np.isin(stock, vague)
 
@@ -110,7 +110,7 @@ def _warn_of_near_twins(labels: Texts, findings: Findings) -> None:
     unlike = pd.Series(pd.unique(labels), dtype=object)
     if len(twins := unlike[unlike.map(loosely).duplicated(keep=False)]):
         findings.warn(
-            "",
+            "near-twins",
             f"the parts {listed(map(repr, twins), len(twins))} differ only in case or spacing, and"
             " were kept apart.",
         )

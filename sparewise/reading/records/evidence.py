@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
 from sparewise.reading.headers.spans import usage_span
 from sparewise.reading.records.life_records import LifeRecords
@@ -36,8 +38,9 @@ class Evidence:
 
 def read_failures(evidence: Evidence, extra: Extra, optionals: Optionals) -> None:
     columns, defaults = extra.columns, optionals.reading.defaults
-    message = 'failures need the unit-hours in which they were seen: --columns hours="HEADER".'
-    extra.findings.bad_rows("", "hours", ~columns.given("hours", defaults), message)
+    lacking, name = ~columns.given("hours", defaults), [choices.column("hours")]
+    text = "failures need the unit-hours in which they were seen."
+    extra.findings.bad_rows("no-hours", "hours", lacking, text, choices=name)
     evidence.failures = np.nan_to_num(columns.filled("failures", defaults))
     evidence.hours = np.nan_to_num(columns.filled("hours", defaults), nan=1e30)
 
@@ -49,31 +52,28 @@ def read_totals(
     titles = [optionals.table.headers[header.place] for header in extra.found.get("used", ())]
     spans = np.array([usage_span(title, known=True) for title in titles], dtype=float)
     if len(np.unique(spans)) > 1:
-        findings.fault(
-            "",
-            "used",
-            f"{listed(map(repr, titles), len(titles))} each give usage. Choose one, as in"
-            f' --columns used="{titles[0]}".',
-        )
+        text = f"{listed(map(repr, titles), len(titles))} each give usage. Choose one."
+        each_title = [choices.column("used", title) for title in titles]
+        findings.fault("two-usages", "used", text, choices=each_title)
     in_header = spans[0] if titles else np.nan
     span = columns.filled("used_over", defaults, in_header)
     if in_header > 0:
         findings.notes.append(f"{titles[0]!r} is of {in_header / 730:.3g} months")
         differs = np.abs(span / in_header - 1) > _ALIKE
-        findings.bad_rows(
-            "", "used_over", differs, f"differs from {titles[0]!r}. Keep one of them."
-        )
+        text = f"differs from {titles[0]!r}. Keep one of them."
+        findings.bad_rows("spans-differ", "used_over", differs, text)
     lacking = np.isnan(span) & ~columns.given("used_over", defaults)
-    message = 'usage needs the time in which it was used, as in --defaults used_over="2 y".'
-    findings.bad_rows("", "used", lacking, message)
-    message = 'is less than a week. Give its unit, as in "24 mo" or --units used_over=mo.'
+    text = "usage needs the time in which it was used."
+    over = Choice("Give the time in which they were used", "defaults.used_over", None, "TIME")
+    findings.bad_rows("no-span", "used", lacking, text, choices=[over])
     if np.isnan(in_header) and not any(header.unit for header in extra.found.get("used_over", ())):
-        findings.bad_rows("", "used_over", span < _WEEK, message)
+        text = 'is less than a week. Give its unit, as in "24 mo".'
+        months = [choices.unit("used_over", "mo")] if "used_over" in extra.found else []
+        findings.bad_rows("short-span", "used_over", span < _WEEK, text, choices=months)
     evidence.used = np.nan_to_num(columns.filled("used", defaults))
     evidence.span, evidence.batch = np.nan_to_num(span, nan=1e30), columns.filled("batch", defaults)
     for name, values in (("used_over", span), ("batch", evidence.batch)):
         each = pd.Series(np.where(rows, values, np.nan)).groupby(stock)
         differ = each.transform("max").to_numpy() > each.transform("min").to_numpy()
-        findings.bad_rows(
-            "", name, differ, "rows of one part add their usage, so they must agree here."
-        )
+        text = "rows of one part add their usage, so they must agree here."
+        findings.bad_rows("rows-differ", name, differ, text)

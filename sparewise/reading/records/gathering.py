@@ -31,8 +31,6 @@ from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
-_TRUST = "To learn from records beside the lives, say --trust both; if not, --trust stated."
-
 
 def gather(
     optionals: Optionals,
@@ -83,7 +81,7 @@ def gather(
     elif not willing.all():
         unused += places
     if unused and settings.trust is None:
-        optionals.offer(unused, findings, _TRUST)
+        optionals.offer(unused, findings)
     return evidence
 
 

@@ -43,6 +43,10 @@ def figures(cells: Texts, dimension: str | None = None) -> Floats:
     return values[~np.isnan(values)]
 
 
+def are_figures(cells: Texts, dimension: str | None = None) -> bool:
+    return len(figures(cells, dimension)) > 0
+
+
 def are_names(cells: Texts) -> bool:
     """Text in every row, and hardly any of it twice."""
     shown = [cell for cell in texts(sample(cells)) if any(map(str.isalpha, cell))]
@@ -50,7 +54,7 @@ def are_names(cells: Texts) -> bool:
     return (
         len(distinct) >= max(2, _MOST * len(sample(cells)))
         and max(map(len, distinct)) <= _LONGEST_NAME
-        and not any(len(figures(cells, kind)) for kind in (None, "time", "money", "weight"))
+        and not any(are_figures(cells, kind) for kind in (None, "time", "money", "weight"))
         and not all(vocabulary.find_unit(cell, "time") for cell in distinct)
     )
 

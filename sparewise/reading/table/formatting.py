@@ -1,6 +1,7 @@
 """Doubts that come from how a file was saved, and not from what its table says."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sparewise.findings import Finding, Place
 from sparewise.formats.cells import Sheet, letter
@@ -11,7 +12,7 @@ from sparewise.settings.vocabulary import DIMENSION, find_unit
 
 def doubts(sheet: Sheet, headers: Sequence[str], place: Place) -> Iterator[Finding]:
     if sheet.doubt:
-        yield Finding("", sheet.doubt, "minor", place)
+        yield replace(sheet.doubt, place=place)
     if sheet.zeros:
         cells = listed((f"{letter(at)}{row + 1}" for row, at in sheet.zeros), len(sheet.zeros))
         yield Finding(

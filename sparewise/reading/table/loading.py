@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import Finding, Place
+from sparewise.findings import Finding, Place, refusal
+from sparewise.findings.choices import Choice
 from sparewise.formats import delimited, workbooks
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
 from sparewise.formats.wording import counted, listed
@@ -46,6 +47,7 @@ class Table:
     remarks: str = ""  # the text above the header, and in cell formats
     digest: str = ""  # the file's SHA-256
     warnings: tuple[Finding, ...] = ()  # about the file's form
+    other_sheets: bool = False  # were some passed over?
 
     def without(self, rows: Mask, note: str) -> "Table":
         columns = [column[~rows] for column in self.columns]
@@ -107,6 +109,7 @@ def load_table(
     wanted: str,
     fallback: Judge | None = None,
     flag: str = "--sheet",
+    offers: Sequence[Choice] = (),
 ) -> Table:
     """`wanted` completes "no row looks like the header, which needs ...".
 
@@ -134,9 +137,11 @@ def load_table(
     sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
     if score == 0:
         first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
-        raise InputError(
+        raise refusal(
+            "no-header",
             f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has"
-            f" {first}."
+            f" {first}.",
+            choices=offers,
         )
     table = _from_sheet(
         sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
@@ -192,13 +197,14 @@ def _from_sheet(
         name,
         [headers[place] or f"column {letter(int(place))}" for place in places],
         [cells[rows, place] for place in places],
-        rows + header + 2,
+        sheet.numbers(rows + header + 1),
         tuple(notes),
         surplus,
         sheet.separator,
         None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
         " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
         warnings=tuple(formatting.doubts(sheet, headers.tolist(), Place(name))),
+        other_sheets=bool(others),
     )
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
@@ -119,6 +119,8 @@ def parse(cells: Texts, mark: str | None, dimension: str | None, lenient: bool) 
     def one(cell: object) -> tuple[float, float, bool, bool]:
         if isinstance(cell, Percentage) and dimension == "fraction" and math.isfinite(cell):
             return cell, 1.0, False, False  # 50% is a half, whatever the header says
+        if isinstance(cell, time) and dimension == "time":  # 1:30 as a clock shows it
+            cell = datetime.combine(datetime.min, cell, None) - datetime.min
         if isinstance(cell, timedelta) and dimension == "time":
             return cell / timedelta(hours=1), 1.0, False, False
         if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):

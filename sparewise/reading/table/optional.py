@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from sparewise.findings.choices import TRUST, Choice
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.headers.recognition import Header
@@ -31,7 +32,7 @@ class Optionals:
     always: Mapping[str, Sequence[Header]]  # the columns that are always read
     taken: dict[str, list[Header]] = field(default_factory=dict)
     periods: list[int] = field(default_factory=list)  # the places taken as usage by period
-    unasked: dict[int, str] = field(default_factory=dict)  # by place: the setting that would use it
+    unasked: dict[int, Sequence[Choice]] = field(default_factory=dict)  # what would use each place
 
     def read(self, names: Collection[str], findings: Findings) -> Extra:
         own = findings.aside()
@@ -45,24 +46,25 @@ class Optionals:
     def take(self, extra: Extra) -> None:
         self.taken |= extra.found
 
-    def mention(self, name: str, setting: str) -> None:
+    def mention(self, name: str, *uses: Choice) -> None:
         """Notes a column that no setting asks for, if the table has it."""
         unheeded = Findings(self.table.source, self.table.numbers)
         found, _ = recognition.match(self.table.headers, self.reading, unheeded, [name])
         if name in found:
-            self.unasked[found[name][0].place] = setting
+            self.unasked[found[name][0].place] = uses
 
     def say_unasked(self, findings: Findings) -> None:
         """One line for them all."""
-        uses = (f"{self.table.headers[at]!r} with {how}" for at, how in self.unasked.items())
         if self.unasked:
-            titles = " and ".join(repr(self.table.headers[at]) for at in self.unasked)
-            findings.warn(
-                "", f"{titles} did not change the plan. Use {'; '.join(uses)}.", minor=True
-            )
+            uses = [use for each in self.unasked.values() for use in each]
+            findings.warn("unasked-column", self._unused([*self.unasked]), choices=uses, minor=True)
 
-    def offer(self, places: Sequence[int], findings: Findings, use: str) -> None:
-        """One line, about headers that a setting would put to use."""
+    def offer(self, places: Sequence[int], findings: Findings) -> None:
+        """One line, about records that stand beside stated lives."""
+        uses = [TRUST["both"], TRUST["stated"]]
+        findings.warn("records-unused", self._unused(places), choices=uses)
+
+    def _unused(self, places: Sequence[int]) -> str:
         titles = [repr(self.table.headers[place]) for place in places]
         shown = " and ".join(titles) if len(titles) <= 3 else f"{titles[0]} to {titles[-1]}"
-        findings.warn("", f"{shown} did not change the plan. {use}")
+        return f"{shown} {'is' if len(titles) == 1 else 'are'} not used so far."

@@ -25,7 +25,8 @@ def check(columns: Columns, defaults: Mapping[str, Any], findings: Findings) -> 
             continue
         values, cells = columns.values[name], columns.cells[name]
         bad = ~_holds(column, values) & ~np.isnan(values)
-        as_percent = [choices.unit(name, "percent")] if column.limits[1] <= 1 else []
+        in_percent = column.limits[1] <= 1 and _holds(column, values[bad] / 100).any()
+        as_percent = [choices.unit(name, "percent")] if in_percent else []
         findings.bad_rows("out-of-range", name, bad, rule, cells, choices=as_percent)
         values = values.round() if column.kind == "count" else values
         columns.values[name] = np.where(bad, np.nan, values)
