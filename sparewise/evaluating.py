@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames
-from sparewise.explaining.assessment import Assessment
 from sparewise.findings import Finding, messages
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.stock_list import read_stock

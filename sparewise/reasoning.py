@@ -6,9 +6,9 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluate, evaluated_again
 from sparewise.explaining import frames, service, summary
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changeover import apart
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds

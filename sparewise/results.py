@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, why_quantity
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages

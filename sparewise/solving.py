@@ -9,8 +9,8 @@ from typing import Unpack
 import numpy as np
 
 from sparewise.analysing import obstacles
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import model_file, no_plan
-from sparewise.explaining.assessment import Assessment
 from sparewise.formats import destinations
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.inputs import Inputs

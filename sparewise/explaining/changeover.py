@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import service
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.changes import is_sound
 from sparewise.formats.display import about, chance, money
 from sparewise.formats.wording import counted

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.why_quantity import room
 from sparewise_model.arrays import Floats, Ints, ranges
 from sparewise_model.evaluation import Allowance

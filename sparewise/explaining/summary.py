@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, service
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.request import understood
 from sparewise.figures import Total
 from sparewise.formats.display import Section, Summary, number, percent, with_unit

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.explaining.assessment import Assessment
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
 from sparewise.formats.display import chance

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluation
 from sparewise.explaining import changeover, changes, frames, summary
-from sparewise.explaining.assessment import Assessment
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary
 from sparewise.formats.plain import records

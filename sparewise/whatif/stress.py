@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluated_again
 from sparewise.explaining import frames, summary
-from sparewise.explaining.assessment import Assessment
 from sparewise.figures import MODES
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, service, summary
-from sparewise.explaining.assessment import Assessment
 from sparewise.explaining.doubts import doubts_of
 from sparewise.explaining.request import understood
 from sparewise.figures import AIMS

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import changes, frames
-from sparewise.explaining.assessment import Assessment
 from sparewise.results import Evaluation, assessment_of
 from sparewise.whatif.comparing import Comparison, allowances_of
 from sparewise_model.arrays import Ints, Texts

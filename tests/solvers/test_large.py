@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.explaining import assessment
+from sparewise.analysing import assessment
 from sparewise_model import arrays
 from sparewise_model.optimisation import problem
 from sparewise_solvers import tuned

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.explaining.assessment import Assessment
+from sparewise.analysing.assessment import Assessment
 from sparewise.writing import pictures
 
 CHROMIUM = next(
