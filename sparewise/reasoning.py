@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluate, evaluated_again
-from sparewise.explaining import frames, service, summary
+from sparewise.explaining import frames, remarks, service, summary
 from sparewise.explaining.changeover import apart
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
@@ -79,7 +79,7 @@ class Explanation(Summarised):
         self.quantity = int(result.allowance.quantity[at])
         self.demand = float(result.allowance.tables.mean[at])
         self.basis: str = "stated" if bases is None else bases[at]
-        self.warnings: list[str] = messages(result.findings)
+        self.warnings: list[str] = messages(remarks.warnings(result))
         pack = int(fleet.parts.pack[at])
         steps = {-2 * pack, -pack, -1, 0, 1, pack, 2 * pack}
         near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
@@ -171,5 +171,5 @@ class Explanation(Summarised):
             title,
             [" ".join(self._sentences[:2]), *self._sentences[2:]],
             [Section(("Carry", *headers), rows)],
-            self._result.findings,
+            remarks.warnings(self._result),
         )

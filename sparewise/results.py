@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, why_quantity
+from sparewise.explaining import frames, remarks, why_quantity
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages
@@ -73,7 +73,7 @@ class Evaluation(Summarised):
         In a plan, `gain` is what 1% more budget, space or weight would improve the objective by,
         in its own unit: an estimate from the relaxation.
         """
-        return self._assessment.limits
+        return frames.by_limit(self._assessment)
 
     @cached_property
     def depot(self) -> pd.DataFrame:
@@ -102,17 +102,17 @@ class Evaluation(Summarised):
 
     @cached_property
     def warnings(self) -> list[str]:
-        return messages(self._assessment.findings)
+        return messages(remarks.warnings(self._assessment))
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         """The warnings, each with the choices that settle it."""
-        return doubts_of(self._assessment.findings)
+        return doubts_of(remarks.warnings(self._assessment))
 
     @property
     def notes(self) -> list[str]:
         """What is worth knowing although nothing is amiss, such as what a back-test found."""
-        return self._assessment.notes
+        return remarks.notes(self._assessment)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluated_again, evaluation
-from sparewise.explaining import frames, service, summary
+from sparewise.explaining import frames, remarks, service, summary
 from sparewise.figures import TOTALS
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary, number, with_unit
@@ -80,7 +80,7 @@ class Simulation(Summarised):
 
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
         self.scenario, self.runs, self.seed, self._result = result.scenario, runs, seed, result
-        self._findings = assessment_of(result).findings
+        self._findings = remarks.warnings(assessment_of(result))
         self._case, self._allowance = assessment_of(result).case, assessment_of(result).allowance
         allowance, fleet = self._allowance, self._case.fleet
         scopes: list[slice | Ints] = [ship.parts for ship in fleet.ships]

@@ -4,7 +4,7 @@ import os
 import time
 from dataclasses import replace
 from threading import Event
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 
@@ -74,7 +74,7 @@ def _say(progress: Progress | None, line: str, phase: Phase) -> None:
         progress(Stage(line, phase))
 
 
-def _without_depot(inputs: Inputs, clock: Clock) -> Totals | str | None:
+def _without_depot(inputs: Inputs, clock: Clock) -> Totals | Literal["infeasible"] | None:
     """The best plan for ships that order from the supplier themselves, if time allows."""
     try:
         alone = inputs.replaced({"depot": None, "gap": max(inputs.settings.gap, _COMPARING_GAP)})
@@ -83,7 +83,7 @@ def _without_depot(inputs: Inputs, clock: Clock) -> Totals | str | None:
             case = prepare(alone, "solve")
         plan = best_plan(case, brief, explain=False)
     except InfeasibleError:
-        return "With no depot, no plan would meet the requirements."
+        return "infeasible"
     except (OutOfTime, SparewiseError, KeyboardInterrupt):
         return None
     return assessment_of(plan).allowance.total if plan.status == "optimal" else None

@@ -2,21 +2,31 @@
 
 from collections.abc import Sequence
 
-from sparewise.formats.wording import counted
+from sparewise.analysing.replaying import Replayed
+from sparewise.formats.wording import counted, listed
 from sparewise_model.learning.usage import replay
 from sparewise_model.learning.usage.learning import MONTH, History
-from sparewise_model.learning.usage.replay import Score, Trial, Window
+from sparewise_model.learning.usage.replay import Score, Window
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}
 _FEW_KITS = 10  # fewer independent trials than this cannot confirm a promise
 
 
-def remark(history: History, hours: float, min_support: float | None) -> tuple[str, bool]:
+def remark(found: Replayed) -> tuple[str, bool]:
     """One line on a quick back-test of a sample of the parts, and whether it missed the promise."""
-    periods = replay.whole_periods(history, hours)
-    promised = min_support or Trial.kit_support
-    quick = Trial(kit_support=promised, windows=4, kits=150, parts=600, entries=250_000)
-    windows = replay.replay(history, periods, quick)
+    line, missed = _remark(found)
+    return f"{listed(found.ships, len(found.ships))}: {line}" if found.ships[0] else line, missed
+
+
+def _remark(found: Replayed) -> tuple[str, bool]:
+    history, periods, promised, windows = (
+        found.history,
+        found.periods,
+        found.promised,
+        found.windows,
+    )
+    if windows is None:
+        return "No back-test: the time limit was reached. `backtest` runs one.", False
     if not windows:
         return f"No back-test: {why_none(history, periods)}.", False
     kits = replay.score(promised, [window.kits for window in windows])

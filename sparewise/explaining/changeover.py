@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
+from sparewise.analysing.landing import is_sound
 from sparewise.explaining import service
-from sparewise.explaining.changes import is_sound
 from sparewise.formats.display import about, chance, money
 from sparewise.formats.wording import counted
 from sparewise_model.arrays import Ints

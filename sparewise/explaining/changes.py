@@ -1,94 +1,13 @@
 """From an allowance to a plan: what to buy, and what could be landed."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
+from sparewise.analysing.landing import is_sound
 from sparewise.explaining import frames
-from sparewise.explaining.why_quantity import room
-from sparewise_model.arrays import Floats, Ints, ranges
+from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
-from sparewise_model.measures import AVAILABILITY, COLUMN, LIMITS, Figure, measure
-from sparewise_model.optimisation.quantity_bounds import TOLERANCE
-
-_LIKELY = 0.01  # a spare with this chance of being used is never offered for landing
-_WORSE = 0.01  # where support is the aim, landing may add this share to the risk
-
-
-def is_sound(plan: Assessment) -> bool:
-    """Does it meet every requirement, by the exact method too? If not, nothing is to be landed."""
-    if plan.violations or plan.exactly is plan.allowance:
-        return not plan.violations
-    return not plan.exactly.violations(plan.case.settings.on_conflict == "support")
-
-
-def worth_keeping(plan: Assessment) -> Ints:
-    """The plan's quantities, less the stock aboard that can all go with every floor still met."""
-    if not plan.case.fleet.parts.on_hand.any() or not is_sound(plan):
-        return plan.allowance.quantity
-    by_method = {plan.allowance, plan.exactly}
-    kept = np.max([_thinned(each, plan.objective) for each in by_method], axis=0)
-    # Only a floor on the cost ratio can fail here, since fewer spares may lower that ratio.
-    broken = any(any(replace(each, quantity=kept).broken_requirements()) for each in by_method)
-    return plan.allowance.quantity if broken else kept
-
-
-def _thinned(allowance: Allowance, objective: Figure) -> Ints:
-    """Units go in the order of their chance of being used for their price.
-
-    One that a limit has no room for stays, and the rest are still tried.
-    """
-    tables, parts = allowance.tables, allowance.fleet.parts
-    used = tables.beyond
-    if allowance.fleet.supply is not None:  # a unit on the shelf also meets a demand at once
-        used = tables.unfilled / tables.each(np.maximum(tables.rate, 1e-300))
-    wanted = (used > _LIKELY) | (tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
-    least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
-    least = np.where(allowance.buy > 0, allowance.quantity, np.minimum(least, allowance.quantity))
-    most = np.clip(tables.sizes - 1, least, allowance.quantity)  # past its table, none is used
-
-    # A step takes a part down to `after`.
-    part, after = np.repeat(np.arange(len(parts)), most - least), ranges(least, most - least)
-    price = np.where(parts.cost > 0, parts.cost, 1.0)
-    order = np.lexsort((-after, used[tables.entry(after, part)] / price[part]))
-    part, after = part[order], after[order]
-
-    rooms: list[float] = []
-    limits_of: list[list[tuple[int, list[float], float]]] = [[] for _ in range(len(parts))]
-    harms: dict[str, list[float]] = {}
-    for name, scope, weights, slack in _limits(allowance, objective):
-        if name not in harms:
-            then, now = (measure(name, parts, tables, part, each) for each in (after, after + 1))
-            harms[name] = (then - now).tolist()
-        for at, weight in zip(scope.tolist(), weights.tolist(), strict=True):
-            limits_of[at].append((len(rooms), harms[name], weight))
-        rooms.append(max(slack, 0.0))
-
-    kept = most.tolist()
-    for step, (at, fewer) in enumerate(zip(part.tolist(), after.tolist(), strict=True)):
-        if kept[at] == fewer + 1:
-            left = [(i, rooms[i] - harm[step] * weight) for i, harm, weight in limits_of[at]]
-            if all(slack >= 0 for _, slack in left):
-                kept[at] = fewer
-                for i, slack in left:
-                    rooms[i] = slack
-    return np.array(kept, dtype=np.int64)
-
-
-def _limits(allowance: Allowance, objective: Figure) -> Iterator[tuple[str, Ints, Floats, float]]:
-    """What landing uses up: the measure, the parts that count, their weights, and the room."""
-    fleet, every = allowance.fleet, np.arange(len(allowance.quantity))
-    for requirement in fleet.requirements:
-        if (name := LIMITS[requirement.setting].measure) not in COLUMN:  # each is of one ship
-            scope = every[fleet.scope(requirement)]
-            yield name, scope, np.ones(len(scope)), room(allowance, requirement)
-    if objective.measure not in COLUMN:
-        weights = fleet.sisters / (fleet.afloat if objective == AVAILABILITY else 1)
-        now = objective.to_solver(getattr(allowance.total, objective.name))
-        yield objective.measure, every[fleet.essential], weights[fleet.essential], _WORSE * now
 
 
 def between(present: Allowance, plan: Assessment, kept: Ints) -> pd.DataFrame:

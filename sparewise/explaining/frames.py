@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing.assessment import Assessment
 from sparewise.explaining.service import mode_of
 from sparewise.figures import Mode
 from sparewise.formats.cells import text
@@ -209,9 +210,9 @@ def by_group(allowance: Allowance, kind: str = "group") -> pd.DataFrame:
     return _for_fleet(frame.astype(dict.fromkeys(figures, float)), fleet)
 
 
-def by_limit(allowance: Allowance) -> pd.DataFrame:
+def by_limit(result: Assessment) -> pd.DataFrame:
     """`use` is the share of a limit that is taken up; for support, of the risk allowed."""
-    fleet, rows = allowance.fleet, []
+    allowance, fleet, rows = result.allowance, result.case.fleet, []
     for requirement in fleet.requirements:
         figure, value = LIMITS[requirement.setting], allowance.reached(requirement)
         use = None
@@ -223,6 +224,8 @@ def by_limit(allowance: Allowance) -> pd.DataFrame:
         ship = fleet.ship_name(requirement)
         rows.append((requirement.setting, ship, requirement.group, requirement.value, value, use))
     frame = pd.DataFrame(rows, columns=["setting", "ship", "group", "limit", "value", "use"])
+    if result.solution is not None:
+        frame["gain"] = result.gains
     return _for_fleet(frame.astype(dict.fromkeys(["limit", "value", "use"], float)), fleet)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, service
+from sparewise.explaining import frames, remarks, service
 from sparewise.explaining.request import understood
 from sparewise.figures import Total
 from sparewise.formats.display import Section, Summary, number, percent, with_unit
@@ -114,7 +114,7 @@ def _totals(result: Assessment) -> Section:
 
 def _limits(result: Assessment, most: int = _MOST_LINES) -> Section:
     """Of many limits: the fleet's own, then those that are worth most or are most used."""
-    frame, fleet = result.limits, result.case.fleet
+    frame, fleet = frames.by_limit(result), result.case.fleet
     gain = frame.get("gain", pd.Series(np.nan, frame.index))
     table = pd.DataFrame(
         {
@@ -202,7 +202,7 @@ def of_result(result: Assessment) -> Summary:
         broken[_MOST_LINES:] = [f"- and {len(broken) - _MOST_LINES:,} more"]
     return Summary(
         title,
-        [verdict(result), *broken, understood(result.case.inputs), stock, *result.notes],
+        [verdict(result), *broken, understood(result.case.inputs), stock, *remarks.notes(result)],
         sections,
-        result.findings,
+        remarks.warnings(result),
     )

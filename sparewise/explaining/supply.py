@@ -9,18 +9,12 @@ from sparewise.figures import FILL_RATE
 from sparewise.findings import Finding
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import counted, listed
-from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.demand.pipeline import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COST_RATIO, SPEND, Figure
 
 _LOW = 0.5  # an availability that would puzzle beside a good fill rate
-
-
-def usual_lead_time(parts: PartsList) -> float:
-    """The horizon that a back-test under continuous supply takes."""
-    return max(float(np.median(parts.resupply.supply.lead_time)), 1.0) if parts.resupply else 0.0
 
 
 def notes(
@@ -50,7 +44,7 @@ def _availability(allowance: Allowance) -> float:
 
 def _saving(total: Totals, alone: Totals | str | None, objective: Figure, currency: str) -> str:
     if not isinstance(alone, Totals):
-        return alone or ""
+        return "With no depot, no plan would meet the requirements." if alone else ""
     if objective not in (SPEND, COST_RATIO):
         theirs, ours = (number(getattr(each, objective.name)) for each in (alone, total))
         return f"With no depot, the best {objective.name} would be {theirs}, against {ours}."

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
+from sparewise.analysing.landing import room
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
 from sparewise.formats.display import chance
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
-from sparewise_model.evaluation import Allowance
-from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
 from sparewise_model.optimisation import quantity_bounds
 
@@ -35,19 +35,6 @@ def odds(share: float) -> str:
     if not 0 < share < _RARE:
         return chance(share)
     return f"1 in {float(f'{1 / share:.2g}'):,.0f}" if share > _NEVER else "under 1 in a billion"
-
-
-def room(allowance: Allowance, requirement: Requirement, tolerance: float = 0.0) -> float:
-    """What its measure may yet grow by. For the cost ratio, that is floor × cost - used."""
-    figure, reached = LIMITS[requirement.setting], allowance.reached(requirement)
-    if reached is None:
-        return np.inf
-    limit = requirement.value * (1 - tolerance if figure.higher_is_better else 1 + tolerance)
-    if figure != COST_RATIO:
-        return figure.to_solver(limit) - figure.to_solver(reached)
-    scope = allowance.fleet.scope(requirement)
-    totals = allowance.total if requirement.ship is None else allowance.totals(scope)
-    return (reached - limit) * (totals.cost or 0)
 
 
 def in_short(result: Assessment) -> Texts:

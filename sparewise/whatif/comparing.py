@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing import landing
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluation
-from sparewise.explaining import changeover, changes, frames, summary
+from sparewise.explaining import changeover, changes, frames, remarks, summary
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary
 from sparewise.formats.plain import records
@@ -62,7 +63,9 @@ class Comparison(Summarised):
 
     @property
     def _findings(self) -> list[Finding]:
-        own = [each for plan in self.plans.values() for each in assessment_of(plan).findings]
+        own = [
+            each for plan in self.plans.values() for each in remarks.warnings(assessment_of(plan))
+        ]
         return [*own, *(Finding("not-compared", text) for text in self._others.warnings)]
 
     @cached_property
@@ -91,7 +94,7 @@ class Comparison(Summarised):
 
     @cached_property
     def _kept(self) -> Ints:
-        return changes.worth_keeping(assessment_of(self._first))
+        return landing.worth_keeping(assessment_of(self._first))
 
     @cached_property
     def changes(self) -> pd.DataFrame:

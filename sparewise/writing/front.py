@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, service, summary
+from sparewise.explaining import frames, remarks, service, summary
 from sparewise.explaining.doubts import doubts_of
 from sparewise.explaining.request import understood
 from sparewise.figures import AIMS
@@ -104,7 +104,7 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if plan.case.settings.method != "exact":
         exactly = _standing(plan.exactly)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
-    yield from (each.plain for each in doubts_of(plan.findings) if each.weight != "minor")
+    yield from (each.plain for each in doubts_of(remarks.warnings(plan)) if each.weight != "minor")
 
 
 def _spend(change: Transition) -> Headline:
@@ -241,4 +241,4 @@ def _assumptions(plan: Assessment) -> Iterator[str]:
             for basis, count in pd.Series(bases).value_counts().items()
         )
     yield f"Demand rests on {rests}. The parts are from {listed(sources, len(sources), _NAMED)}."
-    yield from plan.notes
+    yield from remarks.notes(plan)

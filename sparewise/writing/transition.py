@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sparewise.analysing import landing
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import changes, frames
 from sparewise.results import Evaluation, assessment_of
@@ -33,7 +34,7 @@ class Transition:
     def _kept(self) -> Ints:
         if self.plan.violations or not self.present.stock.any():
             return self.plan.allowance.quantity
-        return changes.worth_keeping(self.plan)
+        return landing.worth_keeping(self.plan)
 
     @cached_property
     def after_landing(self) -> Allowance:
