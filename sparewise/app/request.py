@@ -36,9 +36,7 @@ _FIRST_SUPPLY = {"min_availability": 0.95, "objective": "min-cost"}
 def shows(key: str) -> bool:
     """Is that setting one of this step's, or a file of the first?"""
     others = ("objective", "supply", "depot", "redundancy", "essential", "usage", "lives")
-    floors = (
-        mode.totals[name].limits[0].setting for mode in MODES.values() for name in mode.service
-    )
+    floors = (each.total.limits[0].setting for mode in MODES.values() for each in mode.service)
     own = (*_FIELDS, *_CAPS, *floors, "depot.budget", "min_part_support", *others)
     return key in own or key.startswith("criticality.")
 
@@ -76,7 +74,7 @@ def show(page: Actions) -> None:
             on_change=partial(_mode, page),
         ).props("inline")
         with _grid():
-            floors = [mode.totals[name].limits[0].setting for name in mode.service]
+            floors = [each.total.limits[0].setting for each in mode.service]
             for key in ["mission", *floors] if voyage else floors:
                 _number(page, key)
             aims = {name: aim.choice for name, aim in mode.aims.items()}

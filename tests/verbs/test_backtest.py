@@ -8,7 +8,6 @@ import pytest
 
 import sparewise as sw
 from sparewise.backtesting import backtest
-from sparewise.explaining.backtests import remark
 from sparewise.plot.backtests import backtest as picture
 from sparewise.scenario import inputs_of
 from sparewise_model.demand.tables import from_counts
@@ -121,12 +120,9 @@ def test_the_interval_covers_the_truth_although_kits_share_parts():
 def test_growing_demand_misses_the_promise_and_says_so():
     counts = lumpy(200, 12) * 4 ** (np.arange(12) // 3)
     assert "The promise was missed" in " ".join(backtest(scenario(counts)).warnings)
-    line, missed = remark(history_of(counts), 2190, 0.9)
-    assert missed
-    assert "The promise was missed" in line
-    line, missed = remark(history_of(lumpy()), 2190, None)
-    assert not missed
-    assert "kits of 20 parts promised 90% lasted" in line
+    assert "The promise was missed" in " ".join(sw.evaluate(scenario(counts), [0] * 200).warnings)
+    steady = sw.solve(scenario(lumpy()), min_support=0.9)
+    assert "kits of 20 parts promised 90% lasted" in " ".join(steady.notes)
 
 
 def test_one_ruinous_window_is_a_miss():
@@ -154,7 +150,7 @@ def test_what_cannot_be_tested_is_refused_by_name(three_parts):
         backtest(three_parts)
     with pytest.raises(sw.InputError, match="kit is 0"):
         backtest(three_parts, kit=0)
-    assert "too short" in remark(history_of(lumpy(30, 8)), 6 * 730, 0.9)[0]
+    assert "too short" in sw.evaluate(scenario(lumpy(30, 8)), [0] * 30, mission="6 mo").notes[0]
 
 
 def test_a_fleet_pools_its_ships():

@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 import sparewise as sw
-from sparewise.analysing.assessment import Assessment
+from sparewise.explaining import remarks
+from sparewise.findings import Finding
 from sparewise.writing import pictures
 
 CHROMIUM = next(
@@ -106,8 +107,8 @@ def test_a_crowded_first_page_fits_and_refers_on(tmp_path, monkeypatch):
         gap=0.05,
     )
     doubts = [f"DOUBT {n}: {names[n] * 3}" for n in range(12)]
-    monkeypatch.setattr(Assessment, "warnings", doubts)
-    monkeypatch.setattr(Assessment, "notes", names[:8])
+    monkeypatch.setattr(remarks, "warnings", lambda _: [Finding("long", text) for text in doubts])
+    monkeypatch.setattr(remarks, "notes", lambda _: names[:8])
     monkeypatch.setattr(pictures, "embedded", lambda _: [])
     plan.save(path := tmp_path / "report.html")
     page = path.read_text(encoding="utf-8")
