@@ -8,9 +8,10 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames
-from sparewise.findings import Finding, messages
+from sparewise.findings import messages
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.stock_list import read_stock
+from sparewise.reading.stock.lines import DEPOT_DROPPED
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
@@ -49,10 +50,7 @@ def evaluation(case: Case, stock: Any) -> Evaluation:
         names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
             same = given.stock if case.fleet.depot else given.quantity
-            text = "The plan's depot stock is not counted: this scenario has no depot."
-            remarks = (
-                (Finding("depot-dropped", text),) if given.depot and not case.fleet.depot else ()
-            )
+            remarks = (DEPOT_DROPPED,) if given.depot and not case.fleet.depot else ()
             return Evaluation(Assessment(case, case.allowance(same), remarks=remarks))
         stock = pd.DataFrame(names | {"quantity": given.quantity})
         if given.depot and given.fleet.depot:

@@ -60,8 +60,9 @@ def fit(
     and `upper`. `distribution` is weibull, exponential, lognormal, gamma or normal. `sheet`,
     `encoding` and `decimal` say how to read a file, as for a parts table.
 
-    Parameters have the parts table's names and are in hours. Where no finite fit exists they are
-    NaN, and `message` says why. `attrs` has `warnings`, `reading` and `files`. To plan, give the
+    Parameters have the parts table's names and are in hours. Where no finite fit exists, or it is
+    out of range, they are NaN, and `message` says why.
+    `attrs` has `warnings`, `reading` and `files`. To plan, give the
     records themselves as the setting `lives`, which carries the fit's uncertainty too.
     """
     name = vocabulary.DISTRIBUTIONS.get(vocabulary.key(str(distribution)))
@@ -127,6 +128,13 @@ def _messages(units: Units, fits: Fits, failures: Floats) -> Texts:
         (failures == 0, "no unit has failed"),
     ):
         messages[where & ~fits.found] = f"No finite fit exists: {cause}."
+    name = "sigma" if fits.distribution == "lognormal" else "shape"
+    least, most = LIKELIHOODS[fits.distribution].life.shapes
+    for part in np.flatnonzero(~np.isnan(fits.beyond)):
+        messages[part] = (
+            f"The fit is out of range: its {name} would be {fits.beyond[part]:.6g}, and a"
+            f" {fits.distribution} life has one from {least:g} to {most:g}. Try another."
+        )
     return messages
 
 
@@ -136,7 +144,8 @@ def _warnings(labels: Texts, fits: Fits, failures: Floats) -> list[str]:
     return [
         f"{message} for {listed(labels[which], int(which.sum()))}. {plan}"
         for which, message in (
-            (~fits.found, "No finite fit exists"),
+            (~fits.found & np.isnan(fits.beyond), "No finite fit exists"),
+            (~np.isnan(fits.beyond), "The fit is out of range"),
             (fits.found & (failures < FEW_FAILURES), few),
         )
         if which.any()

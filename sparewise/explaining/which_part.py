@@ -7,6 +7,7 @@ import numpy as np
 from sparewise.explaining.frames import descriptions
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
+from sparewise.reading import part_numbers
 from sparewise_model.errors import InputError
 
 _SEARCHED = 5000  # parts, for one to suggest
@@ -22,18 +23,22 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
         raise InputError(f"No ship is called {ship!r}.{there}")
     aboard = np.array([ship in (None, name) for name in ships])[fleet.ship_of]
     found = np.flatnonzero((fleet.parts.label == wanted) & aboard)
-    for texts in (fleet.parts.label, descriptions(case)):
+    if not len(found) and any(row["part"] == wanted for row in case.assembly.skipped):
+        raise InputError(f"The plan does not cover {part!r}: its row was skipped.")
+    for texts, form in (
+        (fleet.parts.label, part_numbers.plainly),
+        (descriptions(case), str.casefold),
+    ):
         if not len(found) and wanted:
-            alike = [text.casefold() == wanted.casefold() for text in texts]
-            found = np.flatnonzero(alike & aboard)
+            found = np.flatnonzero(
+                (np.array(list(map(form, texts)), object) == form(wanted)) & aboard
+            )
     if len(found) == 1:
         return int(found[0])
     if len(found):
         which = listed(map(fleet.describe_part, found), len(found))
         hint = " Name the ship too." if len(set(fleet.ship_of[found])) > 1 else ""
         raise InputError(f"{len(found)} parts are called {part!r}: {which}.{hint}")
-    if any(row["part"] == wanted for row in case.assembly.skipped):
-        raise InputError(f"The plan does not cover {part!r}: its row was skipped.")
     names = descriptions(case)
     within = [at for at in np.flatnonzero(aboard) if wanted.casefold() in names[at].casefold()]
     hint = ""

@@ -12,6 +12,7 @@ from sparewise.analysing.landing import room
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
 from sparewise.formats.display import chance
+from sparewise.reading import part_numbers
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
@@ -156,10 +157,11 @@ class Reasons:
 
     def _fixed(self) -> Mask:
         fixed = np.zeros(len(self._fleet.parts), dtype=bool)
-        for ship, own in zip(self._fleet.ships, self.result.case.inputs.ships, strict=True):
-            if own.fixed:
+        inputs = self.result.case.inputs
+        for ship, own, source in zip(self._fleet.ships, inputs.ships, inputs.lists, strict=True):
+            if labels := part_numbers.respelt(own.fixed, source.parts.label):
                 fixed[ship.parts] = [
-                    label in own.fixed for label in self._fleet.parts.label[ship.parts]
+                    label in labels for label in self._fleet.parts.label[ship.parts]
                 ]
         return fixed[self.parts]
 

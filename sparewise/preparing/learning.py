@@ -7,10 +7,11 @@ import numpy as np
 from sparewise.findings import choices
 from sparewise.formats.wording import counted
 from sparewise.preparing.learnt import Learnt, LearntList
+from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.reading.records.evidence import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
-from sparewise.reading.records.usage.matching import for_parts
+from sparewise.reading.records.usage.matching import by_owner
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
 from sparewise_model.fleet import Parts, Positions
@@ -168,7 +169,8 @@ class _Learner:
         prices = self.parts.cost[parts]
         signed = drawn.signed
         if signed is not None:
-            signed = for_parts(replace(drawn, counts=signed), self.parts.label, "")[0][parts]
+            owner = part_numbers.match(drawn.labels, self.parts.label)
+            signed = by_owner(signed, owner, len(self.parts))[parts]
         learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts), signed)
         self._doubt_the_silence(rows, parts, learnt.history)
         announce(f"Learning the usage of {counted(len(parts), 'part')}")

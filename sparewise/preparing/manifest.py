@@ -11,6 +11,7 @@ from sparewise.findings import Finding, Place
 from sparewise.preparing.classes import Classes, classify
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.review import ShipReview
+from sparewise.reading import part_numbers
 from sparewise.reading.findings import MEASURES
 from sparewise.reading.parts.stocks import BLANK
 from sparewise_model.arrays import Ints, Mask, Texts
@@ -59,7 +60,7 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
         min_support=np.nan_to_num(parts.min_support, nan=ship.min_part_support or 0),
         min_utilization=np.nan_to_num(parts.min_utilization, nan=ship.min_part_utilization or 0),
     )
-    parts = _with_fixed(parts, ship.fixed)
+    parts = _with_fixed(parts, part_numbers.respelt(ship.fixed, source.parts.label))
     members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
     groups = {name: np.unique(each) for name, each in members if len(each)}
     withdrawals = [

@@ -9,6 +9,7 @@ from sparewise.findings import Finding
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
 from sparewise.preparing.learnt import LearntList
+from sparewise.reading import part_numbers
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settings, ShipSettings
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY
@@ -48,8 +49,9 @@ def _unfixable(
     for ship, parts in zip(ships, (each.parts for each in lists), strict=True):
         whose = f" on {ship.name}" if ship.name else ""
         place = {label: at for at, label in enumerate(parts.label)} if ship.fixed else {}
-        unknown -= place.keys()
-        for label, quantity in ship.fixed.items():
+        fixed = part_numbers.respelt(ship.fixed, parts.label)
+        unknown -= place.keys() | (ship.fixed.keys() - fixed.keys())
+        for label, quantity in fixed.items():
             if (at := place.get(label)) is None:
                 if label not in settings.fixed:
                     yield _blocking("cannot-fix", f"fixed: there is no part {label!r}{whose}.")

@@ -95,3 +95,11 @@ def test_a_sheet_of_a_workbook(tmp_path):
     records = read_lives_file(tmp_path / "lives.xlsx", Reading(sheet="Parts"), "New")
     assert (records.labels.tolist(), records.units.time.tolist()) == (["7"], [2, 2])
     assert records.units.failed.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("header", ["category", "Type", "Event code"])
+def test_a_vague_header_gives_outcomes_only_if_its_cells_show_both(read, header):
+    assert read(f"time,{header}|5,F|6,C").units.failed.tolist() == [True, False]
+    for cells in ("5,F|6,F", "5,A|6,C", "5,C|6,S"):
+        with pytest.raises(InputError, match="headed failed"):
+            read(f"time,{header}|{cells}")

@@ -211,3 +211,24 @@ def test_counts_in_an_indented_list(read, header, starts):
 
 def test_levels_that_change_no_count_draw_no_warning(read):
     assert not said(read("Level,name,installed,mtbf\n1,Skid,1,9\n2,Pump,3,7\n"))
+
+
+@pytest.mark.parametrize("name", ["Component Name", "Remarks"])
+def test_a_sum_is_known_where_no_header_names_the_parts(read, name):
+    rates = [0.31, 0.07, 1.24, 0.58, 0.12, 2.05]
+    rows = "".join(f"FM{row},,{rate}\n" for row, rate in enumerate(rates))
+    parts = read(f"Mode no,{name},Failure rate [FIT]\n{rows},,4.37\n")
+    assert per_million_hours(parts) == [rate / 1000 for rate in rates]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "part,mtbf\nPUMPS,\np1,5\np2,6\nFANS,\np3,7\n",
+        "part,mtbf\np0,4\nFANS,\np1,5\np2,6\nENGINE ROOM,\np3,7\n",
+        "part,mtbf\np0,4\n\nPumps,\np1,5\np2,6\nFans,\np3,7\n",
+    ],
+)
+def test_like_headings_are_treated_alike(read, text):
+    parts = read(text)
+    assert (len(parts.groups), parts.findings.faults) == (2, [])

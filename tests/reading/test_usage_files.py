@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage.files import read_usage
 from sparewise.reading.records.usage.matching import for_parts
 from sparewise.reading.records.usage.periods import period_places
@@ -30,6 +31,12 @@ def read(tmp_path):
 
 def by_part(drawn):
     return dict(zip(drawn.labels, drawn.counts.tolist(), strict=True))
+
+
+def matched(drawn, labels):
+    findings = Findings("list.csv", np.arange(len(labels)))
+    counts, named = for_parts(drawn, labels, findings)
+    return counts, named, findings.notes, [each.message for each in findings.warnings]
 
 
 def daily(first, last):
@@ -269,7 +276,7 @@ def test_rows_of_one_part_add_up():
 def test_parts_are_matched_and_near_misses_are_said(read):
     drawn = read("part,2024-01,2024-02\nA,1,2\n00042,3,4\n42,1,0\nx-1,5,6\nP 7,1,1\nZ,9,9\n")
     labels = np.array(["42", "A", "B", "X-1", "P-7"], dtype=object)
-    counts, named, notes, warnings = for_parts(drawn, labels, "list.csv")
+    counts, named, notes, warnings = matched(drawn, labels)
     assert counts.tolist() == [[4, 4], [1, 2], [0, 0], [5, 6], [0, 0]]
     assert named.tolist() == [True, True, False, True, False]
     assert "'B', 'P-7'" in notes[0]
@@ -281,7 +288,7 @@ def test_parts_are_matched_and_near_misses_are_said(read):
 def test_a_stray_byte_does_not_hide_a_part(tmp_path):
     path = tmp_path / "usage.csv"
     path.write_bytes("part,2024-01,2024-02\nDüse,1,2\n".encode() + b"B\xe4r,0,0\n")
-    counts, *_ = for_parts(read_usage(Records(usage=path)), np.array(["Düse"], object), "list")
+    counts, *_ = matched(read_usage(Records(usage=path)), np.array(["Düse"], object))
     assert counts.tolist() == [[1, 2]]
 
 
@@ -292,7 +299,7 @@ def test_few_matches_are_judged_by_the_shorter_file(read):
     def names(parts):
         return np.array([f"P{part}" for part in parts], dtype=object)
 
-    assert for_parts(usage(range(500)), names(range(3)), "list")[1].sum() == 3
-    assert for_parts(usage(range(3)), names(range(500)), "list")[1].sum() == 3
+    assert matched(usage(range(500)), names(range(3)))[1].sum() == 3
+    assert matched(usage(range(3)), names(range(500)))[1].sum() == 3
     with pytest.raises(InputError, match="only 2 of its 50 parts match"):
-        for_parts(usage(range(50)), names(range(48, 90)), "list")
+        matched(usage(range(50)), names(range(48, 90)))

@@ -50,3 +50,17 @@ def test_tables_mark_the_allowed_range():
         [5, 6],
         [3, 4, 5],
     ]
+
+
+@pytest.mark.parametrize("fleet", [{}, {"ships": [{"name": "One"}, {"name": "Two"}]}])
+def test_a_depot_s_plan_is_judged_without_the_depot(tmp_path, fleet):
+    parts = pd.DataFrame({"part": ["A", "B"], "mtbf": [300, 900], "cost": 5, "lead_time": "60 d"})
+    alone = sw.Scenario(
+        parts, supply="continuous", min_availability=0.9, objective="min-cost", **fleet
+    )
+    plan = sw.solve(alone, depot={"ship_time": "5 d"})
+    assert plan.depot["quantity"].any()
+    plan.save(tmp_path / "plan.json")
+    judged = sw.evaluate(alone, tmp_path / "plan.json")
+    assert judged.parts["quantity"].tolist() == plan.parts["quantity"].tolist()
+    assert any("depot stock is not counted" in warning for warning in judged.warnings)

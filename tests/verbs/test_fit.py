@@ -175,3 +175,17 @@ def test_a_picture_without_a_fit_says_so():
     assert "No unit has failed" in probability(fits, "b").axes[0].texts[0].get_text()
     with pytest.raises(sw.InputError, match="no part 'c'"):
         probability(fits, "c")
+
+
+def test_a_total_and_a_category_of_outcomes(write):
+    rows = "120,1,F\n340,1,F\n510,2,F\n700,1,F\n400,6,C\n800,9,C\nTotal,20,\n"
+    fitted = sw.fit(write("time,quantity,category\n" + rows)).iloc[0]
+    assert (fitted["units"], fitted["failures"]) == (20, 5)
+    assert (fitted["shape"], fitted["scale"]) == pytest.approx((1.68344, 1403.58), rel=1e-5)
+
+
+def test_a_fit_that_no_plan_could_use_is_said_to_be_out_of_range(write):
+    rows = "".join(f"{time},yes,1\n" for time in (0.2, 0.5, 1, 3, 8, 20, 70, 300))
+    fitted = sw.fit(write(f"time,failed,count\n{rows}2000,no,3000\n"), "lognormal")
+    assert "out of range: its sigma would be 18.5185" in fitted["message"][0]
+    assert "No finite fit" not in " ".join(fitted.attrs["warnings"])

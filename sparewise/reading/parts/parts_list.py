@@ -165,7 +165,7 @@ def _found(source: Any, reading: Records) -> Table:
         with_lives,
         _NO_LIFE,
         fallback=None if plain else with_records,
-        offers=[choices.column("mtbf")],
+        choices=[choices.column("mtbf")],
     )
 
 

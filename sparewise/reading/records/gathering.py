@@ -5,11 +5,12 @@ several kinds the most detailed wins: lives of units, usage by period, failures,
 """
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import Finding
+from sparewise.findings import findings_of
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
@@ -27,7 +28,6 @@ from sparewise.reading.records.life_records import LifeRecords, read_lives_file
 from sparewise.reading.records.usage import files, matching, periods, wide
 from sparewise.reading.table.optional import Optionals
 from sparewise.settings.schema import Records
-from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
@@ -51,7 +51,7 @@ def gather(
         return taken
 
     if settings.lives is not None:
-        evidence.lives = read_lives_file(settings.lives, settings, settings.lives_sheet)
+        evidence.lives = read_lives_file(settings.lives, settings, settings.lives_sheet, labels)
         evidence.lives_of = _matched(evidence.lives, labels, findings)
         rest((evidence.lives_of >= 0)[stock], LIVES)
 
@@ -116,12 +116,8 @@ def _by_period(
     if not places:
         if settings.usage is None:
             return nothing, nothing
-        evidence.drawn = files.read_usage(settings)
-        evidence.counts, named, notes, warnings = matching.for_parts(
-            evidence.drawn, labels, table.source
-        )
-        findings.notes += notes
-        findings.warnings += [Finding("", text) for text in warnings]
+        evidence.drawn = files.read_usage(settings, labels)
+        evidence.counts, named = matching.for_parts(evidence.drawn, labels, findings)
         return named[stock], ~nothing
     # Among rows with lives, one whose periods are all blank may just as well have no records.
     asked = settings.usage is not None or willing.all()
@@ -134,9 +130,9 @@ def _by_period(
     except InputError as error:
         if asked:
             raise
-        findings.bad_rows(
-            "", None, named & willing, f"it has no life, and its usage is refused. {error}"
-        )
+        text = "it has no life, and its usage is refused."
+        findings.bad_rows("usage-refused", None, named & willing, text)
+        findings.warnings += [replace(each, severity="warning") for each in findings_of(error)]
         return nothing, nothing
     evidence.counts = evidence.drawn.counts
     return named, named | asked
@@ -153,11 +149,5 @@ def _matched(lives: LifeRecords, labels: Texts, findings: Findings) -> Ints:
             f" {ours}. Part numbers must be the same text in both."
         )
     if len(strangers):
-        spelt = {loosely(label).lstrip("0") for label in labels[place < 0]}
-        if near := [label for label in strangers if loosely(label).lstrip("0") in spelt]:
-            raise InputError(
-                f"{lives.source} has {listed(map(repr, near), len(near))}, which {findings.source}"
-                " spells with other case, spaces or leading zeros. Write them alike."
-            )
         findings.notes.append(f"{names} only in {lives.source}")
     return place

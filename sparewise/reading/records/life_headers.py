@@ -1,18 +1,18 @@
 """How life records spell their columns, and how they say that a unit failed."""
 
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
-from sparewise.formats.cells import texts
+from sparewise.formats.cells import distinct_texts
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.headers.recognition import Header
+from sparewise.reading.table.kinds import Kind
+from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
-from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.arrays import Mask, Texts
 
 AGES = ("time", "entry", "upper")
 OUTCOMES = ("failed", "censored", "status")  # a yes means failed, not failed, or who knows
@@ -44,6 +44,7 @@ def _keys(spellings: str) -> set[str]:
 
 _SPELLINGS = {key: column for column, spellings in _COLUMNS.items() for key in _keys(spellings)}
 _AFTER_UNIT = _keys("run, to failure, in service, at failure, at removal, since new")
+_VAGUE = {"category", "type", "kind", "class", "code", "flag", "indicator"}
 _LEGENDS = _keys("y/n, yes/no, 1/0, 0/1, t/f, true/false, f/s, 是/否")
 _YES, _NO = {"yes", "y", "true", "t", "1", "1.0", "是"}, {"no", "n", "false", "0", "0.0", "否"}
 _FAILED = {"failed", "failure", "fail", "broken", "失效", "故障", "损坏"}
@@ -82,21 +83,20 @@ def _unit(text: str) -> vocabulary.Unit | None:
     return unit if vocabulary.find_unit(text, None) is None else None
 
 
-def judge(row: Sequence[str]) -> tuple[int, bool]:
-    named = {header.column for header in map(recognise, row) if header}
-    return len(named), "time" in named and not named.isdisjoint(OUTCOMES)
+KIND = Kind(recognise, (["time"], OUTCOMES), repeatable=["part", *_COLUMNS])
 
 
-def unlike_texts(cells: Texts) -> tuple[Ints, Texts]:
-    """Each cell's place among the column's distinct texts, and those in order of first mention."""
-    place, unlike = pd.factorize(cells, use_na_sentinel=cells.dtype == object)  # which has no NaN
-    same, words = pd.factorize(texts(unlike))
-    return same[place], words
+def is_status(table: Table, place: int) -> bool:
+    """A header such as "Category" may mean anything, so its cells must show both outcomes."""
+    if _VAGUE.isdisjoint(vocabulary.words(table.headers[place])):
+        return False
+    words = set(map(vocabulary.loosely, distinct_texts(table.columns[place])[1])) - {""}
+    return bool(words & _WORKING) and set() < words - _WORKING <= {"f", *_FAILED}
 
 
 def read_outcomes(column: str, cells: Texts, findings: Findings) -> tuple[Mask, Mask]:
     """Which units failed, and the rows that do not say."""
-    place, unlike = unlike_texts(cells)
+    place, unlike = distinct_texts(cells)
     words = list(map(vocabulary.loosely, unlike))
     meaning = dict.fromkeys(_FAILED, 1) | dict.fromkeys(_WORKING, 0)
     if column != "status":
@@ -115,5 +115,5 @@ def read_outcomes(column: str, cells: Texts, findings: Findings) -> tuple[Mask, 
             "must be failed or suspended. For yes and no, or 1 and 0, head the column failed or"
             " censored, to say which a yes means."
         )
-    findings.bad_rows("", column, read < 0, message, cells)
+    findings.bad_rows("unknown-outcome", column, read < 0, message, cells)
     return read == 1, read < 0

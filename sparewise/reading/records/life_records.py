@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 
 from sparewise.findings import Finding
+from sparewise.formats.cells import distinct_texts
 from sparewise.formats.wording import counted, listed
+from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers.recognition import Header
 from sparewise.reading.records import life_headers
 from sparewise.reading.records.life_headers import AGES, OUTCOMES
-from sparewise.reading.table import numbers
-from sparewise.reading.table.columns import decimal_mark
+from sparewise.reading.rows.sifting import without_totals
+from sparewise.reading.table.columns import NumberReader
+from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table, load_table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
@@ -42,22 +45,33 @@ class LifeRecords:
     warnings: list[Finding]
 
 
-def read_lives_file(source: Any, reading: Reading, sheet: str | None) -> LifeRecords:
+def read_lives_file(
+    source: Any, reading: Reading, sheet: str | None, known: Texts | None = None
+) -> LifeRecords:
+    """For a parts list, its `known` parts give the labels their spelling."""
     own = Reading(sheet=sheet, encoding=reading.encoding, decimal=reading.decimal)
-    table = load_table(source, own, life_headers.judge, _WANTED)
+    setting = "sheet" if known is None else "lives_sheet"
+    table = load_table(source, own, life_headers.KIND.judge, _WANTED, setting=setting)
+    of_headers = Findings(table.source, table.numbers)
+    found = _headers(table, of_headers)
+    refuse_if_bad(of_headers)
+    naming = [found["part"].place if "part" in found else 0]
+    naming += [found[name].place for name in OUTCOMES if name in found]
+    figures = [found[name].place for name in (*AGES, "count") if name in found]
+    if len(table.numbers):
+        table = without_totals(table, naming, figures, reading.decimal, known)
     if not len(table.numbers):
         raise InputError(f"{table.source} has a header but no units.")
-    findings = table.findings()
-    found = _match(table, findings)
-    if any(problem.rows is None for problem in findings.faults):
-        raise _refusal(findings)
+    findings = replace(table.findings(), headers=of_headers.headers)
+    findings.adopt(of_headers)
     cells = {column: table.columns[header.place] for column, header in found.items()}
-    part, labels = _parts(cells.get("part"), findings)
-    values = _numbers(table, found, reading.decimal, findings)
+    part, labels = _parts(cells.get("part"), known, findings)
+    values = _numbers(
+        table, found, NumberReader(table, figures, reading.decimal, findings), findings
+    )
     failed, unsaid = _outcomes(cells, findings)
     units = _checked(part, failed, unsaid, values, cells, findings)
-    if findings.faults:
-        raise _refusal(findings)
+    refuse_if_bad(findings)
     units, labels = _informative(units, labels, findings)
     failures = counted(int(units.count[units.failed].sum()), "failure")
     size = f"{counted(int(units.count.sum()), 'unit')} of {counted(len(labels), 'part')}"
@@ -65,30 +79,24 @@ def read_lives_file(source: Any, reading: Reading, sheet: str | None) -> LifeRec
     return LifeRecords(labels, units, table.source, table.digest, how_read, findings.warnings)
 
 
-def _refusal(findings: Findings) -> InputError:
-    lines = [f"- {findings.finding(problem, named=False).message}" for problem in findings.faults]
-    return InputError(
-        "\n".join([f"{findings.source} has {counted(len(lines), 'problem')}:", *lines])
-    )
-
-
-def _match(table: Table, findings: Findings) -> dict[str, Header]:
-    """The header of each column."""
-    titles, found = table.headers, dict[str, Header]()
-    named = [
-        replace(h, place=at) for at, t in enumerate(titles) if (h := life_headers.recognise(t))
-    ]
-    for header in sorted(named, key=lambda header: header.rank):
-        column = "part" if header.column == "name" else header.column
-        title, first = titles[header.place], found.setdefault(column, header)
-        both = f"{titles[first.place]!r} and {title!r} could both be {column}"
-        if first is not header and header.column == "part":
-            findings.warn("", f"{both}. The first was taken.")
-        elif first is not header and column != "part":
-            findings.fault("", None, f"{both}. Rename or remove one.")
-        elif header.unknown:
+def _headers(table: Table, findings: Findings) -> dict[str, Header]:
+    titles, found = table.headers, life_headers.KIND.headers(table, findings)
+    for column, (first, *rivals) in life_headers.KIND.candidates(titles).items():
+        for other in rivals if column != "name" else ():
+            both = f"{titles[first.place]!r} and {titles[other.place]!r} could both be {column}"
+            if column == "part":
+                findings.warn("lives-two-labels", f"{both}. The first was taken.")
+            else:
+                findings.fault("lives-two-headers", None, f"{both}. Rename or remove one.")
+    for column, header in found.items():
+        if header.unknown:
             fix = f"Use one of {vocabulary.unit_names('time')}" if column in AGES else "Remove it"
-            findings.fault("", None, f"In {title!r}, {header.unknown!r} is not understood. {fix}.")
+            text = f"In {titles[header.place]!r}, {header.unknown!r} is not understood. {fix}."
+            findings.fault("lives-unknown-unit", None, text)
+    if found.keys().isdisjoint(OUTCOMES):
+        states = [at for at in range(len(titles)) if life_headers.is_status(table, at)]
+        if len(states) == 1:
+            found["status"] = Header("status", place=states[0])
     if "status" in found and len(found.keys() & OUTCOMES) > 1:
         del found["status"]  # the plainer column says it
     findings.headers = {column: titles[header.place] for column, header in found.items()}
@@ -101,7 +109,9 @@ def _match(table: Table, findings: Findings) -> dict[str, Header]:
     ):
         if absent:
             rest = f" The other headers are {others}." if passed else ""
-            findings.fault("", None, f"The table needs a column headed {what}.{rest}")
+            findings.fault(
+                "lives-lack-column", None, f"The table needs a column headed {what}.{rest}"
+            )
     for place in passed:
         _question(table, place, findings)
     taken = (_described(column, titles[h.place], h) for column, h in found.items())
@@ -118,53 +128,49 @@ def _question(table: Table, place: int, findings: Findings) -> None:
     """A column that was passed over must not change what the others mean."""
     title = table.headers[place]
     if vocabulary.mentions(title, "unit"):
-        words = set(life_headers.unlike_texts(table.columns[place])[1]) - {""}
+        words = set(distinct_texts(table.columns[place])[1]) - {""}
         units = [vocabulary.find_unit(word, "time") for word in words]
         if all(units) and any(unit and unit.size != 1 for unit in units):
             fix = 'Put the unit in the header, as "time (d)", or in each cell, and remove it.'
-            findings.fault("", None, f"{title!r} seems to hold units of time. {fix}")
+            findings.fault(
+                "lives-column-of-units", None, f"{title!r} seems to hold units of time. {fix}"
+            )
     if _TELLING.intersection(vocabulary.words(title)) or vocabulary.mentions(title, "count"):
-        findings.warn("", f"{title!r} was passed over. If it is count, entry or upper, head it so.")
+        findings.warn(
+            "lives-column-unread",
+            f"{title!r} was passed over. If it is count, entry or upper, head it so.",
+        )
 
 
-def _parts(cells: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
+def _parts(cells: Texts | None, known: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
     if cells is None:
         return np.zeros(len(findings.numbers), np.int64), np.array([_ONE_PART], dtype=object)
-    part, labels = life_headers.unlike_texts(cells)
+    part, labels = distinct_texts(cells)
+    if known is not None:
+        place = part_numbers.match_aloud(labels, known, findings)
+        same, labels = pd.factorize(np.where(place < 0, labels, known[place]))
+        part = same[part]
     nameless = np.array([not label or label in vocabulary.DITTO for label in labels])
-    findings.bad_rows("", "part", nameless[part], "every row must name its part.", cells)
+    findings.bad_rows("no-part", "part", nameless[part], "every row must name its part.", cells)
     loose = pd.Series(list(map(vocabulary.loosely, labels)), dtype=object)
     if len(twins := labels[loose.duplicated(keep=False).to_numpy()]):
         names = listed(map(repr, twins), len(twins))
-        findings.warn("", f"the parts {names} differ only in case or spacing, and were kept apart.")
+        findings.warn(
+            "lives-kept-apart",
+            f"the parts {names} differ only in case or spacing, and were kept apart.",
+        )
     return part, labels
 
 
 def _numbers(
-    table: Table, found: dict[str, Header], stated: str | None, findings: Findings
+    table: Table, found: dict[str, Header], reader: NumberReader, findings: Findings
 ) -> dict[str, Floats]:
     """Ages in hours, and counts. A blank is NaN, and a cell that cannot be read is infinite."""
-    numeric = {name: found[name] for name in (*AGES, "count") if name in found}
-    quick = {
-        header.place: numbers.plain(table.columns[header.place]) for header in numeric.values()
-    }
-    mark, doubt = decimal_mark(table, list(quick), quick, stated)
-    if mark == ",":
-        findings.notes.append("decimal commas")
-    if doubt.startswith("the table"):
-        findings.fault("", None, f"One decimal mark must hold throughout, and {doubt}.")
     values, bare, sizes = {}, {}, set()
-    for name, header in numeric.items():
-        cells, own = table.columns[header.place], quick[header.place]
-        size = np.full(len(cells), np.nan)
-        if own is None or (mark != "." and cells.dtype == object):
-            parsed = numbers.parse(cells, mark, "time" if name in AGES else None, name != "count")
-            findings.bad_rows("", name, parsed.invalid, "not a number of a known unit.", cells)
-            fix = 'Name the decimal mark with --decimal "." or --decimal ",".'
-            message = f"the mark could stand for decimals or for thousands. {fix}"
-            findings.bad_rows("", name, parsed.open, message, cells)
-            own, size = np.where(parsed.invalid | parsed.open, np.inf, parsed.values), parsed.size
-            sizes |= set(np.unique(size[~np.isnan(size)]))
+    for name, header in ((name, found[name]) for name in (*AGES, "count") if name in found):
+        parsed = reader.read(header, "time" if name in AGES else None, name != "count")
+        own, size = np.where(parsed.invalid, np.inf, parsed.values), parsed.size
+        sizes |= set(np.unique(size[~np.isnan(size)]))
         if header.unit:
             sizes.add(header.unit.size)
         elif name in AGES:
@@ -174,7 +180,9 @@ def _numbers(
     if sizes - {1}:
         for name, rows in bare.items():
             message = "has no unit, while other ages are not in hours. Put one in its header."
-            findings.bad_rows("", name, rows, message, table.columns[found[name].place])
+            findings.bad_rows(
+                "age-lacks-unit", name, rows, message, table.columns[found[name].place]
+            )
     return values
 
 
@@ -186,7 +194,10 @@ def _outcomes(cells: dict[str, Texts], findings: Findings) -> tuple[Mask, Mask]:
     )
     for also, unread in others:
         findings.bad_rows(
-            "", None, (also != failed) & ~unsaid & ~unread, "failed and censored disagree."
+            "outcomes-differ",
+            None,
+            (also != failed) & ~unsaid & ~unread,
+            "failed and censored disagree.",
         )
     return failed, unsaid
 
@@ -200,7 +211,7 @@ def _checked(
     findings: Findings,
 ) -> Units:
     def bad(name: str, rows: Mask, message: str) -> None:
-        findings.bad_rows("", name, rows, message, cells.get(name))
+        findings.bad_rows("bad-life-record", name, rows, message, cells.get(name))
 
     bad("time", np.isnan(values["time"]), "needs the unit's age. If only upper is known, write 0.")
     read = {name: np.full(len(part), np.nan) for name in (*AGES, "count")}
@@ -224,7 +235,11 @@ def _checked(
     upper = np.where(failed & (upper > time), upper, np.nan)
     if np.isfinite(upper).sum() > MOST_INTERVALS:
         fix = "Join equal rows with a count column."
-        findings.fault("", None, f"More than {MOST_INTERVALS:,} rows have upper, the limit. {fix}")
+        findings.fault(
+            "too-many-intervals",
+            None,
+            f"More than {MOST_INTERVALS:,} rows have upper, the limit. {fix}",
+        )
     if "count" in values and (blanks := int(np.isnan(values["count"]).sum())):
         findings.notes.append(f"count taken as 1 in {counted(blanks, 'blank cell')}")
     count = np.nan_to_num(read["count"], nan=1).astype(np.int64)
@@ -248,6 +263,7 @@ def _informative(units: Units, labels: Texts, findings: Findings) -> tuple[Units
     ):
         if which.any():
             findings.warn(
-                "", f"no unit of {listed(map(repr, labels[which]), int(which.sum()))} {message}"
+                "little-seen",
+                f"no unit of {listed(map(repr, labels[which]), int(which.sum()))} {message}",
             )
     return (units, labels) if kept.all() else (units.of(kept), labels[kept])

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sparewise.formats.cells import texts
+from sparewise.formats.cells import distinct_texts, texts
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Mask, Texts
 
@@ -60,5 +60,6 @@ def worded(cells: Texts) -> Mask:
     except TypeError:  # some are numbers
         joined = "\n".join(texts(cells).tolist()).lower()
     if any(stem in joined for stem in _STEM.pattern.split("|")):
-        found[:] = [bool(_STEM.search(cell.lower()) and strength(cell)) for cell in texts(cells)]
+        place, unlike = distinct_texts(cells)
+        found = np.array([bool(_STEM.search(s.lower()) and strength(s)) for s in unlike])[place]
     return found

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
     table, labels = layout.table, layout.labels
     comments = (_comments(layout, kept | dropped, findings) | _repeated_headers(layout)) & ~kept
     titles, names = {}, {}
-    naming = cache(partial(_holds_names, layout))
+    naming = cache(layout.holds_names)
     for row, place in _lone_cells(table) if labels else ():
         cell = text(table.columns[place][row])
         if kept[row] or comments[row] or captions.is_total(cell):
@@ -48,8 +48,9 @@ def find(layout: Layout, kept: Mask, dropped: Mask, viable: bool, findings: Find
     if len(likely := likely[~dropped[likely]]):
         taken = "a part, although it looks like a heading" if viable else "a heading, not a part"
         findings.warn(
-            "",
-            f"{layout.named(likely)}: a name alone was taken as {taken}. {layout.choice(likely)}",
+            "heading-or-part",
+            f"{layout.named(likely)}: a name alone was taken as {taken}.",
+            choices=layout.choices(likely),
         )
         if not viable:
             titles |= {row: names[row] for row in likely.tolist()}
@@ -66,13 +67,6 @@ def _lone_cells(table: Table) -> list[tuple[int, int]]:
         alone = ~own | (where < 0)
         rows, where = rows[alone], np.where(own, place, where)[alone]
     return list(zip(rows[where >= 0].tolist(), where[where >= 0].tolist(), strict=True))
-
-
-def _holds_names(layout: Layout, place: int) -> bool:
-    """As a column of tags does, in which a lone cell may be a part with no data."""
-    cells = texts(layout.table.columns[place][:SAMPLE])
-    worded = {cell for cell in cells if any(map(str.isalpha, cell))}
-    return place not in layout.places("group") and 2 * len(worded) > len(cells)
 
 
 def _like_headings(layout: Layout, names: dict[int, str], comments: Mask) -> list[int]:
@@ -95,12 +89,14 @@ def _like_headings(layout: Layout, names: dict[int, str], comments: Mask) -> lis
         return in_capitals or bool(_DECORATED.fullmatch(name[:SAMPLE]))
 
     above = {row: name for row, name in names.items() if row < last}
-    if found := [row for row, name in above.items() if styled(row, name)]:
-        return found
     plain = [row for row, name in above.items() if worded(name) and row + 1 not in names]
-    if first in plain and len(plain) > 1:
+    found = [row for row, name in above.items() if styled(row, name)]
+    if not found and first in plain and len(plain) > 1:
         return plain
-    return [row for row in plain if row and table.numbers[row] - table.numbers[row - 1] > 1]
+    found = found or [r for r in plain if r and table.numbers[r] - table.numbers[r - 1] > 1]
+    # What is written as those are is a heading too, wherever it stands.
+    cases = {names[row].isupper() for row in found if not _DECORATED.fullmatch(names[row][:SAMPLE])}
+    return sorted({*found, *(row for row in plain if names[row].isupper() in cases)})
 
 
 def _comments(layout: Layout, settled: Mask, findings: Findings) -> Mask:
@@ -115,9 +111,9 @@ def _comments(layout: Layout, settled: Mask, findings: Findings) -> Mask:
         with_data |= comments & ~np.isnan(layout.values(place))
     if len(rows := np.flatnonzero(with_data)):
         findings.warn(
-            "",
-            f"{layout.named(rows)}: starts like a comment, but has data, and was taken as a part."
-            f" {layout.choice(rows)}",
+            "comment-or-part",
+            f"{layout.named(rows)}: starts like a comment, but has data, and was taken as a part.",
+            choices=layout.choices(rows),
         )
     return comments & ~with_data
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import text
 from sparewise.reading.findings import Findings
 from sparewise.reading.rows.layout import SAMPLE, Layout
@@ -13,26 +14,28 @@ from sparewise_model.arrays import Floats, Texts
 
 Depths = list[int | None]  # None for a row that stands outside the tree
 
-_LEVEL_WORDS = {"level", "lvl", "lev", "lv", "indent", "indenture", "depth", "tier", "ebene"}
-_LEVEL_WORDS |= {"stufe", "niveau", "nivel", "层", "级"}
-_OTHER_LEVELS = {"stock", "service", "repair", "maintenance", "criticality", "risk", "reorder"}
+_DEPTH_WORDS = {"level", "lvl", "lev", "lv", "indent", "indenture", "depth", "tier", "ebene"}
+_DEPTH_WORDS |= {"stufe", "niveau", "nivel", "层", "级"}
+_NOT_DEPTHS = {"stock", "service", "repair", "maintenance", "criticality", "risk", "reorder"}
 _NUMBERED = re.compile(r"[.*_\-L ]*(\d{1,2})", re.ASCII)
 _OUTLINE = re.compile(r"\d+([.-]\d+)*\.?")
 _INDENT = " \t\u00a0\u3000.·>-"
-_TELLING_ROWS = 12  # fewer small numbers can step like levels by chance
+_TELLING_ROWS = 12  # fewer small numbers can step like depths by chance
+_MULTIPLY = Choice("Counts are per parent", "levels", "multiply")
+_FLAT = Choice("Counts are for the whole ship", "levels", "flat")
 
 
 def multipliers(
     layout: Layout, setting: str | None, findings: Findings
 ) -> tuple[int | None, Floats | None]:
-    """The place of the levels; and if counts are per parent, by row how many parents there are."""
+    """The place of the depths; and if counts are per parent, by row how many parents there are."""
     place, depths = next(_trees(layout), (None, []))
     if place is None:
         if setting == "multiply":
             findings.warn(
-                "",
-                "no column shows levels, so no count was multiplied. Head that column Level, or"
-                " say --levels flat.",
+                "no-indentation",
+                "no column shows levels, so no count was multiplied. Head that column Level.",
+                choices=[_FLAT],
             )
         return None, None
     parents = _parents(depths, layout.counts.tolist())
@@ -41,12 +44,12 @@ def multipliers(
         return place, parents
     if len(rows := np.flatnonzero(parents != 1)) and setting is None:
         findings.warn(
-            "",
+            "counts-per-parent",
             f"{_title(layout, place)} shows levels, and the counts of {layout.named(rows)} were"
-            " taken for the whole ship. If they are per parent, say --levels multiply; if not,"
-            " --levels flat.",
+            " taken for the whole ship.",
+            choices=[_MULTIPLY, _FLAT],
         )
-    # With no column of counts, numbers that step like levels may just as well be the counts.
+    # With no column of counts, numbers that step like depths may just as well be the counts.
     return place if "installed" in layout.place else None, None
 
 
@@ -60,13 +63,13 @@ def _trees(layout: Layout) -> Iterator[tuple[int, Depths]]:
     read = {*layout.place.values(), *layout.records}
     free = [place for place in range(len(table.headers)) if place not in read]
     words = {place: set(vocabulary.words(table.headers[place])) for place in free}
-    headed = [at for at in free if words[at] & _LEVEL_WORDS and not words[at] & _OTHER_LEVELS]
+    headed = [at for at in free if words[at] & _DEPTH_WORDS and not words[at] & _NOT_DEPTHS]
     telling = free if len(table.numbers) >= _TELLING_ROWS else [at for at in free if at == 0]
     ways: list[tuple[Callable[[Texts], Depths], Sequence[int]]] = [
         (_numbered, headed),
         (_outlined, [*free, *layout.labels]),
         (_indented, [*layout.labels, *headed]),
-        (_rising_and_falling, [place for place in telling if not words[place] & _OTHER_LEVELS]),
+        (_rising_and_falling, [place for place in telling if not words[place] & _NOT_DEPTHS]),
     ]
     for way, places in ways:
         for place in places:
@@ -87,7 +90,7 @@ def _numbered(cells: Texts) -> Depths:
 
 
 def _rising_and_falling(cells: Texts) -> Depths:
-    """Under any header: numbers that go down one level at a time, and come back."""
+    """Under any header: numbers that go down one step at a time, and come back."""
     depths = _numbered(cells)
     known = [depth for depth in depths if depth is not None]
     steps = np.diff(known)

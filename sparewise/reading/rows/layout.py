@@ -1,4 +1,4 @@
-"""What the columns of a parts table are for, as far as that shows what a row is."""
+"""What the columns of a table are for, as far as that shows what a row is."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from sparewise.findings.choices import Choice
+from sparewise.formats.cells import texts
 from sparewise.formats.wording import SHOWN, listed
 from sparewise.reading.table import numbers
 from sparewise.reading.table.loading import Table
@@ -56,15 +58,22 @@ class Layout:
         each = (f"row {self.table.numbers[row]} ({self.name(row)[:40]!r})" for row in rows)
         return listed(each, len(rows))
 
-    def choice(self, rows: Ints) -> str:
-        """The two ways to settle what those rows are."""
-        shown = row_list(self.table.numbers[rows])
-        return f"For a part, say --keep-rows {shown}; for anything else, --not-parts {shown}."
+    def holds_names(self, place: int) -> bool:
+        """As a column of tags does, in which a lone cell may be a part with no data."""
+        cells = texts(self.table.columns[place][:SAMPLE])
+        worded = {cell for cell in cells if any(map(str.isalpha, cell))}
+        return place not in self.places("group") and 2 * len(worded) > len(cells)
+
+    def choices(self, rows: Ints) -> list[Choice]:
+        """The two ways to settle what those rows of a parts list are."""
+        dropped = not_parts(self.table.numbers[rows])
+        return [Choice(f"A part: row {dropped.value}", "keep_rows", dropped.value), dropped]
 
 
-def row_list(rows: Ints) -> str:
-    """As a flag takes them. It has only the rows that a message shows."""
-    return ",".join(map(str, rows[:SHOWN]))
+def not_parts(rows: Ints) -> Choice:
+    """It has only the rows that a message shows."""
+    shown = ",".join(map(str, rows[:SHOWN]))
+    return Choice(f"Not a part: row {shown}", "not_parts", shown)
 
 
 def figures(cells: Texts, mark: str | None, dimension: str = "money") -> Floats:

@@ -1,22 +1,18 @@
-"""Rows that are not parts: units under the header, totals, and notes below the table."""
+"""Rows that are not parts: units under the header, merged rows, and notes below the table."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from sparewise.formats.cells import texts
 from sparewise.formats.wording import listed
 from sparewise.reading.headers import recognition
-from sparewise.reading.table import numbers
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
-from sparewise_model.arrays import Mask, Texts
+from sparewise_model.arrays import Mask
 
 LAST_ROWS = 30  # where totals and notes are looked for, whatever the rows hold
-_LONGEST_RUN = 20_000  # of rows, that a subtotal is tried against
-_TOTAL = re.compile("|".join(vocabulary.TOTAL))
 
 
 def with_units_row(table: Table) -> Table:
@@ -53,60 +49,6 @@ def without_continuations(table: Table, read: Sequence[int]) -> Table:
         return table
     own = np.any([table.filled(place) & ~table.merged[:, place] for place in read], axis=0)
     return passed_over(table, ~own & table.merged[:, read].any(axis=1), "merged with the row above")
-
-
-def without_totals(table: Table, label: int | None, lives: Sequence[int]) -> Table:
-    """`label` and `lives` are the places of the column that names a part and of its life data."""
-    count = len(table.numbers)
-    lifeless = np.ones(count, dtype=bool)
-    for place in lives:
-        lifeless &= ~table.filled(place)
-    suspect = np.arange(count) >= count - LAST_ROWS
-    if lives or label is None:
-        suspect |= lifeless
-    if label is not None:
-        names = texts(table.columns[label])
-        suspect |= names == ""
-        if _TOTAL.search("\n".join(names.tolist()).casefold()):
-            suspect |= [bool(_TOTAL.search(name.casefold())) for name in names]
-    totals = np.zeros(count, dtype=bool)
-    for row in np.flatnonzero(suspect).tolist():
-        totals[row] = _is_total(table, row, label, totals, lifeless[row])
-    return passed_over(table, totals | notes_below(table, totals, lifeless), "totals or notes")
-
-
-def _is_total(table: Table, row: int, label: int | None, totals: Mask, lifeless: bool) -> bool:
-    cells = table.row(row)
-    name = "" if label is None else cells[label]
-    words = vocabulary.words((name or next(filter(None, cells), ""))[:100])
-    if "".join(words) in vocabulary.TOTAL:
-        return True
-
-    def sums(places: Iterable[int]) -> list[bool]:
-        first = max(row - _LONGEST_RUN, 0)
-        run = np.append(first + np.flatnonzero(~totals[first:row]), row)
-        return [_sums_up(table.columns[place][run]) for place in places]
-
-    # "Pumps subtotal" and "Total (71 parts)" must add up, since "Total flow meter" is a part.
-    numeric = [at for at, cell in enumerate(cells) if at != label and re.search(r"\d", cell)]
-    if vocabulary.TOTAL.intersection([*words[-1:], "".join(words[-2:])]):
-        return any(sums(numeric))
-    if vocabulary.TOTAL.intersection(words[:1]):
-        return bool(numeric) and (any if lifeless else all)(sums(numeric))
-    unnamed_last = not name and label is not None and row == len(totals) - 1
-    return unnamed_last and all(sums(at for at, cell in enumerate(cells) if cell))
-
-
-def _sums_up(cells: Texts) -> bool:
-    """Is the last number the sum of a run of two or more just above it?"""
-    for mark in ".,":
-        values = numbers.plain(cells)
-        values = numbers.parse(cells, mark, "money", True).values if values is None else values
-        with np.errstate(over="ignore", invalid="ignore"):
-            parts = values[:-1][values[:-1] > 0]
-            if np.isclose(np.cumsum(parts[::-1])[1:], values[-1], rtol=1e-5, atol=0).any():
-                return True
-    return False
 
 
 def notes_below(table: Table, totals: Mask, lifeless: Mask) -> Mask:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import texts
-from sparewise.formats.wording import SHOWN
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.stocks import is_placeholder
-from sparewise.reading.rows.layout import figures, row_list
+from sparewise.reading.rows.layout import figures, not_parts
 from sparewise.reading.table.columns import Columns
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
@@ -18,6 +18,8 @@ from sparewise_model.arrays import Floats, Ints, Mask, Texts
 _ROUNDED = 0.015  # three shares of 33% are a whole
 _OF_THE_STOCK = ("cost", "volume", "weight", "on_hand", "pack")  # often given on one row only
 _MODE_WORDS = {"mode", "modes", "ausfallart", "模"}
+_MODES = Choice("The rows are failure modes of one rate", "repeats", "modes")
+_USES = Choice("Each row is a separate use", "repeats", "add")
 
 
 def counted_again(
@@ -34,10 +36,11 @@ def counted_again(
         again[further] = setting == "modes"
     elif place is not None and len(further):
         findings.warn(
-            "",
-            f"{findings.rows(further)}: a part's rate is repeated beside {table.headers[place]!r},"
-            " and was counted each time. If the rows are failure modes of one rate, say --repeats"
-            " modes; if they are separate uses, --repeats add.",
+            "modes-or-uses",
+            f"a part's rate is repeated beside {table.headers[place]!r}, and was counted each"
+            " time.",
+            rows=further,
+            choices=[_MODES, _USES],
         )
     else:
         _warn_of_copies(table, rows, findings)
@@ -91,10 +94,9 @@ def _modes(
 def _warn_of_copies(table: Table, rows: Ints, findings: Findings) -> None:
     rows, sets = _alike(table.columns, rows)
     if len(copies := rows[pd.Series(sets).duplicated().to_numpy()]):
-        more = " and the rest" if len(copies) > SHOWN else ""
         findings.warn(
-            "",
-            f"{findings.rows(copies)}: the same as an earlier row in every cell, and counted again."
-            f" For a copy, say --not-parts {row_list(table.numbers[copies])}{more}; for a separate"
-            " use, --repeats add.",
+            "row-twice",
+            "the same as an earlier row in every cell, and counted again.",
+            rows=copies,
+            choices=[not_parts(table.numbers[copies]), _USES],
         )

@@ -1,22 +1,24 @@
 """From the rows under the header to the rows that are parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sparewise.findings import Finding
+from sparewise.formats.cells import texts
 from sparewise.formats.wording import listed
+from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.parts.lives import LIFE_COLUMNS
 from sparewise.reading.records.usage.periods import period_places
-from sparewise.reading.rows import headings, indentation, margins, totals
+from sparewise.reading.rows import captions, headings, indentation, margins, totals
 from sparewise.reading.rows.layout import Layout
 from sparewise.reading.table.loading import Table
 from sparewise.settings.schema import Records
-from sparewise_model.arrays import Floats, Mask, Texts
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
 LIVES = (*LIFE_COLUMNS, "life_limit", "calendar_limit")
@@ -29,7 +31,7 @@ class Sifted:
     sections: Texts | None  # by row: the heading above it
     parents: Floats | None  # by row: what its count is to be multiplied by
     warnings: Sequence[Finding]
-    explained: tuple[int | None, ...]  # the places of levels and of failure modes' shares
+    explained: tuple[int | None, ...]  # the places of depths and of failure modes' shares
 
     def without(self, rows: Mask, why: str) -> "Sifted":
         return replace(
@@ -55,7 +57,10 @@ def sift(table: Table, reading: Records) -> Sifted:
     viable = elsewhere or not set(reading.defaults).isdisjoint((*LIVES, "used"))
     words = headings.find(layout, kept, dropped, viable, findings)
     titled = np.isin(np.arange(len(kept)), list(words.titles))
-    sums = totals.find(layout, dropped | titled | words.comments, kept, findings)
+    verdicts = totals.verdicts(layout, dropped | titled | words.comments, kept)
+    for rows, doubt in _doubts(layout, verdicts):
+        findings.warn("total-or-part", doubt, choices=layout.choices(rows))
+    sums = verdicts >= totals.LIKELY
     footer = _footer(layout, sums, titled) & ~kept
     _warn_of_names(layout, footer & ~(sums | dropped | titled | words.comments), findings)
     notes = words.comments | footer
@@ -68,12 +73,50 @@ def sift(table: Table, reading: Records) -> Sifted:
     table = replace(table, notes=(*table.notes, *findings.notes))
     sifted = Sifted(table, sections, parents, findings.warnings, (tree,))
     left = np.ones(len(kept), dtype=bool)
-    for rows, why in ((dropped, "asked"), (sums | notes, "totals or notes"), (titled, "headings")):
-        if rows[left].any():
-            sifted, left = sifted.without(rows[left], why), left & ~rows
+    for gone, why in ((dropped, "asked"), (sums | notes, "totals or notes"), (titled, "headings")):
+        if gone[left].any():
+            sifted, left = sifted.without(gone[left], why), left & ~gone
     if not left.any():
         raise InputError(f"{table.source} has a header but no parts.")
     return sifted
+
+
+def without_totals(
+    table: Table,
+    naming: Sequence[int],
+    figures: Sequence[int],
+    mark: str | None,
+    known: Texts | None = None,
+) -> Table:
+    """For a table beside the parts list, with the same totals and notes as a list may have.
+
+    `naming` are places: first of the part, and then of any that only a true line fills. No setting
+    keeps a row here, so arithmetic alone never takes one that fills them, and nothing takes one
+    that names a `known` part.
+    """
+    layout, names = Layout(table, {"part": naming[0]}, (), figures, mark), table.columns[naming[0]]
+    own = np.any([table.filled(place) for place in naming], axis=0) & ~captions.worded(names)
+    asked = ~own
+    asked[-margins.LAST_ROWS :] = True
+    kept = np.zeros(len(own), dtype=bool)
+    if known is not None:
+        kept[asked] = part_numbers.match(texts(names[asked]), known) >= 0
+    nothing, findings = np.zeros_like(own), Findings(table.source, table.numbers)
+    verdicts = np.full(len(own), totals.PART)
+    if not (own | kept).all():
+        verdicts = totals.verdicts(layout, nothing, own | kept)
+    for _, doubt in _doubts(layout, verdicts):
+        findings.warn("total-in-doubt", doubt)
+    sums = verdicts >= totals.LIKELY
+    table = replace(table, warnings=(*table.warnings, *findings.warnings))
+    notes = _footer(layout, sums, nothing) & ~kept
+    return margins.passed_over(table, sums | notes, "totals or notes")
+
+
+def _doubts(layout: Layout, verdicts: Ints) -> Iterator[tuple[Ints, str]]:
+    for verdict, doubt in totals.DOUBTS.items():
+        if len(rows := np.flatnonzero(verdicts == verdict)):
+            yield rows, f"{layout.named(rows)}: {doubt}"
 
 
 def _check_rows(table: Table, reading: Records) -> None:
@@ -126,7 +169,7 @@ def _warn_of_names(layout: Layout, notes: Mask, findings: Findings) -> None:
     ]
     if len(names := np.array(rows, dtype=int)):
         findings.warn(
-            "",
-            f"{layout.named(names)}: a name alone was taken as a note, not a part."
-            f" {layout.choice(names)}",
+            "note-or-part",
+            f"{layout.named(names)}: a name alone was taken as a note, not a part.",
+            choices=layout.choices(names),
         )

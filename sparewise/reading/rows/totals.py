@@ -2,10 +2,10 @@
 
 import heapq
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from sparewise.reading.findings import Findings
 from sparewise.reading.rows import captions
 from sparewise.reading.rows.layout import SAMPLE, Layout
 from sparewise.reading.rows.margins import LAST_ROWS
@@ -23,17 +23,19 @@ _UNLIKELY, _CONVINCING = 4, 5
 _OWN_VALUE = 2  # points off for each cell that is no sum
 
 
-def find(layout: Layout, aside: Mask, kept: Mask, findings: Findings) -> Mask:
-    """Rows `aside` are already known to be no parts, and `kept` ones to be parts."""
+DOUBTS = {
+    DOUBTFUL: "looks like a total of the rows above, but was taken as a part.",
+    LIKELY: "adds up the rows above, and was passed over as a total.",
+}
+
+
+def verdicts(layout: Layout, aside: Mask, kept: Mask) -> Ints:
+    """By row. Those `aside` are already known to be no parts, and `kept` ones to be parts."""
+    unlabelled = not any(layout.table.filled(place).any() for place in layout.labels)
+    if unlabelled and 0 not in layout.place.values() and layout.holds_names(0):
+        layout = replace(layout, place={**layout.place, "part": 0})  # whatever its header is
     with np.errstate(all="ignore"):
-        verdicts = _Search(layout, aside, kept).verdicts()
-    for verdict, said in (
-        (DOUBTFUL, "looks like a total of the rows above, but was taken as a part"),
-        (LIKELY, "adds up the rows above, and was passed over as a total"),
-    ):
-        if len(rows := np.flatnonzero(verdicts == verdict)):
-            findings.warn("", f"{layout.named(rows)}: {said}. {layout.choice(rows)}")
-    return verdicts >= LIKELY
+        return _Search(layout, aside, kept).verdicts()
 
 
 class _Search:
@@ -148,6 +150,8 @@ class _Search:
             return PART
         run = above[-1 - np.flatnonzero(runs)[-1] :]
         checked = {*evidence, *self._others(row, numeric)}
+        if not named:  # a 0 under a column of them is no value of its own
+            checked = {at for at in checked if np.nansum(self.layout.values(at)[[*run, row]])}
         agree = [at for at in checked if sums.lengths(at, row, run, loose=not named)[-1]]
         own, blanks = len(checked) - len(agree), self._blanks(row, run)
         if not named and all(self._is_named(at) for at in run[-2:]):

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +10,35 @@ import numpy as np
 import pandas as pd
 
 from sparewise.reading.headers import recognition
+from sparewise.reading.headers.recognition import Header
+from sparewise.reading.table.kinds import Kind
 from sparewise.reading.table.loading import Table, load_table, read_bytes
-from sparewise.settings import vocabulary
 from sparewise.settings.schema import Reading
+from sparewise.settings.vocabulary import key
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Fleet
 
-QUANTITIES = ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量")
+_SPELLINGS = {
+    "quantity": ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量"),
+    "depot_quantity": ("depotquantity", "depot", "ashore"),
+    "ship": ("ship",),
+}
+_HEADERS = {
+    spelt: Header(column, rank=rank)
+    for column, spellings in _SPELLINGS.items()
+    for rank, spelt in enumerate(spellings)
+}
+
+
+def _recognise(text: str) -> Header | None:
+    header = recognition.recognise(text)
+    return header if header and header.column in ("part", "name") else _HEADERS.get(key(text))
+
+
+KIND = Kind(_recognise, (["part", "name"], ["quantity"]), repeatable=["part"])
 
 
 def as_table(stock: Any, fleet: Fleet) -> Table:
-    def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named = not recognition.columns_named(row, Reading()).isdisjoint({"part", "name"})
-        counts = any(vocabulary.key(cell) in QUANTITIES for cell in row)
-        return named + counts, named and counts
-
     if isinstance(stock, str | os.PathLike) and Path(stock).suffix.lower() == ".json":
         stock = _from_json(Path(stock))
     elif isinstance(stock, Mapping | pd.Series):
@@ -36,7 +50,7 @@ def as_table(stock: Any, fleet: Fleet) -> Table:
         stock = _in_order(stock, fleet)
     elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
         raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
-    return load_table(stock, Reading(), judge, "the columns part and quantity")
+    return load_table(stock, Reading(), KIND.judge, "the columns part and quantity", setting=None)
 
 
 def _in_order(quantities: Any, fleet: Fleet) -> pd.DataFrame:

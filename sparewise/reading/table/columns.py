@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
@@ -73,23 +75,72 @@ def _last_filled(filled: Mask) -> Ints:
     return np.maximum.accumulate(np.where(filled, np.arange(len(filled)), 0))
 
 
-def decimal_mark(
-    table: Table, places: Sequence[int], quick: dict[int, Floats | None], stated: str | None
-) -> tuple[str | None, str]:
-    """The mark, or None and the reason why it is not known."""
-    if stated:
-        return stated, ""
-    commas_likely = bool(table.digest) and table.separator != ","  # in a workbook, among its text
-    if not commas_likely and all(quick[place] is not None for place in places):
-        return ".", ""
-    seen = numbers.evidence(table.columns[place] for place in places)
-    if "." in seen and "," in seen:
-        return None, f"the table has both {seen['.']!r} and {seen[',']!r}"
-    if "." in seen or "," in seen:
-        return "." if "." in seen else ",", ""
-    if "?," in seen or ("?." in seen and commas_likely):
-        return None, "nothing else in the table shows which is meant"
-    return ".", ""
+class NumberReader:
+    """Reads the columns at `places`, in any kind of table. They share one decimal mark."""
+
+    def __init__(
+        self, table: Table, places: Sequence[int], stated: str | None, findings: Findings
+    ) -> None:
+        self._table, self._findings = table, findings
+        self._plain = {place: numbers.plain(table.columns[place]) for place in places}
+        self.mark = stated or self._shown_mark()  # None if it is not known
+        if self.mark == ",":
+            findings.notes.append("decimal commas")
+
+    def _shown_mark(self) -> str | None:
+        table = self._table
+        commas_likely = bool(table.digest) and table.separator != ","  # in a workbook's text too
+        if not commas_likely and all(values is not None for values in self._plain.values()):
+            return "."
+        seen = numbers.evidence(table.columns[place] for place in self._plain)
+        if "." in seen and "," in seen:
+            self._findings.fault(
+                "two-decimal-marks",
+                None,
+                f"One decimal mark must hold throughout, and the table has both {seen['.']!r} and"
+                f" {seen[',']!r}. Correct one of them.",
+            )
+            return None
+        if "." in seen or "," in seen:
+            return "." if "." in seen else ","
+        return None if "?," in seen or ("?." in seen and commas_likely) else "."
+
+    def read(self, header: Header, dimension: str | None, lenient: bool) -> numbers.Parsed:
+        """With `lenient`, words such as "n/a" are blanks. A cell that is left open is invalid."""
+        name, title = header.column, self._table.headers[header.place]
+        cells, findings = self._table.columns[header.place], self._findings
+        plain = self._plain[header.place]
+        if plain is not None and (self.mark == "." or cells.dtype != object):
+            none = np.zeros(len(plain), dtype=bool)
+            return numbers.Parsed(plain, np.full(len(plain), np.nan), none, none, set())
+        parsed, unit = numbers.parse(cells, self.mark, dimension, lenient), header.unit
+        if dimension == "rate" and unit and (parsed.invalid.any() or "%" in unit.name):
+            parsed = _with_percentages(parsed, cells, self.mark, unit)
+        if dimension == "rate" and not unit and "%" in "".join(texts(cells[parsed.invalid])):
+            text, yearly = (
+                "not a number. A percentage needs its period.",
+                choices.unit(name, "per y"),
+            )
+            findings.bad_rows(
+                "percent-per-what", name, parsed.invalid, text, cells, choices=[yearly]
+            )
+        else:
+            comma = " with a decimal comma" if self.mark == "," else ""
+            findings.bad_rows("not-a-number", name, parsed.invalid, f"not a number{comma}.", cells)
+        if len(unsure := np.flatnonzero(parsed.open)):
+            findings.fault(
+                "which-decimal-mark",
+                name,
+                f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark"
+                " could stand for decimals or for thousands.",
+                choices=choices.DECIMALS,
+            )
+        if len(parsed.currencies) > 1:
+            signs = " and ".join(sorted(parsed.currencies))
+            findings.fault(
+                "two-currencies", name, f"column {title} mixes {signs}. Use one currency."
+            )
+        return replace(parsed, invalid=parsed.invalid | parsed.open)
 
 
 def read_columns(
@@ -107,28 +158,15 @@ def read_columns(
         lookalikes.find_names(table, found, reading)
     numeric = {name: headers for name, headers in found.items() if name not in TEXT_COLUMNS}
     places = [header.place for headers in numeric.values() for header in headers]
-    places += beside
-    quick = {place: numbers.plain(table.columns[place]) for place in places}
-    mark, doubt = decimal_mark(table, places, quick, reading.decimal)
-    if mark == ",":
-        findings.notes.append("decimal commas")
-    if doubt.startswith("the table"):
-        findings.fault(
-            "",
-            None,
-            f"One decimal mark must hold throughout, and {doubt}. Correct one of them.",
-        )
-    columns = Columns(len(table.numbers), mark)
+    reader = NumberReader(table, [*places, *beside], reading.decimal, findings)
+    columns = Columns(len(table.numbers), reader.mark)
     for name, headers in found.items():
         findings.headers[name] = table.headers[headers[0].place]
         columns.cells[name] = table.columns[headers[0].place]
         if name in TEXT_COLUMNS:
             columns.words[name] = _without_dittos(texts(columns.cells[name]))
     for name, headers in numeric.items():
-        each = [
-            _numbers(table, header, quick[header.place], columns, reading, findings)
-            for header in headers
-        ]
+        each = [_numbers(table, header, reader, columns, reading, findings) for header in headers]
         columns.values[name], columns.invalid[name] = each[0]
         for header, (values, _) in zip(headers[1:], each[1:], strict=True):
             _reconcile(table, header, values, columns, findings)
@@ -153,54 +191,27 @@ def _with_percentages(
 def _numbers(
     table: Table,
     header: Header,
-    quick: Floats | None,
+    reader: NumberReader,
     columns: Columns,
     reading: Reading,
     findings: Findings,
 ) -> tuple[Floats, Mask]:
     name, cells, title = header.column, table.columns[header.place], table.headers[header.place]
     size, dimension = header.unit.size if header.unit else 1.0, DIMENSION.get(name)
-    if quick is not None and (columns.mark == "." or cells.dtype != object):
-        own, invalid, bare = quick, np.zeros(len(quick), dtype=bool), quick
-    else:
-        parsed = numbers.parse(cells, columns.mark, dimension, not COLUMNS[name].strict)
-        if (
-            dimension == "rate"
-            and header.unit
-            and (parsed.invalid.any() or "%" in header.unit.name)
-        ):
-            parsed = _with_percentages(parsed, cells, columns.mark, header.unit)
-        bare = np.where(np.isnan(parsed.size), parsed.values, np.nan)
-        own = np.where(np.isnan(parsed.size), parsed.values, parsed.values * (parsed.size / size))
-        invalid = parsed.invalid | parsed.open
-        decimal = " with a decimal comma" if columns.mark == "," else ""
-        fault = f"not a number{decimal}."
-        if name == "rate" and not header.unit and "%" in "".join(texts(cells[parsed.invalid])):
-            fault += ' A percentage needs its period. If that is a year, say --units rate="per y".'
-        findings.bad_rows("", name, parsed.invalid, fault, cells)
-        if len(unsure := np.flatnonzero(parsed.open)):
-            findings.fault(
-                "",
-                name,
-                f"column {title}, {findings.rows(unsure)}: in {cells[unsure[0]]!r} the mark"
-                " could stand for decimals or for thousands. Name the decimal mark with"
-                ' --decimal "." or --decimal ",".',
-            )
-        if len(parsed.currencies) > 1:
-            signs = " and ".join(sorted(parsed.currencies))
-            findings.fault("", name, f"column {title} mixes {signs}. Use one currency.")
-    if (
-        dimension == "fraction"
-        and size == 0.01
-        and name not in reading.units
-        and 0 < np.nanmax(bare, initial=0) <= 1
-    ):
+    parsed = reader.read(header, dimension, not COLUMNS[name].strict)
+    bare, invalid = np.isnan(parsed.size), parsed.invalid
+    own = np.where(bare, parsed.values, parsed.values * (parsed.size / size))
+    in_percent = dimension == "fraction" and size == 0.01 and name not in reading.units
+    if in_percent and 0 < np.nanmax(own[bare], initial=0) <= 1:
         findings.fault(
-            "",
+            "percent-or-fraction",
             name,
             f"{title!r} says per cent, but no value is above 1, as when cells are formatted as"
-            f" percentages. If 0.5 is a half, say --units {name}=fraction; if not, --units"
-            f" {name}=percent.",
+            " percentages.",
+            choices=[
+                Choice("0.5 is a half", f"units.{name}", "fraction"),
+                Choice("0.5 is half of one per cent", f"units.{name}", "percent"),
+            ],
         )
     columns.shown[header.place] = np.where(invalid, cells, own) if invalid.any() else own
     with np.errstate(over="ignore"):
@@ -217,15 +228,12 @@ def _reconcile(
     slack += _rounding(table.columns[header.place][rows], columns.mark, True) * np.abs(values[rows])
     if len(rows := rows[np.abs(first - values)[rows] > slack * (1 + 1e-9)]):
         one, other = findings.headers[name], table.headers[header.place]
-        fix = (
-            "Rename one."
-            if one == other
-            else f'Choose with --columns {name}="{one}" or --columns {name}="{other}".'
-        )
         findings.fault(
-            "",
+            "columns-differ",
             name,
-            f"{one!r} and {other!r} both give {name}, and differ in {findings.rows(rows)}. {fix}",
+            f"{one!r} and {other!r} both give {name}, and differ in {findings.rows(rows)}."
+            + (" Rename one." if one == other else ""),
+            choices=[choices.column(name, title) for title in (one, other) if one != other],
         )
     columns.values[name] = np.where(np.isnan(first), values, first)
 
@@ -252,7 +260,10 @@ def _fill_down(
         if name in columns.invalid:
             columns.invalid[name] = columns.invalid[name][above]
             findings.bad_rows(
-                "", name, columns.invalid[name] & ~filled, "the cell above is invalid."
+                "bad-cell-above",
+                name,
+                columns.invalid[name] & ~filled,
+                "the cell above is invalid.",
             )
         findings.notes.append(f"{findings.headers[name]!r} filled down")
 

@@ -71,7 +71,7 @@ class Table:
         findings.warnings += self.warnings
         if self.surplus is not None:
             findings.bad_rows(
-                "",
+                "too-many-cells",
                 None,
                 self.surplus > 0,
                 f"more cells than the header has. Put a value that holds {self.separator!r} in"
@@ -79,9 +79,10 @@ class Table:
             )
             if len(short := np.flatnonzero(self.surplus < 0)):
                 findings.warn(
-                    "",
-                    f"{findings.rows(short)}: fewer cells than the header has. The last ones were"
+                    "too-few-cells",
+                    "fewer cells than the header has. The last ones were"
                     " taken as blank; check that none is missing in between.",
+                    rows=short,
                 )
         return findings
 
@@ -108,12 +109,13 @@ def load_table(
     judge: Judge,
     wanted: str,
     fallback: Judge | None = None,
-    flag: str = "--sheet",
-    offers: Sequence[Choice] = (),
+    *,
+    setting: str | None = "sheet",
+    choices: Sequence[Choice] = (),
 ) -> Table:
-    """`wanted` completes "no row looks like the header, which needs ...".
+    """`wanted` completes "no row looks like the header, which needs ...", and `choices` mend that.
 
-    `fallback` judges only if no sheet has a complete header by `judge`. `flag` chooses a sheet.
+    `fallback` judges only if no sheet has a complete header by `judge`. `setting` picks a sheet.
     """
     if isinstance(source, pd.DataFrame):
         return _from_frame(source)
@@ -133,16 +135,18 @@ def load_table(
     complete = [entry for entry in found if entry[2][1]]
     if len(complete) > 1:
         names = ", ".join(repr(sheet.name) for sheet, _, _ in complete)
-        raise InputError(f"{name} has a table on each of the sheets {names}. Choose with {flag}.")
+        each = (sheet.name for sheet, _, _ in complete)
+        raise refusal(
+            "which-sheet",
+            f"{name} has a table on each of the sheets {names}."
+            + ("" if setting else " Save the one to read as a file of its own."),
+            choices=[Choice(f"Read the sheet “{one}”", setting, one) for one in each if setting],
+        )
     sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
     if score == 0:
         first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
-        raise refusal(
-            "no-header",
-            f"{name}: no row looks like the header, which needs {wanted}. Row {row + 1} has"
-            f" {first}.",
-            choices=offers,
-        )
+        said = f"no row looks like the header, which needs {wanted}. Row {row + 1} has {first}."
+        raise refusal("no-header", said, name, choices=choices)
     table = _from_sheet(
         sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
     )

@@ -13,9 +13,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.cells import Percentage, text
+from sparewise.formats.cells import Percentage, distinct, text
 from sparewise.settings import vocabulary
-from sparewise_model.arrays import Floats, Mask, Texts
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
 _CURRENCY = "|".join(map(re.escape, sorted(vocabulary.CURRENCIES, key=len, reverse=True)))
 _PARTS = re.compile(
@@ -29,7 +29,9 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_NEGATIVE = re.compile(r"(\d[\d.,' ]*)-|\((\d[\d.,' ]*)\)")  # as SAP and accountants write it
 _PLAIN_TYPES = {str, float, int}
+_SAMPLE = 1000  # cells, from which to see that a column repeats itself
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,10 @@ class Written:
 @lru_cache(maxsize=1 << 16)
 def _written(cell: str) -> Written:
     plain = unicodedata.normalize("NFKC", cell).lower().replace("−", "-").replace("’", "'")
-    if len(plain) > 60 or not (match := _PARTS.fullmatch(plain.strip().removeprefix("'"))):
+    plain = plain.strip().removeprefix("'")
+    if negative := _NEGATIVE.fullmatch(plain):
+        plain = f"-{negative[1] or negative[2]}"
+    if len(plain) > 60 or not (match := _PARTS.fullmatch(plain)):
         return Written({})
     unit, currency = match["unit"] or "", match["currency"] or ""
     if (
@@ -66,6 +71,20 @@ def plain(cells: Texts) -> Floats | None:
     """The quick way, for a column of blanks and numbers as Python writes them. Blanks are NaN."""
     if cells.dtype != object:
         return None if np.isinf(cells).any() else cells.astype(float)
+    if len(cells) > _SAMPLE and 2 * len(set(cells[:_SAMPLE].tolist())) < _SAMPLE:
+        place, unlike = _distinct(cells)
+        return None if (values := _floats(unlike)) is None else values[place]
+    return _floats(cells)
+
+
+def _distinct(cells: Texts) -> tuple[Ints, Texts]:
+    """So that each is parsed once. True must not pass for 1, nor 50% for 0.5."""
+    if pd.api.types.infer_dtype(cells) == "string" or _PLAIN_TYPES.issuperset(map(type, cells)):
+        return distinct(cells)
+    return np.arange(len(cells)), cells
+
+
+def _floats(cells: Texts) -> Floats | None:
     filled = cells != ""
     given = (cells if filled.all() else cells[filled]).tolist()
     try:
@@ -89,7 +108,7 @@ def evidence(columns: Iterable[Texts]) -> dict[str, str]:
     """
     seen: dict[str, str] = {}
     for cells in columns:
-        for cell in set(filter(lambda cell: isinstance(cell, str), cells)):
+        for cell in (cell for cell in set(cells.tolist()) if isinstance(cell, str)):
             if "," not in cell and ("." in seen or "." not in cell) and cell.isascii():
                 continue
             under = _written(cell).under
@@ -137,10 +156,7 @@ def parse(cells: Texts, mark: str | None, dimension: str | None, lenient: bool) 
             currencies.add(unit.name)
         return readings.pop(), unit.size if unit else np.nan, False, False
 
-    if pd.api.types.infer_dtype(cells) == "string":
-        place, unlike = pd.factorize(cells)
-    else:
-        place, unlike = np.arange(len(cells)), cells
+    place, unlike = _distinct(cells)
     values, size, invalid, unsure = np.array([one(cell) for cell in unlike]).reshape(-1, 4)[place].T
     return Parsed(values, size, invalid > 0, unsure > 0, currencies)
 

@@ -30,6 +30,7 @@ class Fits:
     typical: Floats  # the age, in hours, that the likelihood takes as 1
     errors: Floats  # how many standard errors an interval reaches to each side
     log_likelihood: Floats
+    beyond: Floats  # the shape of a fit that exists, but is outside the range that lives may have
 
     @property
     def found(self) -> Mask:
@@ -38,7 +39,7 @@ class Fits:
     def of(self, part: int) -> "Fits":
         """That part alone."""
         arrays = self.point, self.covariance, self.typical, self.errors, self.log_likelihood
-        return Fits(self.distribution, *(array[..., [part]] for array in arrays))
+        return Fits(self.distribution, *(array[..., [part]] for array in (*arrays, self.beyond)))
 
     def interval(self, figure: OfLife) -> Floats:
         """The figure, and the low and high ends of its interval, by the delta method."""
@@ -60,11 +61,11 @@ class Fits:
 def estimate(units: Units, parts: int, distribution: str) -> Fits:
     likelihood = LIKELIHOODS[distribution]
     point, covariance = np.full((2, parts), np.nan), np.full((3, parts), np.nan)
-    typical, value = np.full(parts, np.nan), np.full(parts, np.nan)
+    typical, value, beyond = np.full((3, parts), np.nan)
     failures = units.total(units.failed, parts)
     errors = _errors(failures, distribution)
     if not (tried := failures > 0).any():
-        return Fits(distribution, point, covariance, typical, errors, value)
+        return Fits(distribution, point, covariance, typical, errors, value, beyond)
     units, count = units if tried.all() else units.of(tried), int(tried.sum())
     with np.errstate(all="ignore"):  # a search may overflow, and then steps back
         ages = np.where(units.failed, np.fmax(units.time, units.upper), 1)
@@ -77,12 +78,14 @@ def estimate(units: Units, parts: int, distribution: str) -> Fits:
         shape, scale = likelihood.life_at(peaks.point)
         least, most = likelihood.life.shapes
         good = peaks.found & (peaks.covariance[[0, 2]] < _VAGUEST**2).all(axis=0)
-        good &= (shape >= least) & (shape <= most) & (np.abs(np.log(scale)) < _VAGUEST)
+        within = (shape >= least) & (shape <= most)
+        beyond[tried] = np.where(good & ~within, shape, np.nan)
+        good &= within & (np.abs(np.log(scale)) < _VAGUEST)
     exact = units.total(units.failed & ~units.in_interval(), count)
     rows = np.flatnonzero(tried)[good]
     point[:, rows], covariance[:, rows] = peaks.point[:, good], peaks.covariance[:, good]
     typical[rows], value[rows] = usual[good], (peaks.value - exact * np.log(usual))[good]
-    return Fits(distribution, point, covariance, typical, errors, value)
+    return Fits(distribution, point, covariance, typical, errors, value, beyond)
 
 
 def _errors(failures: Floats, distribution: str) -> Floats:

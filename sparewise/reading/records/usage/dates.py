@@ -8,11 +8,17 @@ from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 
+from sparewise.findings.choices import Choice
+from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.spellings import MONTHS
 
 ORDERS = ("dmy", "mdy")
+EITHER_ORDER = (
+    Choice("The day comes first", "date_order", "dmy"),
+    Choice("The month comes first", "date_order", "mdy"),
+)
 TIME_OF_DAY = re.compile(r"[ Tt]\d\d?:\d\d[^\n]*")  # with any zone: the day counts as written
 
 _YEARS = range(1950, 2100)
@@ -84,11 +90,9 @@ def year_first(text: str) -> int | None:
     return _day(*match.groups()) if match else None
 
 
-def ask_order(example: str) -> str:
-    return (
-        f"Nothing shows whether {example!r} has the day or the month first. Say which with"
-        " --date-order dmy or --date-order mdy."
-    )
+def ask_order(example: str, findings: Findings, where: str = "") -> None:
+    text = f"{where}Nothing shows whether {example!r} has the day or the month first."
+    findings.fault("which-date-order", None, text, choices=EITHER_ORDER)
 
 
 def _sure(calendar: Calendar, day: int | None) -> Dated | None:

@@ -5,18 +5,21 @@ import datetime
 import numpy as np
 import pandas as pd
 
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import distinct_texts, text
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.dates import (
+    EITHER_ORDER,
     TIME_OF_DAY,
     ask_order,
     dated,
     possible_orders,
     year_first,
 )
+from sparewise.reading.records.usage.drawn import BEGINNING, END
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Ints, Texts
 
@@ -41,19 +44,21 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
     ]
     if len(orders) > 1:
         example = np.flatnonzero((shown == either[0])[codes])[:1]
-        findings.fault("", None, f"{findings.rows(example)}: {ask_order(either[0])}")
+        ask_order(either[0], findings, f"{findings.rows(example)}: ")
     sense = "day first" if orders[0] == "dmy" else "month first"
     if either:
         findings.notes.append(f"dates have the {sense}")
     days = [when.day(orders[0]) if when else None for when in dates]
     message = f"not a date with the {sense}." if either else "not a date, such as 2024-01-31."
-    findings.bad_rows("", "date", np.array([day is None for day in days])[codes], message, cells)
+    findings.bad_rows(
+        "not-a-date", "date", np.array([day is None for day in days])[codes], message, cells
+    )
     if not order and _span([year_first(each) for each in shown]) < _span(days) < np.inf:
         findings.fault(
-            "",
+            "year-first",
             None,
-            f"Dates such as {shown[0]!r} may have the year first. If so, write it in four digits;"
-            " if not, say --date-order dmy or --date-order mdy.",
+            f"Dates such as {shown[0]!r} may have the year first. If so, write it in four digits.",
+            choices=EITHER_ORDER,
         )
 
     kinds = {when.calendar for when in dates if when}
@@ -62,7 +67,7 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
         names, times = np.unique(own[own != ""], return_counts=True)
         usual = names[times.argmax()]
         message = f"the other lines each name a {usual}."
-        findings.bad_rows("", "date", (own != usual) & (own != ""), message, cells)
+        findings.bad_rows("unlike-periods", "date", (own != usual) & (own != ""), message, cells)
     named = next(iter(kinds - {calendars.DAYS}), None)
     return np.array([day or 0 for day in days])[codes], named
 
@@ -95,7 +100,7 @@ def covered(
     inside = inside[inside <= (np.inf if last is None else last)]
     if not len(inside):
         findings.fault(
-            "",
+            "no-issue-within",
             None,
             f"Its issues run from {calendars.shown(days.min())} to {calendars.shown(days.max())},"
             " and none"
@@ -118,16 +123,17 @@ def covered(
             dates[-1] if calendar.start(stop) - 1 - dates[-1] > slack else calendar.start(stop) - 1
         )
     periods = calendar.whole(first, last)
-    for day, beside, flag, verb in ((first, -1, "from", "starts"), (last, 1, "to", "stops")):
+    ends = ((first, -1, "usage_from", "starts"), (last, 1, "usage_to", "stops"))
+    for day, beside, setting, verb in ends:
         if (period := calendar.period(day)) == calendar.period(day + beside):
-            findings.notes.append(f"the partial {calendar.name} {calendar.label(period)} left out")
-            if getattr(settings, f"usage_{flag}") is None:
+            label = calendar.label(period)
+            findings.notes.append(f"the partial {calendar.name} {label} left out")
+            if getattr(settings, setting) is None:
                 findings.warn(
-                    "",
-                    f"the ledger {verb} on {calendars.shown(day)}, so {calendar.label(period)} was"
-                    " left"
-                    f" out as partial. If it is complete, say so with --usage-{flag}"
-                    f" {calendar.label(period)}.",
+                    "partial-period",
+                    f"the ledger {verb} on {calendars.shown(day)}, so {label} was left out as"
+                    " partial.",
+                    choices=[Choice(f"The records cover all of {label}", setting, label)],
                 )
     if quiet := sum(not start <= period < stop for period in periods):
         findings.notes.append(
@@ -169,10 +175,11 @@ def _refuse_strays(
     late = np.flatnonzero(far & (total - before <= few) & open_ends[1])
     first, last = dates[early.max(initial=-1) + 1], dates[late.min(initial=len(gaps))]
     findings.bad_rows(
-        "",
+        "stray-dates",
         "date",
         ((days < first) | (days > last)) & (days >= dates[0]) & (days <= dates[-1]),
         f"far from the other dates, which run from {calendars.shown(first)} to"
         f" {calendars.shown(last)}."
-        " Correct it, or say what the ledger covers with --usage-from and --usage-to.",
+        " Correct it, or say what the ledger covers.",
+        choices=[end for end, strays in ((BEGINNING, early), (END, late)) if len(strays)],
     )

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise.findings import Finding
-from sparewise.formats.wording import SHOWN, counted, listed
+from sparewise.findings import Finding, refusal
+from sparewise.findings.choices import Choice
+from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise_model.arrays import Floats, Ints, Texts
@@ -21,6 +22,9 @@ _BUSY = 10  # parts drawn in a usual period, from which a period with none is no
 _TOO_FEW = 0.4  # of the parts drawn in the periods beside it
 _BESIDE = 6  # periods
 
+BEGINNING = Choice("Give the day on which the records begin", "usage_from", None, "DATE")
+END = Choice("Give the day on which the records end", "usage_to", None, "DATE")
+
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
@@ -34,29 +38,19 @@ class Drawn:
     signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
 
 
-def refuse_if_bad(findings: Findings) -> None:
-    if problems := findings.faults:
-        causes = listed(
-            (findings.finding(p, named=False).message for p in problems),
-            len(problems),
-            SHOWN,
-            "\n  ",
-        )
-        lead = f"{findings.source}: " if len(problems) == 1 else f"{findings.source}:\n  "
-        raise InputError(lead + causes)
-
-
 def check_span(source: str, parts: int, periods: range, calendar: Calendar) -> None:
     if not periods:
-        raise InputError(
-            f"{source} covers no whole {calendar.name}. Give a longer record, or say what it covers"
-            " with --usage-from and --usage-to."
+        text = (
+            f"{source} covers no whole {calendar.name}. Give a longer record, or say what it"
+            " covers."
         )
+        raise refusal("usage-too-short", text, choices=[BEGINNING, END])
     if len(periods) > MOST_PERIODS or parts * len(periods) > MOST_COUNTS:
-        raise InputError(
+        raise refusal(
+            "usage-too-long",
             f"{source} has {counted(parts, 'part')} over {calendar.span(periods)}. The limits are"
-            f" {MOST_PERIODS:,} periods, and {MOST_COUNTS:,} for parts times periods. Shorten it"
-            " with --usage-from."
+            f" {MOST_PERIODS:,} periods, and {MOST_COUNTS:,} for parts times periods.",
+            choices=[BEGINNING],
         )
 
 
@@ -115,21 +109,25 @@ def _question_quiet_periods(
 ) -> None:
     """`drawn` is the number of parts drawn in each period."""
     if not drawn.any():
-        findings.warn("", f"nothing was drawn in {calendar.span(periods)}.")
+        findings.warn("nothing-drawn", f"nothing was drawn in {calendar.span(periods)}.")
         return
     doubted = np.zeros(len(drawn), dtype=bool)
-    for step, end, flag in ((1, "first", "from"), (-1, "last", "to")):
+    for step, end, choice in ((1, "first", BEGINNING), (-1, "last", END)):
         if low := _low_start(drawn[::step]):
             doubted[::step][:low] = True
             findings.warn(
-                "",
+                "quiet-end",
                 f"little or nothing was drawn in the {end}"
                 f" {calendar.span(periods[::step][:low][::step])}, which counted as quiet. If the"
-                f" record is incomplete there, leave that out with --usage-{flag}.",
+                " record is incomplete there, leave that out.",
+                choices=[choice],
             )
     if is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
         names = listed((calendar.label(periods[place]) for place in empty), len(empty))
-        findings.warn("", f"nothing was drawn in {names}. Check that no records are missing there.")
+        findings.warn(
+            "quiet-periods",
+            f"nothing was drawn in {names}. Check that no records are missing there.",
+        )
 
 
 def _low_start(drawn: Ints) -> int:

@@ -10,22 +10,27 @@ from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.table.loading import load_table
 from sparewise.settings.schema import Records
+from sparewise_model.arrays import Texts
 
-_WANTED = (
-    "a column for each period, such as 2024-01, or else part, date and quantity. Name those with"
-    ' --usage-columns date="HEADER"'
-)
+_WANTED = "a column for each period, such as 2024-01, or else part, date and quantity"
 
 
-def read_usage(settings: Records) -> Drawn:
+def read_usage(settings: Records, known: Texts | None = None) -> Drawn:
+    """The `known` parts are those of the list, which are never taken for totals."""
+
     def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named, periods = spellings.candidates(row, settings.usage_columns), period_places(row)
-        return len(named) + len(periods), bool(periods) or ledger.is_header(named)
+        named, complete = spellings.kind(settings.usage_columns).judge(row)
+        periods = period_places(row)
+        return named + len(periods), complete or bool(periods)
 
-    reading = settings.model_copy(update={"sheet": settings.usage_sheet})
-    table = load_table(_by_day(settings.usage), reading, judge, _WANTED, flag="--usage-sheet")
+    source, reading = (
+        _by_day(settings.usage),
+        settings.model_copy(update={"sheet": settings.usage_sheet}),
+    )
+    dating = [spellings.naming("date")]
+    table = load_table(source, reading, judge, _WANTED, setting="usage_sheet", choices=dating)
     if period_places(table.headers):
-        return wide.from_sheet(table, settings)
+        return wide.from_sheet(table, settings, known)
     return ledger.from_ledger(table, settings)
 
 

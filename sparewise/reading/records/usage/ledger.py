@@ -1,6 +1,6 @@
 """A ledger: a line for each movement, with its part, date and quantity."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,18 +12,15 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import movements, spellings
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.days import covered, read_days
-from sparewise.reading.records.usage.drawn import Drawn, check_span, refuse_if_bad, tally
+from sparewise.reading.records.usage.drawn import Drawn, check_span, tally
 from sparewise.reading.records.usage.quantities import read_quantities
-from sparewise.reading.rows import margins
+from sparewise.reading.rows import captions, margins
+from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import LEDGER_COLUMNS, Records
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
-
-
-def is_header(named: Collection[str]) -> bool:
-    return "part" in named and "date" in named and ("quantity" in named or "entered" in named)
 
 
 def from_ledger(table: Table, settings: Records) -> Drawn:
@@ -40,22 +37,19 @@ def from_ledger(table: Table, settings: Records) -> Drawn:
         )
     else:
         whole.notes.append("no movement types, so every line counted")
+    refuse_if_bad(whole)
 
     # From here on, only the lines that count are judged.
     kept = np.flatnonzero(direction != movements.OTHER)
-    if not len(kept):
-        refuse_if_bad(whole)
     cells = {name: table.columns[at][kept] for name, at in place.items()}
     cells["date"] = _with_years(table, place["date"])[kept]
     lines = replace(
         table, headers=list(cells), columns=[*cells.values()], numbers=whole.numbers[kept]
     )
-    findings = replace(whole, numbers=lines.numbers, faults=[])
-    for problem in whole.faults:
-        findings.fault("", None, whole.finding(problem, named=False).text)
+    findings = replace(whole, numbers=lines.numbers)
 
     part, labels = distinct_texts(cells["part"])
-    findings.bad_rows("", "part", (labels == "")[part], "a part is needed.")
+    findings.bad_rows("no-part", "part", (labels == "")[part], "a part is needed.")
     if "unit" in cells:
         _check_units(part, labels, cells["unit"], findings)
     column = [lines.headers.index("quantity")]
@@ -88,29 +82,33 @@ def from_ledger(table: Table, settings: Records) -> Drawn:
 def _places(table: Table, settings: Records) -> dict[str, int]:
     """Of part, date and quantity; and of movement and the quantity's unit, if they are there."""
     findings = Findings(table.source, table.numbers)
-    place = spellings.columns(table.headers, settings.usage_columns, findings)
+    place = {
+        n: h.place
+        for n, h in spellings.kind(settings.usage_columns).headers(table, findings).items()
+    }
     entered, entered_unit = place.pop("entered", None), place.pop("entered_unit", None)
     if entered is not None and "quantity" not in place:
         place["quantity"] = entered
     if entered_unit is not None and entered in (None, place.get("quantity")):
-        own = spellings.candidates([table.headers[place.get("quantity", 0)]], {})
-        if "entered" in own or "unit" not in place:
+        own = spellings.recognise(table.headers[place.get("quantity", 0)])
+        if (own and own.column == "entered") or "unit" not in place:
             place["unit"] = entered_unit
     needed = ["part", "date", "quantity", *(["movement"] if settings.movements else [])]
     if missing := [n for n in needed if n not in place and n not in settings.usage_columns]:
         findings.fault(
-            "",
+            "ledger-lacks-column",
             None,
-            f"No header was found for {' or '.join(missing)}. Name it with --usage-columns"
-            f' {missing[0]}="HEADER", or give a column for each period, headed as 2024-01. The'
-            f" headers are {listed(map(repr, table.headers), len(table.headers), 20)}.",
+            f"No header was found for {' or '.join(missing)}. Name it, or give a column for each"
+            " period, headed as 2024-01. The headers are"
+            f" {listed(map(repr, table.headers), len(table.headers), 20)}.",
+            choices=[spellings.naming(missing[0])],
         )
     if "movement" not in place and (typed := movements.mixed_column(table, place.values())):
         findings.fault(
-            "",
+            "movements-unread",
             None,
-            f"{typed!r} seems to hold movement types. If it does, say --usage-columns"
-            f' movement="{typed}". If not, take that column out.',
+            f"{typed!r} seems to hold movement types. If it does not, take that column out.",
+            choices=[spellings.naming("movement", typed)],
         )
     refuse_if_bad(findings)
     return place
@@ -145,15 +143,12 @@ def _without_margins(table: Table, place: Mapping[str, int]) -> Table:
     margin |= _is_foot(table, place)
     if margin.all():
         raise InputError(f"{table.source} has a header but no lines.")
-    if not margin.any():
-        return table
-    rows = listed((f"row {number}" for number in table.numbers[margin]), int(margin.sum()))
-    return table.without(margin, f"{rows} passed over as totals or notes")
+    return margins.passed_over(table, margin, "totals or notes")
 
 
 def _is_total(label: str) -> bool:
-    words = vocabulary.words(label)
-    return not words or not vocabulary.TOTAL.isdisjoint(("".join(words), words[0], words[-1]))
+    """Given that its row has no date, which does what arithmetic must do in other tables."""
+    return not vocabulary.key(label) or captions.strength(label) != captions.NONE
 
 
 def _is_foot(table: Table, place: Mapping[str, int]) -> Mask:
@@ -179,7 +174,7 @@ def _check_units(part: Ints, labels: Texts, cells: Texts, findings: Findings) ->
     parts, rows = np.unique(part[given], return_index=True)
     first[parts] = unit[given][rows]
     findings.bad_rows(
-        "",
+        "two-units",
         "unit",
         given & (unit != first[part]),
         "an earlier line has this part in another unit, so its quantities cannot be added. Export"

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from sparewise.findings.choices import Choice
 from sparewise.formats.cells import distinct_texts
-from sparewise.formats.wording import counted, listed
+from sparewise.formats.wording import SHOWN, counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage.signs import issue_sign
 from sparewise.reading.records.usage.spellings import NOT_DEMAND, REVERSAL_OF
@@ -17,6 +18,7 @@ ISSUE, REVERSAL, OTHER = 1, -1, 0
 
 _KNOWN = frozenset((*REVERSAL_OF, *REVERSAL_OF.values(), *NOT_DEMAND))
 _SAMPLE = 30  # cells, from which to see that a column holds something else
+_ANY_DEMAND = Choice("Name a movement that is a demand", "movements", None, "NAME")
 
 
 def directions(cells: Texts, stated: Sequence[str], findings: Findings) -> Ints:
@@ -32,30 +34,43 @@ def directions(cells: Texts, stated: Sequence[str], findings: Findings) -> Ints:
 
     order = np.argsort(names).tolist()
     unread = [at for at in order if not direction[at] and kinds[at] not in NOT_DEMAND]
-    findings.bad_rows("", "movement", (names == "")[codes], "a movement type is needed.")
+    findings.bad_rows("no-movement", "movement", (names == "")[codes], "a movement type is needed.")
     if (unread := [at for at in unread if names[at]]) and not stated:
         first = np.zeros(len(codes), dtype=bool)
         first[[np.argmax(codes == at) for at in unread[:100]]] = True
         findings.bad_rows(
-            "",
+            "unknown-movements",
             "movement",
             first,
             f"it is not known whether these are demand: {some(unread)}. List every type that is,"
-            " as --movements 261 --movements Z61, and each reversal as --movements=-Z62.",
+            " and each reversal with a minus before it.",
             cells,
+            choices=[*_demands(names[direction == ISSUE]), *_demands(names[unread]), _ANY_DEMAND],
         )
     elif ISSUE not in direction:
         findings.fault(
-            "", None, f"No line is an issue. The types are {some(order)}. See --movements."
+            "no-issues",
+            None,
+            f"No line is an issue. The types are {some(order)}.",
+            choices=[_ANY_DEMAND],
         )
     elif forgotten := [at for at in unread if kinds[at] in _meanings(())]:
-        findings.warn("", f"movements leaves out {some(forgotten)}, which would count by default.")
+        findings.warn(
+            "movements-left-out",
+            f"movements leaves out {some(forgotten)}, which would count by default.",
+        )
     if absent := [name for name in stated if _kind(name) not in kinds and name[:1] != "-"]:
-        findings.warn("", f"movements names {', '.join(absent)}, which no line has.")
+        findings.warn(
+            "movements-absent", f"movements names {', '.join(absent)}, which no line has."
+        )
     for own, verb in ((ISSUE, "counted"), (REVERSAL, "netted"), (OTHER, "left out")):
         if places := [at for at in order if direction[at] == own]:
             findings.notes.append(f"{verb} {some(places)}")
     return np.asarray(direction[codes])
+
+
+def _demands(names: Texts) -> list[Choice]:
+    return [Choice(f"Movement {name} is a demand", "movements", name) for name in names[:SHOWN]]
 
 
 def mixed_column(table: Table, read: Collection[int]) -> str | None:
@@ -94,7 +109,7 @@ def demand(quantities: Floats, direction: Ints, stated: str | None, findings: Fi
     drawn = quantities * issue_sign(quantities[~reverses], stated, findings)
     if (drawn[reverses] < 0).any():
         findings.bad_rows(
-            "",
+            "reversal-sign",
             "quantity",
             reverses & (drawn > 0),
             "this reversal has the sign of an issue, and other reversals do not.",

@@ -83,10 +83,10 @@ def periods_of(
     sound = [reading for reading in readings if not reading[2]]
     if len(sound) > 1:
         example = next(h for h, when in zip(headers, dates, strict=True) if when.dmy != when.mdy)
-        findings.fault("", None, ask_order(example))
+        ask_order(example, findings)
     calendar, periods, faults = (sound or sorted(readings, key=lambda r: np.ptp(r[1])))[0]
     for fault in faults:
-        findings.fault("", None, fault)
+        findings.fault("bad-periods", None, fault)
     return calendar, periods
 
 

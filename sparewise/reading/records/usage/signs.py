@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
 from sparewise_model.arrays import Floats
 
@@ -23,21 +24,23 @@ def issue_sign(quantities: Floats, stated: str | None, findings: Findings) -> in
     doubtful = amount[-sign] > _MOST_RETURNED * amount[sign] or cells[-sign] > cells[sign]
     if stated and amount[-sign] > amount[sign]:
         findings.fault(
-            "",
+            "wrong-sign",
             None,
             f"usage_sign says that issues are {word}, but {both}: more would have come back than"
             " was drawn. Correct usage_sign, or take any receipts out of the file.",
         )
     elif doubtful and not stated:
         findings.fault(
-            "",
+            "which-sign",
             None,
-            f"It is not clear which sign an issue has: {both}. Take any receipts out of the file,"
-            " and say --usage-sign positive or --usage-sign negative.",
+            f"It is not clear which sign an issue has: {both}. Take any receipts out of the file.",
+            choices=[
+                Choice(f"What was drawn is {s}", "usage_sign", s) for s in ("positive", "negative")
+            ],
         )
     elif doubtful or (sign < 0 and cells[1] and not stated):
         findings.warn(
-            "",
+            "many-returns",
             f"{both}. Issues were taken as {word} and the others as returns, which lower the"
             " demand. If they are receipts, take them out of the file.",
         )

@@ -2,11 +2,13 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from importlib.resources import files
 
-from sparewise.reading.findings import Findings
-from sparewise.reading.headers import recognition
+from sparewise.findings import choices
+from sparewise.findings.choices import Choice
+from sparewise.reading.headers.recognition import Header
+from sparewise.reading.table.kinds import Kind
 from sparewise.settings import vocabulary
 from sparewise.settings.vocabulary import key
 
@@ -40,31 +42,16 @@ NOT_DEMAND = frozenset(map(key, _DATA["movements"]["other"])).union(
 )
 
 
-def candidates(row: Sequence[str], stated: Mapping[str, str]) -> dict[str, list[int]]:
-    """The places of the headers that could hold each column, best first."""
-    given = {column: recognition.places(row, text) for column, text in stated.items()}
-    taken = {place for places in given.values() for place in places}
-    found: dict[str, list[int]] = {}
-    spelt = [key(_REMARK.sub("", text[: vocabulary.LONGEST_HEADER])) for text in row]
-    for _, place in sorted((_RANK[s], place) for place, s in enumerate(spelt) if s in _RANK):
-        if place not in taken and (column := _COLUMNS[spelt[place]]) not in stated:
-            found.setdefault(column, []).append(place)
-    return found | {column: places for column, places in given.items() if places}
+def recognise(text: str) -> Header | None:
+    spelt = key(_REMARK.sub("", text[: vocabulary.LONGEST_HEADER]))
+    return Header(_COLUMNS[spelt], rank=_RANK[spelt]) if spelt in _RANK else None
 
 
-def columns(row: Sequence[str], stated: Mapping[str, str], findings: Findings) -> dict[str, int]:
-    """The place of each column that the header has."""
-    found = candidates(row, stated)
-    for column, text in stated.items():
-        if column not in found:
-            findings.fault(
-                "",
-                None,
-                f"usage_columns gives {text!r} for {column}, and there is no such header. The"
-                f" headers are {', '.join(map(repr, row[:30]))}.",
-            )
-    for column, (best, *others) in found.items():
-        findings.headers[column] = row[best]
-        if "unit" not in column and any(row[place] == row[best] for place in others):
-            findings.fault("", None, f"Two columns are headed {row[best]!r}. Rename one of them.")
-    return {column: places[0] for column, places in found.items()}
+def kind(stated: Mapping[str, str]) -> Kind:
+    """A ledger's columns, with the headers that `usage_columns` gives."""
+    needs = (["part"], ["date"], ["quantity", "entered"])
+    return Kind(recognise, needs, ("unit", "entered_unit"), stated)
+
+
+def naming(column: str, header: str | None = None) -> Choice:
+    return choices.column(column, header, "usage_columns")

@@ -10,11 +10,13 @@ from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars, movements, spellings
 from sparewise.reading.records.usage.calendars import Calendar
-from sparewise.reading.records.usage.drawn import Drawn, check_span, is_busy, refuse_if_bad, tally
+from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_span, is_busy, tally
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.signs import issue_sign
 from sparewise.reading.rows import margins
+from sparewise.reading.rows.sifting import without_totals
+from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Floats, Texts
@@ -26,15 +28,21 @@ def from_table(table: Table, labels: Texts, settings: Records) -> Drawn:
     return _read(table, labels, settings, Findings(table.source, table.numbers))
 
 
-def from_sheet(table: Table, settings: Records) -> Drawn:
+def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     """For a file of usage alone. The parts are in the first column, unless a header says where."""
     places, naming = period_places(table.headers), Findings(table.source, table.numbers)
-    label = spellings.columns(table.headers, settings.usage_columns, naming).get("part", 0)
+    found = spellings.kind(settings.usage_columns).headers(table, naming)
+    label = found["part"].place if "part" in found else 0
     if label in places:
-        naming.fault("", None, 'No column names the parts. Say --usage-columns part="HEADER".')
+        naming.fault(
+            "usage-lacks-parts",
+            None,
+            "No column names the parts.",
+            choices=[spellings.naming("part")],
+        )
     if typed := movements.mixed_column(table, {label, *places}):
         naming.fault(
-            "",
+            "movements-in-sheet",
             None,
             f"{typed!r} seems to hold movement types, and every row of a wide sheet counts. Keep"
             " only the net issues, or give the ledger itself.",
@@ -42,9 +50,9 @@ def from_sheet(table: Table, settings: Records) -> Drawn:
     refuse_if_bad(naming)
     table = margins.without_continuations(table, [label, *places])
     table = _without_units_row(table, label)
-    table = margins.without_totals(table, label, [label])
+    table = without_totals(table, [label], places, settings.decimal, known)
     labels, findings = texts(table.columns[label]), table.findings()
-    findings.bad_rows("", table.headers[label], labels == "", "a part is needed.")
+    findings.bad_rows("no-part", table.headers[label], labels == "", "a part is needed.")
     findings.notes.append(f"parts from {table.headers[label]!r}")
     read = {label, *places}
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
@@ -68,7 +76,9 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     )
     if wrong := misdated(table.headers):
         names = listed(map(repr, wrong), len(wrong))
-        findings.fault("", None, f"The headers {names} look like periods, but there are none such.")
+        findings.fault(
+            "bad-periods", None, f"The headers {names} look like periods, but there are none such."
+        )
     places = places[np.argsort(periods)]
     held = range(int(periods.min()), int(periods.max()) + 1)
     if not findings.faults:  # cells outside usage_from and usage_to are not judged
@@ -82,13 +92,14 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
     filled = _filled_in(
         replace(table, columns=[table.columns[at] for at in places]), by_row, settings
     )
-    for blank in filter(None, (held[: filled.start], held[filled.stop :])):
-        findings.warn(
-            "",
-            f"{calendar.span(blank)} left out, being blank for every part. If nothing was drawn"
-            " then,"
-            " write 0, or say what the sheet covers with --usage-from and --usage-to.",
-        )
+    for blank, choice in ((held[: filled.start], BEGINNING), (held[filled.stop :], END)):
+        if blank:
+            findings.warn(
+                "blank-end",
+                f"{calendar.span(blank)} left out, being blank for every part. If nothing was drawn"
+                " then, write 0, or say what the sheet covers.",
+                choices=[choice],
+            )
     by_row, held = by_row[filled], held[filled]
     _question_short_rows(table, places[filled][-1], labels, findings)
     if calendar == calendars.DAYS:
@@ -132,7 +143,7 @@ def _question_short_rows(table: Table, last: int, labels: Texts, findings: Findi
     blank, zeros = ~table.filled(last), pd.Series(table.columns[last]).isin([0, "0"]).sum()
     if 0 < (count := int(blank.sum())) < zeros:
         findings.warn(
-            "",
+            "record-stops",
             f"{table.headers[last]} is blank for {listed(map(repr, labels[blank]), count, 5)},"
             " where other parts have 0. Blanks counted as 0: too low, if a record stops early.",
         )
