@@ -125,7 +125,7 @@ def test_a_heading_is_the_group_of_the_rows_under_it(read, text):
     groups = {name.lower(): rows.tolist() for name, rows in parts.groups.items()}
     assert (names(parts), groups) == (THREE, {"deck": [0, 1], "hold space": [2]})
     assert not read(text, fill_down=False).groups
-    advice = re.findall(r"--not-parts ([\d,]+\d|\d)", said(parts))
+    advice = [each.choices[1].value for each in parts.findings.warnings]
     settled = read(text, not_parts=advice[0] if advice else ())
     assert (settled.groups.keys(), said(settled)) == (parts.groups.keys(), "")
 
