@@ -103,7 +103,8 @@ class Step:
     name: str
     run: Callable[["Search"], object]
     applies: Callable[["Search"], bool] = lambda _: True
-    polishes: bool = False  # it runs even if an earlier step of its stage has closed the gap
+    polishes: bool = False  # once there are prices, it runs even if the gap is closed
+    final: bool = False  # if it closes the gap, nothing polishes its plan
 
 
 @dataclass
@@ -128,13 +129,13 @@ class Search:
 
     def run(self, *stages: Stage) -> None:
         """Take the steps of those stages that apply, in order, until the gap is closed."""
-        for stage in stages:
-            if self.closed:
-                return
-            for step in self.steps:
-                wanted = step.stage == stage and (step.polishes or not self.closed)
-                if wanted and step.applies(self):
-                    step.run(self)
+        if self.closed:
+            return
+        for step in (each for each in self.steps if each.stage in stages):
+            if (step.polishes or not self.closed) and step.applies(self):
+                step.run(self)
+                if self.closed and (step.final or not hasattr(self, "relaxation")):
+                    return
 
     def resolution(self, value: float) -> float:
         """Differences from `value` up to this count as none."""
