@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from sparewise.preparing.timing import Stopwatch
 from sparewise.reading.overrides import validated
 from sparewise.reading.parts.parts_list import read_parts
 from sparewise.reading.table.currency import currency
+from sparewise.reading.table.loading import read_bytes
 from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
 from sparewise_model.errors import InputError
 
@@ -78,12 +79,19 @@ def read_unchecked(
             raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
         if _key(ship) not in known:
             read = read_parts(ship.parts, ship)
+            as_read = _files(ship)
             with learning.running():
-                known[_key(ship)] = with_records(read, ship.trusted)
+                known[_key(ship)] = replace(with_records(read, ship.trusted), files=as_read)
     lists = [known[_key(ship)] for ship in ships]
     sources = (getattr(ship, name) for ship in ships for name in SOURCES)
     paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
     return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])), learning.spent)
+
+
+def _files(ship: ShipSettings) -> dict[str, bytes]:
+    sources = (getattr(ship, name) for name in SOURCES)
+    paths = (os.fspath(source) for source in sources if isinstance(source, str | os.PathLike))
+    return {path: read_bytes(Path(path)) for path in paths if os.path.isfile(path)}
 
 
 def _key(ship: ShipSettings) -> tuple[object, ...]:

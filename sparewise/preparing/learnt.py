@@ -27,3 +27,5 @@ class LearntList(PartsList):
     """A parts list whose `positions` have been rewritten by its records."""
 
     records: Learnt
+    # By path, each of its files as it was read, so that a saved scenario gives the same plan.
+    files: dict[str, bytes] = field(default_factory=dict, kw_only=True, repr=False)

@@ -19,6 +19,8 @@ _TEXT_OR_COMMENT = re.compile(
     r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*",
     re.DOTALL,
 )
+# Pasted from a document, a no-break space means a space. Inside a text it is meant as it is.
+_TEXT_OR_NO_BREAK = re.compile(rf"({_TEXT_OR_COMMENT.pattern})|\xa0", re.DOTALL)
 _DEEP_KEY = re.compile(rf"(?:\.[\w \t-]*+){{{MOST_NESTING}}}")
 # In "data\new.csv" TOML sees a line break. No path holds one, so a backslash there is meant as is.
 _WINDOWS_PATH = re.compile(
@@ -32,9 +34,10 @@ def is_scenario_file(path: Path) -> bool:
 
 def read_scenario(path: Path) -> dict[str, Any]:
     """Its settings, with each table's path taken from the file's folder."""
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).replace("\xa0", " ")
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0])
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"{path.name} is past the limit of {MOST_CHARACTERS:,} characters.")
+    text = _TEXT_OR_NO_BREAK.sub(lambda found: found[1] or " ", text)
     text = _WINDOWS_PATH.sub(_with_slashes, text)
     if _is_too_deep(text):
         raise InputError(f"{path.name} is nested past the limit of {MOST_NESTING} levels.")

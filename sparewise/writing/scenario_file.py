@@ -1,6 +1,7 @@
 """A scenario as a file that gives the same plan: alone, or in a zip with its tables."""
 
 import os
+import re
 import zipfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,10 +11,14 @@ import pandas as pd
 import tomli_w
 
 from sparewise.preparing.inputs import Inputs
+from sparewise.reading.table.loading import read_bytes
 from sparewise.settings.schema import NOT_INHERITED, SOURCES
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".toml", ".zip")
+_NOT_IN_A_PATH = re.compile(
+    r'["\\\x00-\x1f\x7f]'
+)  # TOML spells these with a backslash, read as a slash
 
 
 def write(inputs: Inputs, path: Path) -> None:
@@ -29,17 +34,25 @@ def write(inputs: Inputs, path: Path) -> None:
         def packed(source: Any, setting: str) -> str:
             is_file = isinstance(source, str | os.PathLike)
             if (key := os.path.abspath(source) if is_file else id(source)) not in names:
-                name = Path(source).name if is_file else f"{setting}.csv"
+                name = _NOT_IN_A_PATH.sub("_", Path(source).name) if is_file else f"{setting}.csv"
                 while name.casefold() in ("scenario.toml", *map(str.casefold, names.values())):
                     name = f"{len(names) + 1}-{name}"
                 names[key] = name
                 if is_file:
-                    archive.writestr(name, Path(source).read_bytes())
+                    archive.writestr(name, _as_read(inputs, os.fspath(source)))
                 else:
                     archive.writestr(name, source.to_csv(index=any(source.index.names)))
             return names[key]
 
         archive.writestr("scenario.toml", _text(inputs, packed))
+
+
+def _as_read(inputs: Inputs, path: str) -> bytes:
+    """A file that no ship uses was never read, and is taken as it is."""
+    versions = {parts.files[path] for parts in inputs.distinct_lists if path in parts.files}
+    if len(versions) > 1:
+        raise InputError(f"{path} changed between two ships' readings. Load the scenario again.")
+    return versions.pop() if versions else read_bytes(Path(path))
 
 
 def _check_frames(inputs: Inputs) -> None:
@@ -64,9 +77,12 @@ def _near(source: Any, setting: str, path: Path) -> str:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{setting} is a DataFrame, which a .toml file cannot name. Save a .zip.")
     try:
-        return Path(os.path.relpath(source, path.parent)).as_posix()
+        near = Path(os.path.relpath(source, path.parent)).as_posix()
     except ValueError:  # on another drive
-        return Path(source).absolute().as_posix()
+        near = Path(source).absolute().as_posix()
+    if odd := _NOT_IN_A_PATH.search(near):
+        raise InputError(f"A .toml file cannot name a path with {odd[0]!r} in it. Save a .zip.")
+    return near
 
 
 def _text(inputs: Inputs, named: Callable[[Any, str], str]) -> str:

@@ -102,7 +102,7 @@ def fill(book: IO[bytes], tables: Mapping[int, pd.DataFrame], file: IO[bytes]) -
             large = frame.size * _MOST_BYTES_A_CELL > zipfile.ZIP64_LIMIT
             header, end, rest = source.read(name).partition(b"</row>")
             with target.open(name, "w", force_zip64=large) as member:
-                if not frame.empty and b"<row " not in rest:  # else its totals set its extent
+                if not frame.empty:
                     extent = f'<dimension ref="A1:{letter(frame.shape[1] - 1)}{len(frame) + 1}"/>'
                     header = re.sub(rb"<dimension [^>]*>", extent.encode(), header, count=1)
                 member.write(header + end)

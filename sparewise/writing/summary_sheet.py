@@ -1,7 +1,7 @@
 """The first sheet of a workbook: what a report's first page says, and the totals as numbers."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.cells import cell_len
@@ -9,7 +9,8 @@ from rich.cells import cell_len
 from sparewise.explaining import summary
 from sparewise.findings import messages
 from sparewise.formats.cells import text
-from sparewise.formats.display import Section, summary_of
+from sparewise.formats.display import Section, summary_of, with_unit
+from sparewise.writing.contents import Listing
 from sparewise.writing.front import SIGNERS, Front, front_of
 from sparewise.writing.sheet_rows import fits_a_number
 from sparewise.writing.transition import Transition
@@ -69,13 +70,13 @@ class _Page:
         look = {"bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY}
         self.line([title, *[""] * (len(_WIDTHS) - 1)], look)
 
-    def table(self, section: Section) -> None:
+    def table(self, section: Section, figure: dict[str, Any] = _FIGURE) -> None:
         sides: list[dict[str, Any]] = [{"text_wrap": True}] * section.labels
         if any(section.headers):
             heads = [s | {"bold": True, "text_wrap": True} for s in (*sides, _FIGURE)]
             self.line(section.headers, *heads, height=_height(section.headers))
         for row in section.rows:
-            self.line(row, *sides, _FIGURE, height=_height(row[: section.labels]))
+            self.line(row, *sides, figure, height=_height(row[: section.labels]))
 
 
 def _lines(line: str, width: float) -> int:
@@ -86,7 +87,7 @@ def _height(cells: Sequence[str]) -> int:
     return _LINE * max(map(_lines, cells, _WIDTHS), default=1)
 
 
-def add(book: Any, result: Any, change: Transition | None) -> None:
+def add(book: Any, result: Any, change: Transition | None, listings: Mapping[str, Listing]) -> None:
     page = _Page(book)
     page.sheet.hide_gridlines(2)
     page.sheet.set_column(0, 0, _WIDTHS[0])
@@ -107,9 +108,22 @@ def add(book: Any, result: Any, change: Transition | None) -> None:
     exact = change.plan.case.settings.method == "exact"
     headers = () if exact else ("", "equivalent-rate", "exact")
     page.table(Section(headers, summary.total_rows(change.plan)))
+    if sums := _sums(listings, change.plan.case.inputs.currency):
+        page.heading("Totals of the lists")
+        page.table(Section((), sums), _FIGURE | {"num_format": "#,##0.00"})
     if result.warnings:
         page.heading("All warnings, with their remedies")
         page.paragraphs(f"Warning: {warning}" for warning in result.warnings)
+
+
+def _sums(listings: Mapping[str, Listing], currency: str) -> list[tuple[Any, ...]]:
+    """They stand here, since a program that sums a list's column would count them twice."""
+    sums: list[tuple[Any, ...]] = []
+    for title, listing in listings.items():
+        for at, total in listing.totals.items():
+            what = with_unit("value", currency) if listing.kinds[at] == "money" else "spares"
+            sums.append((f"{title}: {what}", total))
+    return sums
 
 
 def _front(page: _Page, front: Front) -> None:

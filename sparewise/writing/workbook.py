@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 from rich.cells import cell_len
 
-from sparewise.formats.cells import letter
+from sparewise.formats.cells import MOST_COLUMNS
 from sparewise.formats.display import printable
 from sparewise.writing import contents, sheet_rows, summary_sheet
 from sparewise.writing.contents import Listing
@@ -17,7 +17,7 @@ from sparewise.writing.summary_sheet import NAVY, put
 from sparewise.writing.transition import transition_of
 from sparewise_model.errors import InputError
 
-_MOST_ROWS = 1_048_574  # Excel's limit, less the header and the totals
+_MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _FORMATS = {
     "chance": '[=1]0%;[>0.99999]">99.999%";0.000%',
     "share": "0.0%",
@@ -32,12 +32,17 @@ _NAMES = ("from", "ship", "part")  # first columns that stay in view
 def write(result: Any, path: Path) -> None:
     change, currency = transition_of(result), contents.currency(result)
     listings = contents.listings(result, change)
-    if max(len(listing.frame) for listing in listings.values()) > _MOST_ROWS:
-        raise InputError(f"A sheet holds at most {_MOST_ROWS:,} rows. Write a .csv file instead.")
+    for title, listing in listings.items():
+        rows, columns = listing.frame.shape
+        if rows > _MOST_ROWS or columns > MOST_COLUMNS:
+            raise InputError(
+                f"The sheet {title} would have {rows:,} rows and {columns:,} columns, and holds at"
+                f" most {_MOST_ROWS:,} and {MOST_COLUMNS:,}. Write a .csv file instead."
+            )
     tables = {}
     with xlsxwriter.Workbook(outline := io.BytesIO(), {"in_memory": True}) as book:
         if not isinstance(result, pd.DataFrame):
-            summary_sheet.add(book, result, change)
+            summary_sheet.add(book, result, change, listings)
             used = contents.provenance(result.scenario, change)
             listings["Settings"] = Listing(pd.DataFrame(used, columns=["setting", "value"]))
         elif warnings := result.attrs.get("warnings"):
@@ -57,12 +62,12 @@ def _money_format(currency: str) -> str:
     return f'#,##0.00" {sign}"' if sign[-1].isalpha() else f'"{sign}"#,##0.00'
 
 
-def _width(values: pd.Series, kind: str, currency: str, total: float) -> int:
+def _width(values: pd.Series, kind: str, currency: str) -> int:
     """Of its widest number, which would otherwise show as ####, or of its first texts."""
     if kind == "text":
         return max((cell_len(str(value)) for value in values.iloc[:_SAMPLE]), default=0)
     figures = np.abs(values.to_numpy(float, na_value=np.nan))
-    digits = len(f"{max(figures[np.isfinite(figures)].max(initial=0), total):,.0f}")
+    digits = len(f"{figures[np.isfinite(figures)].max(initial=0):,.0f}")
     return digits + {"count": 0, "money": 4 + cell_len(currency), "chance": 7}.get(kind, 5)
 
 
@@ -71,10 +76,10 @@ def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
     sheet, headers, rows = book.add_worksheet(title), listing.headers, len(listing.frame)
     if not headers:
         return
-    codes, totals = _FORMATS | {"money": _money_format(currency)}, listing.totals
+    codes = _FORMATS | {"money": _money_format(currency)}
     heading = {"bold": True, "font_color": "white", "bg_color": NAVY}
     for at, (header, kind) in enumerate(zip(headers, listing.kinds, strict=True)):
-        width = _width(listing.frame.iloc[:, at], kind, currency, totals.get(at, 0))
+        width = _width(listing.frame.iloc[:, at], kind, currency)
         indent = 1 if at else 0  # keeps text clear of the figures on its left
         look: dict[str, Any] = {"num_format": codes.get(kind, "General")}
         if kind == "text":
@@ -84,13 +89,6 @@ def _sheet(book: Any, title: str, listing: Listing, currency: str) -> None:
         # The indent leaves room for the filter's button.
         side = {"indent": indent} if kind == "text" else {"align": "right", "indent": 2}
         put(sheet, 0, at, header, book.add_format(heading | side))
-        if totals:
-            bold = book.add_format(look | {"bold": True, "top": 1})
-            if at in totals:  # of the rows that a filter leaves
-                formula = f"=SUBTOTAL(109,{letter(at)}2:{letter(at)}{rows + 1})"
-                sheet.write_formula(rows + 1, at, formula, bold, totals[at])
-            else:
-                put(sheet, rows + 1, at, "" if at else "Total", bold)
     sheet.freeze_panes(1, max(1, sum(header in _NAMES for header in headers[: len(_NAMES)])))
     sheet.autofilter(0, 0, rows, len(headers) - 1)
     if listing.ours is not None:  # with the reason and the user's columns, it would print too small

@@ -100,6 +100,7 @@ def test_it_listens_on_loopback_alone(monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_it_leaves_no_files_behind(serve, address, tmp_path, ending):
     with serve(tmp_path) as (process, own):
         assert urlsplit(own).path != urlsplit(address).path

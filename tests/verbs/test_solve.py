@@ -141,6 +141,7 @@ def test_a_time_limit_gives_the_best_plan_so_far(monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_inside_highs_keeps_the_plan(monkeypatch):
     def ctrl_c(_):
         if not sent:

@@ -1,8 +1,10 @@
 """Frontiers, sweeps, stress and comparisons."""
 
+import inspect
 import multiprocessing
 import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -184,3 +186,18 @@ def test_a_sweep_over_data_frames_can_be_saved(three_parts, suffix, tmp_path):
     sw.save(cases, path := tmp_path / f"cases{suffix}")
     said = pd.read_excel(path, None, engine="calamine") if suffix == ".xlsx" else path.read_bytes()
     assert "a table of 2 rows" in str(said)
+
+
+@pytest.mark.parametrize(("platform", "started"), [("win32", 61), ("linux", 64)])
+def test_windows_gets_no_more_jobs_than_it_can_wait_for(
+    platform, started, three_parts, monkeypatch
+):
+    def pool(jobs, *_):
+        sizes.append(jobs)
+        return ThreadPoolExecutor(1)
+
+    sizes, module = [], inspect.getmodule(sw.sweep)
+    monkeypatch.setattr(module, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(module, "ProcessPoolExecutor", pool)
+    assert sw.sweep(three_parts, min_support=[0.8], jobs=64)["status"].tolist() == ["optimal"]
+    assert sizes == [started]

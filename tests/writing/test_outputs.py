@@ -4,6 +4,7 @@ import csv
 import json
 import os
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -51,7 +52,7 @@ def test_the_workbook(plan, tmp_path):
     book = openpyxl.load_workbook(path)
     assert book.sheetnames == ["Summary", "Allowance", "Buy list", "Limits", "Settings"]
     formulas = [c.value for sheet in book for row in sheet for c in row if c.data_type == "f"]
-    assert formulas == ["=SUBTOTAL(109,B2:B8)", "=SUBTOTAL(109,D2:D8)"]  # the buy list's totals
+    assert formulas == []
     assert [cell.value for cell in book["Allowance"]["A"]][1:4] == LABELS[:3]
     assert ("Cost", plan.cost) in [row[:2] for row in book["Summary"].values]
     assert ("min_support", 0.9) in book["Settings"].values
@@ -93,3 +94,9 @@ def test_a_failed_write_leaves_the_old_file(plan, write, monkeypatch):
     with pytest.raises(sw.InputError, match="No space left"):
         plan.save(old := write("old", "plan.csv"))
     assert (old.read_text(), os.listdir(old.parent)) == ("old", ["plan.csv"])
+
+
+def test_a_list_wider_than_a_sheet_is_refused(tmp_path):
+    with pytest.raises(sw.InputError, match="16,385 columns"):
+        sw.save(pd.DataFrame(np.ones((1, 16_385))), tmp_path / "wide.xlsx")
+    assert not list(tmp_path.iterdir())

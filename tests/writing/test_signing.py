@@ -66,9 +66,14 @@ def test_the_lists_are_finished(saved):
     plan = sw.solve(SCENARIO)
     _, book = saved(plan)
     buy, allowance = book["Buy list"], book["Allowance"]
-    assert list(buy.values)[1:] == [("A", 3, 30, 90, plan.reasons[0]), ("Total", 3, None, 90, None)]
+    assert list(buy.values)[1:] == [("A", 3, 30, 90, plan.reasons[0])]
+    totals = {row[0]: row[1] for row in book["Summary"].values}
+    assert (totals["Buy list: spares"], totals["Buy list: value (€)"]) == (3, 90)
+    land = book["Could be landed"]
+    assert [cell.value for cell in land["A"]] == ["part", "B"]
+    assert totals["Could be landed: value (€)"] == 400 * totals["Could be landed: spares"] > 0
     assert (buy.freeze_panes, buy.auto_filter.ref, buy.print_title_rows) == ("B2", "A1:E2", "$1:$1")
-    assert buy["D2"].number_format == buy["D3"].number_format == '"€"#,##0.00'
+    assert buy["D2"].number_format == '"€"#,##0.00'
     columns = {column[0].value: column[1:] for column in allowance.columns}
     assert [cell.value for cell in columns["reason"]] == list(plan.reasons)
     assert columns["support"][0].value == pytest.approx(poisson.cdf(4, 2), rel=1e-12)
