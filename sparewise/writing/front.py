@@ -9,7 +9,6 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service, summary
-from sparewise.explaining.doubts import doubts_of
 from sparewise.explaining.request import understood
 from sparewise.figures import AIMS
 from sparewise.formats.display import Section, at_most, chance, money, number
@@ -104,7 +103,7 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if plan.case.settings.method != "exact":
         exactly = _standing(plan.exactly)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
-    yield from (each.plain for each in doubts_of(remarks.warnings(plan)) if each.weight != "minor")
+    yield from (each.plain for each in remarks.warnings(plan) if each.severity != "minor")
 
 
 def _spend(change: Transition) -> Headline:

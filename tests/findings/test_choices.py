@@ -12,7 +12,9 @@ import typer
 import sparewise as sw
 from sparewise.cli.commands import app
 from sparewise.cli.flags import settings_from
+from sparewise.findings import Finding
 from sparewise.findings.choices import as_flags
+from sparewise.reading.findings import Fault
 from sparewise.reading.overrides import validated
 from sparewise.settings.schema import Settings
 from tests.findings.case import REQUEST
@@ -61,6 +63,27 @@ def test_each_choice_settles_its_finding(case, tmp_path, monkeypatch):
         assert not left, choice
         if result is not None:
             reads_back(result)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.code)
+def test_rewording_changes_nothing(case, tmp_path, monkeypatch):
+    def outcome():
+        found, result = case.run(REQUEST | case.settings)
+        return [each.choices for each in found], result and result.parts["quantity"].tolist()
+
+    def reworded(make):
+        def made(self, *given, **named):
+            make(self, *given, **named)
+            object.__setattr__(self, "text", self.text.swapcase())
+
+        return made
+
+    monkeypatch.chdir(tmp_path)
+    case.write(tmp_path)
+    before = outcome()
+    for record in (Finding, Fault):
+        monkeypatch.setattr(record, "__init__", reworded(record.__init__))
+    assert outcome() == before
 
 
 def kinds_with_choices():
