@@ -1,0 +1,87 @@
+"""What a reader should be told of a result: its warnings, and notes where nothing is amiss."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sparewise.analysing.assessment import Assessment
+from sparewise.explaining import backtests, supply
+from sparewise.findings import Finding, ranked
+from sparewise.formats.wording import counted, listed
+
+_NIL = 1e-6  # a support below this is too small to choose between plans by
+_ENDINGS = {
+    "interrupted": "was interrupted",
+    "time_limit": "reached its time limit",
+    None: "reached the limits of its arithmetic",
+}
+
+
+def warnings(result: Assessment) -> list[Finding]:
+    given = [*result.case.assembly.warnings, *result.remarks]
+    replayed = map(backtests.remark, result.backtests)
+    given += [Finding("promise-missed", line) for line, missed in replayed if missed]
+    return ranked([*given, *_about_the_method(result), *_about_the_search(result)])
+
+
+def notes(result: Assessment) -> list[str]:
+    currency = result.case.inputs.currency
+    return [
+        *(line for line, missed in map(backtests.remark, result.backtests) if not missed),
+        *_about_standbys(result),
+        *supply.notes(result.allowance, result.alone, result.objective, currency),
+    ]
+
+
+def _about_standbys(result: Assessment) -> Iterator[str]:
+    fleet = result.case.fleet
+    if not fleet.redundant.any():
+        return
+    cold = fleet.redundancy.cold & (fleet.redundancy.margin > 0)
+    yield (
+        f"Standbys are counted for {counted(int(fleet.redundant.sum()), 'part')}, part by part:"
+        " a good part is taken to be movable between redundant units"
+        f"{', and a cold standby to be as new' if cold.any() else ''}."
+    )
+
+
+def _about_the_method(result: Assessment) -> Iterator[Finding]:
+    yield from supply.approximations(result.case.fleet)
+    if len(bounded := np.flatnonzero(result.allowance.tables.bounded)):
+        names = listed(map(result.case.fleet.describe_part, bounded), len(bounded))
+        yield Finding(
+            "lower-bound",
+            f"Support is a lower bound for {names}: no exact figure is known for such standbys.",
+            "minor",
+        )
+    if result.case.settings.method == "exact":
+        return
+    known = {(v.setting, v.part, v.ship, v.group) for v in result.violations}
+    exactly = result.exactly.violations(result.case.settings.on_conflict == "support")
+    if hidden := [v for v in exactly if (v.setting, v.part, v.ship, v.group) not in known]:
+        yield Finding(
+            "method-flatters",
+            "equivalent-rate makes requirements look met that the exact method shows are"
+            f" not: {listed((v.message for v in hidden), len(hidden), separator='; ')}.",
+        )
+
+
+def _about_the_search(result: Assessment) -> Iterator[Finding]:
+    if result.solution is None:
+        return
+    if len(won := np.flatnonzero(result.underused)):
+        names = listed(map(result.case.fleet.describe_part, won), len(won), shown=100)
+        yield Finding(
+            "support-won", f"The support floor won over the utilization floor for {names}."
+        )
+    if not result.solution.proven:
+        ended = _ENDINGS[result.stopped]
+        yield Finding(
+            "not-proven",
+            f"The search {ended}. This is the best plan so far, and is not proven optimal.",
+        )
+    if result.case.settings.objective == "max-support" and result.allowance.total.support < _NIL:
+        yield Finding(
+            "nil-support",
+            "Support is nil within these limits. min-shortage may rank such plans better.",
+        )
