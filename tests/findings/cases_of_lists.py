@@ -87,7 +87,7 @@ CASES = [
     case("lives-disagree", beside("rate (per h)", 0.5), answers={"HEADER": "rate (per h)"}),
     case("no-distribution", "part,shape,scale (h),cost\nA,2,900,10\n"),
     case("no-distribution", "part,mean (h),sd (h),cost\nA,900,100,10\n"),
-    case("unasked-column", beside("criticality", "V"), answers={"CLASS": "V"}),
+    case("unasked-column", beside("criticality", "V"), answers={"CLASS": "V", "SHARE": "0.9"}),
     case("unasked-column", beside("installed,needed", "2,1")),
     case("unasked-column", beside("lead_time (d)", 30)),
     case("unasked-column", beside("lead_time (d),ship_time (d)", "30,5"), RESUPPLY, TIME),

@@ -9,18 +9,16 @@ import pandas as pd
 from sparewise.findings import choices
 from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
+from sparewise.reading.table import contents
 from sparewise.reading.table.optional import Extra, Optionals
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import Requirements
 from sparewise.settings.vocabulary import in_words
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
-_ESSENTIAL = [Choice("Count only one class for the whole kit", "essential", None, "CLASS")]
+_FEATURES = {"classes": ("criticality",), "standbys": ("needed", "standby")}
+_ESSENTIAL = Choice("Count only one class for the whole kit", "essential", None, "CLASS")
 _REDUNDANCY = [Choice(f"Count {kind} standbys", "redundancy", kind) for kind in ("cold", "hot")]
-_FEATURES = {
-    "classes": (("criticality",), _ESSENTIAL),
-    "standbys": (("needed", "standby"), _REDUNDANCY),
-}
 _WHOLE = re.compile(r"^(\d+)\.0$")  # how a column of 1, 2, 3 with a blank in it is often exported
 
 
@@ -40,8 +38,9 @@ def read_importance(
     rows = len(installed)
     margin: Ints = np.zeros(rows, dtype=np.int64)
     classes, standby = None, np.full(rows, "", dtype=object)
-    for feature, (names, uses) in _FEATURES.items():
+    for feature, names in _FEATURES.items():
         if feature not in settings.asks:
+            uses = _uses_of_classes(optionals) if feature == "classes" else _REDUNDANCY
             optionals.mention(names[0], *uses)
             continue
         extra = optionals.read(names, findings)
@@ -56,6 +55,19 @@ def read_importance(
         findings.adopt(extra.findings)
         optionals.take(extra)
     return Importance(classes, margin, standby == "cold", standby == "hot")
+
+
+def _uses_of_classes(optionals: Optionals) -> list[Choice]:
+    """One class stands for all that could be given a floor."""
+    place = optionals.place_of("criticality")
+    kinds = [] if place is None else contents.kinds(optionals.table.columns[place])
+    first = [kind for kind in kinds if kind.isalnum() and kind.lower() not in vocabulary.UNKNOWN][
+        :1
+    ]
+    floor = (
+        Choice(f"Give the class “{c}” a floor", f"criticality.{c}", None, "SHARE") for c in first
+    )
+    return [_ESSENTIAL, *floor]
 
 
 def _words(extra: Extra, column: str, settings: Requirements, rows: int) -> Texts:

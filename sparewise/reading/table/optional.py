@@ -46,12 +46,15 @@ class Optionals:
     def take(self, extra: Extra) -> None:
         self.taken |= extra.found
 
-    def mention(self, name: str, *uses: Choice) -> None:
-        """Notes a column that no setting asks for, if the table has it."""
+    def place_of(self, name: str) -> int | None:
         unheeded = Findings(self.table.source, self.table.numbers)
         found, _ = recognition.match(self.table.headers, self.reading, unheeded, [name])
-        if name in found:
-            self.unasked[found[name][0].place] = uses
+        return found[name][0].place if name in found else None
+
+    def mention(self, name: str, *uses: Choice) -> None:
+        """Notes a column that no setting asks for, if the table has it."""
+        if (place := self.place_of(name)) is not None:
+            self.unasked[place] = uses
 
     def say_unasked(self, findings: Findings) -> None:
         """One line for them all."""
