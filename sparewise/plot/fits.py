@@ -106,7 +106,8 @@ def _draw(axes: Any, units: Units, fit: Fits) -> None:
         axes.fill_between(grid, low, high, color=style.RED, alpha=0.14, lw=0, label=band)
         extent = np.concatenate([extent, line[np.isfinite(line)]])
     else:
-        axes.set_title("No finite fit exists.", loc="left", color=style.GREY)
+        why = "No finite fit exists." if np.isnan(fit.beyond[0]) else "The fit is out of range."
+        axes.set_title(why, loc="left", color=style.GREY)
     ticks = _height(np.log1p(-_SHARES), name)
     axes.set_yticks(
         ticks, [f"{100 * share:.7f}".rstrip("0").rstrip(".") + "%" for share in _SHARES]
