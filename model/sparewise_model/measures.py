@@ -63,7 +63,7 @@ SHORTAGE, SPEND, VOLUME, WEIGHT = (Figure(m, m) for m in ("shortage", "spend", "
 AVAILABILITY = Figure("availability", "downtime", "product")
 FILL_RATE = Figure("fill_rate", "unfilled", "complement")
 DELAY = Figure("delay", "delay")
-OF_SUPPLY = (AVAILABILITY, FILL_RATE, DELAY)  # these mean nothing on a voyage
+
 
 OBJECTIVES = {
     "cost-ratio": COST_RATIO,

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from sparewise.figures import REQUIREMENTS
 from sparewise.findings import Finding, Place, Refusal, choices, ranked
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted
@@ -153,17 +154,21 @@ def check(settings: Settings, ships: Sequence[ShipSettings], lists: Sequence[Lea
     review(settings, ships, lists, "solve")
 
 
+def _named(limit: str) -> str:
+    return f"A limit on {REQUIREMENTS[limit].name} ({limit})"
+
+
 def _needed(settings: Settings, ship: ShipSettings, source: LearntList, job: Job) -> dict[str, str]:
     """The measures that the job needs, and the setting that needs each."""
     if job == "tabulate":
         return {}
     users = {
-        COLUMN.get(LIMITS[limit].measure): limit
+        COLUMN.get(LIMITS[limit].measure): _named(limit)
         for limit in SHIP_LIMITS
         if getattr(ship, limit) is not None or getattr(settings, limit) is not None
     }
     for name in (name for name in ship.depot or () if f"depot.{name}" in LIMITS):
-        users[COLUMN[LIMITS[name].measure]] = f"depot.{name}"
+        users[COLUMN[LIMITS[name].measure]] = _named(f"depot.{name}")
     column = COLUMN.get(OBJECTIVES[settings.objective].measure)
     # An allowance is judged on the rows that a solve would keep.
     if job == "solve" or (settings.on_bad_row == "skip" and column not in source.absent):

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from sparewise.figures import CONTINUOUS, VOYAGE
 from sparewise.findings import Finding
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
@@ -12,9 +13,15 @@ from sparewise.preparing.learnt import LearntList
 from sparewise.reading import part_numbers
 from sparewise.settings import vocabulary
 from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settings, ShipSettings
-from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, OF_SUPPLY
+from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
-_OF_SUPPLY = [setting for setting, figure in LIMITS.items() if figure in OF_SUPPLY]
+_OF_SUPPLY = [setting for setting in CONTINUOUS.limits if setting not in VOYAGE.limits]
+# A limit on service pushes a plan to buy, and one on money or space pushes it not to.
+_ON_SERVICE = ["min_part_support", *(s for s in LIMITS if LIMITS[s].measure not in COLUMN)]
+_ON_MEANS = [
+    "min_part_utilization",
+    *(s for s in LIMITS if LIMITS[s].measure in COLUMN and "." not in s),
+]
 
 
 EXACT = Choice("Use the exact method", "method", "exact")
@@ -74,7 +81,7 @@ def _unfixable(
 def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[Finding]:
     names = [n for n in (*_OF_SUPPLY, "depot") if any(getattr(s, n) is not None for s in ships)]
     names += [f"factors.{name}" for name in SUPPLY_TIMES if name in settings.factors]
-    if OBJECTIVES[settings.objective] in OF_SUPPLY:
+    if settings.objective not in VOYAGE.aims:
         names.append(f"the objective {settings.objective}")
     if names:
         text = (
@@ -156,14 +163,7 @@ def nothing_to_push_against(
     parts = [each.parts for each in lists]
     if OBJECTIVES[settings.objective].measure in COLUMN:
         own = any(((p.min_support > 0) | (p.min_quantity > 0)).any() for p in parts)
-        names = [
-            "min_support",
-            "min_part_support",
-            "max_shortage",
-            "groups",
-            "criticality",
-            *_OF_SUPPLY,
-        ]
+        names = _ON_SERVICE
         lack = "a floor, such as on the chance that nothing runs out"
         offered = [Choice("Ask for a chance of 0.9 that nothing runs out", "min_support", "0.9")]
         if settings.supply == "continuous":
@@ -174,7 +174,7 @@ def nothing_to_push_against(
             ]
     else:
         own = any(((p.min_utilization > 0) | (p.max_quantity < np.inf)).any() for p in parts)
-        names = ["budget", "max_volume", "max_weight", "min_part_utilization", "min_cost_ratio"]
+        names = _ON_MEANS
         lack = "a budget, a limit on room or weight, a utilization floor or maximum quantities"
         offered = [Choice("Set a budget", "budget", None, "NUMBER")]
     levels = [settings, *ships]

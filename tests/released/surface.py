@@ -91,12 +91,14 @@ def commands():
 
 
 def keys(data, path):
-    """Our own keys: those of `settings` are the user's."""
+    """Our own keys: those of `settings` are the user's, and so is the name of their file."""
     if isinstance(data, list):
         for entry in data[:1]:
             yield from keys(entry, f"{path}[]")
     elif isinstance(data, dict):
         for key, value in data.items():
+            if str(DATA) in key:
+                continue
             yield f"{path}.{key}"
             if key != "settings":
                 yield from keys(value, f"{path}.{key}")
