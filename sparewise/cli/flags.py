@@ -81,6 +81,10 @@ def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
             settings[name] = value_of(given)
         elif len(given) == 1 and value_of(given[0]) is None and name not in _NEVER_LIFTED:
             settings[name] = None
+        elif name == "usage_where":  # a header that is named again gains a value
+            for key, value in (pair(text, "usage-where") for text in given):
+                earlier = settings.get(f"{name}.{key}") or []
+                settings[f"{name}.{key}"] = None if value_of(value) is None else [*earlier, value]
         elif name in TABLES:
             pairs = (pair(text, name) for text in given)
             settings |= {f"{name}.{key}": value_of(value) for key, value in pairs}

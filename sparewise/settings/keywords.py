@@ -60,6 +60,7 @@ class Keywords(TypedDict, total=False):
     usage_sheet: str | int | None
     lives_sheet: str | int | None
     usage_columns: Mapping[str, str] | None
+    usage_where: Mapping[str, str | int | Sequence[str | int]] | None
     usage_sign: str | None
     movements: Sequence[str | int] | None
     date_order: str | None

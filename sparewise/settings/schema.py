@@ -65,6 +65,7 @@ TABLES = (
     "fixed",
     "factors",
     "usage_columns",
+    "usage_where",
 )
 LISTS = ("ignore", "movements", "essential", "not_parts", "keep_rows")  # a flag adds one entry
 NOT_INHERITED = ("budget", "min_cost_ratio")  # at the top level, they are the whole fleet's

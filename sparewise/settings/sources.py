@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     field_validator,
 )
 
@@ -24,6 +25,7 @@ from sparewise.settings.values import (
 )
 
 LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
+MOST_VALUES = 1_000  # of one column, in usage_where
 
 
 class Reading(BaseModel):
@@ -110,6 +112,9 @@ class Records(Reading):
     lives_sheet: Text | None = about(RECORDS, "The sheet that holds the lives.")
     usage_columns: dict[str, Text] = about(
         RECORDS, "Which header of usage holds part, date, quantity or movement, as date=Posted.", {}
+    )
+    usage_where: dict[Text, Annotated[Names, Field(min_length=1, max_length=MOST_VALUES)]] = about(
+        RECORDS, "Count only the lines of usage with such a value, as Status=Done.", {}
     )
     usage_sign: Annotated[Literal["positive", "negative"], WORD] | None = about(
         RECORDS, "Whether an issue from stock is positive or negative in usage."

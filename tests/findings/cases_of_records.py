@@ -89,5 +89,10 @@ CASES = [
     ),
     of_usage("no-issues", MOVEMENTS + "A,2024-01-01,551,1\n", NAME="551"),
     of_usage("movements-unread", "part,date,qty,x\nA,2024-01-01,1,issue\nA,2024-01-01,9,receipt\n"),
+    Case(
+        "no-such-value",
+        {"parts.csv": PRICES, "u.csv": "part,date,qty,Ship\nA,2024-01-01,1,Tern\n"},
+        {"usage": "u.csv", "usage_where": {"Ship": "Turn"}},
+    ),
     Case("stock-unlisted", {"parts.csv": LIVES, "s.csv": "part,qty\nA,1\nZ,2\n"}, stock="s.csv"),
 ]

@@ -9,7 +9,7 @@ import pandas as pd
 from sparewise.formats.cells import distinct_texts, texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import movements, spellings
+from sparewise.reading.records.usage import movements, selection, spellings
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.days import covered, read_days
 from sparewise.reading.records.usage.drawn import Drawn, check_span, tally
@@ -25,7 +25,7 @@ from sparewise_model.errors import InputError
 
 def from_ledger(table: Table, settings: Records) -> Drawn:
     place = _places(table, settings)
-    table = _without_margins(table, place)
+    table, _ = selection.selected(_without_margins(table, place), settings)
     whole = table.findings()
     whole.headers = {name: table.headers[at] for name, at in place.items()}
     whole.notes.append(counted(len(table.numbers), "line"))

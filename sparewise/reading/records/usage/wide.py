@@ -8,7 +8,7 @@ import pandas as pd
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import calendars, movements, spellings
+from sparewise.reading.records.usage import calendars, movements, selection, spellings
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_span, is_busy, tally
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
@@ -25,6 +25,10 @@ from sparewise_model.errors import InputError
 
 def from_table(table: Table, labels: Texts, settings: Records) -> Drawn:
     """For a parts table that has periods of its own. `labels` is each row's part."""
+    if settings.usage_where:
+        raise InputError(
+            f"usage_where picks lines of a file of usage, and {table.source} is the parts list."
+        )
     return _read(table, labels, settings, Findings(table.source, table.numbers))
 
 
@@ -51,6 +55,7 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     table = margins.without_continuations(table, [label, *places])
     table = _without_units_row(table, label)
     table = without_totals(table, [label], places, settings.decimal, known)
+    table, _ = selection.selected(table, settings)
     labels, findings = texts(table.columns[label]), table.findings()
     findings.bad_rows("no-part", table.headers[label], labels == "", "a part is needed.")
     findings.notes.append(f"parts from {table.headers[label]!r}")

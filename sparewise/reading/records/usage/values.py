@@ -1,0 +1,69 @@
+"""A column of a ledger as its distinct values, by which its lines may be split."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sparewise.formats.cells import distinct_texts
+from sparewise.formats.wording import counted, listed
+from sparewise.reading.table.loading import Table
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
+
+_LONGEST_SHOWN = 60  # characters
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    header: str
+    codes: Ints  # by line, its place among the names
+    names: Texts
+
+    @classmethod
+    def of(cls, table: Table, place: int) -> "Values":
+        return cls(table.headers[place], *distinct_texts(table.columns[place]))
+
+    def among(self, lines: Mask | Ints) -> "Values":
+        """Of those lines, with only the names that they have."""
+        codes = self.codes[lines]
+        held = np.bincount(codes, minlength=len(self.names)) > 0
+        return Values(self.header, (np.cumsum(held) - 1)[codes], self.names[held])
+
+    def renamed(self, name: Callable[[str], str]) -> "Values":
+        """Values that get the same name become one."""
+        same, names = pd.factorize(np.array([name(old) for old in self.names], dtype=object))
+        return replace(self, codes=same[self.codes], names=names)
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """The lines whose value passes."""
+        return np.array([bool(test(name)) for name in self.names], dtype=bool)[self.codes]
+
+    def follows(self, other: Ints) -> bool:
+        """Do lines that are alike in `other`, which counts from 0, have the same value?"""
+        one = np.zeros(other.max(initial=0) + 1, dtype=np.int64)
+        one[other] = self.codes
+        return bool((one[other] == self.codes).all())
+
+    def tally(self, lines: Mask) -> str:
+        """Such as "Draft (1 line), Cancelled (4 lines)"."""
+        counts = np.bincount(self.codes[lines], minlength=len(self.names))
+        held = sorted(np.flatnonzero(counts), key=self.names.__getitem__)
+        each = (f"{shown(self.names[at])} ({counted(counts[at], 'line')})" for at in held)
+        return listed(each, len(held))
+
+    def shares(self, quantities: Floats) -> dict[str, float]:
+        """Each value's share of the quantity, largest first."""
+        sums = np.bincount(self.codes, np.abs(quantities), len(self.names))
+        return {
+            self.names[at]: sums[at] / (sums.sum() or 1) for at in (-sums).argsort(kind="stable")
+        }
+
+
+def shown(name: str) -> str:
+    return name[:_LONGEST_SHOWN] or "blank"
+
+
+def together(names: Iterable[str]) -> str:
+    names = list(names)
+    return listed(map(shown, names), len(names), 5)
