@@ -8,8 +8,8 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from sparewise.formats.display import chance, in_currency, money, number
-from sparewise_model.measures import LIMITS, OBJECTIVES
+from sparewise.formats.display import chance, in_currency, money, number, roughly
+from sparewise_model.measures import LIMITS, OBJECTIVES, Figure
 
 # A chance is a share that is never rounded to 100%. A mean is any other amount.
 Kind = Literal["chance", "share", "money", "mean"]
@@ -70,7 +70,11 @@ class Total:
     def shown(self, value: float, currency: str = "") -> str:
         if self.kind == "money":
             return money(value, currency)
-        return chance(value) if self.is_share else number(value)
+        return chance(value) if self.is_share else roughly(value)
+
+    def finely(self, value: float) -> str:
+        """In a table whose lines differ by little."""
+        return f"{value:.3%}" if self.is_share else f"{value:,.4f}"
 
 
 SUPPORT = Total(
@@ -158,6 +162,7 @@ FILL_RATE = Total(
     "chance",
     "Fill rate",
     scale="share of the demands",
+    of_essential=True,
     limits=(
         Limit(
             "min_fill_rate",
@@ -182,6 +187,23 @@ DELAY = Total(
             "the limit of {value} on the average wait",
         ),
     ),
+)
+RUN_OUTS = Total(
+    "run_outs",
+    "mean",
+    "Parts expected to run out",
+    heading="Run-outs",
+    of_essential=True,
+    limits=(
+        Limit(
+            "max_run_outs",
+            "the number of parts that run out",
+            "Parts that run out, at most",
+            "run-outs of at most {value} on average",
+            "the limit of {value} on run-outs",
+        ),
+    ),
+    aim=Aim("Have the fewest run-outs within the budget", "has the fewest run-outs on average"),
 )
 SHORTAGE = Total(
     "shortage",
@@ -257,7 +279,8 @@ def _by_name(*totals: Total) -> dict[str, Total]:
 
 
 TOTALS = _by_name(
-    SUPPORT, COST_RATIO, AVAILABILITY, FILL_RATE, DELAY, SHORTAGE, COST, SPEND, VOLUME, WEIGHT
+    *(SUPPORT, COST_RATIO, AVAILABILITY, FILL_RATE, DELAY, RUN_OUTS, SHORTAGE),
+    *(COST, SPEND, VOLUME, WEIGHT),
 )
 REQUIREMENTS = {limit.setting: limit for total in TOTALS.values() for limit in total.limits}
 AIMS = {name: aim for name, figure in OBJECTIVES.items() if (aim := TOTALS[figure.name].aim)}
@@ -281,8 +304,16 @@ class Service:
         return self.total.name
 
     @property
+    def limit(self) -> Limit:
+        return self.total.limits[0]
+
+    @property
+    def figure(self) -> Figure:
+        return LIMITS[self.limit.setting]
+
+    @property
     def measure(self) -> str:
-        return LIMITS[self.total.limits[0].setting].measure
+        return self.figure.measure
 
 
 _LASTING = Service(
@@ -315,6 +346,29 @@ _MEETING_DEMANDS = Service(
     heading="Fill rate",
     worst="Most demands that wait",
 )
+_MEETING_A_VOYAGE_S_DEMANDS = replace(
+    _MEETING_DEMANDS, caption="of the units demanded are aboard", worst="Most unmet demands"
+)
+_FEW_RUN_OUT = Service(
+    RUN_OUTS,
+    ("max_run_outs", "min-run-outs"),
+    of_ship="the expected number of run-outs",
+    of_fleet="the fleet's expected number of run-outs",
+    standing="the number of parts expected to run out is {value}",
+    caption="parts expected to run out",
+    heading="Run-outs in all",
+    worst="Most risk",
+)
+_FEW_WAITED_FOR = replace(
+    _FEW_RUN_OUT,
+    total=replace(RUN_OUTS, label="Parts waited for, on average", heading="Parts waited for"),
+    of_ship="the average number of parts waited for",
+    of_fleet="the fleet's average number of parts waited for",
+    standing="the average number of parts waited for is {value}",
+    caption="parts waited for, on average",
+    heading="Parts waited for",
+    worst="Most waiting",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -324,6 +378,7 @@ class Mode:
     choice: str  # on the page
     totals: dict[str, Total]
     service: tuple[Service, ...]  # the usual headline first
+    on_request: tuple[Service, ...]  # these head a result only where they are asked for
     further: tuple[str, ...]  # what stress, simulate and explain give beside their usual totals
     of_part: str  # the figure that a summary shows of a single part
     not_by_ship: tuple[str, ...]  # totals that a summary's table of ships has no room for
@@ -340,9 +395,21 @@ class Mode:
         return self.service[0].total
 
     def sought(self, asked: Iterable[str]) -> Service:
-        """The service that those limits and that objective are about."""
+        """The service that the objective among those names is about, or else the limits."""
+        names, every = set(asked), (*self.service, *self.on_request)
+        about = (s for some in (names & AIMS.keys(), names) for s in every if some & {*s.asked_by})
+        return next(about, self.service[0])
+
+    def leading(self, asked: Iterable[str]) -> Service:
+        """The one that heads a result, and that its cost curve runs along."""
+        sought = self.sought(asked)
+        return sought if sought in self.on_request else self.service[0]
+
+    def shown(self, asked: Iterable[str]) -> list[Service]:
+        """All that a result's head has, from the leading one."""
         names = set(asked)
-        return next((s for s in self.service if names.intersection(s.asked_by)), self.service[0])
+        wanted = (each for each in self.on_request if names.intersection(each.asked_by))
+        return list(dict.fromkeys([self.leading(names), *self.service, *wanted]))
 
     @property
     def floor(self) -> Limit:
@@ -361,11 +428,12 @@ class Mode:
 
 VOYAGE = Mode(
     "One voyage, with no resupply",
-    _by_name(SUPPORT, COST_RATIO, SHORTAGE, COST, SPEND, VOLUME, WEIGHT),
+    _by_name(SUPPORT, COST_RATIO, RUN_OUTS, FILL_RATE, SHORTAGE, COST, SPEND, VOLUME, WEIGHT),
     service=(_LASTING,),
-    further=(),
+    on_request=(_FEW_RUN_OUT, _MEETING_A_VOYAGE_S_DEMANDS),
+    further=("run_outs", "fill_rate"),
     of_part="support",
-    not_by_ship=("shortage", "cost"),
+    not_by_ship=("shortage", "cost", "run_outs", "fill_rate"),
     horizon="mission",
     risk="chance of running out",
     standby_risk="chance of stopping the equipment",
@@ -390,14 +458,16 @@ CONTINUOUS = Mode(
             heading="Nothing waiting",
             of_fleet="Share of time that no ship waits",
         ),
+        _FEW_WAITED_FOR.total,
         replace(SHORTAGE, label="Backorders, on average", scale=""),
         replace(COST_RATIO, scale="share of the money off the shelf"),
         *(COST, SPEND, VOLUME, WEIGHT),
     ),
     service=(_BEING_WHOLE, _MEETING_DEMANDS),
-    further=("availability", "fill_rate", "delay"),
+    on_request=(_FEW_WAITED_FOR,),
+    further=("availability", "fill_rate", "delay", "run_outs"),
     of_part="fill_rate",
-    not_by_ship=("shortage", "cost", "support", "cost_ratio"),
+    not_by_ship=("shortage", "cost", "support", "cost_ratio", "run_outs"),
     horizon="lead_time",
     risk="share of time waiting",
     standby_risk="share of time with the equipment stopped",

@@ -9,11 +9,11 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluate, evaluated_again
 from sparewise.explaining import frames, remarks, service, summary
-from sparewise.explaining.changeover import apart
+from sparewise.explaining.changeover import apart, near
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
 from sparewise.findings import messages
-from sparewise.formats.display import Section, Summarised, Summary, about, money
+from sparewise.formats.display import Section, Summarised, Summary, money, roughly
 from sparewise.formats.plain import records
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
@@ -55,20 +55,11 @@ def explain(
     return Explanation(result, find_part(result.case, part, ship))
 
 
-def _amount(value: float, digits: int = 3) -> str:
-    """To that many digits, or whole, and with no exponent."""
-    if value >= 10**digits:
-        return f"{value:,.0f}"
-    if 0 < value < 1e-9:
-        return "under 0.000000001"
-    return np.format_float_positional(value, digits, fractional=False, trim="-")
-
-
 class Explanation(Summarised):
     """`demand` is what is expected in the mission, or under continuous supply in a resupply time.
 
     `alternatives` has the quantities around the one carried, with all else as it is: the part's
-    chance to `run_out`, the `extra_cost`, and the whole kit's `support`.
+    chance to `run_out`, the `extra_cost`, and the kit's `support`, `run_outs` and `fill_rate`.
     """
 
     def __init__(self, result: Assessment, at: int) -> None:
@@ -109,19 +100,19 @@ class Explanation(Summarised):
         if fleet.supply is None:
             rarely = ""
             if 0 < self.demand < _SELDOM:
-                rarely = f" (one in {_amount(1 / self.demand, 2)} missions)"
-            needs = f"On average the mission needs {_amount(self.demand)}{rarely}"
+                rarely = f" (one in {roughly(1 / self.demand, 2)} missions)"
+            needs = f"On average the mission needs {roughly(self.demand)}{rarely}"
             return f"{carry} {needs}, going by {basis}."
         ashore = ""
         if allowance.depot and fleet.depot:
             ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
         yearly = allowance.tables.rate[at] * YEAR
-        often = f"{_amount(yearly)} times a year"
+        often = f"{roughly(yearly)} times a year"
         if 0 < yearly < _SELDOM:
-            often = f"once in {_amount(1 / yearly, 2)} years"
+            often = f"once in {roughly(1 / yearly, 2)} years"
         return (
             f"{carry}{ashore} It is needed {often}, going by {basis}, and on average"
-            f" {_amount(self.demand)} are on order or in repair."
+            f" {roughly(self.demand)} are on order or in repair."
         )
 
     def _step(self, step: int) -> str:
@@ -141,10 +132,10 @@ class Explanation(Summarised):
             costs = f"{'cost' if step > 0 else 'save'} {price}, and "
         sought = service.sought(fleet, self._result.objective)
         name, whole = sought.name, service.in_words(sought, fleet)
-        before, after = apart(now[name], then[name])
+        before, after = apart(sought.total, now[name], then[name])
         effect = f"take {whole} from {before} to {after}"
         if before == after:
-            effect = f"leave {whole} at {about(now[name])}"
+            effect = f"leave {whole} at {near(sought.total, now[name])}"
         return f"{units} {'more' if step > 0 else 'fewer'}{each} would {costs}{effect}."
 
     def to_dict(self) -> dict[str, Any]:
@@ -156,13 +147,14 @@ class Explanation(Summarised):
 
     def _summary(self) -> Summary:
         case, mode = self._result.case, service.mode_of(self._result.case.fleet)
-        headers = (mode.risk_heading, "Extra cost", *(each.heading for each in mode.service))
+        shown = service.shown(case.fleet, self._result.objective)
+        headers = (mode.risk_heading, "Extra cost", *(each.heading for each in shown))
         rows = [
             (
                 f"{line['quantity']:,}{' (this)' if line['quantity'] == self.quantity else ''}",
                 odds(line["run_out"]),
                 money(line["extra_cost"], case.inputs.currency),
-                *(f"{line[each.name]:.3%}" for each in mode.service),
+                *(each.total.finely(line[each.name]) for each in shown),
             )
             for line in records(self.alternatives)
         ]

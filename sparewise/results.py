@@ -36,11 +36,22 @@ class Evaluation(Summarised):
         self.spend: float | None = total.spend
         self.volume: float | None = total.volume
         self.weight: float | None = total.weight
+        self.run_outs: float = total.run_outs
+        self.fill_rate: float = total.fill_rate
         # Under continuous supply only. The delay is in hours.
         self.availability: float | None = getattr(total, "availability", None)
-        self.fill_rate: float | None = getattr(total, "fill_rate", None)
         self.delay: float | None = getattr(total, "delay", None)
         self.partial: bool = bool(self._case.assembly.skipped)
+
+    @property
+    def run_outs_low(self) -> int | None:
+        """On nine voyages in ten, from this many parts to `run_outs_high` run out."""
+        return self._allowance.run_outs_range[0]
+
+    @property
+    def run_outs_high(self) -> int | None:
+        """Under continuous supply it is None, like `run_outs_low`."""
+        return self._allowance.run_outs_range[1]
 
     @cached_property
     def parts(self) -> pd.DataFrame:
@@ -128,6 +139,7 @@ class Evaluation(Summarised):
         tables = ("limits", "groups", "classes", *fleet, "skipped", "parts")
         return {
             **asdict(self._allowance.total),
+            **frames.run_outs_range(self._allowance),
             **exact,
             "warnings": self.warnings,
             **({"notes": self.notes} if self.notes else {}),

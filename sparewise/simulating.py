@@ -71,11 +71,11 @@ def simulate(
 
 
 class Simulation(Summarised):
-    """`support`, `cost_ratio` and `shortage` are estimates for the whole kit or fleet.
+    """`support`, `cost_ratio`, `shortage`, `run_outs` and `fill_rate` are for the kit or fleet.
 
     `parts`, `groups`, `classes` and `ships` have four columns a figure, such as `support_low`. A
-    part's cost ratio is its utilization. Continuous supply adds `availability`, `fill_rate` and
-    `delay`, which are None on a voyage; and `depot` has the shortage of each part ashore.
+    part's cost ratio is its utilization. Continuous supply adds `availability` and `delay`,
+    which are None on a voyage; and `depot` has the shortage of each part ashore.
     """
 
     def __init__(self, result: Evaluation, runs: int, seed: int) -> None:
@@ -109,16 +109,16 @@ class Simulation(Summarised):
         self._scopes = _estimates(computed, _with_cost_ratio(by_scope, cost))
         kit = _nested(self._scopes.head(1))[0]
         self.support, self.cost_ratio, self.shortage = (Estimate(**kit[name]) for name in FIGURES)
-        self.availability, self.fill_rate, self.delay = (
-            Estimate(**kit[name]) if name in kit else None
-            for name in ("availability", "fill_rate", "delay")
+        self.run_outs, self.fill_rate = Estimate(**kit["run_outs"]), Estimate(**kit["fill_rate"])
+        self.availability, self.delay = (
+            Estimate(**kit[name]) if name in kit else None for name in ("availability", "delay")
         )
 
     @cached_property
     def parts(self) -> pd.DataFrame:
         a = self._allowance
         computed = {"support": a.support, "cost_ratio": a.utilization, "shortage": a.shortage}
-        computed |= {name: getattr(a, name) for name in self._mode.further}
+        computed |= {n: a.tail if n == "run_outs" else getattr(a, n) for n in self._mode.further}
         names = pd.DataFrame(frames.names(a.fleet) | {"quantity": a.quantity})
         return names.join(_estimates(computed, _with_cost_ratio(self._by_part, a.quantity)))
 
@@ -199,6 +199,8 @@ def _of_voyages(
             "support": Interval(outcomes.lasted.mean, *outcomes.lasted.share_interval()),
             "used": Interval(outcomes.used.mean, *outcomes.used.interval(step)),
             "shortage": Interval(outcomes.shortage.mean, *outcomes.shortage.interval(1.0)),
+            "run_outs": Interval(outcomes.run_outs.mean, *outcomes.run_outs.interval(1.0)),
+            "fill_rate": outcomes.unfilled.interval(1.0).complement(),
         }
 
     by_part, by_scope = voyage.simulate(allowance.fleet, allowance.quantity, scopes, runs, seed)

@@ -15,6 +15,7 @@ from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import LIMITS
 from sparewise_model.optimisation.quantity_bounds import TOLERANCE
+from sparewise_model.run_outs import likely_range
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Totals:
     spend: float | None
     volume: float | None
     weight: float | None
+    run_outs: float  # the expected number of parts
+    fill_rate: float
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,12 @@ class LongRunTotals(Totals):
     """Under continuous supply. `support` is the share of the time that nothing needed waits."""
 
     availability: float
-    fill_rate: float
     delay: float  # hours
+
+
+# Programs unpack these by `astuple`, which has availability, fill rate and delay after the weight.
+for _name in ("availability", "fill_rate", "delay", "run_outs"):
+    LongRunTotals.__dataclass_fields__[_name] = LongRunTotals.__dataclass_fields__.pop(_name)
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,11 @@ class Allowance:
         return self.tables.support[self._entry]
 
     @cached_property
+    def tail(self) -> Floats:
+        """1 - support: the chance of running out."""
+        return self.tables.tail[self._entry]
+
+    @cached_property
     def risk(self) -> Floats:
         return self.tables.risk[self._entry]
 
@@ -97,12 +109,18 @@ class Allowance:
 
     @cached_property
     def downtime(self) -> Floats:
-        """-ln availability, under continuous supply like the next four."""
+        """-ln availability, under continuous supply only, like `availability` and `delay`."""
         return self.tables.downtime[self._entry]
 
     @cached_property
     def unfilled(self) -> Floats:
-        return self.tables.unfilled[self._entry]
+        """The demands that find no spare: on the voyage, or else in an hour."""
+        return self.shortage if self.fleet.supply is None else self.tables.unfilled[self._entry]
+
+    @property
+    def demands(self) -> Floats:
+        """All of them, in that time."""
+        return self.tables.mean if self.fleet.supply is None else self.tables.rate
 
     @property
     def availability(self) -> Floats:
@@ -117,7 +135,7 @@ class Allowance:
         return self._per_demand(self.shortage)
 
     def _per_demand(self, values: Floats) -> Floats:
-        return values / np.where(self.tables.rate > 0, self.tables.rate, np.inf)
+        return values / np.where(self.demands > 0, self.demands, np.inf)
 
     @cached_property
     def utilization(self) -> Floats:
@@ -138,8 +156,16 @@ class Allowance:
         used = sum((each.cost_ratio or 0) * (each.cost or 0) for each in both)
         return replace(total, cost=cost, spend=spend, cost_ratio=used / cost if cost else None)
 
+    @cached_property
+    def run_outs_range(self) -> tuple[int, int] | tuple[None, None]:
+        """Where the whole fleet's number falls on nine voyages in ten. Resupply has none."""
+        fleet = self.fleet
+        if fleet.supply is not None:
+            return None, None
+        return likely_range(self.tail, fleet.sisters * fleet.essential, fleet.withdrawn)
+
     def totals(self, scope: slice | Ints, times: Ints | int = 1, kit: bool = True) -> Totals:
-        """As a `kit`, only the essential parts count in support and shortage."""
+        """As a `kit`, only the essential parts count in the figures of service."""
         parts, counts = self.fleet.parts, times * self.fleet.essential[scope] if kit else times
 
         def total(units: Floats | Ints, each: Floats) -> float | None:
@@ -148,6 +174,7 @@ class Allowance:
             return float(known.sum()) if len(known) else None
 
         cost, used = total(self.quantity, parts.cost), total(self.used, parts.cost)
+        demands = float((self.demands[scope] * counts).sum()) or np.inf
         totals = Totals(
             cost_ratio=used / cost if cost and used is not None else None,
             support=float(np.exp(-(self.risk[scope] * counts).sum())),
@@ -156,14 +183,14 @@ class Allowance:
             spend=total(self.buy, parts.cost),
             volume=total(self.quantity, parts.volume),
             weight=total(self.quantity, parts.weight),
+            run_outs=float((self.tail[scope] * counts).sum()),
+            fill_rate=max(1 - float((self.unfilled[scope] * counts).sum()) / demands, 0.0),
         )
         if self.fleet.supply is None:
             return totals
-        demands = float((self.tables.rate[scope] * counts).sum()) or np.inf
         return LongRunTotals(
             **vars(totals),
             availability=float(np.exp(-(self.downtime[scope] * counts).sum())),
-            fill_rate=max(1 - float((self.unfilled[scope] * counts).sum()) / demands, 0.0),
             delay=totals.shortage / demands,
         )
 

@@ -19,7 +19,14 @@ from sparewise_model.learning.usage.learning import Usage
 
 DUE = 1e-9  # a unit that falls due this close to the mission's end, relatively, is not replaced
 # The limits that count only essential parts.
-OF_THE_KIT = ("min_support", "max_shortage", "min_availability", "min_fill_rate", "max_delay")
+OF_THE_KIT = (
+    "min_support",
+    "max_shortage",
+    "max_run_outs",
+    "min_availability",
+    "min_fill_rate",
+    "max_delay",
+)
 KNOWN = -1  # in the place of a belief, where the life's parameters are taken as known
 
 

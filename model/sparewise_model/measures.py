@@ -7,14 +7,19 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.demand.tables import Tables
-from sparewise_model.fleet import Parts
+from sparewise_model.fleet import Fleet
 
 # The column of the parts table that each measure needs.
 COLUMN = {"cost": "cost", "spend": "cost", "used": "cost", "volume": "volume", "weight": "weight"}
 
 
-def measure(name: str, parts: Parts, tables: Tables, part: Ints, quantity: Ints) -> Floats:
+def measure(name: str, fleet: Fleet, tables: Tables, part: Ints, quantity: Ints) -> Floats:
     """That measure of each given part at the given quantity."""
+    parts = fleet.parts
+    if name == "unfilled" and fleet.supply is None:  # as a share of its ship's expected demand
+        demand = np.bincount(fleet.ship_of, tables.mean * fleet.essential)[fleet.ship_of[part]]
+        shortage = measure("shortage", fleet, tables, part, quantity)
+        return shortage / np.where(demand > 0, demand, np.inf)
     if name in ("unfilled", "delay"):  # both are means over the demands on a ship
         values = tables.unfilled if name == "unfilled" else tables.shortage
         return values[tables.entry(quantity, part)] * tables.per_demand[part]
@@ -60,6 +65,7 @@ class Figure:
 COST_RATIO = Figure("cost_ratio", "used", "negative")
 SUPPORT = Figure("support", "risk", "product")
 SHORTAGE, SPEND, VOLUME, WEIGHT = (Figure(m, m) for m in ("shortage", "spend", "volume", "weight"))
+RUN_OUTS = Figure("run_outs", "tail")
 AVAILABILITY = Figure("availability", "downtime", "product")
 FILL_RATE = Figure("fill_rate", "unfilled", "complement")
 DELAY = Figure("delay", "delay")
@@ -72,6 +78,7 @@ OBJECTIVES = {
     "min-volume": VOLUME,
     "max-support": SUPPORT,
     "min-shortage": SHORTAGE,
+    "min-run-outs": RUN_OUTS,
     "max-availability": AVAILABILITY,
 }
 
@@ -80,6 +87,7 @@ LIMITS = {
     "groups": SUPPORT,
     "criticality": SUPPORT,
     "max_shortage": SHORTAGE,
+    "max_run_outs": RUN_OUTS,
     "min_cost_ratio": COST_RATIO,
     "budget": SPEND,
     "max_volume": VOLUME,

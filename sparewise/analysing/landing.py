@@ -39,9 +39,9 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
 
     One that a limit has no room for stays, and the rest are still tried.
     """
-    tables, parts = allowance.tables, allowance.fleet.parts
+    fleet, tables, parts = allowance.fleet, allowance.tables, allowance.fleet.parts
     used = tables.beyond
-    if allowance.fleet.supply is not None:  # a unit on the shelf also meets a demand at once
+    if fleet.supply is not None:  # a unit on the shelf also meets a demand at once
         used = tables.unfilled / tables.each(np.maximum(tables.rate, 1e-300))
     wanted = (used > _LIKELY) | (tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
     least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
@@ -59,7 +59,7 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
     harms: dict[str, list[float]] = {}
     for name, scope, weights, slack in _limits(allowance, objective):
         if name not in harms:
-            then, now = (measure(name, parts, tables, part, each) for each in (after, after + 1))
+            then, now = (measure(name, fleet, tables, part, each) for each in (after, after + 1))
             harms[name] = (then - now).tolist()
         for at, weight in zip(scope.tolist(), weights.tolist(), strict=True):
             limits_of[at].append((len(rooms), harms[name], weight))

@@ -12,7 +12,7 @@ from sparewise.preparing.case import Case, prepare
 from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
-from sparewise_model.measures import COST_RATIO, LIMITS, SUPPORT, Figure
+from sparewise_model.measures import COST_RATIO, LIMITS, RUN_OUTS, SUPPORT, Figure
 from sparewise_model.optimisation.echelons import Echelons
 from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import checked_by
@@ -169,7 +169,9 @@ def _unmet(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterator[Un
                 yield from _within(case, problem, own, own, clock, ship_alone=True)
     else:
         floors = [
-            at for at, r in enumerate(requirements) if LIMITS[r.setting].is_chance and not r.group
+            at
+            for at, r in enumerate(requirements)
+            if (LIMITS[r.setting].is_chance or LIMITS[r.setting] == RUN_OUTS) and not r.group
         ]
         own = everything[ship_of >= 0]
         tried = own if len(own) <= _MOST_SOLVES else floors if len(floors) <= _MOST_SOLVES else []

@@ -8,14 +8,18 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.analysing.landing import is_sound
 from sparewise.explaining import service
-from sparewise.formats.display import about, chance, money
+from sparewise.figures import Total
+from sparewise.formats.display import about, chance, money, roughly
 from sparewise.formats.wording import counted
 from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
 
 
-def apart(one: float, other: float) -> tuple[str, str]:
-    """Two chances, with the digits that tell them apart if three decimals of a per cent can."""
+def apart(total: Total, one: float, other: float) -> tuple[str, str]:
+    """Two values, with the digits that tell them apart if a few more can."""
+    if not total.is_share:
+        pairs = [(roughly(one, digits), roughly(other, digits)) for digits in (3, 4, 5, 6)]
+        return next((pair for pair in pairs if pair[0] != pair[1]), pairs[0])
     if chance(one) == chance(other):
         for digits in (2, 3):
             first, second = (
@@ -24,6 +28,10 @@ def apart(one: float, other: float) -> tuple[str, str]:
             if first != second and not {first, second} & {"0", "100"}:
                 return f"{first}%", f"{second}%"
     return chance(one), chance(other)
+
+
+def near(total: Total, value: float) -> str:
+    return about(value) if total.is_share else f"about {total.shown(value)}"
 
 
 def sentences(
@@ -56,11 +64,14 @@ def sentences(
     )
     yield (
         f"{'Once they have arrived, ' if buying else ''}{spares('land', 'land_value')} can be"
-        f" landed, all together: every floor still holds, and {words} is {chance(after)}."
+        f" landed, all together: every floor still holds, and {words} is"
+        f" {sought.total.shown(after)}."
     )
     if buying:
-        before, then = apart(now, early)
+        before, then = apart(sought.total, now, early)
         effect = (
-            f"leave it at {about(early)}" if before == then else f"take it from {before} to {then}"
+            f"leave it at {near(sought.total, early)}"
+            if before == then
+            else f"take it from {before} to {then}"
         )
         yield f"Landing them before that would {effect}."

@@ -1,31 +1,39 @@
 """An allowance as DataFrames: by part, by ship, by group, by limit, and as a purchase list."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining.service import mode_of
-from sparewise.figures import Mode
+from sparewise.explaining.service import mode_of, on_request
+from sparewise.figures import VOYAGE, Mode
 from sparewise.formats.cells import text
 from sparewise.preparing.case import Case
 from sparewise.preparing.manifest import Manifest
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import ShipSettings
 from sparewise_model.arrays import Ints, Texts, classes
-from sparewise_model.evaluation import Allowance, LongRunTotals
+from sparewise_model.evaluation import Allowance, LongRunTotals, Totals
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.learning.totals import YEAR
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, SUPPORT
 from sparewise_model.optimisation.quantity_bounds import equal_share
 
+RANGE = ("run_outs_low", "run_outs_high")
+
 
 def totals_of(mode: Mode) -> list[str]:
     """In the order of a table's columns."""
-    return [name for name in LongRunTotals.__dataclass_fields__ if name in mode.totals]
+    return [each.name for each in fields(Totals if mode is VOYAGE else LongRunTotals)]
+
+
+def run_outs_range(allowance: Allowance) -> dict[str, int]:
+    """By the names that results give its ends. Only a voyage has one."""
+    ends = zip(RANGE, allowance.run_outs_range, strict=True)
+    return {name: end for name, end in ends if end is not None}
 
 
 def names(fleet: Fleet, part: Ints | slice = slice(None)) -> dict[str, Texts]:
@@ -114,9 +122,15 @@ def surplus(case: Case, allowance: Allowance) -> Ints:
 
 
 def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:
-    """The floors on support; where support is sought in another way, what is reached."""
+    """The limits on support or run-outs; where service is sought otherwise, what is reached."""
     fleet = case.fleet
     floors = [r for r in fleet.requirements if LIMITS[r.setting] == SUPPORT]
+    if on_request(fleet, OBJECTIVES[case.settings.objective]):  # support may well be nil
+        caps = {r.ship: r.value for r in fleet.requirements if r.setting == "max_run_outs"}
+        return floors + [
+            Requirement("max_run_outs", caps.get(at, allowance.totals(ship.parts).run_outs), at)
+            for at, ship in enumerate(fleet.ships)
+        ]
     others = {LIMITS[r.setting] for r in fleet.requirements} - {SUPPORT}
     if any(each.measure not in COLUMN for each in (OBJECTIVES[case.settings.objective], *others)):
         reached = (allowance.totals(ship.parts).support for ship in fleet.ships)

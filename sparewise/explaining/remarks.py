@@ -83,5 +83,6 @@ def _about_the_search(result: Assessment) -> Iterator[Finding]:
     if result.case.settings.objective == "max-support" and result.allowance.total.support < _NIL:
         yield Finding(
             "nil-support",
-            "Support is nil within these limits. min-shortage may rank such plans better.",
+            "Support is nil within these limits. min-run-outs or min-shortage may rank such plans"
+            " better.",
         )

@@ -50,6 +50,8 @@ def _of(level: Requirements, currency: str) -> Iterator[str]:
         value = getattr(level, name, None)
         if isinstance(value, int | float):
             yield _limit(name, value, currency)
+        elif isinstance(value, str):  # a share of the parts
+            yield limit.asked.format(value=f"{value} of the parts")
         elif value:  # a floor for each of some groups or classes
             floors = [f"{limit.amount(floor)} for {group}" for group, floor in value.items()]
             yield limit.asked.format(value=listed(floors, len(floors), 5, " / "))

@@ -11,9 +11,24 @@ def mode_of(fleet: Fleet) -> Mode:
     return VOYAGE if fleet.supply is None else CONTINUOUS
 
 
-def sought(fleet: Fleet, objective: Figure) -> Service:
+def _asked(fleet: Fleet, objective: Figure) -> list[str]:
     aims = [name for name, figure in OBJECTIVES.items() if figure == objective]
-    return mode_of(fleet).sought([*aims, *(each.setting for each in fleet.requirements)])
+    return [*aims, *(each.setting for each in fleet.requirements)]
+
+
+def sought(fleet: Fleet, objective: Figure) -> Service:
+    return mode_of(fleet).sought(_asked(fleet, objective))
+
+
+def shown(fleet: Fleet, objective: Figure) -> list[Service]:
+    """The services at the head of a result, from the leading one."""
+    return mode_of(fleet).shown(_asked(fleet, objective))
+
+
+def on_request(fleet: Fleet, objective: Figure) -> Service | None:
+    """The service that leads in the place of the usual one, if any does."""
+    leading = sought(fleet, objective)
+    return leading if leading in mode_of(fleet).on_request else None
 
 
 def in_words(service: Service, fleet: Fleet) -> str:

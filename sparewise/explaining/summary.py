@@ -10,7 +10,7 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service
 from sparewise.explaining.request import understood
-from sparewise.figures import Total
+from sparewise.figures import RUN_OUTS, Total
 from sparewise.formats.display import Section, Summary, number, percent, with_unit
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import assemble
@@ -20,6 +20,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
 
 _TOP = 5  # parts, in a list of the dearest or the riskiest
+_RANGE = ("  nine times in ten, from", "  to")
 _MOST_LINES = 10  # of limits or violations, so that a summary fits on a screen
 
 
@@ -87,15 +88,15 @@ def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
     partial = set(result.case.assembly.partial_totals)
     if "cost" in partial:
         partial |= {"spend", "cost_ratio"}
-    methods = [total] if settings.method == "exact" else [total, result.exactly.total]
-    return [
-        (
-            _label(figure, result.case) + (" (partial)" if name in partial else ""),
-            *(getattr(method, name) for method in methods),
-        )
-        for name, figure in service.mode_of(result.case.fleet).totals.items()
-        if getattr(total, name) is not None and (name != "spend" or total.spend != total.cost)
-    ]
+    methods = [result.allowance, *([] if settings.method == "exact" else [result.exactly])]
+    rows: list[tuple[Any, ...]] = []
+    for name, figure in service.mode_of(result.case.fleet).totals.items():
+        if getattr(total, name) is not None and (name != "spend" or total.spend != total.cost):
+            label = _label(figure, result.case) + (" (partial)" if name in partial else "")
+            rows.append((label, *(getattr(method.total, name) for method in methods)))
+        if figure is RUN_OUTS:  # as a voyage has it
+            rows += zip(_RANGE, *(method.run_outs_range for method in methods), strict=True)
+    return rows
 
 
 def _label(figure: Total, case: Case) -> str:
@@ -132,9 +133,13 @@ def _limits(result: Assessment, most: int = _MOST_LINES) -> Section:
     return replace(Section.of(table, most), labels=1)
 
 
-def _classes(allowance: Allowance) -> Section:
+def _classes(result: Assessment) -> Section:
+    allowance = result.allowance
     titles = {"ship": "Ship", "class": "Class", "parts": "Parts", "min_support": "Floor"}
-    titles |= {"support": "Support", "cost": "Cost", "spend": "Spend"}
+    titles |= {"support": "Support"}
+    if leading := service.on_request(allowance.fleet, result.objective):
+        titles[leading.name] = leading.total.heading or leading.total.label
+    titles |= {"cost": "Cost", "spend": "Spend"}
     frame = frames.by_group(allowance, "class").filter(titles).dropna(axis=1, how="all")
     if not allowance.fleet.parts.on_hand.any():
         frame = frame.drop(columns="spend", errors="ignore")
@@ -187,11 +192,12 @@ def of_result(result: Assessment) -> Summary:
     if fleet.requirements:
         sections.append(_limits(result))
     if result.case.settings.ships:
-        hidden = list(service.mode_of(fleet).not_by_ship)
+        asked = [each.name for each in service.shown(fleet, result.objective)]
+        hidden = [name for name in service.mode_of(fleet).not_by_ship if name not in asked]
         shown = frames.by_ship(allowance).drop(columns=hidden).dropna(axis=1, how="all")
         sections.append(Section.of(shown, 20))
     if any(ship.classes for ship in fleet.ships):
-        sections.append(_classes(allowance))
+        sections.append(_classes(result))
     dear = "Most cost aboard" if fleet.depot else "Most cost"
     sections += _top(result, dear, allowance.quantity * fleet.parts.cost * fleet.sisters)
     sought = service.sought(fleet, result.objective)

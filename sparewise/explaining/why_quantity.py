@@ -167,9 +167,9 @@ class Reasons:
 
     def _change(self, name: str, quantity: Ints) -> Floats:
         """In that measure, on going to that quantity."""
-        parts, tables = self._fleet.parts, self.result.allowance.tables
+        fleet, tables = self._fleet, self.result.allowance.tables
         after, before = (
-            measure(name, parts, tables, self.parts, each) for each in (quantity, self._quantity)
+            measure(name, fleet, tables, self.parts, each) for each in (quantity, self._quantity)
         )
         return after - before
 

@@ -40,6 +40,15 @@ def number(value: Any) -> str:
     return f"{value:,.3f}".rstrip("0").rstrip(".") if abs(value) >= 10 else f"{value:.5g}"
 
 
+def roughly(value: float, digits: int = 3) -> str:
+    """To that many digits, or whole, and with no exponent."""
+    if value >= 10**digits:
+        return f"{value:,.0f}"
+    if 0 < value < 1e-9:
+        return "under 0.000000001"
+    return np.format_float_positional(value, digits, fractional=False, trim="-")
+
+
 def money(value: float | None, currency: str = "") -> str:
     """To the cent while that matters."""
     if value is None or pd.isna(value):

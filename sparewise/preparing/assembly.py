@@ -16,6 +16,7 @@ from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, review
 from sparewise.preparing.sense import overruled
 from sparewise.reading.findings import MEASURES
 from sparewise.settings.schema import Settings, ShipSettings
+from sparewise.settings.values import among
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import offsets
 from sparewise_model.fleet import (
@@ -143,7 +144,10 @@ def _requirements(
             yield Requirement(f"depot.{name}", value)
     for at, (ship, manifest) in enumerate(zip(ships, manifests, strict=True)):
         for setting in (s for s in SHIP_LIMITS if settings.ships or s not in whole):
-            if asks(setting, value := getattr(ship, setting)):
+            value = getattr(ship, setting)
+            if isinstance(value, str):  # a share. A ship with no part that counts has no cap
+                value = among(value, int(manifest.classes.essential.sum())) or None
+            if asks(setting, value):
                 yield Requirement(setting, value, at)
         for setting, sets in (
             ("groups", manifest.groups),

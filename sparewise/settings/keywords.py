@@ -25,10 +25,12 @@ class Keywords(TypedDict, total=False):
     mission: Time
     objective: str | None
     min_support: Number
+    max_run_outs: Number
     budget: Number
     max_volume: Number
     max_weight: Number
 
+    min_fill_rate: Number
     max_shortage: Number
     min_cost_ratio: Number
     min_part_support: Number
@@ -71,7 +73,6 @@ class Keywords(TypedDict, total=False):
 
     supply: str | None
     min_availability: Number
-    min_fill_rate: Number
     max_delay: Time
     depot: Mapping[str, Time] | None
 

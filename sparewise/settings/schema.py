@@ -31,6 +31,7 @@ from sparewise.settings.topics import (
 from sparewise.settings.values import (
     WORD,
     Names,
+    PartsOrShare,
     Positive,
     Share,
     Support,
@@ -79,6 +80,12 @@ class Requirements(Records):
         COMMON, 'Its length: hours, or with a unit as in "90 d".'
     )
     min_support: Support | None = about(COMMON, "Floor on the chance that no part runs out.")
+    max_run_outs: PartsOrShare | None = about(
+        COMMON, 'Cap on the parts expected to run out: a number, or a share as in "1%".'
+    )
+    min_fill_rate: Support | None = about(
+        LIMITS, "Floor on the share of demands that are met at once."
+    )
     max_shortage: Positive | None = about(LIMITS, "Cap on the expected unmet demands.")
     min_cost_ratio: Share | None = about(LIMITS, "Floor on the share of the money that gets used.")
     budget: Annotated[float, measured("money")] | None = about(COMMON, "Cap on what is spent.")
@@ -101,7 +108,9 @@ class Requirements(Records):
         MATTERS, "Floor on the support of a class in the column criticality, as A=0.99.", {}
     )
     essential: Annotated[Names, BeforeValidator(by_commas)] = about(
-        MATTERS, "A class that counts in whole-kit support and shortage. Default: all.", ()
+        MATTERS,
+        "A class that counts in whole-kit support, run-outs and shortage. Default: all.",
+        (),
     )
     redundancy: Annotated[Literal["cold", "hot"], WORD] | None = about(
         MATTERS, "Reads the column needed. Standbys wait unused (cold), or run too (hot)."
@@ -113,9 +122,6 @@ class Requirements(Records):
     )
     min_availability: Support | None = about(
         SUPPLY, "Floor on the share of the time that a ship has all it needs."
-    )
-    min_fill_rate: Support | None = about(
-        SUPPLY, "Floor on the share of demands that are met at once."
     )
     max_delay: Annotated[float, measured("time", positive=True)] | None = about(
         SUPPLY, "Cap on a demand's average wait for a spare."
@@ -161,13 +167,14 @@ class Settings(Requirements):
             "min-volume",
             "max-support",
             "min-shortage",
+            "min-run-outs",
             "max-availability",
         ],
         WORD,
     ] = about(
         COMMON,
-        "cost-ratio, min-cost, min-weight, min-volume, max-support, min-shortage or"
-        " max-availability.",
+        "cost-ratio, min-cost, min-weight, min-volume, max-support, min-shortage,"
+        " min-run-outs or max-availability.",
         "cost-ratio",
     )
     method: Annotated[Literal["exact", "equivalent-rate"], WORD] = about(

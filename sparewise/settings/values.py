@@ -17,6 +17,7 @@ from sparewise.settings import vocabulary
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d[\d_]*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,].*)?")
 _THOUSANDS = re.compile(r"\d{1,3}(,\d{3}){2,}(\.\d+)?|\d{1,3},\d{3}\.\d+")  # 1,250 could be 1.25
 _DATE = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
+_PER_CENT = re.compile(r"(.*)(?:[%％]|per ?cent|pct)\s*", re.IGNORECASE)
 _LARGEST = 1e308  # of a double
 _SIGNS = "|".join(map(re.escape, sorted(vocabulary.CURRENCIES, key=len, reverse=True)))
 _CURRENCY = re.compile(rf"^(?:{_SIGNS}) ?| ?(?:{_SIGNS})$", re.IGNORECASE)
@@ -93,6 +94,25 @@ def _share(certain: bool) -> BeforeValidator:
     return BeforeValidator(check)
 
 
+def _parts_or_share(value: object) -> float | str:
+    """A number stays one. A share keeps its sign, since 0.5 and "0.5%" ask different things."""
+    share = _PER_CENT.fullmatch(value) if isinstance(value, str) else None
+    try:
+        number = amount(share[1] if share else value)
+    except ValueError:
+        raise ValueError('write a number of parts, as 20, or a share of them, as "1%"') from None
+    if number <= 0:
+        raise ValueError("it must be above 0, since no stock rules out running out")
+    if share and number > 100:
+        raise ValueError("a share of the parts is at most 100%")
+    return f"{number:.15g}%" if share else number
+
+
+def among(cap: float | str, parts: int) -> float:
+    """A `PartsOrShare` as a number, where there are so many parts."""
+    return float(cap.removesuffix("%")) * parts / 100 if isinstance(cap, str) else cap
+
+
 def _word(value: object) -> object:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
@@ -144,6 +164,7 @@ def _source(value: object) -> object:
 Positive = Annotated[float, measured(positive=True)]
 Support = Annotated[float, _share(certain=False)]
 Share = Annotated[float, _share(certain=True)]
+PartsOrShare = Annotated[float | str, BeforeValidator(_parts_or_share)]
 Text = Annotated[str, BeforeValidator(_text)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_names)]
 Rows = Annotated[tuple[PositiveInt, ...], BeforeValidator(_rows)]

@@ -3,7 +3,7 @@
 import heapq
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -173,7 +173,8 @@ def compare(*plans: Any, stock: Any = None, **named: Evaluation | Scenario) -> C
     results.setdefault(_RULE, Evaluation(Assessment(case, by_rule)))
 
     inner = {name: assessment_of(result) for name, result in results.items()}
-    totals = pd.DataFrame([vars(r.allowance.total) for r in inner.values()], dtype=float)
+    lines = [asdict(r.allowance.total) | frames.run_outs_range(r.allowance) for r in inner.values()]
+    totals = pd.DataFrame(lines, dtype=float)
     totals.index = pd.Index(results, name="plan")
     totals["extra_spend"] = totals["spend"] - totals["spend"].iloc[0]
     totals["violations"] = [len(result.violations) for result in results.values()]

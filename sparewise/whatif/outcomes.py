@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.explaining.frames import totals_of
-from sparewise.figures import TOTALS, Mode
+from sparewise.explaining.frames import RANGE, totals_of
+from sparewise.figures import TOTALS, VOYAGE, Mode
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan
@@ -16,7 +16,7 @@ from sparewise_model.errors import InfeasibleError, TimeLimitError
 from sparewise_solvers.search import Guess
 
 _PROOF = ["value", "bound", "gap"]
-FIGURES = [*_PROOF, *TOTALS]
+FIGURES = [*_PROOF, *TOTALS, *RANGE]
 
 Row = dict[str, Any]
 
@@ -39,7 +39,7 @@ def attempt(
 
 def tidy(varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], mode: Mode) -> pd.DataFrame:
     """A line a case: the settings that were varied, then its status and figures."""
-    figures = [*_PROOF, *totals_of(mode)]
+    figures = [*_PROOF, *totals_of(mode), *(RANGE if mode is VOYAGE else ())]
     columns = ["status", *figures, "partial", "message"]
     outcomes = pd.DataFrame(list(rows), columns=columns).astype(dict.fromkeys(figures, float))
     outcomes["partial"] = outcomes["partial"].eq(True)

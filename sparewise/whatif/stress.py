@@ -38,7 +38,11 @@ def stress(
     if mode.horizon != "mission" and mission is not _MISSIONS:
         raise InputError("Continuous supply has no use for mission. Stress its lead_time.")
     longer = {"mission": mission, "lead_time": lead_time}[mode.horizon]
-    totals = [*mode.further, "support", "shortage", "cost_ratio"]
+    totals = [
+        *dict.fromkeys([mode.headline.name, *mode.further, "support"]),
+        "shortage",
+        "cost_ratio",
+    ]
     for name, factors in ((mode.horizon, longer), ("life", life)):
         for factor in factors:
             result = _under(plan, name, factor)

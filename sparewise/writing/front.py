@@ -10,7 +10,7 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service, summary
 from sparewise.explaining.request import understood
-from sparewise.figures import AIMS
+from sparewise.figures import AIMS, RUN_OUTS, Service
 from sparewise.formats.display import Section, at_most, chance, money, number
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
@@ -101,7 +101,7 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if len(plan.violations) > _NAMED:
         yield f"The list “Not met” has {len(plan.violations) - _NAMED:,} more."
     if plan.case.settings.method != "exact":
-        exactly = _standing(plan.exactly)
+        exactly = _standing(plan, plan.exactly)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
     yield from (each.plain for each in remarks.warnings(plan) if each.severity != "minor")
 
@@ -138,6 +138,15 @@ def _being_whole(total: Any, ships: list[Any], fleet: Fleet) -> Iterator[Headlin
     yield Headline("Availability", chance(total.availability), remark)
 
 
+def _running_out(allowance: Allowance, each: Service, ships: list[Any]) -> Headline:
+    fleet, (low, high) = allowance.fleet, allowance.run_outs_range
+    among = counted(int(fleet.essential @ fleet.sisters), _part(fleet))
+    remark = f"of {among}{' on all ships' if ships else ''}"
+    if low is not None:
+        remark += f"; nine times in ten, {low:,}{f' to {high:,}' if high != low else ''}"
+    return Headline(each.total.label, each.total.shown(allowance.total.run_outs), remark)
+
+
 def _part(fleet: Fleet) -> str:
     return "part" if fleet.essential.all() else "essential part"
 
@@ -149,9 +158,11 @@ _AT_LENGTH = {"support": _lasting, "availability": _being_whole}
 def _service(plan: Assessment) -> Iterator[Headline]:
     total, fleet = plan.allowance.total, plan.case.fleet
     ships = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
-    for each in service.mode_of(fleet).service:
+    for each in service.shown(fleet, plan.objective):
         if each.name in _AT_LENGTH:
             yield from _AT_LENGTH[each.name](total, ships, fleet)
+        elif each.name == RUN_OUTS.name:
+            yield _running_out(plan.allowance, each, ships)
         else:
             shown = each.total.shown(getattr(total, each.name))
             yield Headline(each.total.label, shown, each.caption)
@@ -161,11 +172,12 @@ def _service(plan: Assessment) -> Iterator[Headline]:
         yield Headline(label, _money(plan, abs(saved)), "against ships that stock alone")
 
 
-def _standing(allowance: Allowance) -> str:
+def _standing(plan: Assessment, allowance: Allowance) -> str:
     clauses = []
-    for each in service.mode_of(allowance.fleet).service:
-        value, shown = getattr(allowance.total, each.name), each.total.shown
-        clauses.append(each.standing.format(value=shown(value), rest=shown(1 - value)))
+    for each in service.shown(allowance.fleet, plan.objective):
+        value = getattr(allowance.total, each.name)
+        rest = chance(1 - value) if each.total.is_share else ""
+        clauses.append(each.standing.format(value=each.total.shown(value), rest=rest))
     return " and ".join(clauses)
 
 
@@ -177,9 +189,9 @@ def _changes(change: Transition) -> Iterator[str]:
         return f"{counted(int(units.sum()), 'spare')}{worth}"
 
     if change.origin not in (None, "current"):
-        yield f"With “{change.origin}”, {_standing(change.present)}."
+        yield f"With “{change.origin}”, {_standing(plan, change.present)}."
     elif change.present.stock.any():
-        yield f"With today's stock, {_standing(change.present)}."
+        yield f"With today's stock, {_standing(plan, change.present)}."
     else:
         yield "No stock is recorded on hand, so the whole allowance counts as new."
     if buy.empty:
@@ -193,7 +205,7 @@ def _changes(change: Transition) -> Iterator[str]:
         yield (
             f"{'Once they are aboard, ' if len(buy) else ''}"
             f"{amount(land['land'], land['land_value'])} could be landed, all together. Every"
-            f" floor still holds, and {_standing(change.after_landing)}."
+            f" floor still holds, and {_standing(plan, change.after_landing)}."
         )
     elif change.present.stock.any():
         yield "Nothing is offered for landing."

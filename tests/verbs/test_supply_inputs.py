@@ -62,7 +62,6 @@ MONTH = {"defaults": {"lead_time": "30 d"}}
         (PARTS, {"method": "equivalent-rate"}, "no use for method", {"method": None}),
         (PARTS, {"factors": {"ship_time": 2}}, "ship_time needs a depot", {"depot": DEPOT}),
         (PARTS, VOYAGE | {"min_availability": 0.9}, "no use for min_availability", SUPPLIED),
-        (PARTS, VOYAGE | {"min_fill_rate": 0.9}, "no use for min_fill_rate", SUPPLIED),
         (PARTS, VOYAGE | {"max_delay": 9}, "no use for max_delay", SUPPLIED),
         (PARTS, VOYAGE | {"depot": DEPOT}, "no use for depot.*--supply continuous", SUPPLIED),
         (PARTS, VOYAGE | {"factors": {"lead_time": 2}}, "no use for factors.lead_time", SUPPLIED),

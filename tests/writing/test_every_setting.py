@@ -57,6 +57,7 @@ def a_planner_s_list(pick, folder):
         "mission": pick("90 d", 1000),
         "objective": pick("cost-ratio", "min-cost", "min-weight", "min-volume"),
         "min_support": pick(0.8, "90%"),
+        "max_run_outs": pick("50%"),
         "max_shortage": pick(0.5, 1),
         "min_cost_ratio": 0.001,
         "budget": pick(5000, 12345.67),
@@ -117,6 +118,7 @@ def a_fleet_with_a_depot(pick, folder):
         "budget": 6000,
         "min_availability": pick(0.8, 0.9),
         "min_fill_rate": 0.8,
+        "max_run_outs": 0.5,
         "max_delay": pick("2 d", 100),
         "factors": {pick("life", "lead_time", "cost"): 0.9},
     }

@@ -14,6 +14,7 @@ from sparewise_model.measures import (
     DELAY,
     FILL_RATE,
     LIMITS,
+    RUN_OUTS,
     SHORTAGE,
     SUPPORT,
     VOLUME,
@@ -25,7 +26,7 @@ from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_model.optimisation.quantity_bounds import TOLERANCE, Ranges, round_up
 
 LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
-_BY_TAIL = (SUPPORT, AVAILABILITY)  # what a part adds to these is at most about that chance
+_BY_TAIL = (SUPPORT, AVAILABILITY, RUN_OUTS)  # a part adds at most about that chance to these
 
 # A little inside the evaluator's tolerance, so that rounding cannot make the two disagree.
 _MARGIN = 0.9 * TOLERANCE
@@ -56,7 +57,7 @@ def build_problem(
 
     def of(name: str, whole: bool) -> Floats:
         """For the options of the stretch in hand."""
-        values = measure(name, parts, tables, part, quantity[options])
+        values = measure(name, fleet, tables, part, quantity[options])
         return values * fleet.sisters[part] if whole and several else values
 
     for some, options in stretches(start):
@@ -139,6 +140,8 @@ def _enough(fleet: Fleet, tables: Tables) -> Ints:
         wanted |= tables.unfilled > tables.each(tables.rate * min(LAST_TAIL, share(FILL_RATE)))
         if (delay := share(DELAY)) < np.inf:
             wanted |= tables.shortage * tables.each(tables.per_demand) > delay
+    elif (unfilled := share(FILL_RATE)) < np.inf:
+        wanted |= tables.shortage > tables.each(tables.mean * unfilled)
     return tables.count(wanted)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Parts, Requirement
-from sparewise_model.measures import SUPPORT
+from sparewise_model.measures import LIMITS, RUN_OUTS, SUPPORT
 
 TOLERANCE = 1e-12  # every floor and cap is checked to this, relatively
 
@@ -54,7 +54,9 @@ def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> 
     risk = np.full(len(parts), np.inf)
     for floor in floors:
         scope = fleet.scope(floor)
-        share = SUPPORT.to_solver(floor.value) / max(len(risk[scope]), 1)
+        share = LIMITS[floor.setting].to_solver(floor.value) / max(len(risk[scope]), 1)
+        if LIMITS[floor.setting] == RUN_OUTS:  # a chance, and not yet a risk
+            share = SUPPORT.to_solver(1 - share)
         risk[scope] = np.minimum(risk[scope], share)
     tail = np.minimum(-np.expm1(-risk), 1 - parts.min_support * (1 - TOLERANCE))
     return np.maximum(tables.fewest(tail), parts.min_quantity.astype(np.int64))

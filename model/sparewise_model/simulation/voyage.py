@@ -5,7 +5,7 @@ batches and only sums are kept, so memory does not grow with their number.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from sparewise_model.learning.totals import Consumption
 from sparewise_model.learning.usage import drawing
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
 from sparewise_model.pacing import announce
+from sparewise_model.simulation.resupply.ratios import Ratio
 from sparewise_model.simulation.standbys import Failures, stopped
 
 _DRAWS_AT_ONCE = 1 << 19
@@ -56,11 +57,13 @@ class Tally:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """For each of several sets of parts: none ran out; the use of spares; the unmet demands."""
+    """For each of several sets of parts."""
 
-    lasted: Tally
-    used: Tally
-    shortage: Tally
+    lasted: Tally = field(default_factory=Tally)  # none ran out
+    run_outs: Tally = field(default_factory=Tally)
+    used: Tally = field(default_factory=Tally)
+    shortage: Tally = field(default_factory=Tally)
+    unfilled: Ratio = field(default_factory=Ratio)  # the shortage, as a share of the demand
 
 
 @dataclass(frozen=True)
@@ -88,31 +91,33 @@ def simulate(
     """Outcomes by part, in spares; and for the whole fleet and then each scope, in money.
 
     Parts and scopes are those of one ship of their entry. The whole fleet has every sister. It and
-    the first scopes, which are the ships, count only essential parts in lasting and shortage.
+    the first scopes, which are the ships, count only essential parts, except in the use.
     """
     rng = np.random.default_rng(seed)
-    by_part, by_scope = (Outcomes(Tally(), Tally(), Tally()) for _ in range(2))
+    by_part, by_scope = Outcomes(), Outcomes()
     price = np.nan_to_num(fleet.parts.cost)
     counted = [*(ship.essential for ship in fleet.ships), *scopes[len(fleet.ships) :]]
     kit = slice(None) if fleet.essential.all() else fleet.essential
     for size in _batches(fleet, runs):
         announce(f"Simulated {by_scope.lasted.runs:,} of {runs:,} missions")
-        stops, short, value = np.zeros((3, size, 1 + len(scopes)))
+        stops, short, asked, value = np.zeros((4, size, 1 + len(scopes)))
         for sister in range(fleet.sisters.max()):
             failures: list[Failures] = []
             demand = _demand(fleet, fleet.sisters > sister, size, rng, failures)
             used = np.minimum(demand, quantity)
             unmet = demand - used
             down = stopped(fleet, quantity, unmet, failures) if fleet.redundant.any() else unmet > 0
-            stops[:, 0] += down[:, kit].any(axis=1)
+            stops[:, 0] += down[:, kit].sum(axis=1)
             short[:, 0] += unmet[:, kit].sum(axis=1)
+            asked[:, 0] += demand[:, kit].sum(axis=1)
             value[:, 0] += np.einsum("rp,p->r", used, price)
             if sister == 0:
-                _record(by_part, down, unmet, used)
+                _record(by_part, down, unmet, demand, used)
                 for at, (scope, own) in enumerate(zip(scopes, counted, strict=True), start=1):
-                    stops[:, at], short[:, at] = down[:, own].any(axis=1), unmet[:, own].sum(axis=1)
+                    stops[:, at], short[:, at] = down[:, own].sum(axis=1), unmet[:, own].sum(axis=1)
+                    asked[:, at] = demand[:, own].sum(axis=1)
                     value[:, at] = np.einsum("rp,p->r", used[:, scope], price[scope])
-        _record(by_scope, stops > 0, short, value)
+        _record(by_scope, stops, short, asked, value)
     return by_part, by_scope
 
 
@@ -136,8 +141,12 @@ def _batches(fleet: Fleet, runs: int) -> Iterator[int]:
     return (min(step, runs - first) for first in range(0, runs, step))
 
 
-def _record(outcomes: Outcomes, down: Mask, unmet: Floats, used: Floats) -> None:
-    outcomes.lasted.add((~down).astype(float))
+def _record(
+    outcomes: Outcomes, down: Mask | Floats, unmet: Floats, demand: Floats, used: Floats
+) -> None:
+    outcomes.lasted.add((down == 0).astype(float))
+    outcomes.run_outs.add(down.astype(float))
+    outcomes.unfilled.add(unmet, demand)
     outcomes.used.add(used)
     outcomes.shortage.add(unmet)
 

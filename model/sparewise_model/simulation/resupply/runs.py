@@ -108,17 +108,14 @@ class _Watch:
             away = _summed(ashore.store, self._share(ashore.back) - sent, runs, held)
             value += away @ np.nan_to_num(fleet.depot.parts.cost)
 
-        def scoped(values: Floats, each: Ints | int = 1) -> Floats:
-            return np.column_stack([values @ fleet.essential, values @ self.counted / each])
-
         self.by_part["used"].add(used / fleet.sisters)
         by_scope = (used * self.price) @ self.members / self.sisters
         self.by_scope["used"].add(np.column_stack([value, by_scope]))
         self.by_part["shortage"].add(short / fleet.sisters)
-        self.by_scope["shortage"].add(scoped(short, self.sisters))
+        self.by_scope["shortage"].add(self._scoped(short, self.sisters))
         for name, values in (("unfilled", unfilled), ("delay", short * self.length)):
             self.by_part[name].add(values, demands)
-            self.by_scope[name].add(scoped(values), scoped(demands))
+            self.by_scope[name].add(self._scoped(values), self._scoped(demands))
 
         # With a margin of c, a demand stops its part until the one c places before it is made good.
         at, exists = queues.earlier(aboard.store, fleet.margin[part])
@@ -127,11 +124,19 @@ class _Watch:
             stops = exists & (end > time)
             self._stopped(name, runs, aboard.store[stops], time[stops], end[stops])
 
+    def _scoped(self, values: Floats, each: Ints | int = 1) -> Floats:
+        """From (run, part) to the whole fleet, and then each scope."""
+        return np.column_stack([values @ self.fleet.essential, values @ self.counted / each])
+
     def _stopped(self, name: str, runs: int, store: Ints, start: Floats, end: Floats) -> None:
         """The share of the time that a part, or any part of a scope, is stopped."""
         fleet, parts, scopes = self.fleet, len(self.fleet.parts), len(self.scopes)
         owner, time = _covered(store, start, end)
-        self.by_part[name].add(_summed(owner // self.hulls, time, runs, parts) / fleet.sisters)
+        stopped = _summed(owner // self.hulls, time, runs, parts)
+        self.by_part[name].add(stopped / fleet.sisters)
+        if name == "waiting":
+            self.by_part["run_outs"].add(stopped / fleet.sisters)
+            self.by_scope["run_outs"].add(self._scoped(stopped, self.sisters))
 
         run, part, sister = np.unravel_index(store, (runs, parts, self.hulls))
         kit = fleet.essential[part]
@@ -161,6 +166,7 @@ class _Watch:
             "support": tallies["waiting"].interval(1.0).complement(),
             "used": tallies["used"].interval(spare),
             "shortage": tallies["shortage"].interval(1.0),
+            "run_outs": tallies["run_outs"].interval(1.0),
             "availability": tallies["down"].interval(1.0).complement(),
             "fill_rate": tallies["unfilled"].interval(1.0).complement(),
             "delay": tallies["delay"].interval(self.length),
