@@ -10,8 +10,8 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service
 from sparewise.explaining.request import understood
-from sparewise.figures import RUN_OUTS, Total
-from sparewise.formats.display import Section, Summary, number, percent, with_unit
+from sparewise.figures import RUN_OUTS, VOYAGE, Total
+from sparewise.formats.display import Section, Summary, number, percent, span, with_unit
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.case import Case
@@ -20,7 +20,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
 
 _TOP = 5  # parts, in a list of the dearest or the riskiest
-_RANGE = ("  nine times in ten, from", "  to")
+_RANGE = ("Their range on nine voyages in ten: from", "Their range on nine voyages in ten: to")
 _MOST_LINES = 10  # of limits or violations, so that a summary fits on a screen
 
 
@@ -82,21 +82,36 @@ def _gap(gap: float | None) -> str:
     return f"{gap:.1e}" if gap else "0"
 
 
-def total_rows(result: Assessment) -> list[tuple[Any, ...]]:
-    """Each total's label and value. Under equivalent-rate, its exact value too."""
+def total_rows(result: Assessment, briefly: bool = False) -> list[tuple[Any, ...]]:
+    """Each total's label and value. Under equivalent-rate, its exact value too.
+
+    `briefly` is for a screen: the range of run-outs shares their line, and a voyage's fill rate is
+    left out where support leads.
+    """
     settings, total = result.case.settings, result.allowance.total
     partial = set(result.case.assembly.partial_totals)
     if "cost" in partial:
         partial |= {"spend", "cost_ratio"}
     methods = [result.allowance, *([] if settings.method == "exact" else [result.exactly])]
+    left_out = {"spend"} if total.spend == total.cost else set()
+    if briefly and service.shown(result.case.fleet, result.objective) == [*VOYAGE.service]:
+        left_out.add("fill_rate")
     rows: list[tuple[Any, ...]] = []
     for name, figure in service.mode_of(result.case.fleet).totals.items():
-        if getattr(total, name) is not None and (name != "spend" or total.spend != total.cost):
-            label = _label(figure, result.case) + (" (partial)" if name in partial else "")
-            rows.append((label, *(getattr(method.total, name) for method in methods)))
-        if figure is RUN_OUTS:  # as a voyage has it
+        if getattr(total, name) is None or name in left_out:
+            continue
+        label = _label(figure, result.case) + (" (partial)" if name in partial else "")
+        if briefly and figure is RUN_OUTS:  # as a voyage has it
+            rows.append((label, *map(_with_range, methods)))
+            continue
+        rows.append((label, *(getattr(method.total, name) for method in methods)))
+        if figure is RUN_OUTS:
             rows += zip(_RANGE, *(method.run_outs_range for method in methods), strict=True)
     return rows
+
+
+def _with_range(allowance: Allowance) -> str:
+    return f"{number(allowance.total.run_outs)} ({span(*allowance.run_outs_range)})"
 
 
 def _label(figure: Total, case: Case) -> str:
@@ -110,7 +125,7 @@ def _totals(result: Assessment) -> Section:
     headers = (
         ("", "") if result.case.settings.method == "exact" else ("", "equivalent-rate", "exact")
     )
-    return Section(headers, [list(map(number, row)) for row in total_rows(result)])
+    return Section(headers, [list(map(number, row)) for row in total_rows(result, True)])
 
 
 def _limits(result: Assessment, most: int = _MOST_LINES) -> Section:

@@ -49,6 +49,10 @@ def roughly(value: float, digits: int = 3) -> str:
     return np.format_float_positional(value, digits, fractional=False, trim="-")
 
 
+def span(low: int | None, high: int | None) -> str:
+    return number(low) if low == high else f"{number(low)} to {number(high)}"
+
+
 def money(value: float | None, currency: str = "") -> str:
     """To the cent while that matters."""
     if value is None or pd.isna(value):

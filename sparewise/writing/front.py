@@ -11,7 +11,7 @@ from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service, summary
 from sparewise.explaining.request import understood
 from sparewise.figures import AIMS, RUN_OUTS, Service
-from sparewise.formats.display import Section, at_most, chance, money, number
+from sparewise.formats.display import Section, at_most, chance, money, number, span
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
 from sparewise_model.evaluation import Allowance, Totals
@@ -143,7 +143,7 @@ def _running_out(allowance: Allowance, each: Service, ships: list[Any]) -> Headl
     among = counted(int(fleet.essential @ fleet.sisters), _part(fleet))
     remark = f"of {among}{' on all ships' if ships else ''}"
     if low is not None:
-        remark += f"; nine times in ten, {low:,}{f' to {high:,}' if high != low else ''}"
+        remark += f"; nine times in ten, {span(low, high)}"
     return Headline(each.total.label, each.total.shown(allowance.total.run_outs), remark)
 
 

@@ -112,7 +112,7 @@ def _table(listing: Listing, currency: str) -> dict[str, Any]:
         shown = ["" if cell is None else show(cell) for cell in cells(frame.iloc[:, at])]
         if shown and not any(shown) and not theirs:
             continue
-        title = header if theirs else header.replace("_", " ")
+        title = header if theirs else header.replace("run_outs", "run-outs").replace("_", " ")
         columns.append(
             {
                 "name": header,
