@@ -122,8 +122,8 @@ class Records(Reading):
     movements: Names = about(
         RECORDS, "A movement type of a ledger that is demand, as 261, or reverses it, as -262.", ()
     )
-    date_order: Annotated[Literal["dmy", "mdy"], WORD] | None = about(
-        RECORDS, "Whether 03/04/2025 has the day first (dmy) or the month (mdy)."
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"], WORD] | None = about(
+        RECORDS, "Whether 03/04/25 has the day first (dmy), the month (mdy) or the year (ymd)."
     )
 
     @field_validator("usage_columns")

@@ -67,6 +67,17 @@ CASES = [
     of_usage("few-parts-match", "part,tag,2024-01,2024-02\nZ,A,1,2\n", HEADER="tag"),
     of_usage("which-date-order", LEDGER + "A,01/02/2024,1\nA,03/04/2024,1\n"),
     of_usage("year-first", LEDGER + "A,24/01/05,1\nA,24/01/28,1\nA,24/02/11,1\n"),
+    of_usage("year-taken-first", LEDGER + "".join(f"A,24-Jan-{d:02},1\n" for d in range(1, 32, 3))),
+    of_usage(
+        "future-dates",
+        "part," + ",".join(map(str, range(2020, 2099))) + "\nA" + ",1" * 79,
+        DATE="2023-12",
+    ),
+    of_usage(
+        "thin-span",
+        daily("2019-01-01", "2019-02-28") + daily("2023-01-01", "2023-02-28").removeprefix(LEDGER),
+        DATE="2023-01",
+    ),
     of_usage("which-sign", LEDGER + "A,2024-01-01,-5\nA,2024-02-01,4\n"),
     of_usage("partial-period", daily("2023-01-01", "2023-03-09")),
     of_usage("stray-dates", daily("2023-01-01", "2023-03-31") + "A,2003-02-01,1\n", DATE="2023-01"),

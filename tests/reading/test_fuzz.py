@@ -77,7 +77,6 @@ def test_numbers_units_headers_dates_and_formats():
             recognition.recognise(title, optional=True)
             life_headers.recognise(title)
         dates.dated(text)
-        dates.year_first(text)
         periods.period_places([text, "2024-01", rubbish(rng)])
         look_of(text).applied(rng.choice([7.0, -1.5, np.inf, np.nan]))
 

@@ -11,15 +11,10 @@ from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
-from sparewise.reading.records.usage.dates import (
-    EITHER_ORDER,
-    TIME_OF_DAY,
-    ask_order,
-    dated,
-    possible_orders,
-    year_first,
-)
+from sparewise.reading.records.usage.clock import without_time
+from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.drawn import BEGINNING, END
+from sparewise.reading.records.usage.orders import FIRST, order_of
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Ints, Texts
 
@@ -32,34 +27,23 @@ _STRAY_GAP = 90  # days at least, and
 _STRAY_GAPS = 20  # times the usual gap, between a stray date and the rest
 _STRAY_SHARE = 0.02  # of the lines at most
 _DECADE = 3653  # days. A gap so long is suspect in any ledger
+_THIN = 1 / 3  # of the periods have a line, at most, in a span that the lines cannot fill
 
 
 def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints, Calendar | None]:
     """Each line's day; and the kind of period, if the lines name periods rather than days."""
     codes, shown = distinct_texts(_without_times(cells))
     dates = [dated(each) for each in shown]
-    orders = [order] if order else possible_orders(filter(None, dates))
-    either = [
-        each for each, when in zip(shown, dates, strict=True) if when and when.dmy != when.mdy
-    ]
-    if len(orders) > 1:
-        example = np.flatnonzero((shown == either[0])[codes])[:1]
-        ask_order(either[0], findings, f"{findings.rows(example)}: ")
-    sense = "day first" if orders[0] == "dmy" else "month first"
-    if either:
-        findings.notes.append(f"dates have the {sense}")
-    days = [when.day(orders[0]) if when else None for when in dates]
-    message = f"not a date with the {sense}." if either else "not a date, such as 2024-01-31."
+    rows = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(shown)))  # the first of each
+    order = order or order_of(dates, list(shown), rows, findings)
+    message = "not a date, such as 2024-01-31."
+    if any(when and (when.dmy != when.mdy or when.dmy != when.day(order)) for when in dates):
+        findings.notes.append(f"dates have the {FIRST[order]} first")
+        message = f"not a date with the {FIRST[order]} first."
+    days = [when.day(order) if when else None for when in dates]
     findings.bad_rows(
         "not-a-date", "date", np.array([day is None for day in days])[codes], message, cells
     )
-    if not order and _span([year_first(each) for each in shown]) < _span(days) < np.inf:
-        findings.fault(
-            "year-first",
-            None,
-            f"Dates such as {shown[0]!r} may have the year first. If so, write it in four digits.",
-            choices=EITHER_ORDER,
-        )
 
     kinds = {when.calendar for when in dates if when}
     if len(kinds) > 1:
@@ -72,19 +56,15 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
     return np.array([day or 0 for day in days])[codes], named
 
 
-def _span(days: list[int | None]) -> float:
-    known = [day for day in days if day is not None]
-    return max(known) - min(known) if len(known) == len(days) else np.inf
-
-
 def _without_times(cells: Texts) -> Texts:
     """So that a million moments become a thousand days before any is parsed."""
     if cells.dtype != object:
         return np.floor(cells) if (cells < 1e5).all() else cells  # Excel's serial numbers
-    if not any(TIME_OF_DAY.search(text(cell)) for cell in cells[:: len(cells) // _SAMPLE + 1]):
+    sample = map(text, cells[:: len(cells) // _SAMPLE + 1])
+    if all(without_time(cell) == cell for cell in sample):
         return cells
     days = (
-        cell.date() if isinstance(cell, datetime.datetime) else TIME_OF_DAY.sub("", str(cell))
+        cell.date() if isinstance(cell, datetime.datetime) else without_time(str(cell))
         for cell in cells
     )
     return np.fromiter(days, dtype=object, count=len(cells))
@@ -139,7 +119,34 @@ def covered(
         findings.notes.append(
             f"{counted(quiet, 'quiet ' + calendar.name)} beyond the dates of issues"
         )
+    question_future(max(dates[-1], calendar.start(periods.stop - 1)), findings)
+    _question_thin_span(dates, int(lines.sum()), calendar, findings)
     return calendar, periods
+
+
+def question_future(last: int, findings: Findings) -> None:
+    """Only a warning, since a plan must not depend on the day on which it is made."""
+    if last > calendars.day_of(datetime.date.today()) + 1:  # it is tomorrow in some zones
+        findings.warn(
+            "future-dates",
+            f"the usage runs to {calendars.shown(last)}, which is in the future, and all of it was"
+            " counted. Check how its dates were read, and that it holds no plans or forecasts.",
+            choices=[END],
+        )
+
+
+def _question_thin_span(dates: Ints, lines: int, calendar: Calendar, findings: Findings) -> None:
+    """A few lines over a few years are a slow store. Many, or over decades, are misdated."""
+    held = np.unique(calendar.periods(dates))
+    span = range(held[0], held[-1] + 1)
+    if len(held) <= _THIN * len(span) and (lines > len(span) or np.ptp(dates) > _DECADE):
+        findings.warn(
+            "thin-span",
+            f"its {counted(lines, 'line')} fall in only {len(held):,} of {calendar.span(span)}, and"
+            " the rest counted as quiet, which lowers the plan. Check the dates, and that no"
+            " records are missing.",
+            choices=[BEGINNING],
+        )
 
 
 def _calendar(*each: Ints) -> Calendar:

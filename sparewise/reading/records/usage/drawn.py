@@ -122,7 +122,8 @@ def _question_quiet_periods(
                 " record is incomplete there, leave that out.",
                 choices=[choice],
             )
-    if is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
+    said = any(warning.code == "thin-span" for warning in findings.warnings)
+    if not said and is_busy(drawn) and len(empty := np.flatnonzero((drawn == 0) & ~doubted)):
         names = listed((calendar.label(periods[place]) for place in empty), len(empty))
         findings.warn(
             "quiet-periods",

@@ -11,7 +11,8 @@ from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
-from sparewise.reading.records.usage.dates import Dated, ask_order, dated, possible_orders
+from sparewise.reading.records.usage.dates import Dated, dated
+from sparewise.reading.records.usage.orders import ask_order, possible_orders
 from sparewise.reading.records.usage.spellings import BESIDE_PERIOD
 from sparewise_model.arrays import Ints
 
@@ -19,6 +20,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*\d-?")
 _DIGIT = re.compile(r"\d")
 _WORDS = "|".join(sorted(BESIDE_PERIOD, key=len, reverse=True))
 _BESIDE = re.compile(rf"(?<![a-z])(?:{_WORDS})(?![a-z])")
+_ALSO_WORDS = re.compile(r"(?<![a-z])(?:set|out|ago)(?![a-z])", re.IGNORECASE)  # and months
 _DATES_A_NUMBER = 6  # a header has hardly any cells that are plain numbers; a row of data has
 
 
@@ -33,6 +35,9 @@ def period_places(headers: Sequence[str]) -> list[int]:
     Periods longer than the rest, such as a year after its months, are totals.
     """
     found = {place: when for place, header in enumerate(headers) if (when := _period(header))}
+    worded = {place for place in found if _ALSO_WORDS.search(headers[place])}
+    if not any(found[place].calendar.months in (0, 1) for place in found.keys() - worded):
+        found = {place: when for place, when in found.items() if place not in worded}  # "Out 2024"
     if len(found) < 2:
         return []
     kinds = {

@@ -32,6 +32,7 @@ MONTHS = {
     for length in range(_SHORTEST_MONTH, len(name) + 1)
     if name[:length] != "jui"  # French for both June and July
 }
+BESIDE_DAY = frozenset(_DATA["words"]["beside_day"])
 BESIDE_PERIOD = tuple(_DATA["words"]["beside_period"])
 PIECE = frozenset(map(key, _DATA["words"]["piece"]))
 REVERSAL_OF = {key(issue): key(reversal) for issue, reversal in _DATA["movements"]["demand"]}

@@ -10,6 +10,7 @@ from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars, movements, selection, spellings
 from sparewise.reading.records.usage.calendars import Calendar
+from sparewise.reading.records.usage.days import question_future
 from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_span, is_busy, tally
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.records.usage.quantities import read_quantities
@@ -106,6 +107,7 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
                 choices=[choice],
             )
     by_row, held = by_row[filled], held[filled]
+    question_future(calendar.start(held[-1]), findings)
     _question_short_rows(table, places[filled][-1], labels, findings)
     if calendar == calendars.DAYS:
         by_row, held, calendar = _by_month(by_row, held, findings)

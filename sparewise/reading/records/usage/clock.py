@@ -1,0 +1,28 @@
+"""Cuts the time of day from a date. The day counts as written, whatever its time or zone."""
+
+import re
+
+LONGEST = 120  # characters, of a date with its time
+
+# A colon before the hour is SAS's and Apache's, as in 05JAN2024:10:15. Otherwise it is within a
+# time, or within a date such as 2024:01:05.
+_COLONS = r"(?:(?<!:)|(?<=[A-Za-z/]\d{4}:))\d\d?[:：]\d\d"
+# 10.15 as Oracle and DB2 print it, 10h15, 10時15分 and 10 am.
+_OTHERS = r"(?<=[\sTt_-])\d\d?(?:[.h]\d\d(?!\d)| ?[AaPp]\.?[Mm]\b)|\d\d?[时時点시]"
+_TIMED = re.compile(
+    rf"(\D*+(?:\d++\D++){{1,3}}?)(?:{_COLONS}|{_OTHERS})|(\d{{8}})[ Tt_-]?\d{{4}}(?:\d\d)?(?!\d)"
+)
+_ONE_SHORT_NUMBER = re.compile(r"\D*+\d\d?\D*+")
+_YEAR_AFTER = re.compile(r"\s(?:19|20)\d\d(?!\S)")
+
+
+def without_time(text: str) -> str:
+    """A year after the time is kept, as in "Fri Jan 05 10:15:00 CET 2024"."""
+    timed = _TIMED.match(text) if len(text) <= LONGEST else None
+    if timed is None:
+        return text
+    day = timed[1] or timed[2]
+    if not _ONE_SHORT_NUMBER.fullmatch(day):
+        return day
+    year = _YEAR_AFTER.search(text, timed.end())
+    return day + year[0] if year else text
