@@ -39,7 +39,7 @@ class Sheet:
     merged: Mask | None = None  # the cells that show the value of one above
     words: Mapping[int, set[str]] = field(default_factory=dict)  # that formats add, by column
     zeros: Sequence[tuple[int, int]] = ()  # formulas whose 0 may never have been calculated
-    doubt: Finding | None = None  # about the encoding
+    doubt: Finding | None = None  # about the file, such as its encoding
     kept: Ints | None = None  # each row's number in Excel, if empty rows far down are left out
 
     def numbers(self, rows: Ints) -> Ints:

@@ -38,7 +38,7 @@ def read(data: bytes, source: str, wanted: str | None) -> list[Sheet]:
         ) from None
 
 
-def _chosen(visible: dict[str, bool], source: str, wanted: str | None) -> list[str]:
+def chosen(visible: dict[str, bool], source: str, wanted: str | None) -> list[str]:
     if wanted is None:
         return [name for name, shown in visible.items() if shown]
     names = list(visible)
@@ -70,7 +70,7 @@ def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
     visible = {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}
     package = xlsx.Package(archive)
     looks = xlsx.read_looks(package)
-    for name in _chosen(visible, source, wanted):
+    for name in chosen(visible, source, wanted):
         if is_ods:
             yield _sheet(book, name, scanned[name])
             continue
@@ -109,7 +109,7 @@ def _xls(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), formatting_info=True)
     formats = {key: look_of(each.format_str or "") for key, each in book.format_map.items()}
     looks = [formats.get(style.format_key, PLAIN) for style in book.xf_list]
-    for name in _chosen({s.name: s.visibility == 0 for s in book.sheets()}, source, wanted):
+    for name in chosen({s.name: s.visibility == 0 for s in book.sheets()}, source, wanted):
         sheet, rows = book.sheet_by_name(name), []
         marks = Marks(spans=[(first, end - 1, left) for first, end, left, _ in sheet.merged_cells])
         for row, cells in enumerate(sheet.get_rows()):

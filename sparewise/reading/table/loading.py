@@ -14,8 +14,8 @@ import pandas as pd
 
 from sparewise.findings import Finding, Place, refusal
 from sparewise.findings.choices import Choice
-from sparewise.formats import delimited, workbooks
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
+from sparewise.formats.opening import sheets_of
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.table import formatting
@@ -121,10 +121,7 @@ def load_table(
         return _from_frame(source)
     path = Path(source)
     data, name = read_bytes(path), path.name
-    if workbooks.is_workbook(data):
-        sheets = workbooks.read(data, name, reading.sheet)
-    else:
-        sheets = [delimited.read(data, name, reading.encoding, lambda row: judge(row)[0])]
+    sheets = sheets_of(data, name, reading.sheet, reading.encoding, lambda row: judge(row)[0])
     found = _header_rows(sheets, judge)
     if fallback and not any(whole for *_, (_, whole) in found):
         again = _header_rows(sheets, fallback)

@@ -26,3 +26,9 @@ def without_time(text: str) -> str:
         return day
     year = _YEAR_AFTER.search(text, timed.end())
     return day + year[0] if year else text
+
+
+def to_the_hour(text: str) -> str:
+    """A far quicker first cut, for forms that have no part of the date after a colon."""
+    head, colon, _ = text.partition(":")
+    return head + ":00" if colon else head

@@ -11,7 +11,7 @@ from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
-from sparewise.reading.records.usage.clock import without_time
+from sparewise.reading.records.usage.clock import to_the_hour, without_time
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.drawn import BEGINNING, END
 from sparewise.reading.records.usage.orders import FIRST, order_of
@@ -60,14 +60,14 @@ def _without_times(cells: Texts) -> Texts:
     """So that a million moments become a thousand days before any is parsed."""
     if cells.dtype != object:
         return np.floor(cells) if (cells < 1e5).all() else cells  # Excel's serial numbers
-    sample = map(text, cells[:: len(cells) // _SAMPLE + 1])
-    if all(without_time(cell) == cell for cell in sample):
+    sample = list(map(text, cells[:: len(cells) // _SAMPLE + 1]))
+    days = list(map(without_time, sample))
+    if days == sample:
         return cells
-    days = (
-        cell.date() if isinstance(cell, datetime.datetime) else without_time(str(cell))
-        for cell in cells
-    )
-    return np.fromiter(days, dtype=object, count=len(cells))
+    cut = to_the_hour if days == [without_time(to_the_hour(s)) for s in sample] else without_time
+    each = (c.date() if isinstance(c, datetime.datetime) else cut(str(c)) for c in cells)
+    codes, unlike = distinct_texts(np.fromiter(each, dtype=object, count=len(cells)))
+    return np.array(list(map(without_time, unlike)), dtype=object)[codes]
 
 
 def covered(
