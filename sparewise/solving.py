@@ -21,11 +21,10 @@ from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.errors import InfeasibleError, InputError, SparewiseError, TimeLimitError
 from sparewise_model.evaluation import Totals
 from sparewise_model.measures import OBJECTIVES
-from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import Phase, Progress, Stage, checked_by
 from sparewise_solvers import solve as solvers
-from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
 
 _COMPARING_GAP, _COMPARING_SECONDS = 1e-3, 10.0  # for the plan with no depot, which is only quoted
@@ -125,7 +124,8 @@ def best_plan(
         _say(progress, line, "improving" if found else "searching")
 
     _say(progress, "Searching; no plan yet", "searching")
-    solution = solve_any(problem, solvers.Task(settings.gap, clock, settings.solver, report, guess))
+    task = solvers.Task(settings.gap, clock, settings.solver, report, guess)
+    solution = solvers.solve(problem, task)
     if solution.choice is None and solution.proven:
         _say(progress, "No plan exists; finding values that would work", "diagnosing")
         in_the_way = obstacles.of_limits(case, problem, clock) if explain else []
@@ -134,7 +134,7 @@ def best_plan(
 
 
 def checked(
-    case: Case, problem: Problem | Echelons, solution: solvers.Solution, clock: Clock
+    case: Case, problem: Problem | Generated, solution: solvers.Solution, clock: Clock
 ) -> Plan:
     if solution.choice is None:
         raise KeyboardInterrupt if clock.interrupted else _out_of_time(clock)

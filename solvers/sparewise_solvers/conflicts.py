@@ -1,38 +1,36 @@
 """Which limits stand in each other's way, in a problem that has no plan."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from sparewise_model.arrays import Ints, Mask
-from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.problem import Problem
-from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import Task
+from sparewise_solvers.solve import Task, solve
 
 _ANY_PLAN = 1.0  # a gap that the first plan closes
 _MOST_SETS = 200
 
 
-def has_plan(problem: Problem | Echelons, limits: Ints, clock: Clock) -> bool:
+def has_plan(problem: Problem | Generated, limits: Ints, clock: Clock) -> bool:
     """Under those limits alone."""
     return _met(problem, limits, clock) is not None
 
 
-def _met(problem: Problem | Echelons, limits: Ints, clock: Clock) -> Mask | None:
+def _met(problem: Problem | Generated, limits: Ints, clock: Clock) -> Mask | None:
     """All the limits that some plan within the given ones meets."""
     within = problem.within(limits)
     # The fewest spares is an objective that every problem has.
-    if isinstance(within, Echelons):
-        counting = replace(within, lists=within.lists.minimising(within.quantity + 1.0))
-        solution = solve_any(counting, Task(_ANY_PLAN, clock))
+    if isinstance(within, Generated):
+        counting = within.minimising(within.quantity + 1.0)
+        solution = solve(counting, Task(_ANY_PLAN, clock))
         choice = solution.choice
     else:
         covered = np.asarray(within.limits.covers.any(axis=0))[within.bundle]
         smaller = within.alone(covered, within.start[:-1])
-        solution = solve_any(
+        solution = solve(
             smaller.problem.minimising(smaller.problem.quantity + 1.0), Task(_ANY_PLAN, clock)
         )
         choice = None if solution.choice is None else smaller.lift(solution.choice)
@@ -43,7 +41,7 @@ def _met(problem: Problem | Echelons, limits: Ints, clock: Clock) -> Mask | None
     return None
 
 
-def smallest_conflict(problem: Problem | Echelons, limits: Ints, clock: Clock) -> Ints:
+def smallest_conflict(problem: Problem | Generated, limits: Ints, clock: Clock) -> Ints:
     """A smallest subset of `limits`, which conflict, that does so too.
 
     Among very many limits it is a subset from which none can be dropped.
@@ -60,7 +58,7 @@ def smallest_conflict(problem: Problem | Echelons, limits: Ints, clock: Clock) -
     return limits
 
 
-def _irreducible(problem: Problem | Echelons, limits: Ints, clock: Clock) -> Ints:
+def _irreducible(problem: Problem | Generated, limits: Ints, clock: Clock) -> Ints:
     for limit in limits:
         if not has_plan(problem, others := limits[limits != limit], clock):
             limits = others

@@ -13,13 +13,12 @@ from sparewise_model.arrays import Ints
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
 from sparewise_model.measures import COST_RATIO, LIMITS, RUN_OUTS, SUPPORT, Figure
-from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.problem import Problem
 from sparewise_model.pacing import checked_by
 from sparewise_solvers import conflicts
-from sparewise_solvers.generation.echelons import solve_any
 from sparewise_solvers.search import Clock, OutOfTime
-from sparewise_solvers.solve import Task
+from sparewise_solvers.solve import Task, solve
 
 _DIGITS = 5  # as many as the usual gap of 1e-4 makes true
 
@@ -115,7 +114,7 @@ def contradictions(case: Case) -> list[Contradiction]:
     return found
 
 
-def of_limits(case: Case, problem: Problem | Echelons, clock: Clock) -> list[Obstacle]:
+def of_limits(case: Case, problem: Problem | Generated, clock: Clock) -> list[Obstacle]:
     """For a problem that is proven to have no plan. What time allows is found."""
     found: list[Obstacle] = []
     most = max(_SHARE * clock.seconds, _TIMES_THE_PROOF * clock.elapsed, _LEAST_SECONDS)
@@ -151,7 +150,7 @@ def _fixed(case: Case, clock: Clock) -> Iterator[Fixed]:
         yield from alone or [Fixed(parts)]
 
 
-def _unmet(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterator[Unmet]:
+def _unmet(case: Case, problem: Problem | Generated, clock: Clock) -> Iterator[Unmet]:
     requirements = case.fleet.requirements
     ship_of = np.array([-1 if r.ship is None else r.ship for r in requirements])
     everything = np.arange(len(requirements))
@@ -181,7 +180,7 @@ def _unmet(case: Case, problem: Problem | Echelons, clock: Clock) -> Iterator[Un
 
 def _within(
     case: Case,
-    problem: Problem | Echelons,
+    problem: Problem | Generated,
     limits: Ints,
     suspects: Ints,
     clock: Clock,
@@ -250,7 +249,7 @@ def nearest(
             covered[fleet.scope(each)] = True
         relevant = problem.whole() if covered.all() else problem.alone(covered, problem.start[:-1])
         problem, lift = relevant.problem, relevant.lift
-    solution = solve_any(problem, Task(max(case.settings.gap, gap), clock))
+    solution = solve(problem, Task(max(case.settings.gap, gap), clock))
     if clock.interrupted:
         raise KeyboardInterrupt
     if solution.choice is None:

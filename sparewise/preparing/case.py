@@ -20,7 +20,7 @@ from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import SUPPORT, Figure
 from sparewise_model.optimisation import quantity_bounds
 from sparewise_model.optimisation.depot_options import Levels, build_echelons
-from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.options import build_problem
 from sparewise_model.optimisation.problem import Problem
 
@@ -60,7 +60,7 @@ class Case:
         objective: Figure,
         requirements: tuple[Requirement, ...] | None = None,
         over: Requirement | None = None,
-    ) -> Problem | Echelons:
+    ) -> Problem | Generated:
         """A choice of its options has the `quantity` that `allowance` takes."""
         fleet = (
             self.fleet if requirements is None else replace(self.fleet, requirements=requirements)

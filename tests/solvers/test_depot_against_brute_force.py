@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import sparewise as sw
-from sparewise_solvers.generation import echelons
+from sparewise_model.optimisation import echelons
 from sparewise_solvers.search import Clock, OutOfTime
 
 K = np.arange(60)

@@ -11,7 +11,8 @@ from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Parts, Requirement, Ship
 from sparewise_model.measures import Figure
 from sparewise_model.optimisation import quantity_bounds as floors
-from sparewise_model.optimisation.echelons import ABSENT, Echelons
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import ABSENT
 from sparewise_model.optimisation.options import LAST_TAIL, build_problem
 from sparewise_model.pacing import checkpoint
 

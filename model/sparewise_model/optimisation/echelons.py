@@ -7,36 +7,30 @@ stand for all their combinations. `Problem`s of the one shape are made from a fe
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, ranges
-from sparewise_model.optimisation.problem import Limits, Problem
+from sparewise_model.arrays import Floats, Ints, Mask, offsets
+from sparewise_model.optimisation.generated import ABSENT, Combinations, Generated, Listed
+from sparewise_model.optimisation.problem import NUMERATOR, Limits
 
-ABSENT = -1  # in a combination, where a ship entry does not have the part
+_MANY_OPTIONS = 500_000  # from here on, the first prices come from a sample of the parts
+_SAMPLE, _FEWEST_SAMPLED = 20, 20  # one part in so many, if that makes enough
 
 
 @dataclass(frozen=True, eq=False)
-class Echelons:
+class Echelons(Generated):
     """`lists` has a part for each store at each level. A store is a ship's part, or the depot's.
 
-    A plan is a `choice` of an option of `lists` for each store: the ships' first, then the depot's.
+    A plan has the ships' stores first, and then the depot's.
     """
 
-    lists: Problem
     store: Ints  # by list
     level: Ints  # by list, numbered through all the depot's parts
     first: Ints  # the levels of the depot's part i are first[i]:first[i + 1]
     barred: Mask  # by level: on some ship, the part's own floors allow no quantity
     table: Ints  # (level, ship entry and then the depot): its list, or ABSENT
-
-    @property
-    def limits(self) -> Limits:
-        return self.lists.limits
-
-    @property
-    def quantity(self) -> Ints:
-        return self.lists.quantity
 
     @cached_property
     def owner(self) -> Ints:
@@ -48,23 +42,40 @@ class Echelons:
         """The depot's parts whose every level is barred."""
         return np.logical_and.reduceat(self.barred, self.first[:-1])
 
-    def within(self, kept: Mask | Ints) -> "Echelons":
-        return replace(self, lists=self.lists.within(kept))
+    @property
+    def is_hopeless(self) -> bool:
+        return bool(self.hopeless.any())
 
-    def only(self, kept: Mask) -> tuple["Echelons", Ints]:
-        """Those levels alone, without any part that has none; and the options that are left."""
-        old, levels, lists = self.lists, np.flatnonzero(kept), np.flatnonzero(kept[self.level])
-        sizes = old.sizes[lists]
-        options = ranges(old.start[lists], sizes)
+    @property
+    def fewest(self) -> Ints:
+        first = np.flatnonzero(np.diff(self.store, prepend=-1))
+        return np.minimum.reduceat(self.quantity[self.lists.start[:-1]], first)
+
+    def only(self, keep: Mask) -> tuple[Self, Ints] | None:
+        empty = ~np.logical_or.reduceat(keep, self.lists.start[:-1])
+        fewer = replace(self, barred=self.barred | (np.bincount(self.level, empty) > 0))
+        return None if fewer.is_hopeless else fewer.at_levels(~fewer.barred, keep)
+
+    def sample(self) -> Self | None:
+        """Parts of every size, under their share of each limit."""
+        lists, parts = self.lists, len(self.first) - 1
+        if lists.options < _MANY_OPTIONS or parts < _SAMPLE * _FEWEST_SAMPLED:
+            return None
+        ends = lists.measures[NUMERATOR, [lists.start[:-1], lists.start[1:] - 1]]
+        size = np.bincount(self.level, np.abs(ends).max(axis=0))[self.first[:-1]]
+        chosen = np.argsort(size)[_SAMPLE // 2 :: _SAMPLE]
+        sample, _ = self.at_levels(np.isin(self.owner, chosen), np.ones(lists.options, dtype=bool))
+        limits = replace(lists.limits, cap=lists.limits.cap * len(chosen) / parts)
+        return replace(sample, lists=replace(sample.lists, limits=limits))
+
+    def at_levels(self, kept: Mask, keep: Mask) -> tuple[Self, Ints]:
+        """Those options at those levels, without any part that has none; and the options."""
+        levels, lists = np.flatnonzero(kept), np.flatnonzero(kept[self.level])
+        options = np.flatnonzero(keep & np.repeat(kept[self.level], self.lists.sizes))
         table, place = self.table[levels], np.cumsum(kept[self.level]) - 1
-        smaller = Echelons(
-            replace(
-                old,
-                start=offsets(sizes),
-                bundle=old.bundle[lists],
-                quantity=old.quantity[options],
-                measures=old.measures.take(options, axis=1),
-            ),
+        smaller = replace(
+            self,
+            lists=self.lists.taking(options),
             store=np.unique(self.store[lists], return_inverse=True)[1],
             level=np.searchsorted(levels, self.level[lists]),
             first=offsets(np.unique(self.owner[levels], return_counts=True)[1]),
@@ -73,22 +84,23 @@ class Echelons:
         )
         return smaller, options
 
-    def overrun(self, choice: Ints) -> Floats:
-        return self._use(choice).sum(axis=1) - self.limits.cap
-
     def _use(self, options: Ints) -> Floats:
         """(limit, option)"""
         covered = self.limits.covers[:, self.lists.bundle[self.lists.part[options]]]
         return self.lists.measures[self.limits.measure[:, None], options] * covered
 
-    def choice(self, combinations: Ints) -> Ints:
-        """From one combination for each of the depot's parts."""
-        options = combinations[combinations != ABSENT]
+    def choice(self, rows: Ints) -> Ints:
+        """From the options of one combination for each of the depot's parts."""
+        options = rows[rows != ABSENT]
         return options[np.argsort(self.store[self.lists.part[options]])]
 
-    def combined(self, combinations: Ints) -> tuple[Problem, Ints]:
-        """The problem whose options are those rows of options; and the rows, in its order."""
-        rows = combinations[distinct(list(combinations.T))[0]]
+    def combinations(self, choice: Ints) -> Combinations:
+        ashore = choice[len(choice) - (len(self.first) - 1) :]
+        lists = self.table[self.level[self.lists.part[ashore]]]
+        return Combinations.adding_up(np.where(lists == ABSENT, ABSENT, choice[self.store[lists]]))
+
+    def combined(self, combinations: Combinations) -> Listed:
+        rows = combinations.options
         owner = self.owner[self.level[self.lists.part[rows[:, -1]]]]
         quantity = (self.quantity[rows] * (rows != ABSENT)).sum(axis=1)
         order = np.lexsort((quantity, owner))
@@ -107,10 +119,15 @@ class Echelons:
             measures=measures,
             limits=limits,
         )
-        return problem, rows
 
-    def linked(self, keep: Mask) -> tuple[Problem, Ints]:
-        """The problem of all combinations of those options, and the options in its order.
+        def lower(choice: Ints) -> Ints:
+            taken = self.combinations(choice).options[problem.part]
+            return np.flatnonzero((rows == taken).all(axis=1))
+
+        return Listed(problem, lambda choice: self.choice(rows[choice]), lower)
+
+    def linked(self, keep: Mask) -> Listed:
+        """The problem of all combinations of those options.
 
         Its parts are the stores. For each ship and level, a limit lets the ship take an option of
         that level only if the depot does.
@@ -143,4 +160,4 @@ class Echelons:
             measures=np.vstack([self.lists.measures[:, options], taken]),
             limits=limits,
         )
-        return problem, options
+        return Listed(problem, options.take, options.searchsorted)

@@ -234,6 +234,17 @@ class Problem:
         measures, start = self.measures.take(choice, axis=1), np.arange(self.parts + 1)
         return replace(self, start=start, quantity=self.quantity[choice], measures=measures)
 
+    def taking(self, options: Ints) -> "Problem":
+        """With those options alone, given in order, and without any part that has none."""
+        sizes = np.diff(np.searchsorted(options, self.start))
+        return replace(
+            self,
+            start=offsets(sizes[sizes > 0]),
+            bundle=self.bundle[sizes > 0],
+            quantity=self.quantity[options],
+            measures=self.measures.take(options, axis=1),
+        )
+
     def within(self, kept: Mask | Ints) -> "Problem":
         """Under those limits only."""
         return replace(self, limits=self.limits[kept])

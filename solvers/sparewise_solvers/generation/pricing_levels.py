@@ -5,47 +5,46 @@ from functools import cached_property
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, offsets, ranges
-from sparewise_model.optimisation.echelons import ABSENT, Echelons
-from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR
+from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
+from sparewise_model.optimisation.echelons import Echelons
+from sparewise_model.optimisation.generated import ABSENT, Combinations
+from sparewise_solvers.generation.pricing import Core, Priced
 from sparewise_solvers.mip.core import lowest
 
-_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
 _LISTS = 2048  # in one batch, whose options stay in the processor's cache
+_MOST_LINKS = 400_000_000  # cells of a core's table of limits by store
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
-    """Every plan within the limits scores at least `bound` plus its reduced costs."""
-
-    problem: Echelons
-    rate: Floats  # (measure, bundle): an option's score is its measures at these rates
-    terms: Floats  # that every plan's score has
-
-    @classmethod
-    def at(cls, problem: Echelons, q: float | None, prices: Floats) -> "Priced":
-        """The score is N - qD, or with no q nothing, plus the priced overruns."""
-        lists, limits = problem.lists, problem.limits
-        rate = lists.rates(prices)
-        if q is not None:
-            rate[NUMERATOR], rate[DENOMINATOR] = 1, -q * lists.is_ratio
-        constant = [0, 0] if q is None else lists.constant * [1, -q]
-        return cls(problem, rate, np.append(constant, -prices * limits.cap))
-
+class PricedLevels(Priced[Echelons]):
     @cached_property
-    def bound(self) -> float:
-        lists, options = self.problem.lists, self.cheapest[self.cheapest != ABSENT]
-        terms = self.rate[:, lists.bundle[lists.part[options]]] * lists.measures[:, options]
-        sizes = np.abs(terms).sum() + np.abs(self.terms).sum()
-        return float(terms.sum() + self.terms.sum() - _ROUNDING * sizes)
-
-    @cached_property
-    def cheapest(self) -> Ints:
-        """Each part's best combination."""
+    def cheapest(self) -> Combinations:
         tied = np.flatnonzero(self._of_level == 0)
-        return self.best(tied[np.searchsorted(tied, self.problem.first[:-1])])
+        levels = tied[np.searchsorted(tied, self.problem.first[:-1])]
+        return Combinations.adding_up(self._best(levels))
 
-    def best(self, levels: Ints) -> Ints:
+    def core(self, room: float, size: int, choice: Ints | None) -> Core | None:
+        """Combinations multiply with the ships, so it has their options, linked to the levels."""
+        problem, reduced_cost = self.problem, self._reduced_cost()
+        cheapest, reach = problem.choice(self.cheapest.options), room
+        keep = np.isfinite(reduced_cost) & (reduced_cost <= room)
+        if np.count_nonzero(keep) > 2 * (kept := len(cheapest) + size):
+            reach = np.partition(reduced_cost, kept)[kept]
+            keep &= reduced_cost <= reach
+        keep[cheapest] = True
+        if choice is not None:
+            keep[choice] = True
+        self._complete_levels(keep)
+        if np.count_nonzero(keep) * float(len(cheapest)) > _MOST_LINKS:
+            return None
+        return Core(problem.linked(keep), reach, is_linked=True)
+
+    def _complete_levels(self, keep: Mask) -> None:
+        """Gives every store an option at each level that is used."""
+        best = self._best(np.unique(self.problem.level[self.problem.lists.part[keep]]))
+        keep[best[best != ABSENT]] = True
+
+    def _best(self, levels: Ints) -> Ints:
         """The best combination at each of those levels, with the fewest spares among equals."""
         rows = self.problem.table[levels]
         options, start, excess = self._excess(rows[rows != ABSENT])
@@ -53,24 +52,24 @@ class Priced:
         rows[rows != ABSENT] = options[tied[np.searchsorted(tied, start[:-1])]]
         return rows
 
-    def reduced_cost(self) -> Floats:
+    def _reduced_cost(self) -> Floats:
         """By option: that of the best combination which has it."""
         problem = self.problem
         excess = self._excess(np.arange(problem.lists.parts))[2]
         return excess + np.repeat(self._of_level[problem.level], problem.lists.sizes)
 
-    def neighbours(self, count: int) -> Ints:
-        """About that many of least reduced cost, each a store away from its level's best."""
+    def neighbours(self, count: int) -> Combinations:
+        """Each is a store away from its level's best."""
         problem = self.problem
         levels = lowest(self._of_level, count + len(self.cheapest))
         rows = problem.table[levels[np.isfinite(self._of_level[levels])]]
         options, _, excess = self._excess(rows[rows != ABSENT])
         reduced_cost = excess + self._of_level[problem.level[problem.lists.part[options]]]
-        near = options[lowest(reduced_cost, count + self.cheapest.size)]
+        near = options[lowest(reduced_cost, count + self.cheapest.options.size)]
         own = problem.lists.part[near]
         levels, place = np.unique(problem.level[own], return_inverse=True)
         mine = problem.table[levels[place]] == own[:, None]
-        return np.where(mine, near[:, None], self.best(levels)[place])
+        return Combinations.adding_up(np.where(mine, near[:, None], self._best(levels)[place]))
 
     @cached_property
     def _least(self) -> Floats:

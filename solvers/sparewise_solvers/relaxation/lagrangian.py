@@ -5,6 +5,7 @@ column of a small Dantzig-Wolfe master LP, whose duals are the next prices. Any 
 valid bound, so the LP's accuracy affects only the speed of a solve and never its proof.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,18 +47,28 @@ class Lagrangian:
 
 
 def priced_bound(problem: Problem, q: float, prices: Floats) -> float:
-    """No plan's value is below this. It is Dinkelbach's iteration on the priced problem."""
-    for _ in range(20):
+    """No plan's value is below this."""
+
+    def at(q: float) -> tuple[float, float]:
         best = problem.held(problem.cheapest(q, prices))
-        lagrangian = Lagrangian.at(best, q, prices)
-        denominator = best.fraction(best.start[:-1])[DENOMINATOR]
-        if not problem.is_ratio:
-            return q + lagrangian.bound / denominator
-        if lagrangian.bound >= 0:
+        return Lagrangian.at(best, q, prices).bound, best.fraction(best.start[:-1])[DENOMINATOR]
+
+    return iterated_bound(at, q, problem.is_ratio)
+
+
+def iterated_bound(
+    at: Callable[[float], tuple[float, float]], q: float, is_ratio: bool, overshoot: float = 1.01
+) -> float:
+    """Dinkelbach's iteration on a priced problem. `at` gives the bound on N - qD, and its D."""
+    for _ in range(20):
+        bound, denominator = at(q)
+        if not is_ratio:
+            return q + bound / denominator
+        if bound >= 0:
             return q
         if denominator <= 0:
             break
-        q += 1.01 * lagrangian.bound / denominator - 1e-15 * abs(q)
+        q += overshoot * bound / denominator - 1e-15 * abs(q)
     return -np.inf
 
 
