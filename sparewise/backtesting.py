@@ -107,7 +107,7 @@ def _runs(inputs: Inputs, trial: Trial) -> tuple[list[_Run], list[str]]:
         if not ship.mission:
             raise InputError(f'The mission{whose} is missing. Give its length, such as "3 mo".')
         hours = ship.mission * inputs.settings.factors.get("mission", 1)
-        periods = replay.whole_periods(history, hours)
+        periods = history.whole_periods(hours)
         if any(run.history is history and run.periods == periods for run in runs):
             continue
         if not (learned := replay.replay(history, periods, trial)):

@@ -79,10 +79,12 @@ def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
 def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
     """The lines of `tables` for the parts at those places."""
     fleet, table, allowed = case.fleet, case.tables, case.allowed
-    sizes = table.fewest(np.full(len(fleet.parts), _LAST_TAIL))[parts] + 1
+    last = table.entry(table.fewest(np.full(len(fleet.parts), _LAST_TAIL)))
+    sizes = (last - table.start[:-1])[parts] + 1
     if fleet.supply is not None:  # a demand is met at once only by one spare more
         sizes += table.rate[parts] > 0
-    part, quantity = np.repeat(parts, sizes), ranges(np.zeros_like(sizes), sizes)
+    part = np.repeat(parts, sizes)
+    quantity = table.quantity_at(ranges(np.zeros_like(sizes), sizes), part)
     entry = table.entry(quantity, part)
     highest = allowed.highest
     if case.settings.on_conflict == "refuse":

@@ -1,5 +1,6 @@
 """Why a part has its quantity, in a planner's words."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -19,8 +20,12 @@ from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.solving import solve
+from sparewise_model.arrays import Ints
+from sparewise_model.demand.tables import Tables
 from sparewise_model.evaluation import Allowance
+from sparewise_model.fleet import Parts
 from sparewise_model.learning.totals import YEAR
+from sparewise_model.optimisation import quantity_bounds
 
 _SELDOM = 0.5  # a smaller demand is easier to grasp as one in so many
 _BASES = {
@@ -71,13 +76,19 @@ class Explanation(Summarised):
         self.demand = float(result.allowance.tables.mean[at])
         self.basis: str = "stated" if bases is None else bases[at]
         self.warnings: list[str] = messages(remarks.warnings(result))
-        pack = int(fleet.parts.pack[at])
-        steps = {-2 * pack, -pack, -1, 0, 1, pack, 2 * pack}
+        down, up = (self._steps(way) for way in (quantity_bounds.fewer, quantity_bounds.more))
+        steps = {*down, -1, 0, 1, *up}
         near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
         self.alternatives = pd.DataFrame(map(self._alternative, near)).astype({"extra_cost": float})
         rule = Reasons(result, np.array([at])).words()[0]
-        self._sentences = [self._need(), rule, *filter(None, map(self._step, (-pack, pack)))]
+        self._sentences = [self._need(), rule, *filter(None, map(self._step, (down[0], up[0])))]
         self.reason: str = " ".join(self._sentences)
+
+    def _steps(self, way: Callable[[Parts, Tables, Ints, Ints], Ints]) -> list[int]:
+        """From the quantity to the next two that a plan is offered, that way."""
+        parts, tables = self._result.case.fleet.parts, self._result.allowance.tables
+        first = way(parts, tables, np.array([self.quantity]), at := np.array([self._at]))
+        return [int(each[0]) - self.quantity for each in (first, way(parts, tables, first, at))]
 
     def _with(self, quantity: int) -> Allowance:
         quantities = self._result.allowance.quantity.copy()
@@ -86,7 +97,7 @@ class Explanation(Summarised):
 
     def _alternative(self, quantity: int) -> dict[str, Any]:
         changed, fleet, at = self._with(quantity), self._result.case.fleet, self._at
-        tail = changed.tables.tail[changed.tables.entry(changed.quantity)[at]]
+        tail = changed.tables.at("tail", changed.quantity)[at]
         extra = (quantity - self.quantity) * fleet.parts.cost[at] * fleet.sisters[at]
         names = ("support", *service.mode_of(fleet).further)
         totals = {name: getattr(changed.total, name) for name in names}
@@ -117,10 +128,11 @@ class Explanation(Summarised):
 
     def _step(self, step: int) -> str:
         lines, fleet = self.alternatives.set_index("quantity"), self._result.case.fleet
-        if self.quantity + step not in lines.index:
+        if not step:
             return ""
         now, then = lines.loc[self.quantity], lines.loc[self.quantity + step]
-        units = "One" if abs(step) == 1 else f"A pack of {abs(step):,}"
+        units = f"{'A pack of ' if abs(step) == fleet.parts.pack[self._at] else ''}{abs(step):,}"
+        units = "One" if abs(step) == 1 else units
         sisters, there = fleet.sisters[self._at], fleet.parts.on_hand[self._at]
         each = f" on each of the {sisters:,} ships" if sisters > 1 else ""
         price = money(abs(then["extra_cost"]), self._result.case.inputs.currency)

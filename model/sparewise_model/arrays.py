@@ -154,6 +154,16 @@ class Ragged:
             values[entries] = self.values[ranges(self.start[rows[some]], sizes[some])]
         return Ragged(values, start)
 
+    def replaced(self, pieces: Sequence[tuple[Ints, "Ragged"]]) -> "Ragged":
+        """With other values for the rows that the pieces hold."""
+        kept = np.ones(len(self), dtype=bool)
+        for rows, piece in pieces:
+            if len(rows) == len(self) and (np.diff(rows) > 0).all():
+                return piece
+            kept[rows] = False
+        rest = np.flatnonzero(kept)
+        return self.gathered(len(self), [*pieces, (rest, self.take(rest))]) if pieces else self
+
     def padded(self, rows: Ints) -> Floats:
         """Those rows as a matrix, filled out with zeros."""
         sizes = self.sizes[rows]

@@ -14,6 +14,7 @@ from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import LIMITS
+from sparewise_model.optimisation import quantity_bounds as bounds
 from sparewise_model.optimisation.quantity_bounds import TOLERANCE
 from sparewise_model.run_outs import likely_range
 
@@ -74,25 +75,21 @@ class Allowance:
         return np.concatenate([self.quantity, self.depot.quantity]) if self.depot else self.quantity
 
     @cached_property
-    def _entry(self) -> Ints:
-        return self.tables.entry(self.quantity)
-
-    @cached_property
     def buy(self) -> Ints:
         return np.maximum(self.quantity - self.fleet.parts.on_hand, 0)
 
     @cached_property
     def support(self) -> Floats:
-        return self.tables.support[self._entry]
+        return self.tables.at("support", self.quantity)
 
     @cached_property
     def tail(self) -> Floats:
         """1 - support: the chance of running out."""
-        return self.tables.tail[self._entry]
+        return self.tables.at("tail", self.quantity)
 
     @cached_property
     def risk(self) -> Floats:
-        return self.tables.risk[self._entry]
+        return self.tables.at("risk", self.quantity)
 
     @cached_property
     def kit_risk(self) -> Floats:
@@ -101,21 +98,25 @@ class Allowance:
 
     @cached_property
     def used(self) -> Floats:
-        return self.tables.used[self._entry]
+        return self.tables.at("used", self.quantity)
 
     @cached_property
     def shortage(self) -> Floats:
-        return self.tables.shortage[self._entry]
+        return self.tables.at("shortage", self.quantity)
 
     @cached_property
     def downtime(self) -> Floats:
         """-ln availability, under continuous supply only, like `availability` and `delay`."""
-        return self.tables.downtime[self._entry]
+        return self.tables.at("downtime", self.quantity)
 
     @cached_property
     def unfilled(self) -> Floats:
         """The demands that find no spare: on the voyage, or else in an hour."""
-        return self.shortage if self.fleet.supply is None else self.tables.unfilled[self._entry]
+        return (
+            self.shortage
+            if self.fleet.supply is None
+            else self.tables.at("unfilled", self.quantity)
+        )
 
     @property
     def demands(self) -> Floats:
@@ -229,7 +230,8 @@ class Allowance:
         fleet, parts, quantity = self.fleet, self.fleet.parts, self.quantity
         underused = (self.utilization < parts.min_utilization * (1 - TOLERANCE)) & (self.buy > 0)
         if support_wins:
-            fewer = Allowance(fleet, self.tables, np.maximum(quantity - parts.pack, 0))
+            every = np.arange(len(parts))
+            fewer = Allowance(fleet, self.tables, bounds.fewer(parts, self.tables, quantity, every))
             underused &= ~fewer._unsupported & (fewer.quantity >= parts.min_quantity)
         checks: list[tuple[str, Mask, Floats | Ints]] = [
             ("min_support", self._unsupported, self.support),

@@ -1,8 +1,7 @@
 """A scenario after validation: ships, their parts, the positions that use them, and requirements.
 
 A single ship is a fleet of one. Under continuous supply, positions and withdrawals are those of one
-hour.
- Times are in hours, volumes in m³ and weights in kg.
+hour. Times are in hours, volumes in m³ and weights in kg.
 """
 
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask, Texts
 from sparewise_model.learning.lives.beliefs import Beliefs
+from sparewise_model.learning.surprises import Surprises
 from sparewise_model.learning.totals import Consumption
 from sparewise_model.learning.usage.learning import Usage
 
@@ -84,6 +84,10 @@ class Withdrawals:
     stock: Ints  # the parts
     hours: Floats  # of the records' pace
     story: Usage | Consumption
+    surprises: Surprises
+
+    def __getitem__(self, rows: Ints | Mask) -> "Withdrawals":
+        return Withdrawals(*(each[rows] for each in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,12 +21,12 @@ def measure(name: str, fleet: Fleet, tables: Tables, part: Ints, quantity: Ints)
         shortage = measure("shortage", fleet, tables, part, quantity)
         return shortage / np.where(demand > 0, demand, np.inf)
     if name in ("unfilled", "delay"):  # both are means over the demands on a ship
-        values = tables.unfilled if name == "unfilled" else tables.shortage
-        return values[tables.entry(quantity, part)] * tables.per_demand[part]
+        column = "unfilled" if name == "unfilled" else "shortage"
+        return tables.at(column, quantity, part) * tables.per_demand[part]
     if name not in COLUMN:
-        return getattr(tables, name)[tables.entry(quantity, part)]
+        return tables.at(name, quantity, part)
     if name == "used":
-        units: Floats | Ints = tables.used[tables.entry(quantity, part)]
+        units: Floats | Ints = tables.at("used", quantity, part)
     else:
         units = quantity - parts.on_hand[part] if name == "spend" else quantity
     return units * getattr(parts, COLUMN[name])[part]

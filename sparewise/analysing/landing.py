@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
-from sparewise_model.arrays import Floats, Ints, ranges
+from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
 from sparewise_model.measures import AVAILABILITY, COLUMN, COST_RATIO, LIMITS, Figure, measure
-from sparewise_model.optimisation.quantity_bounds import TOLERANCE
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE, offered
 
 _LIKELY = 0.01  # a spare with this chance of being used is never offered for landing
 _WORSE = 0.01  # where support is the aim, landing may add this share to the risk
@@ -46,28 +46,33 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
     wanted = (used > _LIKELY) | (tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
     least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
     least = np.where(allowance.buy > 0, allowance.quantity, np.minimum(least, allowance.quantity))
-    most = np.clip(tables.sizes - 1, least, allowance.quantity)  # past its table, none is used
+    # Past the end of its table, no unit is used.
+    most = np.clip(tables.quantity_at(tables.sizes - 1), least, allowance.quantity)
 
-    # A step takes a part down to `after`.
-    part, after = np.repeat(np.arange(len(parts)), most - least), ranges(least, most - least)
+    # A step takes a part down from `before` to `after`. Units go singly, whatever their packs.
+    loose = replace(parts, pack=np.ones_like(parts.pack), on_hand=0 * parts.on_hand)
+    stops, start = offered(loose, tables.rounded, least, most)
+    part = np.repeat(np.arange(len(parts)), np.diff(start) - 1)
+    after, before = np.delete(stops, start[1:] - 1), np.delete(stops, start[:-1])
     price = np.where(parts.cost > 0, parts.cost, 1.0)
     order = np.lexsort((-after, used[tables.entry(after, part)] / price[part]))
-    part, after = part[order], after[order]
+    part, after, before = part[order], after[order], before[order]
 
     rooms: list[float] = []
     limits_of: list[list[tuple[int, list[float], float]]] = [[] for _ in range(len(parts))]
     harms: dict[str, list[float]] = {}
     for name, scope, weights, slack in _limits(allowance, objective):
         if name not in harms:
-            then, now = (measure(name, fleet, tables, part, each) for each in (after, after + 1))
+            then, now = (measure(name, fleet, tables, part, each) for each in (after, before))
             harms[name] = (then - now).tolist()
         for at, weight in zip(scope.tolist(), weights.tolist(), strict=True):
             limits_of[at].append((len(rooms), harms[name], weight))
         rooms.append(max(slack, 0.0))
 
     kept = most.tolist()
-    for step, (at, fewer) in enumerate(zip(part.tolist(), after.tolist(), strict=True)):
-        if kept[at] == fewer + 1:
+    steps = zip(part.tolist(), before.tolist(), after.tolist(), strict=True)
+    for step, (at, held, fewer) in enumerate(steps):
+        if kept[at] == held:
             left = [(i, rooms[i] - harm[step] * weight) for i, harm, weight in limits_of[at]]
             if all(slack >= 0 for _, slack in left):
                 kept[at] = fewer

@@ -30,12 +30,12 @@ def quick_backtests(inputs: Inputs, clock: Clock) -> list[Replayed]:
     ships: dict[tuple[History, int, float], list[str]] = {}
     for ship, parts in zip(inputs.ships, inputs.lists, strict=True):
         if (history := parts.records.history) is not None:
-            periods = replay.whole_periods(history, (ship.mission or _lead_time(parts)) * stretch)
+            periods = history.whole_periods((ship.mission or _lead_time(parts)) * stretch)
             promised = ship.min_support or Trial.kit_support
             ships.setdefault((history, periods, promised), []).append(ship.name)
     found = []
     for (history, periods, promised), names in ships.items():
-        quick = Trial(kit_support=promised, windows=4, kits=150, parts=600, entries=250_000)
+        quick = Trial(kit_support=promised, windows=4, kits=150, parts=600)
         windows = None
         with suppress(OutOfTime), checked_by(clock.check):
             windows = replay.replay(history, periods, quick)

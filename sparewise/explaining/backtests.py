@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from sparewise.analysing.replaying import Replayed
 from sparewise.formats.wording import counted, listed
+from sparewise_model.learning.surprises import MONTH
 from sparewise_model.learning.usage import replay
-from sparewise_model.learning.usage.learning import MONTH, History
+from sparewise_model.learning.usage.learning import History
 from sparewise_model.learning.usage.replay import Score, Window
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}

@@ -23,7 +23,7 @@ _RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds
 
 
 class _Rule(NamedTuple):
-    """`words` may name a {step} (one, or a pack), the {risk} and its {size}, from `sizes`."""
+    """`words` may name a {step} (such as a pack), the {risk} and its {size}, from `sizes`."""
 
     holds: Mask
     words: str
@@ -54,12 +54,14 @@ class Reasons:
         fleet = self._fleet
         said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
         risks = mode_of(fleet).risk, mode_of(fleet).standby_risk
-        kinds = 2 * (fleet.parts.pack[self.parts] > 1) + fleet.redundant[self.parts]
+        pack = fleet.parts.pack[self.parts]
+        kinds = 2 * np.where(self._more - self._quantity > pack, 2, pack > 1)
+        kinds += fleet.redundant[self.parts]
         for holds, words, sizes, ending in self._rules():
             at = np.flatnonzero(holds & left)
             left[at] = False
             for kind in np.unique(kinds[at]):
-                some, step = at[kinds[at] == kind], ("one", "a pack")[kind // 2]
+                some, step = at[kinds[at] == kind], ("one", "a pack", "a step")[kind // 2]
                 filled = partial(words.format, step=step, risk=risks[kind % 2])
                 if sizes is None:
                     said[some] = filled() + ending
@@ -85,17 +87,21 @@ class Reasons:
 
     @cached_property
     def _fewer(self) -> Ints:
-        return np.maximum(self._quantity - self._fleet.parts.pack[self.parts], 0)
+        tables = self.result.allowance.tables
+        return quantity_bounds.fewer(self._fleet.parts, tables, self._quantity, self.parts)
+
+    @cached_property
+    def _more(self) -> Ints:
+        tables = self.result.allowance.tables
+        return quantity_bounds.more(self._fleet.parts, tables, self._quantity, self.parts)
 
     @cached_property
     def _tail(self) -> Floats:
-        tables = self.result.allowance.tables
-        return tables.tail[tables.entry(self._quantity, self.parts)]
+        return self.result.allowance.tables.at("tail", self._quantity, self.parts)
 
     @cached_property
     def _fewer_tail(self) -> Floats:
-        tables = self.result.allowance.tables
-        return tables.tail[tables.entry(self._fewer, self.parts)]
+        return self.result.allowance.tables.at("tail", self._fewer, self.parts)
 
     def _rules(self) -> Iterator[_Rule]:
         """The first that holds for a part is its reason."""
@@ -110,7 +116,7 @@ class Reasons:
         yield _Rule(idle & ~bought, "None is expected to be needed.")
         least = self._fewer < parts.min_quantity
         yield _Rule(bought & least, "The least that its minimum quantity allows.")
-        support = tables.support[tables.entry(self._fewer, self.parts)]
+        support = tables.at("support", self._fewer, self.parts)
         unsupported = support < parts.min_support * (1 - quantity_bounds.TOLERANCE)
         yield self._not_fewer(unsupported, "past its own floor.")
         thrifty = result.objective.measure in COLUMN
@@ -144,7 +150,7 @@ class Reasons:
         full, idle = (quantity >= most[self.parts] for most in (allowed.bounded, allowed.well_used))
         yield self._with_risk(counts & full, "Its maximum quantity allows no more.")
         yield self._with_risk(counts & idle, "More would fall below its floor on utilization.")
-        for broken, limit in self._broken(quantity + fleet.parts.pack[self.parts], more=True):
+        for broken, limit in self._broken(self._more, more=True):
             yield _Rule(counts & broken, now + "but {step} more would ", self._tail, limit)
         yield from self._against_fewer()
         yield self._with_risk(~counts, "Its class does not count for the whole kit.")

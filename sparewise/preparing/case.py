@@ -120,3 +120,4 @@ def _demand(fleet: Fleet) -> Iterator[Any]:
         yield from (fleet.sisters, depot.of, depot.lead_time, depot.parts.on_hand, depot.parts.pack)
     for each in fleet.withdrawals:
         yield from (each.stock, each.hours, *vars(each.story).values())
+        yield from vars(each.surprises).values()

@@ -14,10 +14,11 @@ from sparewise.reading.records.evidence import FAILURES, LIVES, PERIODS, STATED,
 from sparewise.reading.records.usage.matching import by_owner
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
-from sparewise_model.fleet import Parts, Positions
+from sparewise_model.fleet import Parts, Positions, Withdrawals
 from sparewise_model.learning.lives.beliefs import Beliefs, believe, of_rates
 from sparewise_model.learning.totals import VAGUE, consumed
-from sparewise_model.learning.usage.learning import History, learn
+from sparewise_model.learning.usage.forecast import forecast
+from sparewise_model.learning.usage.learning import History
 from sparewise_model.lifetimes import EXPONENTIAL, WEIBULL
 from sparewise_model.pacing import announce
 
@@ -171,10 +172,13 @@ class _Learner:
         if signed is not None:
             owner = part_numbers.match(drawn.labels, self.parts.label)
             signed = by_owner(signed, owner, len(self.parts))[parts]
-        learnt.history = History(counts, drawn.period, prices, *self._prior(rows, parts), signed)
+        known = prices, self._installed(rows)[parts], *self._prior(rows, parts)
+        learnt.history = History(counts, drawn.period, *known, signed)
         self._doubt_the_silence(rows, parts, learnt.history)
         announce(f"Learning the usage of {counted(len(parts), 'part')}")
-        learnt.stories.append((parts, learn(learnt.history)))
+        found = replace(forecast(learnt.history), stock=parts)
+        found.surprises.thinning[np.isin(parts, self.stock[~rows])] = 1  # it would thin their lives
+        learnt.withdrawals.append(found)
         self._silence(rows)
 
     def _from_totals(self, learnt: Learnt) -> None:
@@ -184,12 +188,17 @@ class _Learner:
         first = np.flatnonzero(rows)[first]
         batch = np.full(len(self.parts), np.nan)
         np.fmax.at(batch, self.stock[rows], self.evidence.batch[rows])
-        installed = self._sum(np.where(self.counted, self.rows.installed, np.nan), rows)[parts]
+        installed, prices = self._installed(rows)[parts], self.parts.cost[parts]
         used, span = self._sum(self.evidence.used, rows)[parts], self.evidence.span[first]
-        story = consumed(used, span, batch[parts], installed, *self._prior(rows, parts))
+        story = consumed(used, span, batch[parts], installed, *self._prior(rows, parts), prices)
         self._doubt_the_prior(first, used, story.rate * span)
-        learnt.stories.append((parts, story))
+        hour = np.ones(len(parts))
+        learnt.withdrawals.append(Withdrawals(parts, hour, story, story.surprises(used)))
         self._silence(rows)
+
+    def _installed(self, rows: Mask) -> Floats:
+        """By part; NaN where the list does not say."""
+        return self._sum(np.where(self.counted, self.rows.installed, np.nan), rows)
 
     def _silence(self, rows: Mask) -> None:
         """Usage covers every replacement at these positions, so they add none of their own."""

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from sparewise.reading.parts.parts_list import PartsList
-from sparewise_model.arrays import Ints, Texts
+from sparewise_model.arrays import Texts
+from sparewise_model.fleet import Withdrawals
 from sparewise_model.learning.lives.beliefs import Beliefs
-from sparewise_model.learning.totals import Consumption
-from sparewise_model.learning.usage.learning import History, Usage
+from sparewise_model.learning.usage.learning import History
 
 
 @dataclass(eq=False)
@@ -16,8 +16,7 @@ class Learnt:
     basis: Texts | None = None  # by part; None if no part rests on records
     beliefs: Beliefs = field(default_factory=Beliefs.none)
     history: History | None = None
-    # Of the demand in calendar time, each with its parts.
-    stories: list[tuple[Ints, Usage | Consumption]] = field(default_factory=list)
+    withdrawals: list[Withdrawals] = field(default_factory=list)  # of one hour
     how_read: list[str] = field(default_factory=list)  # of the files besides the list
     digests: dict[str, str] = field(default_factory=dict)
 

@@ -64,7 +64,7 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
     groups = {name: np.unique(each) for name, each in members if len(each)}
     withdrawals = [
-        Withdrawals(number[each.stock[mine]], each.hours[mine], each.story[mine])
+        replace(each[mine], stock=number[each.stock[mine]])
         for each in reviewed.service.withdrawals
         if (mine := present[each.stock]).any()
     ]

@@ -85,7 +85,7 @@ class ShipReview:
 
     def skipping(self) -> Finding:
         count, findings = counted(int((~self.kept).sum()), "row"), self.source.findings
-        text = f"{count} left out, so the result is partial and its support does not count them:"
+        text = f"{count} left out, so the result is partial, and the plan does not cover them:"
         details = [findings.finding(fault, named=False) for fault in self.faults]
         return Finding("rows-skipped", text, place=Place(findings.source), details=details)
 

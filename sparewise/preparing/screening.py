@@ -11,7 +11,7 @@ from sparewise.preparing.sense import EXACT
 from sparewise.preparing.service import Service
 from sparewise.reading.findings import Findings
 from sparewise_model.arrays import Floats, Mask
-from sparewise_model.demand import positions, sources
+from sparewise_model.demand import positions, sources, withdrawals
 from sparewise_model.demand.pipeline import turnaround
 from sparewise_model.fleet import KNOWN, Positions
 from sparewise_model.learning.lives.beliefs import Beliefs
@@ -21,6 +21,7 @@ MOST_DEMAND = 5_000_000  # of one row
 MOST_TOTAL_DEMAND = 50_000_000  # of all rows together
 MOST_RENEWALS = 20_000  # at one position, where the demand has no closed form
 
+_UNITS_A_RUNG = 1e6  # so that round quantities have a limit too, far below what a sum can hold
 _WELL_PAST = 1.5  # times the oldest age seen: beyond it, a fitted life is mostly guesswork
 _OFTEN = 0.05  # if fewer units outlive that age, what becomes of them hardly matters
 # If most units fail this often in one mission, their lives were probably not meant in hours.
@@ -58,10 +59,15 @@ def screen(parts: LearntList, service: Service, method: str) -> tuple[Findings, 
     with np.errstate(over="ignore"):
         failures = rows.horizon / _shortest_mean(parts.records.beliefs, rows)
         renewals = np.maximum(failures, rows.horizon / rows.life_limit)
-        demand = renewals * rows.installed * (1 + sources.TAIL_PER_VARIANCE * rows.rate_cv**2)
+        demand = renewals * rows.installed * (1 + withdrawals.TAIL_PER_VARIANCE * rows.rate_cv**2)
+    # Usage that is all of a part's demand is held at round quantities, except by a depot.
+    by_unit = (np.bincount(parts.stock, demand, len(parts.parts)) > 0) | service.has_depot
     for each in service.withdrawals:
         each = replace(each, hours=each.hours * hours[each.stock])
-        by_part = np.bincount(each.stock, sources.length(each), len(parts.parts))
+        whole = by_unit[each.stock] | (each.surprises.rate == 0)
+        entries = withdrawals.length(each)
+        entries /= np.where(whole, 1, _UNITS_A_RUNG)
+        by_part = np.bincount(each.stock, entries, len(parts.parts))
         demand += (by_part / np.bincount(parts.stock))[parts.stock]
     check = f"Check the units of its life and of {'its lead time' if supply else 'the mission'}."
     too_much = demand > MOST_DEMAND

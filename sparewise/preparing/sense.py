@@ -40,7 +40,7 @@ def refusals(
         text = f"method {settings.method} cannot plan from records."
         yield _blocking("needs-exact", text, choices=[EXACT])
     paced = [each for ship, each in zip(ships, lists, strict=True) if ship.usage_factor != 1]
-    if paced and not any(each.records.stories for each in paced):
+    if paced and not any(each.records.withdrawals for each in paced):
         yield _blocking(
             "no-usage",
             "usage_factor is set, and no demand rests on usage. Remove it, or give usage.",

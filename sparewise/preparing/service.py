@@ -19,6 +19,7 @@ class Service:
     redundancy: Redundancy
     withdrawals: list[Withdrawals]
     supply: Supply | None
+    has_depot: bool
 
 
 def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, float]) -> Service:
@@ -29,9 +30,10 @@ def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, flo
     rows = replace(rows, installed=rows.installed - redundancy.margin * redundancy.cold)
     # Usage is in calendar time, so duty does not change it. Shorter lives quicken it.
     paced = hours * ship.usage_factor * factors.get("rate", 1) / factors.get("life", 1)
-    stories = source.records.stories
-    drawn = [Withdrawals(parts, np.full(len(parts), paced), story) for parts, story in stories]
-    return Service(rows, redundancy, drawn, _supply(source, ship, factors))
+    drawn = [replace(each, hours=each.hours * paced) for each in source.records.withdrawals]
+    if source.resupply:  # thinning has no meaning for a flow, and leaving it out is the safe side
+        drawn = [replace(each, surprises=each.surprises.unthinned()) for each in drawn]
+    return Service(rows, redundancy, drawn, _supply(source, ship, factors), ship.depot is not None)
 
 
 def _running(rows: Positions, hours: float, factors: Mapping[str, float]) -> Positions:

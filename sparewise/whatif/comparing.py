@@ -26,7 +26,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, OBJECTIVES
-from sparewise_model.optimisation.quantity_bounds import equal_share, round_up
+from sparewise_model.optimisation.quantity_bounds import equal_share, more, round_up
 
 _RULE = "item by item"
 _LEAST_GAIN = 1e-12  # in risk; a smaller one is rounding
@@ -241,8 +241,8 @@ def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
 
     def step(part: Ints, quantity: Ints) -> tuple[Floats, Ints, Floats]:
         """Of each part's next purchase: its gain for the outlay, the new quantity, and the gain."""
-        after = np.maximum(quantity + parts.pack[part], possible[part])
-        gain = tables.risk[tables.entry(quantity, part)] - tables.risk[tables.entry(after, part)]
+        after = np.maximum(more(parts, tables, quantity, part), possible[part])
+        gain = tables.at("risk", quantity, part) - tables.at("risk", after, part)
         gain = gain * fleet.essential[part]
         worth = gain / np.maximum((after - quantity) * outlay[part], _NEARLY_FREE)
         useful = (gain > _LEAST_GAIN) & (after <= parts.max_quantity[part])

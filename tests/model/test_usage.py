@@ -6,16 +6,17 @@ from scipy import stats
 
 from sparewise_model.demand import usage as tables
 from sparewise_model.demand.tables import from_counts
+from sparewise_model.learning.surprises import MONTH
 from sparewise_model.learning.usage import priors
 from sparewise_model.learning.usage.drawing import draw
-from sparewise_model.learning.usage.learning import MONTH, History, Usage, learn
+from sparewise_model.learning.usage.learning import History, Usage, learn
 
 
 def history(counts, period=MONTH, price=np.nan, rate=np.nan, worth=0.5):
     """`rate` is stated by the period."""
     counts = np.asarray(counts, dtype=np.int64)
     price, rate, worth = (np.full(len(counts), value, float) for value in (price, rate, worth))
-    return History(counts, period, price, rate / period, worth)
+    return History(counts, period, price, price * np.nan, rate / period, worth)
 
 
 def lumpy(rng, parts, periods):

@@ -85,7 +85,7 @@ def test_stock_aboard_is_surplus_and_never_a_reason_for_no_plan():
         [9, 0, 7],
         [17, 16, 0],
     ]
-    assert "above max_quantity" in plan.warnings[0]
+    assert "above the maximum quantity" in plan.warnings[0]
 
 
 def test_the_gain_from_more_of_a_limit_is_near_that_of_a_second_solve(frigate_plan):
@@ -137,5 +137,5 @@ def test_a_ships_cap_needs_no_figures_of_another_ship(cap, column, most, service
 @pytest.mark.parametrize(("cap", "column", "most"), CAPS)
 def test_a_shared_cap_needs_the_figures_of_every_ship(cap, column, most):
     for shared in ({"mission": 2160, cap: most}, DEPOT | {f"depot.{cap}": most}):
-        with pytest.raises(sw.InputError, match=f"needs a {column} column"):
+        with pytest.raises(sw.InputError, match=f"--columns {column}="):
             two_ships(OTHER.drop(columns=column), column, {}, **shared)

@@ -39,18 +39,21 @@ class Network:
         self._depot: Depot = self.fleet.depot
         self._supply: Supply = self.fleet.supply
         self._hours = pipeline.turnaround(self._supply, self._supply.ship_time)
-        self._own = sources.during(self.fleet, self._hours)
+        self._own = self._during(self._hours)
         self._rate = _moments(self._own)[0] / self._hours
         self._steady = pipeline.is_steady(self.fleet)
         # Sisters share an uncertain rate, so together they are one ship over a longer time.
         ordered = 1 - self._supply.repair_share
         self._ordering = ordered * self._depot.lead_time[self._depot.of]
-        each = sources.during(self.fleet, self._ordering * self.fleet.sisters)
+        each = self._during(self._ordering * self.fleet.sisters)
         self._on_order = counts.pooled(each, self._depot.of)
         whole = np.bincount(self._depot.of, self._rate * ordered * self.fleet.sisters)[
             self._depot.of
         ]
         self._share = np.minimum(self._rate * ordered / np.where(whole > 0, whole, 1), 1)
+
+    def _during(self, hours: Floats) -> Ragged:
+        return sources.demand(sources.during(self.fleet, hours))
 
     @cached_property
     def ashore(self) -> Tables:
@@ -164,9 +167,7 @@ class Network:
     def _unsteadiness(self) -> tuple[Floats, Floats]:
         """By part, d and c in: variance of the demand = d × mean + c × mean²."""
         hours = np.maximum(self._ordering, self._hours)
-        (mean, one), (_, two) = (
-            _moments(sources.during(self.fleet, times * hours)) for times in (1, 2)
-        )
+        (mean, one), (_, two) = (_moments(self._during(times * hours)) for times in (1, 2))
         mean = np.maximum(mean, 1e-100)
         unsure = np.maximum(two - 2 * one, 0) / (2 * mean**2)
         return np.maximum(one / mean - unsure * mean, 1), unsure

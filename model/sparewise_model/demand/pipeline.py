@@ -42,7 +42,7 @@ def tabulate(fleet: Fleet) -> Tables:
     """For ships that order from the supplier themselves."""
     assert fleet.supply is not None
     hours = turnaround(fleet.supply, fleet.supply.lead_time)
-    away = from_counts(sources.during(fleet, hours))
+    away = from_counts(*sources.on_rungs(sources.during(fleet, hours)))
     rate, every = away.mean / hours, np.arange(len(fleet.parts))
     waits = waiting(away, is_steady(fleet))
     if fleet.withdrawals:
@@ -52,9 +52,9 @@ def tabulate(fleet: Fleet) -> Tables:
                 step[each.stock] = _STEP_OF_A_TOTAL
             else:
                 step[each.stock] = _STEP * each.story.period / each.hours
-        longer = from_counts(sources.during(fleet, hours + step))
+        longer = from_counts(*sources.on_rungs(sources.during(fleet, hours + step)))
         part = np.repeat(every, away.sizes)
-        more = longer.shortage[longer.entry(away.quantity, part)] - away.shortage
+        more = longer.at("shortage", away.quantity, part) - away.shortage
         slope = more / away.each(np.maximum(longer.mean - away.mean, 1e-300))
         # The bound for whole batches also clears the noise of a difference at the table's end.
         waits = np.where(fleet.withdrawn[part], np.minimum(slope.clip(0), waits), waits)
@@ -111,7 +111,8 @@ def in_service(fleet: Fleet, part: Ints, away: Tables, rate: Floats, waits: Floa
 def _downtime(away: Tables, rows: Ints, margin: Ints, fitting: Floats) -> Floats:
     """For the entries of those rows, summed over the values of Y, whose mean is `fitting`."""
     sizes = away.sizes[rows]
-    row, quantity = np.repeat(rows, sizes), ranges(np.zeros_like(sizes), sizes)
+    row = np.repeat(rows, sizes)
+    quantity = away.quantity_at(ranges(np.zeros_like(sizes), sizes), row)
     up, down = np.zeros(len(row)), np.repeat(special.pdtrc(margin, fitting), sizes)
     for busy in range(int(margin.max()) + 1):
         checkpoint()

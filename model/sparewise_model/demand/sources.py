@@ -5,57 +5,87 @@ from dataclasses import replace
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Ragged, distinct
-from sparewise_model.demand import counts, positions, usage
+from sparewise_model.arrays import Floats, Ints, Mask, Ragged, distinct
+from sparewise_model.demand import counts, ladder, positions, withdrawals
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import KNOWN, Fleet, Positions, Withdrawals
-from sparewise_model.learning.totals import Consumption
 from sparewise_model.pacing import checkpoint
 
-TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
 TOO_SHORT = "Its records are too short for this mission: check their unit, or state a life as well."
 _NAMED = 10  # parts, in an error
 
 
 def demand(fleet: Fleet) -> Ragged:
-    """P(X = k) for each part. Rows that are alike, on whichever ship, are computed once."""
-    stocks, pieces = zip(*_sources(fleet), strict=True)
+    """P(X = k) for each part, at every k. That cuts surprises short, so only a depot takes it."""
+    count = _ordinary(fleet)
+    pieces = [(d.stock, withdrawals.by_unit(d, count.take(d.stock))) for d in _surprising(fleet)]
+    return count.replaced(pieces)
+
+
+def on_rungs(fleet: Fleet) -> tuple[Ragged, Mask]:
+    """Each part's chance of each demand, and the parts for which those are the ladder's."""
+    rounded, lone = np.zeros(len(fleet.parts), dtype=bool), alone(fleet)
+    count, pieces = _ordinary(fleet, lone), []
+    for drawn in _surprising(fleet):
+        rounded[drawn.stock] = True
+        if len((some := drawn[lone[drawn.stock]]).stock):
+            pieces.append((some.stock, withdrawals.on_rungs(some)))
+        if len((some := drawn[~lone[drawn.stock]]).stock):
+            tail = ladder.beyond(count.take(some.stock))
+            pieces.append((some.stock, withdrawals.on_rungs(some, tail)))
+    return count.replaced(pieces), rounded
+
+
+def during(fleet: Fleet, hours: Floats) -> Fleet:
+    """Under continuous supply: the fleet with that many hours of each part's long-run demand."""
+    rows = replace(fleet.positions, horizon=fleet.positions.horizon * hours[fleet.stock])
+    drawn = tuple(replace(each, hours=each.hours * hours[each.stock]) for each in fleet.withdrawals)
+    return replace(fleet, positions=rows, withdrawals=drawn)
+
+
+def alone(fleet: Fleet) -> Mask:
+    """The parts whose only demand is usage with surprises."""
+    lone = np.zeros(len(fleet.parts), dtype=bool)
+    for drawn in _surprising(fleet):
+        lone[drawn.stock] = True
+    lone[fleet.stock[~_silent(fleet)]] = False
+    return lone
+
+
+def _surprising(fleet: Fleet) -> Iterator[Withdrawals]:
+    return (each[rows] for each in fleet.withdrawals if (rows := each.surprises.rate > 0).any())
+
+
+def _silent(fleet: Fleet) -> Mask:
+    """The rows whose replacements are all in their part's usage."""
+    rows = fleet.positions
+    return fleet.withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit)
+
+
+def _ordinary(fleet: Fleet, left_out: Mask | None = None) -> Ragged:
+    """Rows that are alike, on whichever ship, are computed once."""
+    found = list(_lives(fleet))
+    for drawn in fleet.withdrawals:
+        if left_out is not None and (rows := left_out[drawn.stock]).any():
+            found.append((drawn.stock[rows], counts.certain(0 * drawn.stock[rows])))
+            drawn = drawn[~rows]
+        if len(drawn.stock):
+            found.append((drawn.stock, withdrawals.ordinary(drawn)))
+    stocks, pieces = zip(*found, strict=True)
     checkpoint()
     return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks))
 
 
-def during(fleet: Fleet, hours: Floats) -> Ragged:
-    """Under continuous supply: P(X = k) in that many hours of each part's long-run demand."""
-    rows = replace(fleet.positions, horizon=fleet.positions.horizon * hours[fleet.stock])
-    drawn = tuple(replace(each, hours=each.hours * hours[each.stock]) for each in fleet.withdrawals)
-    return demand(replace(fleet, positions=rows, withdrawals=drawn))
-
-
-def length(withdrawals: Withdrawals) -> Floats:
-    """Roughly, that of each of their tables."""
-    if not isinstance(story := withdrawals.story, Consumption):
-        return usage.length(story, withdrawals.hours)
-    mean, cv, step = story.negative_binomial(withdrawals.hours)
-    return step * (mean * (1 + TAIL_PER_VARIANCE * cv**2) + 1)
-
-
-def _sources(fleet: Fleet) -> Iterator[tuple[Ints, Ragged]]:
+def _lives(fleet: Fleet) -> Iterator[tuple[Ints, Ragged]]:
     """Independent counts, and the part that each falls on."""
     rows, fitted = fleet.positions, fleet.positions.belief != KNOWN
-    silent = fleet.withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit)
-    known = ~fitted & ~silent
+    known = ~fitted & ~_silent(fleet)
     if known.all():
         yield fleet.stock, _of_rows(fleet, rows, fleet.stock)
     elif known.any():
         yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known])
     if fitted.any():
         yield _believed(fleet, rows[fitted], fleet.stock[fitted])
-    for each in fleet.withdrawals:
-        if isinstance(each.story, Consumption):
-            mean, cv, step = each.story.negative_binomial(each.hours)
-            yield each.stock, counts.stretched(counts.poisson(mean, cv), step)
-        else:
-            yield each.stock, usage.demand(each.story, each.hours)
 
 
 def _of_rows(fleet: Fleet, rows: Positions, stock: Ints) -> Ragged:

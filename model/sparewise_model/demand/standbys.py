@@ -11,6 +11,7 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
 from sparewise_model.demand.positions import is_poisson
+from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import KNOWN, Fleet
 from sparewise_model.pacing import checkpoint
 
@@ -18,12 +19,10 @@ _MOST_UNMET = 512  # q is taken as 0 from here on, which bounds the work and err
 _NIL = 1e-12  # a q this small loses nothing
 
 
-def lasting(
-    fleet: Fleet, count: Ragged, support: Floats, tail: Floats
-) -> tuple[Floats, Floats, Mask]:
-    """Support and its complement, from P(X ≤ N) and P(X > N); and where it is a lower bound."""
-    last = np.repeat(count.start[1:] - 1, count.sizes)
-    later = np.minimum(np.arange(len(tail)) + np.repeat(fleet.margin, count.sizes), last)
+def lasting(fleet: Fleet, count: Ragged, plain_tables: Tables) -> tuple[Floats, Floats, Mask]:
+    """Support and its complement, from the tables with no standbys; and where it is a bound."""
+    support, tail = plain_tables.support, plain_tables.tail
+    last, later = np.repeat(count.start[1:] - 1, count.sizes), plain_tables.onward(fleet.margin)
     works, fails = support[later], tail[later]
     plain, known = _kinds(fleet)
     bounded, parts = ~plain & ~known, np.flatnonzero(known)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width
+from sparewise_model.demand import ladder
 from sparewise_model.pacing import in_parallel
 
 _CERTAIN_LOSS = 800.0  # stands for the infinite risk of a support of 0: exp(-800) is 0 as a double
@@ -28,7 +29,10 @@ def _none() -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """Part i with N spares is entry start[i] + N. A part's last entry holds for all larger N."""
+    """A part's entries begin at `start`, with N = 0. Its last entry holds for all larger N.
+
+    They are for every N, or where the part is `rounded` for the rungs of the ladder.
+    """
 
     start: Ints
     support: Floats  # the chance that its rows keep working: with no standbys, P(X ≤ N)
@@ -37,6 +41,7 @@ class Tables:
     shortage: Floats  # E[X] - used
     beyond: Floats  # P(X > N)
     bounded: Mask  # by part: its support is only a lower bound
+    rounded: Mask  # by part
     # Under continuous supply only.
     unfilled: Floats = field(default_factory=_none)  # the demands an hour that find no spare
     downtime: Floats = field(default_factory=_none)  # -ln availability
@@ -59,32 +64,75 @@ class Tables:
     @property
     def quantity(self) -> Ints:
         """N, for each entry."""
-        return np.arange(len(self.used)) - np.repeat(self.start[:-1], self.sizes)
+        place = np.arange(len(self.used)) - np.repeat(self.start[:-1], self.sizes)
+        return self.quantity_at(place, self.part) if self._any_rounded else place
+
+    @property
+    def part(self) -> Ints:
+        """For each entry."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @cached_property
+    def _any_rounded(self) -> bool:
+        return bool(self.rounded.any())
+
+    def quantity_at(self, place: Ints, part: Ints | slice = slice(None)) -> Ints:
+        """N, for those places in those parts' tables."""
+        if not self._any_rounded:
+            return place
+        return np.where(self.rounded[part], ladder.RUNGS.take(place, mode="clip"), place)
 
     def onward(self, steps: Ints) -> Ints:
         """For each entry, the one with its part's `steps` more spares."""
-        later = np.arange(len(self.used)) + np.repeat(steps, self.sizes)
-        return np.minimum(later, np.repeat(self.start[1:] - 1, self.sizes))
+        return self.entry(self.quantity + np.repeat(steps, self.sizes), self.part)
 
     def entry(self, quantity: Ints, part: Ints | slice = slice(None)) -> Ints:
-        entry = self.start[:-1][part] + quantity
+        """The last whose N is at most that quantity."""
+        first = self.start[:-1][part]
+        entry = first + quantity
+        if self._any_rounded:
+            high = np.flatnonzero((quantity > ladder.ROUND_FROM) & self.rounded[part])
+            entry[high] = first[high] + ladder.below(quantity[high])
         return np.minimum(entry, self.start[1:][part] - 1, out=entry)
+
+    def at(self, column: str, quantity: Ints, part: Ints | slice = slice(None)) -> Floats:
+        """That column at any quantities. Between two rungs it runs straight."""
+        entry = self.entry(quantity, part)
+        values = getattr(self, column)[entry]
+        if not self._any_rounded:
+            return values
+        place = entry - self.start[:-1][part]
+        inside = self.rounded[part] & (entry + 1 < self.start[1:][part])
+        if len(off := np.flatnonzero(inside & (self.quantity_at(place, part) < quantity))):
+            low, high = ladder.RUNGS[place[off]], ladder.RUNGS[place[off] + 1]
+            values[off] = self._between(column, entry[off], (quantity[off] - low) / (high - low))
+        return values
+
+    def _between(self, column: str, entry: Ints, share: Floats) -> Floats:
+        if column == "risk":
+            return logarithm(*(self._between(each, entry, share) for each in ("support", "tail")))
+        values = getattr(self, column)
+        return values[entry] + share * (values[entry + 1] - values[entry])
 
     def each(self, value: Floats) -> Floats:
         """A value for each part, repeated for each of its entries."""
         return np.repeat(value, self.sizes)
 
     def count(self, holds: Mask) -> Ints:
-        """For each part, the number of entries at which a condition holds."""
-        return np.add.reduceat(holds, self.start[:-1], dtype=np.int64)
+        """For each part, the N of the first entry at which a condition has ceased to hold."""
+        return self.quantity_at(np.add.reduceat(holds, self.start[:-1], dtype=np.int64))
 
     def fewest(self, tail: Floats) -> Ints:
         """The smallest quantity of each part whose chance of running out is at most `tail`."""
         return self.count(self.tail > self.each(tail))
 
 
-def from_counts(count: Ragged) -> Tables:
-    """From each part's P(X = k). Sums run from their small end, to keep small values accurate."""
+def from_counts(count: Ragged, rounded: Mask | None = None) -> Tables:
+    """From each part's P(X = k), or where it is `rounded` its chance of each step of the ladder.
+
+    Sums run from their small end, to keep small values accurate.
+    """
+    rounded = np.zeros(len(count), dtype=bool) if rounded is None else rounded
     columns = np.empty((4, len(count.values) + 1))  # the padding is written to the last entry
 
     def fill(rows: Ints) -> None:
@@ -99,15 +147,27 @@ def from_counts(count: Ragged) -> Tables:
         support, large = 1 - tail, tail >= 0.5
         np.copyto(support, below, where=large)
         np.subtract(1, below, out=tail, where=large)
-        used[1:] = _running(tail[:-1])
-        shortage = _running(tail[::-1])[::-1]
+        in_step = _in_steps(tail, rounded[rows])
+        used[1:] = _running(in_step[:-1])
+        shortage = _running(in_step[::-1])[::-1]
         for column, values in zip(columns, (support, tail, used, shortage), strict=True):
             column[entries] = values
 
     in_parallel(fill, list(by_width(count.sizes)))
     support, tail, used, shortage = columns[:, :-1]
     bounded = np.zeros(len(count), dtype=bool)
-    return Tables(count.start, support, tail, used, shortage, tail, bounded)
+    return Tables(count.start, support, tail, used, shortage, tail, bounded, rounded)
+
+
+def _in_steps(tail: Floats, rounded: Mask) -> Floats:
+    """(k, row): the sum of P(X > x) over the x from one entry up to the next."""
+    rungs = ladder.RUNGS[ladder.ROUND_FROM : len(tail)]
+    if not rounded.any() or not len(rungs):
+        return tail
+    high, sums = slice(ladder.ROUND_FROM, ladder.ROUND_FROM + len(rungs) - 1), tail.copy()
+    further = (np.diff(rungs)[:, None] - 1) * rounded
+    sums[high] += further * (tail[high] + tail[1:][high]) / 2
+    return sums
 
 
 def _running(block: Floats) -> Floats:

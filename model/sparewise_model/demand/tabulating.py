@@ -13,9 +13,9 @@ def tabulate(fleet: Fleet, method: str) -> Tables:
         return pipeline.tabulate(fleet)
     if method == "equivalent-rate":
         fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
-    count = sources.demand(fleet)
-    tables = from_counts(count)
+    count, rounded = sources.on_rungs(fleet)
+    tables = from_counts(count, rounded)
     if not fleet.redundant.any():
         return tables
-    support, tail, bounded = standbys.lasting(fleet, count, tables.support, tables.tail)
+    support, tail, bounded = standbys.lasting(fleet, count, tables)
     return replace(tables, support=support, tail=tail, bounded=bounded)

@@ -6,7 +6,7 @@ and its last entry takes that remainder.
 """
 
 import numpy as np
-from scipy.special import betaincinv, betaln
+from scipy.special import betainc, betaincinv, betaln
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
 from sparewise_model.demand.counts import widening
@@ -18,23 +18,24 @@ _QUANTILES_AT_ONCE = 10_000  # they are slow, so they are shared among the cores
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
-def demand(usage: Usage, hours: Floats) -> Ragged:
-    """P(X = k) for each row, over its `hours`."""
-    unlike, place = distinct([*vars(usage).values(), hours])
-    usage, hours = usage[unlike], hours[unlike]
-    guess = length(usage, hours).astype(np.int64)
+def demand(usage: Usage, hours: Floats, until: Floats | None = None) -> Ragged:
+    """P(X = k) for each row, over its `hours`; with `until`, of the lesser of X and that."""
+    until = np.full(len(usage), np.inf) if until is None else until
+    unlike, place = distinct([*vars(usage).values(), hours, until])
+    usage, hours, until = usage[unlike], hours[unlike], until[unlike]
+    guess = np.minimum(length(usage, hours), until + 1).astype(np.int64)
 
     def whole(rows: Ints, width: int) -> tuple[Mask, Ragged]:
-        return _ended(*_chances(usage[rows], hours[rows], width))
+        return _ended(*_chances(usage[rows], hours[rows], width), until[rows])
 
     return widening(whole, guess, _batches(guess)).take(place)
 
 
-def _ended(block: Floats, some: Floats) -> tuple[Mask, Ragged]:
+def _ended(block: Floats, some: Floats, until: Floats) -> tuple[Mask, Ragged]:
     """Of what `_chances` gives: the rows that reach their last entry, and their tables."""
     width = block.shape[1]
     left = some[:, None] - np.cumsum(block, axis=1)  # P(X > k)
-    last = (left > LAST_TAIL * some[:, None]).sum(axis=1)
+    last = np.minimum((left > LAST_TAIL * some[:, None]).sum(axis=1), until).astype(np.int64)
     done = last < width
     block, last, left = block[done], last[done], left[done]
     each = np.arange(len(block))
@@ -63,6 +64,23 @@ def length(usage: Usage, hours: Floats) -> Floats:
     share = np.concatenate(in_parallel(quantile, batches))
     extra = (first + usage.more + 1) * (1 / share - 1)
     return np.where(hours > 0, np.minimum(periods, 2 * busy + 6) + extra + 2, 1.0)
+
+
+def beyond(usage: Usage, hours: Floats, x: Ints) -> Floats:
+    """P(X > x) as (row, x), for demand too large to work out unit by unit.
+
+    Given K, X - K is taken as the beta prime of the same mean, variance and power of its tail.
+    """
+    busy, tail = _busy_periods(usage, hours), np.zeros((len(usage), len(x)))
+    likely = busy > _UNLIKELY * busy[:, 1:].sum(axis=1, keepdims=True)
+    for k in 1 + np.flatnonzero(likely[:, 1:].any(axis=0)):
+        checkpoint()
+        some = usage[rows := likely[:, k]]
+        first = k * some.evenness
+        scale = first + some.more + some.stop - 1
+        shape, share = first * some.more / scale, 1 + np.maximum(x + 0.5 - k, 0) / scale[:, None]
+        tail[rows] += busy[rows, k, None] * betainc(some.stop[:, None], shape[:, None], 1 / share)
+    return np.minimum(tail, 1)
 
 
 def _batches(sizes: Ints) -> list[Ints]:

@@ -11,10 +11,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask
+from sparewise_model.learning.surprises import MONTH, Exposure, Surprises, Temper
+from sparewise_model.learning.usage.priors import dearness
 
 VAGUE = 0.5  # Jeffreys' prior for a rate is worth half a demand
 YEAR = 8760.0  # hours
-_LUMPINESS = 0.75  # on public histories, φ - 1 grows as this power of the yearly usage
+
+# These suit public histories that were cut down to totals, which cannot show their own.
+_UNSEEN = 0.4  # batches in a month, imagined before the records
+_TEMPER = Temper(often=0.1, settling=0.9, thinning=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,11 @@ class Consumption(Columns):
     def rate(self) -> Floats:
         """Mean demands an hour."""
         return self.size * self.batches / self.exposure
+
+    def surprises(self, used: Floats) -> Surprises:
+        """A stated batch is taken at its word, and has none."""
+        most = np.where(self.whole, 0, self.batches / self.exposure * MONTH)
+        return _TEMPER.surprises(Exposure(used / self.size, self.size, most))
 
     def negative_binomial(self, hours: Floats) -> tuple[Floats, Floats, Ints]:
         """The demand is `step` times a Poisson count, whose mean is gamma: mean, cv and step."""
@@ -51,13 +61,31 @@ def consumed(
     installed: Floats,
     stated_rate: Floats,
     stated_worth: Floats,
+    price: Floats,
 ) -> Consumption:
     """`used` units in `span` hours. The others are NaN where they are not known.
 
-    No batch is larger than the units installed. A stated rate is the centre of the prior.
+    No batch is larger than both the units installed and all that was used. A stated rate is the
+    centre of the prior.
     """
-    guessed = np.fmin(1 + (used * YEAR / span + VAGUE) ** _LUMPINESS, np.maximum(installed, 1))
+    guessed = np.fmin(_usual_batch(used, span, price), np.maximum(installed, used).clip(1))
     whole, stated = ~np.isnan(batch), ~np.isnan(stated_rate)
-    size, worth = np.where(whole, batch, guessed), np.where(stated, stated_worth, VAGUE)
-    exposure = span + np.where(stated, worth * size / stated_rate, 0)
+    size = np.where(whole, batch, guessed)
+    worth = np.where(stated, stated_worth, np.where(whole, VAGUE, _UNSEEN))
+    exposure = span + np.where(stated, worth * size / stated_rate, MONTH * ~whole)
     return Consumption(used / size + worth, exposure, size, whole)
+
+
+def _usual_batch(used: Floats, span: Floats, price: Floats) -> Floats:
+    """It grows with the yearly use, and the faster where a list's totals lie far apart.
+
+    A part that was hardly used may yet be drawn as the others of its price are.
+    """
+    drawn = used > 0
+    logs = np.log(used[drawn])
+    centre = logs.mean() if drawn.any() else 0.0
+    spread = np.sqrt((((logs - centre) ** 2).sum() + 11.25) / (len(logs) + 4))
+    lumpy = np.clip((spread - 1) / 0.4, 0, 1)
+    typical = np.exp(centre - 0.3 * dearness(price, drawn))
+    yearly = (used + typical / (1 + used)) * YEAR / span
+    return 1 + (0.5 + 0.3 * lumpy) * yearly ** (0.55 + 0.45 * lumpy)

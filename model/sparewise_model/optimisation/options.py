@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask, distinct, offsets, stretches
+from sparewise_model.arrays import Floats, Ints, Mask, distinct, stretches
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import (
@@ -23,7 +23,7 @@ from sparewise_model.measures import (
     measure,
 )
 from sparewise_model.optimisation.problem import Limits, Problem
-from sparewise_model.optimisation.quantity_bounds import TOLERANCE, Ranges, round_up
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE, Ranges, offered, round_up
 
 LAST_TAIL = 1e-12  # a part's options end where its chance of running out is this small
 _BY_TAIL = (SUPPORT, AVAILABILITY, RUN_OUTS)  # a part adds at most about that chance to these
@@ -47,11 +47,11 @@ def build_problem(
     parts = fleet.parts
     enough = round_up(parts, _enough(fleet, tables))
     highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
-    sizes = (highest - allowed.lowest) // parts.pack + 1
-    start = offsets(sizes)
+    quantity, start = offered(parts, tables.rounded, allowed.lowest, highest)
+    sizes = np.diff(start)
     keys = [_key(requirement, fleet) for requirement in fleet.requirements]
     rows = list(dict.fromkeys(keys))
-    quantity, measures = np.empty(start[-1], dtype=np.int64), np.zeros((2 + len(rows), start[-1]))
+    measures = np.zeros((2 + len(rows), start[-1]))
     counted = _counted(fleet, objective, over)
     several, whole_objective = fleet.sisters.max() > 1, over is None or over.ship is None
 
@@ -62,8 +62,6 @@ def build_problem(
 
     for some, options in stretches(start):
         part = np.repeat(np.arange(some.start, some.stop), sizes[some])
-        packs = np.arange(options.start, options.stop) - start[part]
-        quantity[options] = allowed.lowest[part] + parts.pack[part] * packs
         block = measures[:, options]
         _set_objective(block, objective, of, whole_objective)
         if counted is not None:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.arrays import Floats, Ints, Mask, offsets, stretches
+from sparewise_model.demand import ladder
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Parts, Requirement
 from sparewise_model.measures import LIMITS, RUN_OUTS, SUPPORT
@@ -15,7 +16,7 @@ TOLERANCE = 1e-12  # every floor and cap is checked to this, relatively
 
 @dataclass(frozen=True, eq=False)
 class Ranges:
-    """A part may carry lowest, lowest + pack, ... up to highest, unless its floors conflict."""
+    """A part may carry from lowest to highest, in whole packs, unless its floors conflict."""
 
     lowest: Ints  # the least that meets the support floor and `min_quantity`
     well_used: Floats  # the most that the utilization floor lets it buy up to; may be infinite
@@ -48,6 +49,46 @@ def allowed(parts: Parts, tables: Tables) -> Ranges:
     return Ranges(lowest, well_used, _round_down(parts, parts.max_quantity))
 
 
+def offered(parts: Parts, rounded: Mask, lowest: Ints, highest: Ints) -> tuple[Ints, Ints]:
+    """The quantities that a plan chooses among, end to end, and where each part's start.
+
+    They go by the pack. For a `rounded` part they then follow the ladder, in whole packs.
+    """
+    by_pack = np.where(rounded, np.clip(ladder.ROUND_FROM, lowest, highest), highest)
+    sizes = (by_pack - lowest) // parts.pack + 1
+    first = ladder.below(lowest + (sizes - 1) * parts.pack) + 1
+    rungs = np.where(by_pack < highest, np.searchsorted(ladder.RUNGS, highest) + 1 - first, 0)
+    start = offsets(sizes + rungs)
+    quantity = np.empty(start[-1], dtype=np.int64)
+    for some, options in stretches(start):
+        part = np.repeat(np.arange(some.start, some.stop), (sizes + rungs)[some])
+        step = np.arange(options.start, options.stop) - start[part]
+        quantity[options] = lowest[part] + parts.pack[part] * step
+        if len(high := np.flatnonzero(step >= sizes[part])):
+            part = part[high]
+            rung = ladder.RUNGS[first[part] + step[high] - sizes[part]]
+            quantity[options][high] = np.minimum(round_up(parts, rung, part), highest[part])
+    if not (rungs * (parts.pack - 1)).any():
+        return quantity, start
+    new = np.diff(quantity, prepend=-1) != 0  # a large pack can take in several rungs
+    new[start[:-1]] = True
+    return quantity[new], offsets(np.add.reduceat(new, start[:-1], dtype=np.int64))
+
+
+def fewer(parts: Parts, tables: Tables, quantity: Ints, part: Ints) -> Ints:
+    """The next quantity down that a plan is offered."""
+    step = np.maximum(quantity - parts.pack[part], 0)
+    rung = round_up(parts, ladder.RUNGS[ladder.below(step)], part)
+    return np.where(tables.rounded[part], np.minimum(step, rung), step)
+
+
+def more(parts: Parts, tables: Tables, quantity: Ints, part: Ints) -> Ints:
+    """The next one up."""
+    step = quantity + parts.pack[part]
+    rung = round_up(parts, ladder.RUNGS[ladder.below(quantity) + 1], part)
+    return np.where(tables.rounded[part], np.maximum(step, rung), step)
+
+
 def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> Ints:
     """The item-by-item rule: each part meets its own floors, and an equal share of every risk."""
     parts = fleet.parts
@@ -62,10 +103,10 @@ def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> 
     return np.maximum(tables.fewest(tail), parts.min_quantity.astype(np.int64))
 
 
-def round_up(parts: Parts, quantity: Floats | Ints) -> Ints:
+def round_up(parts: Parts, quantity: Floats | Ints, part: Ints | slice = slice(None)) -> Ints:
     """To stock aboard plus whole packs."""
-    packs = np.ceil((quantity - parts.on_hand).clip(0) / parts.pack)
-    return parts.on_hand + parts.pack * packs.astype(np.int64)
+    aboard, pack = parts.on_hand[part], parts.pack[part]
+    return aboard + pack * np.ceil((quantity - aboard).clip(0) / pack).astype(np.int64)
 
 
 def _round_down(parts: Parts, quantity: Floats) -> Floats:
@@ -77,6 +118,7 @@ def _most_well_used(floor: Floats, tables: Tables) -> Floats:
     if not floor.any():
         return np.full(len(floor), np.inf)
     floor = floor * (1 - TOLERANCE)
-    within = tables.count(tables.used >= tables.each(floor) * tables.quantity) - 1
+    last = tables.entry(tables.count(tables.used >= tables.each(floor) * tables.quantity) - 1)
+    within = tables.quantity_at(last - tables.start[:-1])
     beyond = np.divide(tables.mean, floor, out=np.full(len(floor), np.inf), where=floor > 0)
-    return np.where(within < tables.sizes - 1, within, np.maximum(np.floor(beyond), within))
+    return np.where(last < tables.start[1:] - 1, within, np.maximum(np.floor(beyond), within))

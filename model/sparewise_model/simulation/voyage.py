@@ -178,7 +178,7 @@ def _demand(
     by_run = demand.reshape(runs, parts)
     for each in fleet.withdrawals:
         if sailing[each.stock].any():
-            by_run[:, each.stock] += _withdrawn(each, runs, rng)
+            by_run[:, each.stock] = _with_usage(by_run[:, each.stock], each, rng)
     return by_run
 
 
@@ -214,6 +214,14 @@ def lasts(
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         failure = life.draw(rng, shape, age / scale) * scale
     return np.maximum(np.fmin(failure, limit) - age, 0)
+
+
+def _with_usage(failures: Floats, drawn: Withdrawals, rng: np.random.Generator) -> Ints:
+    """(run, row): the whole demand on those parts."""
+    ordinary = failures.astype(np.int64) + _withdrawn(drawn, len(failures), rng)
+    return drawn.surprises.strike(
+        drawn.hours, ordinary, lambda rows: _withdrawn(drawn[rows], 1, rng)[0], rng
+    )
 
 
 def _withdrawn(withdrawals: Withdrawals, runs: int, rng: np.random.Generator) -> Ints:

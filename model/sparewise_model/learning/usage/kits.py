@@ -21,17 +21,20 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
     by_gain = _Search(tables, hull_gains(tables) / tables.each(price))
     by_risk = _Search(tables, tables.risk)
 
-    def risk(quantity: Ints) -> Floats:
-        return tables.risk[tables.start[kits] + quantity]
+    def risk(place: Ints) -> Floats:
+        return tables.risk[tables.start[kits] + place]
 
-    def moved(quantity: Ints) -> Ints:
+    def units(place: Ints) -> Ints:
+        return tables.quantity_at(place, kits)
+
+    def moved(place: Ints) -> Ints:
         """After the change of one part that meets the promise at the least cost, if any does."""
-        room = risk(quantity) + (cap - risk(quantity).sum(axis=1, keepdims=True))
+        room = risk(place) + (cap - risk(place).sum(axis=1, keepdims=True))
         fewest = by_risk.above(kits, _log(room))
-        member = np.where(room > 0, cost * (fewest - quantity), np.inf).argmin(axis=1)
-        quantity = quantity.copy()
-        quantity[each, member] = fewest[each, member]
-        return quantity
+        member = np.where(room > 0, cost * (units(fewest) - units(place)), np.inf).argmin(axis=1)
+        place = place.copy()
+        place[each, member] = fewest[each, member]
+        return place
 
     rich, poor = np.full((len(kits), 1), -_LOG_RANGE), np.full((len(kits), 1), _LOG_RANGE)
     for _ in range(_HALVINGS):
@@ -42,18 +45,20 @@ def stocked(tables: Tables, price: Floats, kits: Ints, support: float) -> Ints:
     over, under = by_gain.above(kits, rich), by_gain.above(kits, poor)
     for _ in range(_TRIMS):
         over, under = moved(over), moved(under)
-    better = (risk(under).sum(axis=1) <= cap) & ((cost * (under - over)).sum(axis=1) < 0)
-    return np.where(better[:, None], under, over)
+    cheaper = (cost * (units(under) - units(over))).sum(axis=1) < 0
+    return units(np.where((cheaper & (risk(under).sum(axis=1) <= cap))[:, None], under, over))
 
 
 def hull_gains(tables: Tables) -> Floats:
     """The risk that one more spare removes, along the lower convex hull of each part's curve."""
     from scipy.optimize import isotonic_regression  # slow to import
 
-    gain = np.append(-np.diff(tables.risk), 0)
+    width = np.maximum(np.diff(tables.quantity, append=0), 1).astype(float)
+    gain = np.append(-np.diff(tables.risk), 0) / width
     gain[tables.start[1:] - 1] = 0
     for first, end in zip(tables.start[:-1], tables.start[1:], strict=True):
-        gain[first:end] = isotonic_regression(gain[first:end], increasing=False).x
+        some = slice(first, end)
+        gain[some] = isotonic_regression(gain[some], weights=width[some], increasing=False).x
     return gain
 
 

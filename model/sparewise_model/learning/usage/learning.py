@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints
+from sparewise_model.learning.surprises import MONTH
 from sparewise_model.learning.usage import priors
 from sparewise_model.pacing import checkpoint
 
-MONTH = 730.0  # hours
+LEAST_PERIODS = 3  # to plan from
+LEAST_SHARE = 1 / 3  # of the history. A plan from less says little about a plan from all of it
+MOST_WINDOWS = 6
 
 # Demand drifts, so old records count for less. A batch fades with each later batch, not with time:
 # a part that is seldom drawn would otherwise forget how large its batches are.
@@ -24,21 +27,36 @@ _LEAST_STOP = 5.0  # the power at which the tail falls. At 2 the variance is inf
 class History:
     counts: Ints  # (part, period): units drawn, oldest first, whole numbers from 0
     period: float  # hours
-    price: Floats  # by part, like the next two; NaN if unknown
+    price: Floats  # by part, like the next three; NaN if unknown
+    installed: Floats  # NaN where the list does not say
     stated_rate: Floats  # demands an hour by the stated life; NaN if none, or not trusted
     stated_worth: Floats  # the number of demands that the stated life counts for
     signed: Ints | None = None  # as `counts`, before any returns were netted
 
     def of(self, rows: Ints) -> "History":
-        by_part = self.price[rows], self.stated_rate[rows], self.stated_worth[rows]
+        by_part = ("counts", "price", "installed", "stated_rate", "stated_worth")
         signed = None if self.signed is None else self.signed[rows]
-        return History(self.counts[rows], self.period, *by_part, signed)
+        return replace(self, **{name: getattr(self, name)[rows] for name in by_part}, signed=signed)
 
     def before(self, origin: int) -> "History":
         """As it stood at the start of that period, when no later return was known."""
         if self.signed is None:
             return replace(self, counts=self.counts[:, :origin])
         return replace(self, counts=netted(self.signed[:, :origin])[0], signed=None)
+
+    def during(self, origin: int, periods: int) -> Ints:
+        """What each part drew in a window."""
+        return self.counts[:, origin : origin + periods].sum(axis=1)
+
+    def whole_periods(self, hours: float) -> int:
+        """The length of a window: records cannot be checked over part of a period."""
+        return max(1, int(hours / self.period + 0.5))
+
+    def origins(self, periods: int, most: int = MOST_WINDOWS) -> list[int]:
+        """Where the latest windows start. They do not overlap."""
+        recorded = self.counts.shape[1]
+        first = max(LEAST_PERIODS, int(np.ceil(recorded * LEAST_SHARE)))
+        return list(range(recorded - periods, first - 1, -periods))[:most][::-1]
 
 
 def netted(signed: Any) -> tuple[Any, Any]:
@@ -85,9 +103,10 @@ def learn(history: History) -> Usage:
     """A part's own records update a prior that comes from the list, or from its stated life."""
     counts, months = history.counts, history.period / MONTH
     stated = history.stated_rate * history.period
-    prior = priors.for_parts(counts, months, history.price, stated, history.stated_worth)
+    listed = history.price, history.installed
+    prior = priors.for_parts(counts, months, *listed, stated, history.stated_worth)
 
-    weight = _KEPT_A_MONTH ** (np.arange(counts.shape[1])[::-1] * months)
+    weight = fading(history)
     # A stated life fades as the records do, or it would outweigh any length of them.
     fade = np.where(np.isnan(stated), 1.0, weight.mean() if len(weight) else 1.0)
     busy, idle = fade * prior.busy, fade * prior.idle
@@ -101,7 +120,7 @@ def learn(history: History) -> Usage:
         batches = np.where(drawn, kept * batches + 1, batches)
         extra = np.where(drawn, kept * extra + column - 1, extra)
 
-    seen, evenness = prior.batches + batches, _evenness(counts)
+    seen, evenness = prior.batches + batches, _evenness(counts, months_in_a_batch(history).clip(1))
     stop = np.maximum(1 + evenness * seen, _LEAST_STOP)
     ever = (counts > 0).sum(axis=1)
     always = (prior.extra + counts.sum(axis=1) - ever) / (prior.batches + ever)
@@ -110,13 +129,31 @@ def learn(history: History) -> Usage:
     return Usage(np.full(len(counts), history.period), busy, idle, evenness, stop, more)
 
 
-def _evenness(counts: Ints) -> Floats:
-    """The shape of a batch's negative binomial, by moments: from 1, the geometric, upwards."""
+def fading(history: History) -> Floats:
+    """What each period counts for."""
+    return _KEPT_A_MONTH ** (np.arange(history.counts.shape[1])[::-1] * history.period / MONTH)
+
+
+def months_in_a_batch(history: History) -> Floats:
+    """The months with demand for each period with demand: 3 in steady quarters, 1 in rare."""
+    counts, months = history.counts, history.period / MONTH
+    busy = np.maximum((counts > 0).sum(axis=1), 1)
+    share = busy / max(counts.shape[1], 1)
+    found = months * (1 - (1 - share) ** (1 / months)) / share
+    return np.minimum(found, np.maximum(counts.sum(axis=1) / busy, 1))
+
+
+def _evenness(counts: Ints, months: Floats) -> Floats:
+    """The shape of a batch's negative binomial, by moments: from 1, the geometric, upwards.
+
+    Its prior is that of a sum of so many `months` of geometric batches.
+    """
     batches = np.maximum((counts > 0).sum(axis=1), 1)
     extra = np.maximum(counts - 1.0, 0)
     mean = extra.sum(axis=1) / batches
     variance = (np.einsum("ij,ij->i", extra, extra) - batches * mean**2) / (batches - 1).clip(1)
     spread = np.maximum(variance - mean, 0) / np.maximum(mean, 1e-9) ** 2  # 1 / shape
     weight = (batches - 1) * (mean / (1 + mean)) ** 2  # small batches say little of it
-    spread = (weight * spread + _GEOMETRIC_WORTH) / (weight + _GEOMETRIC_WORTH)
+    worth = _GEOMETRIC_WORTH / months
+    spread = (weight * spread + worth / months) / (weight + worth)
     return np.asarray(1 / np.clip(spread, 1 / _MOST_EVENNESS, 1))

@@ -1,37 +1,45 @@
 """The back-test: plan from the periods before an origin, and check against those after it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import pdtrc, stdtrit
 
 from sparewise_model.arrays import Floats, Ints, Ragged
-from sparewise_model.demand import counts
-from sparewise_model.demand.tables import from_counts
-from sparewise_model.demand.usage import demand, length
+from sparewise_model.demand import counts, ladder, withdrawals
+from sparewise_model.demand.tables import Tables, from_counts
+from sparewise_model.learning.usage.forecast import forecast
 from sparewise_model.learning.usage.kits import stocked
-from sparewise_model.learning.usage.learning import History, learn
+from sparewise_model.learning.usage.learning import (
+    LEAST_PERIODS,
+    LEAST_SHARE,
+    MOST_WINDOWS,
+    History,
+)
 from sparewise_model.pacing import announce, checkpoint
 
-LEAST_PERIODS = 3  # to plan from
-_LEAST_SHARE = 1 / 3  # of the history. A plan from less says little about a plan from all of it
 _Z = 1.959964  # of a 95% interval
 _DEALS = 10  # of all parts into kits. The parts are the same, so more deals tell little more
 _KIT_CELLS = 50_000  # members of all of a window's kits together, which bounds time and memory
 
-# The demand of some rows of an earlier history, over a number of periods.
-Model = Callable[[History, Ints, int], Ragged]
+# The tables of an earlier history's parts, over a number of periods.
+Model = Callable[[History, int], Tables]
 
 
-def learned(past: History, rows: Ints, periods: int) -> Ragged:
-    return demand(learn(past)[rows], np.full(len(rows), periods * past.period))
+def learned(past: History, periods: int) -> Tables:
+    drawn = forecast(past)
+    count = withdrawals.on_rungs(replace(drawn, hours=drawn.hours * periods * past.period))
+    return from_counts(count, np.ones(len(count), dtype=bool))
 
 
-def poisson(past: History, rows: Ints, periods: int) -> Ragged:
+def poisson(past: History, periods: int) -> Tables:
     """Steady demand at the rate observed, taken as known."""
-    return counts.poisson(past.counts[rows].mean(axis=1) * periods, np.zeros(len(rows)))
+    mean = past.counts.mean(axis=1, keepdims=True) * periods
+    tail = pdtrc(ladder.RUNGS[: ladder.below(2 * mean.max() + 50)], mean)
+    count = Ragged.trimmed(np.maximum(-np.diff(tail, prepend=1), 0), counts.NEGLIGIBLE)
+    return from_counts(count, np.ones(len(count), dtype=bool))
 
 
 @dataclass(frozen=True)
@@ -41,10 +49,9 @@ class Trial:
     part_support: float = 0.95
     seed: int = 0
     # The rest bound the work. All but the first hold for each window.
-    windows: int = 6
+    windows: int = MOST_WINDOWS
     kits: int = 1000
     parts: int = 5000
-    entries: int = 6_000_000  # of the parts' tables
 
 
 @dataclass(frozen=True)
@@ -78,31 +85,20 @@ class Score(NamedTuple):
         return self.high < self.promised
 
 
-def whole_periods(history: History, hours: float) -> int:
-    """The length of a window: records cannot be checked over part of a period."""
-    return max(1, int(hours / history.period + 0.5))
-
-
-def origins(recorded: int, periods: int, most: int) -> list[int]:
-    """Where the latest windows start. They do not overlap."""
-    first = max(LEAST_PERIODS, int(np.ceil(recorded * _LEAST_SHARE)))
-    return list(range(recorded - periods, first - 1, -periods))[:most][::-1]
-
-
 def periods_needed(periods: int) -> int:
     """The shortest history that holds a window."""
-    return periods + max(LEAST_PERIODS, int(np.ceil(periods * _LEAST_SHARE / (1 - _LEAST_SHARE))))
+    return periods + max(LEAST_PERIODS, int(np.ceil(periods * LEAST_SHARE / (1 - LEAST_SHARE))))
 
 
 def replay(history: History, periods: int, trial: Trial, model: Model = learned) -> list[Window]:
     """Every model meets the same parts and kits. A window before any demand is left out."""
     windows = []
-    for origin in origins(history.counts.shape[1], periods, trial.windows):
+    for origin in history.origins(periods, trial.windows):
         checkpoint()
         announce(f"Planning from the first {origin:,} periods, by the {model.__name__} model")
         past = history.before(origin)
         if (plans := planned(past, periods, trial, model)) is not None:
-            windows.append(_checked(plans, history.counts[:, origin : origin + periods], origin))
+            windows.append(_checked(plans, history.during(origin, periods), origin))
     return windows
 
 
@@ -126,17 +122,15 @@ def planned(past: History, periods: int, trial: Trial, model: Model = learned) -
         return None
     rng = np.random.default_rng([trial.seed, past.counts.shape[1]])
     known = rng.permutation(known)[: max(trial.parts, trial.kit)]
-    past = past.of(known)
-    sizes = length(learn(past), np.array(periods * past.period))
-    count = min(max(int((np.cumsum(sizes) <= trial.entries).sum()), trial.kit), len(known))
-    tables = from_counts(model(past, np.arange(count), periods))
+    past, count = past.of(known), len(known)
+    tables = model(past, periods)
 
     priced = past.price > 0
     usual = np.median(past.price[priced]) if priced.any() else 1.0
-    price = np.where(priced, past.price, usual)[:count]
+    price = np.where(priced, past.price, usual)
     kits = _random_kits(count, min(trial.kit, count), trial.kits, rng)
     alone = tables.fewest(np.full(count, 1 - trial.part_support))
-    return Plans(known[:count], price, alone, kits, stocked(tables, price, kits, trial.kit_support))
+    return Plans(known, price, alone, kits, stocked(tables, price, kits, trial.kit_support))
 
 
 def score(promised: float, outcomes: Sequence[Outcome]) -> Score:
@@ -166,7 +160,7 @@ def _random_kits(parts: int, size: int, wanted: int, rng: np.random.Generator) -
 
 
 def _checked(plans: Plans, later: Ints, origin: int) -> Window:
-    drawn, (count, size) = later[plans.rows].sum(axis=1), plans.kits.shape
+    drawn, (count, size) = later[plans.rows], plans.kits.shape
     parts = Outcome(
         float((drawn <= plans.alone).mean()), float((plans.price * plans.alone).mean()), len(drawn)
     )

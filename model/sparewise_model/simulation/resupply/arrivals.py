@@ -41,7 +41,9 @@ def pace(fleet: Fleet) -> tuple[Floats, Floats]:
         wears = (rows.shape != life.constant_at) | np.isfinite(rows.life_limit)
         np.add.at(lives, stock, rows.installed * wears * _lives_before(life, rows))
     for each in fleet.withdrawals:
-        rate[each.stock] += each.story.rate * each.hours
+        rate[each.stock] += (
+            each.story.rate + each.surprises.rate * each.surprises.batch
+        ) * each.hours
     return rate * fleet.sisters, lives * fleet.sisters
 
 
@@ -63,6 +65,8 @@ class Arrivals:
                 pieces.append(self._of_totals(each, each.story))
             else:
                 pieces.append(self._of_periods(each, each.story))
+            if each.surprises.rate.any():
+                pieces.append(self._surprises(each))
         return Demands.joined(pieces)
 
     def _failures(self) -> Iterator[Demands]:
@@ -152,6 +156,12 @@ class Arrivals:
         batches = Demands(run, part[line], sister[line], first[run, line] + nth[at] * period[line])
         sizes = 1 + rng.poisson(rng.gamma(story.evenness[row]) * odds[run, row])
         return self._in_units(batches, sizes * (batches.time < self.length))
+
+    def _surprises(self, drawn: Withdrawals) -> Demands:
+        """They come on top of the ordinary demand, where the tables take the larger of the two."""
+        rate = np.tile(drawn.surprises.rate * drawn.hours, (self.runs, 1))
+        batches, row = self._at_random(drawn.stock, rate)
+        return self._in_units(batches, drawn.surprises[row].sizes(self.rng))
 
     def _in_units(self, batches: Demands, sizes: Ints) -> Demands:
         self._bounded(sizes[None], batches.part)

@@ -1,0 +1,83 @@
+"""The demand that was learnt from what a store gave out: the ordinary, and then with surprises."""
+
+import numpy as np
+from scipy.special import betainc
+
+from sparewise_model.arrays import Floats, Ints, Ragged, by_width
+from sparewise_model.demand import counts, ladder, usage
+from sparewise_model.fleet import Withdrawals
+from sparewise_model.learning.surprises import REACH
+from sparewise_model.learning.totals import Consumption
+from sparewise_model.pacing import in_parallel
+
+TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
+_BULK = 2000  # entries. A longer table is worked out at its rungs alone, not unit by unit
+_UNIT_REACH = 30.0  # batches: where surprises end in a table that must hold every unit
+
+
+def ordinary(drawn: Withdrawals, until: Floats | None = None) -> Ragged:
+    """P(X = k) for each row, with no surprises. It need be right only below `until`."""
+    if not isinstance(drawn.story, Consumption):
+        return usage.demand(drawn.story, drawn.hours, until)
+    mean, cv, step = drawn.story.negative_binomial(drawn.hours)
+    return counts.stretched(counts.poisson(mean, cv), step)
+
+
+def length(drawn: Withdrawals) -> Floats:
+    """Roughly, that of each row's table, if it holds every unit."""
+    if not isinstance(drawn.story, Consumption):
+        return usage.length(drawn.story, drawn.hours)
+    mean, cv, step = drawn.story.negative_binomial(drawn.hours)
+    return step * (mean * (1 + TAIL_PER_VARIANCE * cv**2) + 1)
+
+
+def ordinary_beyond(drawn: Withdrawals, until: Floats | None = None) -> Ragged:
+    """P(X > x) at the rungs x, with no surprises. It need be right only below `until`."""
+    until = np.full(len(drawn.stock), np.inf) if until is None else until
+    sizes = np.minimum(length(drawn), until)
+    small = np.flatnonzero(sizes <= _BULK)
+    pieces = [(small, ladder.beyond(ordinary(drawn[small], until[small])))] if len(small) else []
+    bulk = np.flatnonzero(sizes > _BULK)
+    rungs = ladder.below(2 * sizes[bulk]) + 2
+
+    def in_bulk(rows: Ints) -> tuple[Ints, Ragged]:
+        some, x = drawn[bulk[rows]], ladder.RUNGS[: rungs[rows].max()]
+        if isinstance(some.story, Consumption):
+            mean, cv, step = (each[:, None] for each in some.story.negative_binomial(some.hours))
+            variance = np.maximum(cv**2, 1e-12)
+            tail = betainc(x // step + 1, 1 / variance, mean * variance / (1 + mean * variance))
+        else:
+            tail = usage.beyond(some.story, some.hours, x)
+        return bulk[rows], Ragged.trimmed(tail * (np.arange(len(x)) < rungs[rows, None]), 0.0)
+
+    return Ragged.gathered(len(sizes), pieces + in_parallel(in_bulk, list(by_width(rungs))))
+
+
+def on_rungs(drawn: Withdrawals, tail: Ragged | None = None) -> Ragged:
+    """The chance that the demand is above one rung and at most the next, surprises included.
+
+    `tail` is the ordinary P(X > x) at the rungs, where other demand falls on those parts too.
+    """
+    tail = ordinary_beyond(drawn) if tail is None else tail
+    return _surprised(drawn, tail, ladder.RUNGS, REACH * drawn.surprises.batch)
+
+
+def by_unit(drawn: Withdrawals, count: Ragged) -> Ragged:
+    """P(X = k) with surprises, from that without. They end with it, or at `_UNIT_REACH`."""
+    batch = drawn.surprises.batch
+    reach = np.clip(count.sizes / batch, _UNIT_REACH, REACH) * batch
+    x = np.arange(max(int(reach.max()), count.sizes.max()) + 2)
+    return _surprised(drawn, ladder.beyond(count, x), x, reach)
+
+
+def _surprised(drawn: Withdrawals, tail: Ragged, x: Ints, reach: Floats) -> Ragged:
+    sizes = np.maximum(tail.sizes, np.searchsorted(x, reach)) + 1
+
+    def chances(rows: Ints) -> tuple[Ints, Ragged]:
+        block, known = np.zeros((len(rows), sizes[rows].max())), tail.padded(rows)
+        block[:, : known.shape[1]] = known
+        some = drawn.surprises[rows]
+        block = some.beyond(drawn.hours[rows], block, x[: block.shape[1]], reach[rows])
+        return rows, Ragged.trimmed(np.maximum(-np.diff(block, prepend=1), 0), 0.0)
+
+    return Ragged.gathered(len(sizes), in_parallel(chances, list(by_width(sizes))))
