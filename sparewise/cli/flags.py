@@ -11,6 +11,8 @@ from sparewise.settings.schema import LISTS, TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
 _REPEATED = (*TABLES, *LISTS)
+_SWITCHES = ("--one-per-line",)
+_ANSWERS = ("true", "false", "yes", "no", "on", "off", "1", "0", "none")
 _NEVER_LIFTED = ("ignore",)  # its entries are headers, and a header may be the word none
 
 
@@ -42,6 +44,15 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
 
 class ByTopic(TyperCommand):
     """A command whose help groups the flags by purpose, and ends with its epilog as an example."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A setting that is true or false is true where its flag stands alone."""
+        after = [word.lower() for word in [*args[1:], ""]]
+        filled = [
+            f"{word}=true" if word in _SWITCHES and value not in _ANSWERS else word
+            for word, value in zip(args, after, strict=False)
+        ]
+        return super().parse_args(ctx, filled)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         topics = by_topic()

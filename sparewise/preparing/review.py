@@ -49,6 +49,8 @@ class ShipReview:
             rows = np.flatnonzero(source.rescued)
             screened.warn("not-skipped", text, rows=rows, choices=[choices.TRUST["stated"]])
         self.warnings = source.findings.warnings + screened.warnings
+        if ship.usage_factor < 1:  # which says that the usage is of more than this ship
+            self.warnings = [each for each in self.warnings if each.code != "several-sites"]
         self.faults = source.faults(_needed(settings, ship, source, job)) + screened.faults
         self.kept = np.ones(len(self.rows), dtype=bool)
         for fault in self.faults:

@@ -1,6 +1,7 @@
 """What reading a table turned up: notes on how it was read, warnings, and faults."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -55,6 +56,13 @@ class Findings:
         self.notes += other.notes
         self.warnings += other.warnings
         self.faults += filter(None, (f if rows is None else f.among(rows) for f in other.faults))
+
+    @contextmanager
+    def about(self, rows: Ints) -> Iterator["Findings"]:
+        """Findings for those rows alone, counted from 0. They then become these findings'."""
+        own = replace(self, numbers=self.numbers[rows], faults=[])
+        yield own
+        self.faults += [f if f.rows is None else replace(f, rows=rows[f.rows]) for f in own.faults]
 
     def warn(
         self,

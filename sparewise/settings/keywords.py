@@ -63,6 +63,7 @@ class Keywords(TypedDict, total=False):
     lives_sheet: str | int | None
     usage_columns: Mapping[str, str] | None
     usage_where: Mapping[str, str | int | Sequence[str | int]] | None
+    one_per_line: bool | str | None
     usage_sign: str | None
     movements: Sequence[str | int] | None
     date_order: str | None

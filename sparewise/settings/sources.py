@@ -24,7 +24,7 @@ from sparewise.settings.values import (
     check_keys,
 )
 
-LEDGER_COLUMNS = ("part", "date", "quantity", "movement")
+LEDGER_COLUMNS = ("part", "date", "quantity", "movement", "unit")
 MOST_VALUES = 1_000  # of one column, in usage_where
 
 
@@ -111,11 +111,14 @@ class Records(Reading):
     usage_sheet: Text | None = about(RECORDS, "The sheet that holds the usage.")
     lives_sheet: Text | None = about(RECORDS, "The sheet that holds the lives.")
     usage_columns: dict[str, Text] = about(
-        RECORDS, "Which header of usage holds part, date, quantity or movement, as date=Posted.", {}
+        RECORDS,
+        "The header of usage for part, date, quantity, movement or unit, as date=Posted.",
+        {},
     )
     usage_where: dict[Text, Annotated[Names, Field(min_length=1, max_length=MOST_VALUES)]] = about(
         RECORDS, "Count only the lines of usage with such a value, as Status=Done.", {}
     )
+    one_per_line: bool = about(RECORDS, "The ledger has no quantity: each line is one unit.", False)
     usage_sign: Annotated[Literal["positive", "negative"], WORD] | None = about(
         RECORDS, "Whether an issue from stock is positive or negative in usage."
     )

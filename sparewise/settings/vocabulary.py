@@ -27,6 +27,10 @@ def key(text: str) -> str:
     return "".join(words(text))
 
 
+def unaccented(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def mentions(header: str, topic: str) -> bool:
     own = words(header[:LONGEST_HEADER])
     spaced, lower = f" {' '.join(own)} ", header[:LONGEST_HEADER].casefold()

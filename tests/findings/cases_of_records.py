@@ -61,10 +61,14 @@ CASES = [
     ),
     Case("which-sheet", {"parts.csv": PRICES, "u.xlsx": twice(WIDE)}, {"usage": "u.xlsx"}),
     Case("which-sheet", {"parts.csv": PRICES, "l.xlsx": twice(UNITS)}, {"lives": "l.xlsx"}),
-    of_usage("no-header", "a,b,c\nA,2024-01-01,1\n", HEADER="b"),
-    of_usage("ledger-lacks-column", "part,when,quantity\nA,2024-01-01,1\n", HEADER="when"),
-    of_usage("usage-lacks-parts", "2024-01,2024-02,tag\n1,2,A\n", HEADER="tag"),
-    of_usage("few-parts-match", "part,tag,2024-01,2024-02\nZ,A,1,2\n", HEADER="tag"),
+    of_usage("no-header", "1,2,3\nA,2024-01-01,1\n", HEADER="2"),
+    of_usage("ledger-lacks-column", "part,when,quantity\nA,45292,1\n", HEADER="when"),
+    of_usage(
+        "usage-lacks-parts", "2024-01,2024-02,tag\n1,2,7\n", "part,cost\n7,10\n", HEADER="tag"
+    ),
+    of_usage(
+        "few-parts-match", "part,tag,2024-01,2024-02\nZ,7,1,2\n", "part,cost\n7,10\n", HEADER="tag"
+    ),
     of_usage("which-date-order", LEDGER + "A,01/02/2024,1\nA,03/04/2024,1\n"),
     of_usage("year-first", LEDGER + "A,24/01/05,1\nA,24/01/28,1\nA,24/02/11,1\n"),
     of_usage("year-taken-first", LEDGER + "".join(f"A,24-Jan-{d:02},1\n" for d in range(1, 32, 3))),
@@ -99,11 +103,5 @@ CASES = [
         "unknown-movements", MOVEMENTS + "A,2024-01-01,261,1\nA,2024-02-01,Z61,1\n", NAME="Z61"
     ),
     of_usage("no-issues", MOVEMENTS + "A,2024-01-01,551,1\n", NAME="551"),
-    of_usage("movements-unread", "part,date,qty,x\nA,2024-01-01,1,issue\nA,2024-01-01,9,receipt\n"),
-    Case(
-        "no-such-value",
-        {"parts.csv": PRICES, "u.csv": "part,date,qty,Ship\nA,2024-01-01,1,Tern\n"},
-        {"usage": "u.csv", "usage_where": {"Ship": "Turn"}},
-    ),
     Case("stock-unlisted", {"parts.csv": LIVES, "s.csv": "part,qty\nA,1\nZ,2\n"}, stock="s.csv"),
 ]

@@ -96,6 +96,7 @@ def records_in_a_workbook(pick, folder):
         "usage_to": "2024-12-31",
         "usage_columns": {"date": "Posted"},
         "usage_where": {"Item": pick(["seal", "card"], "*")},
+        "one_per_line": False,
         "usage_sign": "positive" if sign > 0 else "negative",
         "usage_factor": pick(0.5, 2),
         "movements": pick(["261"], [261, -262]),

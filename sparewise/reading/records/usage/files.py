@@ -1,14 +1,16 @@
 """Finds the usage in a file or DataFrame, and tells a wide sheet from a ledger."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from sparewise.reading.records.usage import ledger, spellings, wide
+from sparewise.reading.records.usage import ledger, meanings, spellings, wide
 from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.records.usage.periods import period_places
-from sparewise.reading.table.loading import load_table
+from sparewise.reading.records.usage.roles import QUANTITIES, READ, has_dates
+from sparewise.reading.table.loading import Table, load_table
 from sparewise.settings.schema import Records
 from sparewise_model.arrays import Texts
 
@@ -18,20 +20,42 @@ _WANTED = "a column for each period, such as 2024-01, or else part, date and qua
 def read_usage(settings: Records, known: Texts | None = None) -> Drawn:
     """The `known` parts are those of the list, which are never taken for totals."""
 
-    def judge(row: Sequence[str]) -> tuple[int, bool]:
-        named, complete = spellings.kind(settings.usage_columns).judge(row)
-        periods = period_places(row)
-        return named + len(periods), complete or bool(periods)
-
-    source, reading = (
-        _by_day(settings.usage),
-        settings.model_copy(update={"sheet": settings.usage_sheet}),
-    )
-    dating = [spellings.naming("date")]
-    table = load_table(source, reading, judge, _WANTED, setting="usage_sheet", choices=dating)
-    if period_places(table.headers):
+    source = _by_day(settings.usage)
+    table = _found(source, settings, wide="date" not in settings.usage_columns)
+    if (periods := period_places(table.headers)) and _has_dates_below(table, periods):
+        table, periods = _found(source, settings, wide=False), []
+    if periods:
         return wide.from_sheet(table, settings, known)
-    return ledger.from_ledger(table, settings)
+    return ledger.from_ledger(table, settings, known)
+
+
+def _found(source: Any, settings: Records, wide: bool) -> Table:
+    """A sheet with the spellings of records.toml wins over one that needs those of ledgers.toml."""
+    kind = spellings.kind(settings.usage_columns)
+
+    def judge(row: Sequence[str], further: bool = False) -> tuple[int, bool]:
+        own = set(kind.candidates(row))
+        named = own | {role[0] for role in map(meanings.spelt, row) if role and role[0] in READ}
+        periods = period_places(row) if wide else []
+        needs = [{"part"}, {"date"}, *([] if settings.one_per_line else [set(QUANTITIES)])]
+        complete = all(need & (named if further else own) for need in needs)
+        worded = sum(map(bool, row)) > 1 and not any(cell[:1].isdecimal() for cell in row)
+        return 2 * (len(named) + len(periods)) or worded, complete or bool(periods)
+
+    return load_table(
+        source,
+        settings.model_copy(update={"sheet": settings.usage_sheet}),
+        judge,
+        _WANTED,
+        partial(judge, further=True),
+        setting="usage_sheet",
+        choices=[spellings.naming("date")],
+    )
+
+
+def _has_dates_below(table: Table, periods: Sequence[int]) -> bool:
+    """Then what passed for a header of periods is a ledger's line, with two dates in it."""
+    return all(has_dates(table, place) for place in periods[:2])
 
 
 def _by_day(source: Any) -> Any:

@@ -1,117 +1,128 @@
 """A ledger: a line for each movement, with its part, date and quantity."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from sparewise.formats.cells import distinct_texts, texts
 from sparewise.formats.wording import counted, listed
-from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import movements, selection, spellings
+from sparewise.reading import part_numbers
+from sparewise.reading.records.usage import movements, receipts, roles, selection, splits, units
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.days import covered, read_days
 from sparewise.reading.records.usage.drawn import Drawn, check_span, tally
-from sparewise.reading.records.usage.quantities import read_quantities
+from sparewise.reading.records.usage.lines import Lines
+from sparewise.reading.records.usage.meanings import ISSUE
+from sparewise.reading.records.usage.values import Values
 from sparewise.reading.rows import captions, margins
 from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import LEDGER_COLUMNS, Records
-from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise.settings.schema import Records
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
+_MOST_NAMED = 60  # headers that were passed over
 
-def from_ledger(table: Table, settings: Records) -> Drawn:
-    place = _places(table, settings)
-    table, _ = selection.selected(_without_margins(table, place), settings)
-    whole = table.findings()
-    whole.headers = {name: table.headers[at] for name, at in place.items()}
-    whole.notes.append(counted(len(table.numbers), "line"))
-    whole.notes += [f"{n} from {whole.headers[n]!r}" for n in LEDGER_COLUMNS if n in place]
-    direction = np.full(len(table.numbers), movements.ISSUE)
-    if "movement" in place:
-        direction = movements.directions(
-            table.columns[place["movement"]], settings.movements, whole
-        )
-    else:
-        whole.notes.append("no movement types, so every line counted")
-    refuse_if_bad(whole)
+
+def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> Drawn:
+    """Only lines of the `known` parts can change the plan, so only they raise doubts."""
+    lines = _lines(table, settings, known)
+    table, place, findings = lines.table, lines.roles.place, lines.findings
+    quantities = lines.sift()
 
     # From here on, only the lines that count are judged.
-    kept = np.flatnonzero(direction != movements.OTHER)
-    cells = {name: table.columns[at][kept] for name, at in place.items()}
-    cells["date"] = _with_years(table, place["date"])[kept]
-    lines = replace(
-        table, headers=list(cells), columns=[*cells.values()], numbers=whole.numbers[kept]
-    )
-    findings = replace(whole, numbers=lines.numbers)
-
-    part, labels = distinct_texts(cells["part"])
-    findings.bad_rows("no-part", "part", (labels == "")[part], "a part is needed.")
-    if "unit" in cells:
-        _check_units(part, labels, cells["unit"], findings)
-    column = [lines.headers.index("quantity")]
-    (quantities,) = read_quantities(lines, column, settings.decimal, findings, blanks=False)
-    drawn = movements.demand(quantities, direction[kept], settings.usage_sign, findings)
-    before = len(findings.faults)
-    days, named = read_days(cells["date"], settings.date_order, findings)
-    if len(findings.faults) > before:
+    rows, wanted = np.flatnonzero(lines.kept), _listed(lines.part, known)
+    findings.bad_rows("no-part", "part", lines.kept & ~lines.part.where(bool), "a part is needed.")
+    if "unit" in place and place["unit"] not in lines.picked:
+        units.check(Values.of(table, place["unit"]), lines.part, wanted & lines.kept, findings)
+    drawn, days = np.zeros(len(wanted)), np.zeros(len(wanted), dtype=np.int64)
+    untyped = None if lines.typed or "quantity" not in place else findings.headers["quantity"]
+    with findings.about(rows) as own:
+        direction = lines.direction[rows]
+        drawn[rows] = movements.demand(
+            quantities[rows], direction, settings.usage_sign, own, untyped
+        )
+        before = len(own.faults)
+        dates = _with_years(table, place["date"])[rows]
+        days[rows], named = read_days(dates, settings.date_order, own)
+    if len(own.faults) > before:
         refuse_if_bad(findings)
-    calendar, periods = covered(days, named, settings, findings)
+    if untyped and place["quantity"] not in lines.picked and quantities.min() >= 0:
+        _without_receipts(lines, days, drawn)
+    rows = np.flatnonzero(lines.kept)
+    with findings.about(rows) as own:
+        calendar, periods = covered(days[rows], named, settings, own)
     refuse_if_bad(findings)
-    check_span(table.source, len(labels), periods, calendar)
+    part = lines.part.among(rows)
+    check_span(table.source, len(part.names), periods, calendar)
 
-    period = calendar.periods(days) - periods.start
+    period = calendar.periods(days[rows]) - periods.start
     inside = (period >= 0) & (period < len(periods))
     if outside := len(inside) - int(inside.sum()):
         findings.notes.append(f"{counted(outside, 'line')} outside these {calendar.name}s")
-    shape = len(labels), len(periods)
-    net = np.bincount((part * shape[1] + period)[inside], drawn[inside], shape[0] * shape[1])
-    return tally(
-        labels,
-        net.astype(float, copy=False).reshape(shape),
-        periods,
-        calendar,
-        findings,
-        table.digest,
+    _account_for_the_rest(
+        lines,
+        rows[inside & wanted[rows] & (drawn[rows] != 0) & (lines.direction[rows] == ISSUE)],
+        drawn,
+        days,
     )
+    shape = len(part.names), len(periods)
+    cell = (part.codes * shape[1] + period)[inside]
+    net = np.bincount(cell, drawn[rows][inside], shape[0] * shape[1]).astype(float, copy=False)
+    return tally(part.names, net.reshape(shape), periods, calendar, findings, table.digest)
 
 
-def _places(table: Table, settings: Records) -> dict[str, int]:
-    """Of part, date and quantity; and of movement and the quantity's unit, if they are there."""
-    findings = Findings(table.source, table.numbers)
-    place = {
-        n: h.place
-        for n, h in spellings.kind(settings.usage_columns).headers(table, findings).items()
-    }
-    entered, entered_unit = place.pop("entered", None), place.pop("entered_unit", None)
-    if entered is not None and "quantity" not in place:
-        place["quantity"] = entered
-    if entered_unit is not None and entered in (None, place.get("quantity")):
-        own = spellings.recognise(table.headers[place.get("quantity", 0)])
-        if (own and own.column == "entered") or "unit" not in place:
-            place["unit"] = entered_unit
-    needed = ["part", "date", "quantity", *(["movement"] if settings.movements else [])]
-    if missing := [n for n in needed if n not in place and n not in settings.usage_columns]:
-        findings.fault(
-            "ledger-lacks-column",
-            None,
-            f"No header was found for {' or '.join(missing)}. Name it, or give a column for each"
-            " period, headed as 2024-01. The headers are"
-            f" {listed(map(repr, table.headers), len(table.headers), 20)}.",
-            choices=[spellings.naming(missing[0])],
+def _lines(table: Table, settings: Records, known: Texts | None) -> Lines:
+    found = roles.of_ledger(table, settings, known)
+    table, picked = selection.selected(_without_margins(table, found.place), settings)
+    findings = table.findings()
+    findings.headers = {name: table.headers[at] for name, at in found.place.items()}
+    findings.notes.append(counted(len(table.numbers), "line"))
+    findings.notes += [f"{n} from {findings.headers[n]!r}" for n in roles.READ if n in found.place]
+    if settings.one_per_line:
+        findings.notes.append("one unit a line")
+    part = Values.of(table, found.place["part"])
+    codes = dict(zip(part.names, roles.codes_of(part.names, known), strict=True))
+    return Lines(table, found, part.renamed(codes.__getitem__), picked, settings, findings)
+
+
+def _listed(part: Values, known: Texts | None) -> Mask:
+    if known is None:
+        return np.ones(len(part.codes), dtype=bool)
+    return np.asarray((part_numbers.match(part.names, known) >= 0)[part.codes])
+
+
+def _without_receipts(lines: Lines, days: Ints, drawn: Floats) -> None:
+    findings, rows, rises = lines.findings, np.flatnonzero(lines.kept), None
+    part = lines.part.codes[rows]
+    if (at := lines.roles.place.get("balance")) is not None:
+        (balance,) = lines.numbers([at], lines.kept, findings.aside(), blanks=True)
+        with findings.about(rows) as own:
+            rises = receipts.by_balance(part, days[rows], drawn[rows], balance, own)
+    if rises is not None:
+        lines.leave_out(rows[rises], "for raising the balance")
+
+
+def _account_for_the_rest(lines: Lines, rows: Ints, drawn: Floats, days: Ints) -> None:
+    """`rows` are the issues that reach the plan."""
+    table, findings = lines.table, lines.findings
+    settled = {*lines.picked, *lines.understood}
+    rest = {at: role for at, role in lines.roles.others.items() if at not in settled}
+    if passed := [table.headers[at] for at in lines.roles.others]:
+        findings.notes.append(
+            f"its other columns are {listed(map(repr, passed), len(passed), _MOST_NAMED)}"
         )
-    if "movement" not in place and (typed := movements.mixed_column(table, place.values())):
-        findings.fault(
-            "movements-unread",
-            None,
-            f"{typed!r} seems to hold movement types. If it does not, take that column out.",
-            choices=[spellings.naming("movement", typed)],
-        )
-    refuse_if_bad(findings)
-    return place
+    if not len(rows):
+        return
+    before, part = len(findings.warnings), lines.part.codes[rows]
+    splits.question(
+        splits.Counted(table, rows, part, drawn[rows], days[rows], lines.typed), rest, findings
+    )
+    quantity = lines.roles.place.get("quantity")
+    plain = not lines.typed and quantity not in (None, *lines.picked) and drawn.min() >= 0
+    if plain and len(findings.warnings) == before:
+        receipts.question(part, drawn[rows], findings.headers["quantity"], findings)
 
 
 def _with_years(table: Table, date: int) -> Texts:
@@ -157,27 +168,8 @@ def _is_foot(table: Table, place: Mapping[str, int]) -> Mask:
     for row in reversed(range(len(foot))[-margins.LAST_ROWS :]):
         cells = table.row(row)
         first = next(filter(None, cells), "")
-        if dated(cells[place["date"]]) or (cells[place["quantity"]] and not _is_total(first)):
+        filled = cells[place.get("quantity", place["date"])]
+        if dated(cells[place["date"]]) or (filled and not _is_total(first)):
             break
         foot[row] = True
     return foot
-
-
-def _check_units(part: Ints, labels: Texts, cells: Texts, findings: Findings) -> None:
-    codes, names = distinct_texts(cells)
-    spelt = [vocabulary.key(name) for name in names]
-    same, _ = pd.factorize(np.array(["ea" if s in spellings.PIECE else s for s in spelt], object))
-    if not same[names != ""].any():
-        return
-    unit, given = same[codes], (names != "")[codes]
-    first = np.zeros(len(labels), dtype=np.int64)
-    parts, rows = np.unique(part[given], return_index=True)
-    first[parts] = unit[given][rows]
-    findings.bad_rows(
-        "two-units",
-        "unit",
-        given & (unit != first[part]),
-        "an earlier line has this part in another unit, so its quantities cannot be added. Export"
-        " them in the base unit.",
-        cells,
-    )

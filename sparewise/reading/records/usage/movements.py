@@ -1,112 +1,110 @@
-"""Which lines of a ledger are demand, and which take it back."""
+"""Which types of movement are demand, and which take it back."""
 
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from sparewise.findings.choices import Choice
-from sparewise.formats.cells import distinct_texts
-from sparewise.formats.wording import SHOWN, counted, listed
+from sparewise.formats.wording import SHOWN, counted
 from sparewise.reading.findings import Findings
+from sparewise.reading.records.usage import meanings, selection
+from sparewise.reading.records.usage.meanings import ISSUE, OTHER, REVERSAL, type_of
 from sparewise.reading.records.usage.signs import issue_sign
 from sparewise.reading.records.usage.spellings import NOT_DEMAND, REVERSAL_OF
+from sparewise.reading.records.usage.values import Values, sample
 from sparewise.reading.table.loading import Table
-from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Ints, Texts
 
-ISSUE, REVERSAL, OTHER = 1, -1, 0
-
 _KNOWN = frozenset((*REVERSAL_OF, *REVERSAL_OF.values(), *NOT_DEMAND))
-_SAMPLE = 30  # cells, from which to see that a column holds something else
 _ANY_DEMAND = Choice("Name a movement that is a demand", "movements", None, "NAME")
 
 
-def directions(cells: Texts, stated: Sequence[str], findings: Findings) -> Ints:
-    """ISSUE, REVERSAL or OTHER for each line. A type that is not known is never guessed."""
-    (codes, names), meaning = distinct_texts(cells), _meanings(stated)
-    kinds = [_kind(name) for name in names]
-    direction = np.array([meaning.get(kind, OTHER) for kind in kinds])
-    lines = np.bincount(codes)
+def directions(types: Values, stated: Sequence[str], picked: bool, findings: Findings) -> Ints:
+    """ISSUE, REVERSAL or OTHER for each line. A type that is not known is never guessed.
 
-    def some(places: Sequence[int]) -> str:
-        each = (f"{names[place]} ({counted(lines[place], 'line')})" for place in places)
-        return listed(each, len(places))
+    `stated` is the setting `movements`. Without it, types that the user `picked` all count.
+    """
+    codes, names = types.codes, types.names
+    kinds, usual = [type_of(name) for name in names], [meanings.direction(n) for n in names]
+    if stated:
+        given = _meanings(stated)
+        direction = np.array([given.get(kind, OTHER) for kind in kinds])
+    else:
+        direction = np.array([own or (ISSUE if picked else OTHER) for own in usual])
+    unknown = np.array([own is None for own in usual]) & (direction == OTHER)
 
-    order = np.argsort(names).tolist()
-    unread = [at for at in order if not direction[at] and kinds[at] not in NOT_DEMAND]
-    findings.bad_rows("no-movement", "movement", (names == "")[codes], "a movement type is needed.")
-    if (unread := [at for at in unread if names[at]]) and not stated:
+    blank = names == ""
+    findings.bad_rows(
+        "no-movement", "movement", (blank & unknown)[codes], "a movement type is needed."
+    )
+    if (unknown := unknown & ~blank).any() and not stated:
         first = np.zeros(len(codes), dtype=bool)
-        first[[np.argmax(codes == at) for at in unread[:100]]] = True
+        first[[np.argmax(codes == at) for at in np.flatnonzero(unknown)[:100]]] = True
         findings.bad_rows(
             "unknown-movements",
             "movement",
             first,
-            f"it is not known whether these are demand: {some(unread)}. List every type that is,"
-            " and each reversal with a minus before it.",
-            cells,
-            choices=[*_demands(names[direction == ISSUE]), *_demands(names[unread]), _ANY_DEMAND],
+            f"it is not known whether these are demand: {types.tally(unknown[codes])}. List every"
+            " type that is, and each reversal with a minus before it.",
+            names[codes],
+            choices=_with_or_without(types.header, names[direction != OTHER], names[unknown]),
         )
     elif ISSUE not in direction:
-        findings.fault(
-            "no-issues",
-            None,
-            f"No line is an issue. The types are {some(order)}.",
-            choices=[_ANY_DEMAND],
-        )
-    elif forgotten := [at for at in unread if kinds[at] in _meanings(())]:
+        refuse_for_no_issue(types, findings)
+    elif (forgotten := np.array(usual, dtype=bool) & (direction == OTHER)).any():
         findings.warn(
             "movements-left-out",
-            f"movements leaves out {some(forgotten)}, which would count by default.",
+            f"movements leaves out {types.tally(forgotten[codes])}, which would count by default.",
         )
-    if absent := [name for name in stated if _kind(name) not in kinds and name[:1] != "-"]:
+    if absent := [name for name in stated if type_of(name) not in kinds and name[:1] != "-"]:
         findings.warn(
             "movements-absent", f"movements names {', '.join(absent)}, which no line has."
         )
     for own, verb in ((ISSUE, "counted"), (REVERSAL, "netted"), (OTHER, "left out")):
-        if places := [at for at in order if direction[at] == own]:
-            findings.notes.append(f"{verb} {some(places)}")
+        if own in direction:
+            findings.notes.append(f"{verb} {types.tally((direction == own)[codes])}")
     return np.asarray(direction[codes])
 
 
-def _demands(names: Texts) -> list[Choice]:
-    return [Choice(f"Movement {name} is a demand", "movements", name) for name in names[:SHOWN]]
+def refuse_for_no_issue(types: Values, findings: Findings) -> None:
+    findings.fault(
+        "no-issues",
+        None,
+        f"No line is an issue: {types.header!r} has {types.tally(types.codes >= 0)}. Receipts and"
+        " transfers are not demand, so export the issues.",
+        choices=[_ANY_DEMAND],
+    )
+
+
+def _with_or_without(header: str, usual: Texts, unknown: Texts) -> list[Choice]:
+    """The usual types alone, with each unknown one, and with them all."""
+    groups = [usual, *([*usual, name] for name in unknown[:SHOWN]), [*usual, *unknown]]
+    return [*(selection.only(header, g) for g in groups if 0 < len(g) <= 2 * SHOWN), _ANY_DEMAND]
 
 
 def mixed_column(table: Table, read: Collection[int]) -> str | None:
     """The header of an unread column that has issues among receipts or reversals."""
-
-    def kinds(cells: Texts) -> set[str]:
-        return set(map(_kind, distinct_texts(cells)[1])) - {""}
-
-    for place, column in enumerate(table.columns):
-        if place in read or len((first := kinds(column[:_SAMPLE])) & _KNOWN) <= len(first) / 2:
-            continue
-        own = kinds(column)
+    for place in (place for place in range(len(table.headers)) if place not in read):
+        own = set(map(type_of, sample(table, place)))
         if own & set(REVERSAL_OF) and own - set(REVERSAL_OF) and len(own & _KNOWN) > len(own) / 2:
             return table.headers[place]
     return None
 
 
-def _kind(name: str) -> str:
-    """SAP may show a type's text after its number, as in "261 GI for order"."""
-    words = vocabulary.words(name)
-    numbered = len(words) > 2 and words[0].isdecimal() and words[1].isalpha()
-    return words[0] if numbered else vocabulary.key(name.removesuffix(".0"))
-
-
 def _meanings(stated: Sequence[str]) -> dict[str, int]:
     """An issue's usual reversal is netted without being named."""
-    issues = [_kind(name) for name in stated if not name.startswith("-")] or list(REVERSAL_OF)
+    issues = [type_of(name) for name in stated if not name.startswith("-")] or list(REVERSAL_OF)
     usual = {REVERSAL_OF[kind]: REVERSAL for kind in issues if kind in REVERSAL_OF}
-    reversals = {_kind(name): REVERSAL for name in stated if name.startswith("-")}
+    reversals = {type_of(name): REVERSAL for name in stated if name.startswith("-")}
     return usual | dict.fromkeys(issues, ISSUE) | reversals
 
 
-def demand(quantities: Floats, direction: Ints, stated: str | None, findings: Findings) -> Floats:
+def demand(
+    quantities: Floats, direction: Ints, stated: str | None, findings: Findings, untyped: str | None
+) -> Floats:
     """Issues as positive and what came back as negative, whether or not the ledger has signs."""
     reverses = direction == REVERSAL
-    drawn = quantities * issue_sign(quantities[~reverses], stated, findings)
+    drawn = quantities * issue_sign(quantities[~reverses], stated, findings, untyped)
     if (drawn[reverses] < 0).any():
         findings.bad_rows(
             "reversal-sign",

@@ -30,7 +30,7 @@ def selected(table: Table, settings: Records) -> tuple[Table, dict[int, Sequence
     findings = Findings(table.source, table.numbers)
     kept, asked = np.ones(len(table.numbers), dtype=bool), dict[int, Sequence[str]]()
     for header, wanted in settings.usage_where.items():
-        if not (places := recognition.places(table.headers, header)):
+        if not (held := recognition.places(table.headers, header)):
             findings.fault(
                 "no-such-header",
                 None,
@@ -38,12 +38,12 @@ def selected(table: Table, settings: Records) -> tuple[Table, dict[int, Sequence
                 f" {listed(map(repr, table.headers), len(table.headers), 30)}.",
             )
             continue
-        asked[places[0]] = wanted
+        asked[held[0]] = wanted
         if signs := [_SIGNS[each] for each in wanted if each in _SIGNS]:
-            (numbers,) = read_quantities(table, places[:1], settings.decimal, findings, blanks=True)
+            (numbers,) = read_quantities(table, held[:1], settings.decimal, findings, blanks=True)
             kept &= np.isin(np.sign(numbers), signs)
         else:
-            kept &= _having(Values.of(table, places[0]), wanted, findings)
+            kept &= _having(Values.of(table, held[0]), wanted, findings)
     if asked and len(kept) and not kept.any() and not findings.faults:
         findings.fault("no-line-selected", None, "No line has all that usage_where asks for.")
     refuse_if_bad(findings)
@@ -53,6 +53,12 @@ def selected(table: Table, settings: Records) -> tuple[Table, dict[int, Sequence
     terms = " and ".join(f"{table.headers[at]!r} is {together(asked[at])}" for at in asked)
     note = f"{counted(int((~kept).sum()), 'line')} left out, to keep those where {terms}"
     return table.without(~kept, note), asked
+
+
+def places(table: Table, settings: Records) -> list[int]:
+    return [
+        at for header in settings.usage_where for at in recognition.places(table.headers, header)
+    ]
 
 
 def _having(values: Values, wanted: Sequence[str], findings: Findings) -> Mask:

@@ -14,7 +14,7 @@ from sparewise.settings.vocabulary import key
 
 _DATA = tomllib.loads(files("sparewise.settings").joinpath("records.toml").read_text("utf-8"))
 _SHORTEST_MONTH = 3  # letters
-_REMARK = re.compile(r"[(\[（].*[)\]）]\s*$")
+REMARK = re.compile(r"[(\[（].*[)\]）]\s*$")
 
 
 def _of_parts_table(column: str) -> list[tuple[str, str]]:
@@ -34,7 +34,6 @@ MONTHS = {
 }
 BESIDE_DAY = frozenset(_DATA["words"]["beside_day"])
 BESIDE_PERIOD = tuple(_DATA["words"]["beside_period"])
-PIECE = frozenset(map(key, _DATA["words"]["piece"]))
 REVERSAL_OF = {key(issue): key(reversal) for issue, reversal in _DATA["movements"]["demand"]}
 NOT_DEMAND = frozenset(map(key, _DATA["movements"]["other"])).union(
     str(code)
@@ -44,7 +43,7 @@ NOT_DEMAND = frozenset(map(key, _DATA["movements"]["other"])).union(
 
 
 def recognise(text: str) -> Header | None:
-    spelt = key(_REMARK.sub("", text[: vocabulary.LONGEST_HEADER]))
+    spelt = key(REMARK.sub("", text[: vocabulary.LONGEST_HEADER]))
     return Header(_COLUMNS[spelt], rank=_RANK[spelt]) if spelt in _RANK else None
 
 

@@ -11,7 +11,10 @@ from sparewise.formats.wording import counted, listed
 from sparewise.reading.table.loading import Table
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
+MOST_KINDS = 200  # values of a column. One with more holds numbers or remarks, and no kinds
+
 _LONGEST_SHOWN = 60  # characters
+_SAMPLE = 2_000  # lines
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,3 +70,12 @@ def shown(name: str) -> str:
 def together(names: Iterable[str]) -> str:
     names = list(names)
     return listed(map(shown, names), len(names), 5)
+
+
+def sample(table: Table, place: int) -> Texts:
+    """The distinct values of some lines from all over the table, without the blank."""
+    cells = table.columns[place]
+    if len(cells) > _SAMPLE:  # by the golden ratio, which falls in step with no pattern of lines
+        cells = cells[np.sort((np.arange(_SAMPLE) * 0.6180339887 % 1 * len(cells)).astype(int))]
+    names = distinct_texts(cells)[1]
+    return np.asarray(names[names != ""])

@@ -1,5 +1,6 @@
 """A sheet with a row for each part and a column for each period."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,14 @@ import pandas as pd
 from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import calendars, movements, selection, spellings
+from sparewise.reading.records.usage import (
+    calendars,
+    movements,
+    roles,
+    selection,
+    spellings,
+    splits,
+)
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.days import question_future
 from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_span, is_busy, tally
@@ -30,7 +38,7 @@ def from_table(table: Table, labels: Texts, settings: Records) -> Drawn:
         raise InputError(
             f"usage_where picks lines of a file of usage, and {table.source} is the parts list."
         )
-    return _read(table, labels, settings, Findings(table.source, table.numbers))
+    return _read(table, labels, settings, Findings(table.source, table.numbers), {})
 
 
 def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
@@ -38,6 +46,11 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     places, naming = period_places(table.headers), Findings(table.source, table.numbers)
     found = spellings.kind(settings.usage_columns).headers(table, naming)
     label = found["part"].place if "part" in found else 0
+    if "part" not in settings.usage_columns:
+        taken = {"part": label} | {str(place): place for place in places if place != label}
+        label = roles.of_parts(table, taken, known) or label
+    if settings.one_per_line:
+        naming.fault("not-a-ledger", None, "one_per_line is for a ledger, and this has periods.")
     if label in places:
         naming.fault(
             "usage-lacks-parts",
@@ -45,7 +58,7 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
             "No column names the parts.",
             choices=[spellings.naming("part")],
         )
-    if typed := movements.mixed_column(table, {label, *places}):
+    if typed := movements.mixed_column(table, {label, *places, *selection.places(table, settings)}):
         naming.fault(
             "movements-in-sheet",
             None,
@@ -56,14 +69,16 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     table = margins.without_continuations(table, [label, *places])
     table = _without_units_row(table, label)
     table = without_totals(table, [label], places, settings.decimal, known)
-    table, _ = selection.selected(table, settings)
+    table, picked = selection.selected(table, settings)
     labels, findings = texts(table.columns[label]), table.findings()
     findings.bad_rows("no-part", table.headers[label], labels == "", "a part is needed.")
     findings.notes.append(f"parts from {table.headers[label]!r}")
     read = {label, *places}
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
         findings.notes.append(f"passed over {listed(map(repr, passed), len(passed))}")
-    return _read(table, labels, settings, findings)
+    sites = {at: roles.role_of(table.headers[at]) for at in range(len(table.headers))}
+    sites = {at: role for at, role in sites.items() if at not in (*read, *picked)}
+    return _read(table, labels, settings, findings, sites)
 
 
 def _without_units_row(table: Table, label: int) -> Table:
@@ -73,7 +88,14 @@ def _without_units_row(table: Table, label: int) -> Table:
     return table.without(first, f"row {table.numbers[0]} passed over as units")
 
 
-def _read(table: Table, labels: Texts, settings: Records, findings: Findings) -> Drawn:
+def _read(
+    table: Table,
+    labels: Texts,
+    settings: Records,
+    findings: Findings,
+    others: Mapping[int, str | None],
+) -> Drawn:
+    """`others` are the roles of the columns that may tell ships apart."""
     if not len(labels):
         raise InputError(f"{table.source} has a header but no parts.")
     places = np.array(period_places(table.headers))
@@ -113,6 +135,8 @@ def _read(table: Table, labels: Texts, settings: Records, findings: Findings) ->
         by_row, held, calendar = _by_month(by_row, held, findings)
     part, distinct = pd.factorize(labels)
     if repeats := len(labels) - len(distinct):
+        lines = splits.Counted(table, np.arange(len(part)), part, by_row.sum(axis=0))
+        splits.question(lines, others, findings)
         by_row = np.array([np.bincount(part, period) for period in by_row])
         findings.notes.append(f"{counted(repeats, 'row')} added to an earlier row of the same part")
     return tally(distinct, np.ascontiguousarray(by_row.T), held, calendar, findings, table.digest)

@@ -1,0 +1,105 @@
+"""What a ledger's headers and values mean, by the words in ledgers.toml."""
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from importlib.resources import files
+
+from sparewise.reading.records.usage.spellings import NOT_DEMAND, REMARK, REVERSAL_OF
+from sparewise.settings import vocabulary
+
+ISSUE, REVERSAL, OTHER = 1, -1, 0
+
+_DATA = tomllib.loads(files("sparewise.settings").joinpath("ledgers.toml").read_text("utf-8"))
+_PART_OF_A_WORD = 5  # letters, from which "Kostenstelle" has "kosten"
+
+
+@lru_cache(maxsize=1 << 14)
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(vocabulary.words(vocabulary.unaccented(text[: vocabulary.LONGEST_HEADER])))
+
+
+def _key(text: str) -> str:
+    return "".join(_words(text))
+
+
+def _patterns(topics: Mapping[str, Sequence[str]]) -> dict[str, re.Pattern[str]]:
+    def pattern(text: str) -> str:
+        spaced = re.escape(" ".join(_words(text)))
+        return spaced if len(text) >= _PART_OF_A_WORD else rf"\b{spaced}\b"
+
+    return {topic: re.compile("|".join(map(pattern, texts))) for topic, texts in topics.items()}
+
+
+def _first(patterns: Mapping[str, re.Pattern[str]], text: str) -> str | None:
+    spaced = " ".join(_words(text))
+    return next((topic for topic, pattern in patterns.items() if pattern.search(spaced)), None)
+
+
+_HEADERS = {
+    _key(text): (role, rank)
+    for role, texts in _DATA["headers"].items()
+    for rank, text in enumerate(texts)
+}
+_TOPICS, _MOVEMENTS, _PLACES = (
+    _patterns(_DATA[name]) for name in ("topics", "movements", "places")
+)
+_DIRECTIONS = {"issue": ISSUE, "reversal": REVERSAL, "other": OTHER, "receipt": OTHER}
+_TYPES = (
+    dict.fromkeys(NOT_DEMAND, OTHER)
+    | dict.fromkeys(REVERSAL_OF.values(), REVERSAL)
+    | dict.fromkeys(REVERSAL_OF, ISSUE)
+)
+_VALUES = {name: frozenset(map(_key, texts)) for name, texts in _DATA["values"].items()}
+_UNITS = {_key(text): unit for unit, texts in _DATA["units"].items() for text in texts}
+
+
+def spelt(header: str) -> tuple[str, int] | None:
+    """The role that a whole header names, and the rank of that spelling."""
+    return _HEADERS.get(_key(header)) or _HEADERS.get(
+        _key(REMARK.sub("", header[: vocabulary.LONGEST_HEADER]))
+    )
+
+
+def topic(header: str) -> str | None:
+    """ "harmless", "ship" or "store"."""
+    return _first(_TOPICS, header)
+
+
+def type_of(name: str) -> str:
+    """SAP may show a type's text after its number, as in "261 GI for order"."""
+    words = vocabulary.words(name)
+    numbered = len(words) > 2 and words[0].isdecimal() and words[1].isalpha()
+    return words[0] if numbered else vocabulary.key(name.removesuffix(".0"))
+
+
+def direction(name: str) -> int | None:
+    """ISSUE, REVERSAL or OTHER for a kind of movement; None if it is not known."""
+    own = type_of(name[: vocabulary.LONGEST_HEADER])
+    if own in _TYPES or own.isdecimal():
+        return _TYPES.get(own)
+    if is_value(name, "void"):
+        return OTHER
+    topic = _first(_MOVEMENTS, name)
+    if topic == "receipt" and len(_words(name)) > 2 and "in" in _words(name):
+        return None  # as in "Fitted in port"
+    return _DIRECTIONS.get(topic or "")
+
+
+def place(name: str) -> str | None:
+    """ "outside", "customer", "use" or "store"."""
+    return _first(_PLACES, name)
+
+
+def is_value(name: str, of: str) -> bool:
+    return _key(name) in _VALUES[of]
+
+
+def has_prefix(stem: str) -> bool:
+    """Is it how the number of a receipt or a transfer begins, as "WH/IN/" and "GRN-" are?"""
+    return not _VALUES["prefixes"].isdisjoint(_words(stem)) or direction(stem) == OTHER
+
+
+def unit(name: str) -> str | None:
+    return _UNITS.get(_key(name))

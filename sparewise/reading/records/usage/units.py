@@ -1,0 +1,33 @@
+"""Quantities of one part in two units of measure cannot be added."""
+
+import numpy as np
+
+from sparewise.formats.wording import listed
+from sparewise.reading.findings import Findings
+from sparewise.reading.records.usage import meanings, selection
+from sparewise.reading.records.usage.values import Values
+from sparewise.settings import vocabulary
+from sparewise_model.arrays import Mask
+
+
+def check(units: Values, part: Values, wanted: Mask, findings: Findings) -> None:
+    """Only the `wanted` lines can change the plan."""
+    unit = units.renamed(lambda name: meanings.unit(name) or vocabulary.key(name))
+    if np.count_nonzero(unit.names != "") < 2:
+        return
+    given = unit.where(bool) & wanted
+    first = np.zeros(len(part.names), dtype=np.int64)
+    first[part.codes[given][::-1]] = unit.codes[given][::-1]
+    other = given & (unit.codes != first[part.codes])
+    mixed = part.among(other).names
+    findings.bad_rows(
+        "two-units",
+        "unit",
+        other,
+        f"an earlier line has {listed(map(repr, mixed), len(mixed), 5)} in another unit, so the"
+        " quantities cannot be added. Export them in the base unit.",
+        units.names[units.codes],
+        choices=[
+            selection.choice("They are in the base unit already", units.header, selection.ANY)
+        ],
+    )
