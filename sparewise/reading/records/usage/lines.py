@@ -82,7 +82,7 @@ class Lines:
             self.findings.notes.append(f"{verb} by {values.header!r}: {values.tally(lines)}")
 
     def leave_out(self, lines: Mask | Ints, why: str) -> None:
-        if count := np.count_nonzero(self.direction[lines]):
+        if count := int(np.count_nonzero(self.direction[lines])):
             self.direction[lines] = OTHER
             self.findings.notes.append(f"{counted(count, 'line')} left out {why}")
 

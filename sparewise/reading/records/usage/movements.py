@@ -78,7 +78,7 @@ def refuse_for_no_issue(types: Values, findings: Findings) -> None:
 
 def _with_or_without(header: str, usual: Texts, unknown: Texts) -> list[Choice]:
     """The usual types alone, with each unknown one, and with them all."""
-    groups = [usual, *([*usual, name] for name in unknown[:SHOWN]), [*usual, *unknown]]
+    groups = [[*usual], *([*usual, name] for name in unknown[:SHOWN]), [*usual, *unknown]]
     return [*(selection.only(header, g) for g in groups if 0 < len(g) <= 2 * SHOWN), _ANY_DEMAND]
 
 

@@ -47,8 +47,8 @@ def of_ledger(table: Table, settings: Records, known: Texts | None) -> Roles:
         if role not in (*place, *stated) and at not in place.values() and _fits(table, at, role):
             place[role] = at
     _settle_quantity(table, place, settings, findings)
-    if "part" not in stated and (at := of_parts(table, place, known)) is not None:
-        place["part"] = at
+    if "part" not in stated and (better := of_parts(table, place, known)) is not None:
+        place["part"] = better
 
     others = {at: role_of(h) for at, h in enumerate(table.headers) if at not in place.values()}
     if "date" not in (*place, *stated) and len(dates := _dates(table, others)) == 1:
