@@ -54,11 +54,8 @@ def match_aloud(labels: Texts, known: Texts, findings: Findings) -> Ints:
             "part numbers that differ from those of the parts list only in case, spaces, leading"
             f" zeros or encoding were matched: {listed(taken, len(taken), _SHOWN)}.",
         )
-    alike = {} if found.all() else {form: own for own in known for form in _bare_forms(own)}
     if near := [
-        f"{label!r} is like {own!r}"
-        for label in dict.fromkeys(labels[~found])
-        if (own := next(filter(None, map(alike.get, _bare_forms(label))), None))
+        f"{label!r} is like {own!r}" for label, own in alike(labels[~found], known).items()
     ]:
         findings.warn(
             "nearly-matched",
@@ -66,6 +63,13 @@ def match_aloud(labels: Texts, known: Texts, findings: Findings) -> Ints:
             f" {listed(near, len(near), _SHOWN)}. If they are the same, write them alike.",
         )
     return place
+
+
+def alike(strangers: Texts, known: Texts) -> dict[str, str]:
+    """For those that differ from a known number only in punctuation or inner zeros, that number."""
+    forms = {form: own for own in known for form in _bare_forms(own)} if len(strangers) else {}
+    each = ((s, next(filter(None, map(forms.get, _bare_forms(s))), None)) for s in strangers)
+    return {stranger: own for stranger, own in each if own}
 
 
 def respelt(by_part: Mapping[str, int], known: Texts) -> dict[str, int]:

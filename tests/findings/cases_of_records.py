@@ -6,6 +6,7 @@ from tests.findings.case import Case
 
 LIVES = "part,mtbf,cost\nA,5000,10\nB,6000,20\n"
 PRICES = "part,cost\nA,10\n"
+RENUMBERED = "part,Was,cost\nA,,10\nB,B0,20\n"
 LEDGER = "part,date,quantity\n"
 MOVEMENTS = "part,date,movement,quantity\n"
 MONTHS = "part,2024-01,2024-02,2024-03,2024-04\n"
@@ -81,6 +82,15 @@ CASES = [
         "thin-span",
         daily("2019-01-01", "2019-02-28") + daily("2023-01-01", "2023-02-28").removeprefix(LEDGER),
         DATE="2023-01",
+    ),
+    of_usage("used-not-listed", MONTHS + "A,1,2,1,1\nB0,1,0,0,2\n", RENUMBERED),
+    *(
+        Case(
+            code,
+            {"parts.csv": RENUMBERED, "l.csv": UNITS.assign(part=parts).to_csv(index=False)},
+            {"lives": "l.csv"},
+        )
+        for code, parts in (("lives-not-listed", ["A", "B0"]), ("no-lives-match", "B0"))
     ),
     of_usage("which-sign", LEDGER + "A,2024-01-01,-5\nA,2024-02-01,4\n"),
     of_usage("partial-period", daily("2023-01-01", "2023-03-09")),

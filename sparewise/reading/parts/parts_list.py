@@ -13,6 +13,7 @@ from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import MEASURES, Fault, Findings
 from sparewise.reading.headers import doubts, lookalikes, recognition
 from sparewise.reading.headers.recognition import Header
+from sparewise.reading.misplaced import refuse_if_misplaced
 from sparewise.reading.parts.importance import Importance, read_importance
 from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.parts.positions import read_positions
@@ -101,6 +102,9 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
         of_lives.faults = list(filter(None, left))
     else:  # said once, and not for every row
         of_lives.faults = [_no_lives(table, passed)]
+    lacking = any(f.code in ("no-lives", "no-span") for f in (*of_lives.faults, *of_records.faults))
+    if lacking and reading.usage is None and reading.lives is None:
+        refuse_if_misplaced(table, "parts")
 
     installed = rules.filled(columns, "installed", defaults)
     importance = read_importance(optionals, reading, installed, of_records)

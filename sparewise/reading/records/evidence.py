@@ -1,5 +1,6 @@
 """What the records say of each row, and the columns that give a count of failures or a total."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +33,7 @@ class Evidence:
     batch: Floats = field(default_factory=lambda: np.zeros(0))
     drawn: Drawn | None = None
     counts: Ints | None = None  # (part, period)
+    offers: Sequence[Choice] = ()  # of columns that hold numbers which only the usage has
     lives: LifeRecords | None = None
     lives_of: Ints | None = None  # by part: its place in `lives`, or -1
 

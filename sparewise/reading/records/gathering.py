@@ -10,10 +10,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import findings_of
+from sparewise.findings import choices, findings_of, refusal
 from sparewise.formats.wording import listed
+from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
+from sparewise.reading.misplaced import explained
+from sparewise.reading.records import renumbering
 from sparewise.reading.records.evidence import (
     FAILURES,
     LIVES,
@@ -25,9 +28,11 @@ from sparewise.reading.records.evidence import (
     read_totals,
 )
 from sparewise.reading.records.life_records import LifeRecords, read_lives_file
+from sparewise.reading.records.renumbering import Numbers
 from sparewise.reading.records.usage import files, matching, periods, wide
+from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.table.optional import Optionals
-from sparewise.settings.schema import Records
+from sparewise.settings.schema import Reading, Records
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
@@ -44,6 +49,7 @@ def gather(
     evidence = Evidence(np.full(len(stock), STATED, dtype=np.int8))
     willing = lifeless | (settings.trusted != "stated")
     unused: list[int] = []
+    numbers = renumbering.read_numbers(optionals, labels, stock, findings)
 
     def rest(rows: Mask, source: int) -> Mask:
         taken = rows & willing & (evidence.source == STATED)
@@ -51,14 +57,24 @@ def gather(
         return taken
 
     if settings.lives is not None:
-        evidence.lives = read_lives_file(settings.lives, settings, settings.lives_sheet, labels)
-        evidence.lives_of = _matched(evidence.lives, labels, findings)
+        with explained(settings.lives, "lives", _on_sheet(settings, settings.lives_sheet)):
+            evidence.lives = read_lives_file(
+                settings.lives, settings, settings.lives_sheet, numbers
+            )
+        evidence.lives_of = _matched(evidence.lives, labels, optionals, findings)
         rest((evidence.lives_of >= 0)[stock], LIVES)
 
     places = _own_periods(optionals, settings)
-    named, covered = _by_period(
-        evidence, optionals, settings, places, labels, stock, willing, findings
-    )
+    if places or settings.usage is None:
+        named, covered = _by_period(
+            evidence, optionals, settings, places, labels[stock], stock, willing, findings
+        )
+    else:
+        with explained(settings.usage, "usage", _on_sheet(settings, settings.usage_sheet)):
+            drawn = files.read_usage(settings, numbers.known)
+        named = _from_usage(evidence, drawn, numbers, labels, optionals, findings)[stock]
+        covered = np.ones(len(stock), dtype=bool)
+    _mention_earlier_numbers(evidence, optionals, places, findings)
     rest(named, PERIODS)
 
     counted = optionals.read(("failures", "hours"), findings)
@@ -83,6 +99,40 @@ def gather(
     if unused and settings.trust is None:
         optionals.offer(unused, findings)
     return evidence
+
+
+def _on_sheet(settings: Records, sheet: str | None) -> Reading:
+    return Reading(sheet=sheet, encoding=settings.encoding)
+
+
+def _from_usage(
+    evidence: Evidence,
+    drawn: Drawn,
+    numbers: Numbers,
+    labels: Texts,
+    optionals: Optionals,
+    findings: Findings,
+) -> Mask:
+    """Gives the parts that it names."""
+    evidence.drawn = drawn = replace(drawn, labels=numbers.renamed(drawn.labels, findings))
+    strangers = drawn.labels[part_numbers.match(drawn.labels, labels) < 0]
+    evidence.offers = list(renumbering.offers(optionals, strangers))
+    evidence.counts, named = matching.for_parts(drawn, labels, findings, evidence.offers)
+    if len(strangers) and not any(each.code == "few-parts-match" for each in findings.warnings):
+        findings.warnings += matching.unlisted(drawn, labels, findings.source, evidence.offers)
+    return named
+
+
+def _mention_earlier_numbers(
+    evidence: Evidence, optionals: Optionals, places: list[int], findings: Findings
+) -> None:
+    """Where there are records beside the list, and no warning offers the column already."""
+    beside = evidence.lives is not None or (evidence.drawn is not None and not places)
+    offered = {choice.setting for each in findings.warnings for choice in each.choices}
+    if not beside or "replaces" in optionals.taken or "columns.replaces" in offered:
+        return
+    if (place := optionals.place_of("replaces")) is not None:
+        optionals.mention("replaces", choices.column("replaces", optionals.table.headers[place]))
 
 
 def _own_periods(optionals: Optionals, settings: Records) -> list[int]:
@@ -111,14 +161,10 @@ def _by_period(
     willing: Mask,
     findings: Findings,
 ) -> tuple[Mask, Mask]:
-    """The rows whose part the usage names, and all those that it covers."""
+    """The rows whose part the usage names, and all those that it covers. `labels` are by row."""
     table, nothing = optionals.table, np.zeros(len(stock), dtype=bool)
     if not places:
-        if settings.usage is None:
-            return nothing, nothing
-        evidence.drawn = files.read_usage(settings, labels)
-        evidence.counts, named = matching.for_parts(evidence.drawn, labels, findings)
-        return named[stock], ~nothing
+        return nothing, nothing
     # Among rows with lives, one whose periods are all blank may just as well have no records.
     asked = settings.usage is not None or willing.all()
     filled = np.any([table.filled(place) for place in places], axis=0)
@@ -126,7 +172,7 @@ def _by_period(
     if not asked and not (named & willing).any():
         return nothing, nothing
     try:
-        evidence.drawn = wide.from_table(table, labels[stock], settings)
+        evidence.drawn = wide.from_table(table, labels, settings)
     except InputError as error:
         if asked:
             raise
@@ -138,16 +184,21 @@ def _by_period(
     return named, named | asked
 
 
-def _matched(lives: LifeRecords, labels: Texts, findings: Findings) -> Ints:
+def _matched(lives: LifeRecords, labels: Texts, optionals: Optionals, findings: Findings) -> Ints:
     place = pd.Index(lives.labels).get_indexer(pd.Index(labels))
     strangers = lives.labels[~np.isin(np.arange(len(lives.labels)), place)]
     names = listed(map(repr, strangers), len(strangers))
+    offers = list(renumbering.offers(optionals, strangers))
     if len(strangers) == len(lives.labels):
         ours = listed(map(repr, labels), len(labels), 5)
-        raise InputError(
+        text = (
             f"No part of {lives.source} is in {findings.source}. The one has {names}, and the other"
             f" {ours}. Part numbers must be the same text in both."
         )
-    if len(strangers):
+        raise refusal("no-lives-match", text, choices=offers)
+    if offers:
+        text = f"{lives.source} has lives of {names}, which were not counted."
+        findings.warn("lives-not-listed", text, choices=offers)
+    elif len(strangers):
         findings.notes.append(f"{names} only in {lives.source}")
     return place

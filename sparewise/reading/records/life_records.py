@@ -14,6 +14,7 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.headers.recognition import Header
 from sparewise.reading.records import life_headers
 from sparewise.reading.records.life_headers import AGES, OUTCOMES
+from sparewise.reading.records.renumbering import Numbers
 from sparewise.reading.rows.sifting import without_totals
 from sparewise.reading.table.columns import NumberReader
 from sparewise.reading.table.kinds import refuse_if_bad
@@ -46,9 +47,10 @@ class LifeRecords:
 
 
 def read_lives_file(
-    source: Any, reading: Reading, sheet: str | None, known: Texts | None = None
+    source: Any, reading: Reading, sheet: str | None, numbers: Numbers | None = None
 ) -> LifeRecords:
-    """For a parts list, its `known` parts give the labels their spelling."""
+    """For a parts list, its `numbers` give the labels their spelling."""
+    known = None if numbers is None else numbers.known
     own = Reading(sheet=sheet, encoding=reading.encoding, decimal=reading.decimal)
     setting = "sheet" if known is None else "lives_sheet"
     table = load_table(source, own, life_headers.KIND.judge, _WANTED, setting=setting)
@@ -65,7 +67,7 @@ def read_lives_file(
     findings = replace(table.findings(), headers=of_headers.headers)
     findings.adopt(of_headers)
     cells = {column: table.columns[header.place] for column, header in found.items()}
-    part, labels = _parts(cells.get("part"), known, findings)
+    part, labels = _parts(cells.get("part"), numbers, findings)
     values = _numbers(
         table, found, NumberReader(table, figures, reading.decimal, findings), findings
     )
@@ -142,13 +144,14 @@ def _question(table: Table, place: int, findings: Findings) -> None:
         )
 
 
-def _parts(cells: Texts | None, known: Texts | None, findings: Findings) -> tuple[Ints, Texts]:
+def _parts(cells: Texts | None, numbers: Numbers | None, findings: Findings) -> tuple[Ints, Texts]:
     if cells is None:
         return np.zeros(len(findings.numbers), np.int64), np.array([_ONE_PART], dtype=object)
     part, labels = distinct_texts(cells)
-    if known is not None:
-        place = part_numbers.match_aloud(labels, known, findings)
-        same, labels = pd.factorize(np.where(place < 0, labels, known[place]))
+    if numbers is not None:
+        place = part_numbers.match_aloud(labels, numbers.known, findings)
+        spelt = np.where(place < 0, labels, numbers.known[place])
+        same, labels = pd.factorize(numbers.renamed(spelt, findings))
         part = same[part]
     nameless = np.array([not label or label in vocabulary.DITTO for label in labels])
     findings.bad_rows("no-part", "part", nameless[part], "every row must name its part.", cells)

@@ -54,7 +54,8 @@ def sift(table: Table, reading: Records) -> Sifted:
     dropped = np.isin(table.numbers, reading.not_parts)
 
     elsewhere = reading.usage is not None or reading.lives is not None
-    viable = elsewhere or not set(reading.defaults).isdisjoint((*LIVES, "used"))
+    unpriced = "cost" in layout.place and "cost" not in reading.defaults  # as a name alone would be
+    viable = (elsewhere and not unpriced) or not set(reading.defaults).isdisjoint((*LIVES, "used"))
     words = headings.find(layout, kept, dropped, viable, findings)
     titled = np.isin(np.arange(len(kept)), list(words.titles))
     verdicts = totals.verdicts(layout, dropped | titled | words.comments, kept)
