@@ -24,8 +24,8 @@ def test_each_table_in_each_other_place(write, kind, place):
     assert f"looks like {LOOKS[kind]}" in doubt.text
 
 
-def test_a_ledger_with_prices_and_an_odd_header_is_still_asked_for_its_date(write):
-    usage = write("part,when,quantity,cost\nA,2024-01-01,1,5\nB,2024-02-01,1,5\n", "usage.csv")
+def test_a_ledger_with_prices_and_an_odd_header_is_still_asked_for_it(write):
+    usage = write("part,date,how many,cost\nA,2024-01-01,1,5\nB,2024-02-01,1,5\n", "usage.csv")
     (doubt,) = sw.check(write(TABLES["parts"]), usage=usage, **REQUEST).doubts
     assert doubt.code == "ledger-lacks-column"
 
