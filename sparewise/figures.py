@@ -4,9 +4,11 @@ The summary, the reasons, the report, the pictures and the page read this table.
 a total is in `sparewise_model.measures`. A `Mode` says which totals mean something in it.
 """
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
+
+import pandas as pd
 
 from sparewise.formats.display import chance, in_currency, money, number, roughly
 from sparewise_model.measures import LIMITS, OBJECTIVES, Figure
@@ -315,6 +317,9 @@ class Service:
     def measure(self) -> str:
         return self.figure.measure
 
+    def worst_of(self, values: Iterable[float]) -> float:
+        return min(values) if self.figure.higher_is_better else max(values)
+
 
 _LASTING = Service(
     SUPPORT,
@@ -411,10 +416,10 @@ class Mode:
         wanted = (each for each in self.on_request if names.intersection(each.asked_by))
         return list(dict.fromkeys([self.leading(names), *self.service, *wanted]))
 
-    @property
-    def floor(self) -> Limit:
-        """On the headline. The cost curve runs along it."""
-        return self.headline.limits[0]
+    def named(self, name: str) -> Service:
+        """By the name of its total or of its limit."""
+        every = (*self.service, *self.on_request)
+        return next(each for each in every if name in (each.name, each.limit.setting))
 
     @property
     def limits(self) -> list[str]:
@@ -476,6 +481,24 @@ CONTINUOUS = Mode(
     riskiest="most often waited for",
 )
 MODES = {"none": VOYAGE, "continuous": CONTINUOUS}  # by the setting `supply`
+
+
+def asked_in(settings: Mapping[str, Any]) -> list[str]:
+    """The objective and the limits that are set, also by a ship. A floor of 0 asks for nothing."""
+    levels = [settings, *settings.get("ships", ())]
+    limits = [name for level in levels for name in REQUIREMENTS if level.get(name)]
+    return [settings.get("objective", "cost-ratio"), *limits]
+
+
+def shown_for(settings: Mapping[str, Any]) -> list[Service]:
+    """The services that head the result of those settings, from the leading one."""
+    return MODES[settings.get("supply", "none")].shown(asked_in(settings))
+
+
+def leading_in(table: pd.DataFrame) -> Service:
+    """Of a frontier, a sweep or the like, which names it in its `attrs`."""
+    mode = MODES.get(table.attrs.get("supply", "")) or mode_showing(table)
+    return mode.named(table.attrs.get("leading", mode.headline.name))
 
 
 def mode_showing(columns: Container[str]) -> Mode:

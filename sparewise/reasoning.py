@@ -80,6 +80,7 @@ class Explanation(Summarised):
         steps = {*down, -1, 0, 1, *up}
         near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
         self.alternatives = pd.DataFrame(map(self._alternative, near)).astype({"extra_cost": float})
+        self.alternatives.attrs["leading"] = service.shown(fleet, result.objective)[0].name
         rule = Reasons(result, np.array([at])).words()[0]
         self._sentences = [self._need(), rule, *filter(None, map(self._step, (down[0], up[0])))]
         self.reason: str = " ".join(self._sentences)

@@ -82,7 +82,17 @@ def schemes(parts, mission):
     for group in "ab":
         inside = [group in rows.get("group", pd.Series()).tolist() for rows in stocks]
         totals[group] = taken[inside, :, SUMS.index("risk")].sum(axis=0)
-    return totals
+    return totals.assign(**service(taken.swapaxes(0, 1), parts["rate"].sum() * mission))
+
+
+def service(taken, demand):
+    """From the sums by (scheme, part that counts), and the demand on those parts."""
+    risk, shortage = (taken[:, :, SUMS.index(name)] for name in ("risk", "shortage"))
+    return {
+        "run_outs": -np.expm1(-risk).sum(axis=1),
+        "fill_rate": 1 - shortage.sum(axis=1) / (demand or 1),
+        "counted": taken.shape[1],
+    }
 
 
 def within(totals, settings):

@@ -38,7 +38,7 @@ def _independent(tail: Floats, times: Ints) -> tuple[Ints, Floats]:
 
     That is at most exp(-variance × (1 - cos θ)), so a few dozen angles serve for any list.
     """
-    mean, variance = tail @ times, (tail * (1 - tail)) @ times
+    mean, variance = float(tail @ times), float((tail * (1 - tail)) @ times)
     reach = int(8 * np.sqrt(variance)) + 12
     count = round(mean) + np.arange(-reach, reach)
     angles = np.pi * np.arange(reach + 1) / reach

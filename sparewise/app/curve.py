@@ -8,8 +8,8 @@ from nicegui import ui
 import sparewise as sw
 from sparewise.app.desk import Desk
 from sparewise.app.pieces import Actions, button, heading
-from sparewise.figures import REQUIREMENTS
-from sparewise.formats.display import chance, money, with_unit
+from sparewise.figures import Service, leading_in
+from sparewise.formats.display import money, with_unit
 
 _QUICK_PARTS = 10_000  # with more, ten further solves would slow the list while it is being read
 
@@ -37,11 +37,12 @@ def show(page: Actions) -> None:
 
 
 def _offer(page: Actions, points: pd.DataFrame, objective: str) -> None:
-    """`points` are the rows of a frontier that have a plan. Their first column is the floor."""
-    floor, scenario = str(points.columns[0]), points["plan"].iloc[0].scenario
+    """`points` are the rows of a frontier that have a plan."""
+    along, scenario = leading_in(points), points["plan"].iloc[0].scenario
+    floor = along.limit.setting
     currency = scenario.currency or ""
 
-    async def pick(level: float) -> None:
+    async def pick(level: float | str) -> None:
         """As the curve was drawn: with no budgets, and that floor on every ship."""
         own = (
             f"ships.{ship['name']}.{key}" for ship in scenario.ships for key in (floor, "budget")
@@ -51,30 +52,39 @@ def _offer(page: Actions, points: pd.DataFrame, objective: str) -> None:
 
     async def clicked(event: Any) -> None:
         if event.series_index == 0:
-            await pick(float(points[floor].iloc[event.data_index]))
+            await pick(points[floor].tolist()[event.data_index])
 
     heading("What more money buys")
     ui.label("Click a point, or choose it below, to plan for it. That lifts the budget.").classes(
         "text-gray-600"
     )
-    options = _chart(points["plan"], page.desk.plan, floor, currency)
+    options = _chart(points["plan"], page.desk.plan, along, currency)
     ui.echart(options, on_point_click=clicked).classes("w-full h-80")
     levels = {
-        float(level): f"{chance(level)} for {money(spend, currency)}"
-        for level, spend in zip(points[floor], points["spend"], strict=True)
+        level: f"{_named(level, along)} for {money(spend, currency)}"
+        for level, spend in zip(points[floor].tolist(), points["spend"], strict=True)
     }
     ui.select(levels, label="Plan for another level", on_change=lambda e: pick(e.value)).props(
         "dense outlined"
     ).classes("w-80")
 
 
-def _chart(plans: pd.Series, chosen: "sw.Plan | None", floor: str, currency: str) -> dict[str, Any]:
+def _named(level: float | str, along: Service) -> str:
+    if isinstance(level, str):
+        return f"{level} of the parts"
+    return along.total.shown(level) + ("" if along.total.is_share else " parts")
+
+
+def _chart(
+    plans: pd.Series, chosen: "sw.Plan | None", along: Service, currency: str
+) -> dict[str, Any]:
     """ECharts' options. The curve is the first series, and a fleet goes by its weakest ship."""
-    figure = REQUIREMENTS[floor].total
+    figure = along.total
+    scale, unit = (100, "%") if figure.is_share else (1, "")
     title = figure.heading or figure.label
 
     def place(plan: "sw.Plan") -> list[float]:
-        return [round(plan.spend or 0), round(100 * plan.ships[figure.name].min(), 3)]
+        return [round(plan.spend or 0), round(scale * along.worst_of(plan.ships[figure.name]), 3)]
 
     series = [
         {
@@ -104,6 +114,6 @@ def _chart(plans: pd.Series, chosen: "sw.Plan | None", floor: str, currency: str
         "tooltip": {"trigger": "axis"},
         "grid": {"left": 60, "right": 40, "top": 35, "bottom": 50},
         "xAxis": axis | {"name": with_unit("Spend", currency), "nameGap": 30},
-        "yAxis": axis | {"name": f"{title} (%)", "nameGap": 40},
+        "yAxis": axis | {"name": with_unit(title, unit), "nameGap": 40},
         "series": series,
     }

@@ -9,8 +9,8 @@ import sparewise as sw
 from sparewise.app import no_plan
 from sparewise.app.pieces import Actions, button, notice, table
 from sparewise.app.reading import named
-from sparewise.figures import MODES, Total
-from sparewise.formats.display import at_most, money
+from sparewise.figures import RUN_OUTS, Total, shown_for
+from sparewise.formats.display import at_most, money, span
 
 _MOST_LINES = 40  # of a table of ships or classes; the workbook has them all
 
@@ -30,7 +30,7 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
     _tiles(plan, currency)
     _standing(plan, page.desk.planned)
     with ui.row().classes("gap-6 items-start empty:hidden"):
-        figure = MODES[plan.scenario.supply].headline
+        figure = shown_for(plan.scenario.settings)[0].total
         if plan.scenario.ships:
             _breakdown(plan.ships, "ship", figure, currency)
         if len(plan.classes):
@@ -46,10 +46,12 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
 
 def _tiles(plan: "sw.Plan", currency: str) -> None:
     whole = ", for the whole fleet" if plan.scenario.ships else ""
-    tiles = {
-        each.caption + whole: each.total.shown(getattr(plan, each.name))
-        for each in MODES[plan.scenario.supply].service
-    }
+    tiles = {}
+    for each in shown_for(plan.scenario.settings):
+        caption = each.caption + whole
+        if each.total is RUN_OUTS:  # as a voyage has it
+            caption += f" ({span(plan.run_outs_low, plan.run_outs_high)}, nine times in ten)"
+        tiles[caption] = each.total.shown(getattr(plan, each.name))
     if plan.spend is not None:
         tiles["to spend"] = money(plan.spend, currency)
     kinds = "1 part" if len(plan.purchases) == 1 else f"{len(plan.purchases):,} parts"

@@ -8,7 +8,7 @@ from nicegui import ui
 
 from sparewise.app.desk import FIRST_REQUEST, Desk
 from sparewise.app.pieces import Actions, fold, step
-from sparewise.figures import MODES, REQUIREMENTS
+from sparewise.figures import MODES, REQUIREMENTS, Mode, Service
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,14 @@ _FIRST_DEPOT = {"ship_time": 240.0}
 _FIRST_SUPPLY = {"min_availability": 0.95, "objective": "min-cost"}
 
 
+def _services(mode: Mode) -> tuple[Service, ...]:
+    return (*mode.service, *mode.on_request)
+
+
 def shows(key: str) -> bool:
     """Is that setting one of this step's, or a file of the first?"""
     others = ("objective", "supply", "depot", "redundancy", "essential", "usage", "lives")
-    floors = (each.total.limits[0].setting for mode in MODES.values() for each in mode.service)
+    floors = (each.limit.setting for mode in MODES.values() for each in _services(mode))
     own = (*_FIELDS, *_CAPS, *floors, "depot.budget", "min_part_support", *others)
     return key in own or key.startswith("criticality.")
 
@@ -44,6 +48,8 @@ def shows(key: str) -> bool:
 def in_its_words(desk: Desk, doubt: Any) -> str:
     """A refusal of a value that was typed here, by the field's name and in the field's unit."""
     typed = desk.settings.get(doubt.setting)
+    if isinstance(typed, str) and doubt.setting == "max_run_outs":
+        return f"“{_field(doubt.setting).label}” is {typed}: {doubt.text}"
     if not isinstance(typed, int | float) or not shows(doubt.setting):
         return doubt.plain
     about = _field(doubt.setting)
@@ -74,9 +80,9 @@ def show(page: Actions) -> None:
             on_change=partial(_mode, page),
         ).props("inline")
         with _grid():
-            floors = [each.total.limits[0].setting for each in mode.service]
+            floors = [each.limit.setting for each in _services(mode)]
             for key in ["mission", *floors] if voyage else floors:
-                _number(page, key)
+                (_number_or_share if key == "max_run_outs" else _number)(page, key)
             aims = {name: aim.choice for name, aim in mode.aims.items()}
             aim = desk.value("objective") or "cost-ratio"
             _select(page, "objective", "Aim", aims | {aim: aims.get(aim, aim)}, aim)
@@ -131,6 +137,21 @@ def _number(page: Actions, key: str) -> None:
         field.props("error")
 
 
+def _number_or_share(page: Actions, key: str) -> None:
+    """It is typed as text, which the setting itself reads."""
+    value, check = page.desk.value(key), page.desk.check
+
+    def typed(event: Any) -> None:
+        field.props(remove="error")
+        _set(page, key, event.value.strip() or None)
+
+    shown = f"{value:.10g}" if isinstance(value, int | float) else value or ""
+    field = ui.input(_field(key).label, placeholder="such as 20, or 1%", value=shown)
+    field.on_value_change(typed).props("outlined stack-label hide-bottom-space")
+    if check and any(doubt.setting == key for doubt in check.doubts):
+        field.props("error")
+
+
 def _select(page: Actions, key: str, label: str, options: dict[str, str], value: str) -> None:
     select = ui.select(
         options, label=label, value=value, on_change=lambda e: _set(page, key, e.value or None)
@@ -159,9 +180,8 @@ def _without_depot(page: Actions) -> dict[str, Any]:
 
 async def _mode(page: Actions, event: Any) -> None:
     """Each mode refuses the other's settings, so they are lifted, and its own get a start."""
-    lifted = dict.fromkeys(
-        ("mission", "min_support", "min_availability", "min_fill_rate", "max_delay")
-    )
+    floors = ("min_support", "max_run_outs", "min_availability", "min_fill_rate", "max_delay")
+    lifted = dict.fromkeys(("mission", *floors))
     start = FIRST_REQUEST if event.value == "none" else _FIRST_SUPPLY
     await page.change({**_without_depot(page), **lifted, **start, "supply": event.value})
 

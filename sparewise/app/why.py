@@ -7,7 +7,7 @@ from nicegui import ui
 
 import sparewise as sw
 from sparewise.app.pieces import Actions, button, heading, table
-from sparewise.figures import mode_showing
+from sparewise.figures import leading_in, mode_showing
 from sparewise.formats.display import chance, money
 
 
@@ -48,13 +48,13 @@ def show(page: Actions, said: "sw.Explanation", title: str, currency: str) -> No
 
 def _alternatives(said: "sw.Explanation", currency: str) -> ui.table:
     mode = mode_showing(said.alternatives)
-    whole = mode.service[0]
+    whole = leading_in(said.alternatives)
     rows = [
         (
             f"{line.quantity:,}{' (this plan)' if line.quantity == said.quantity else ''}",
             chance(line.run_out),
             "" if np.isnan(line.extra_cost) else money(line.extra_cost, currency),
-            f"{getattr(line, whole.name):.3%}",
+            whole.total.finely(getattr(line, whole.name)),
         )
         for line in said.alternatives.itertuples()
     ]

@@ -166,7 +166,7 @@ def frontier(
     as_json: Json = False,
     **flags: Any,
 ) -> None:
-    """Trace the cost curve: the best plan at each level of support."""
+    """Trace the cost curve: the best plan at each level of support, or of run-outs."""
 
     def job(scenario: "sw.Scenario", progress: Any) -> Any:
         return sw.frontier(scenario, points, lift_space=lift_space, progress=progress)

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from sparewise.figures import mode_showing
-from sparewise.formats.display import money, number
+from sparewise.figures import leading_in, mode_showing
+from sparewise.formats.display import money, number, with_unit
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
 from sparewise.results import Evaluation
@@ -35,26 +35,28 @@ def frontier(
         curve.attrs.get("objective", ""), "spend"
     )
     points = curve.dropna(subset=["support"])
-    headline = mode_showing(curve).headline
-    figure_of = headline.name
+    leading = leading_in(curve)
+    headline, figure_of = leading.total, leading.name
+    words = figure_of.replace("_", " ") if headline.is_share else "run-outs"
     is_fleet = any(bool(each.scenario.ships) for each in points["plan"])
 
     def place(result: Evaluation) -> tuple[Any, float]:
-        return getattr(result, measure), result.ships[figure_of].min()
+        return getattr(result, measure), leading.worst_of(result.ships[figure_of])
 
-    title = f"What {figure_of} costs"
+    title = f"What {words} costs" if headline.is_share else f"What fewer {words} cost"
     if measure != "spend":
         title += f" in {measure}"
     with style.canvas(title, 4.4) as (figure, axes):
         if points.empty:
-            style.nothing(axes, f"No level of {figure_of} has a plan.")
+            style.nothing(axes, f"No level of {words} has a plan.")
             return figure
         along = np.array([place(each) for each in points["plan"]]).T
         axes.plot(*along, "o-", color=BLUE, ms=4, label="Best plan at each level")
         if measure == "spend" and (budget := curve.attrs.get("budget")) is not None:
             label = style.literal(f"Budget: {money(budget, currency_of(curve))}")
             axes.axvline(budget, color=GREY, ls="--", label=label)
-        if (ceiling := curve.attrs.get("ceiling")) is not None and ceiling < _HIGHEST_CEILING:
+        ceiling = curve.attrs.get("ceiling")
+        if ceiling is not None and (ceiling < _HIGHEST_CEILING or not headline.is_share):
             axes.axhline(ceiling, color=GREEN, ls=":", label=f"The limits end it at {ceiling:.3g}")
         for result, name, marker, size, colour in (
             (plan, "Chosen plan", "*", 15, RED),
@@ -66,7 +68,7 @@ def frontier(
                 )
         support = _label(curve, figure_of)
         if is_fleet:
-            support = f"{figure_of.title()} of the weakest ship ({headline.scale})"
+            support = with_unit(f"{words.capitalize()} of the weakest ship", headline.scale)
         axes.set(xlabel=_label(curve, measure), ylabel=support)
         style.readable(axes.xaxis)
         style.readable(axes.yaxis)
@@ -151,23 +153,26 @@ def _heat_map(
 
 
 def stress(cases: pd.DataFrame) -> Figure:
-    """How a fixed allowance's support falls with a longer mission and with shorter lives."""
-    mode = mode_showing(cases)
-    shown, looks = mode.headline.name, ((mode.horizon, "o-", BLUE), ("life", "s-", RED))
+    """How a fixed allowance's service falls with a longer mission and with shorter lives."""
+    mode, total = mode_showing(cases), leading_in(cases).total
+    shown, looks = total.name, ((mode.horizon, "o-", BLUE), ("life", "s-", RED))
     with style.canvas("The same spares in harder service", 3.6, columns=2) as (figure, sides):
         for axes, (name, line, colour) in zip(sides, looks, strict=True):
             some = cases[cases["stress"] == name].sort_values("factor")
             axes.plot(some["factor"], some[shown], line, color=colour)
             axes.set_xlabel(_STRESSED[name])
-        sides[0].set(ylabel=_label(cases, shown), ylim=(-0.02, 1.02))
+        sides[0].set(
+            ylabel=_label(cases, shown), ylim=(-0.02, 1.02) if total.is_share else (0, None)
+        )
         sides[1].invert_xaxis()
     return figure
 
 
 def tornado(parts: pd.DataFrame) -> Figure:
-    """From `sensitivity`: whole-kit support if one part's life is shorter or longer than stated."""
+    """From `sensitivity`: the kit's service if one part's life is shorter or longer than stated."""
     change = f"{parts.attrs['change']:.0%} " if "change" in parts.attrs else ""
-    shown = mode_showing(parts).headline.name
+    total = leading_in(parts).total
+    shown = total.name
     height = style.height_of_bars(len(parts), around=1.7)  # with a legend
     with style.canvas("The lives that matter most", height) as (figure, axes):
         if parts.empty:
@@ -186,7 +191,7 @@ def tornado(parts: pd.DataFrame) -> Figure:
             )
         axes.axvline(base, color="black", lw=1)
         axes.use_sticky_edges = False
-        axes.set_xlabel(_label(parts, shown))
+        axes.set_xlabel(with_unit(total.label, total.scale))
         axes.locator_params(axis="x", nbins=5)
         style.readable(axes.xaxis)
         style.legend(figure)

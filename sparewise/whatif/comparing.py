@@ -1,19 +1,19 @@
 """Plans side by side, and the spares most worth adding to one."""
 
-import heapq
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sparewise.analysing import landing
+from sparewise.analysing import landing, topping_up
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluation
-from sparewise.explaining import changeover, changes, frames, remarks, summary
+from sparewise.explaining import changeover, changes, frames, remarks, service, summary
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary
 from sparewise.formats.plain import records
@@ -22,15 +22,13 @@ from sparewise.preparing.case import Case
 from sparewise.results import Evaluation, assessment_of, save_result
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
-from sparewise_model.arrays import Floats, Ints
+from sparewise_model.arrays import Ints
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
-from sparewise_model.measures import COLUMN, OBJECTIVES
-from sparewise_model.optimisation.quantity_bounds import equal_share, more, round_up
+from sparewise_model.measures import SUPPORT
+from sparewise_model.optimisation.quantity_bounds import equal_share, round_up
 
 _RULE = "item by item"
-_LEAST_GAIN = 1e-12  # in risk; a smaller one is rounding
-_NEARLY_FREE = 1e-200  # the outlay of a spare that has none, which then ranks first
 
 
 class _Others(NamedTuple):
@@ -228,44 +226,26 @@ def _differences(results: Mapping[str, Assessment]) -> pd.DataFrame:
 def next_spares(plan: Evaluation | Scenario, count: int = 20) -> pd.DataFrame:
     """The purchases that raise whole-kit support most for their cost, in order.
 
-    Under min-weight or min-volume they are ranked by weight or volume. `support` is what is reached
-    once a line and all above it are bought. Only `max_quantity` restricts them.
+    Where the plan asks for few run-outs or a voyage's fill rate, they do most for that, which has a
+    column too. Under min-weight or min-volume they are ranked by weight or volume. `support` is
+    what is reached once a line and all above it are bought. Only `max_quantity` restricts them.
     """
     result = assessment_of(as_result(plan))
-    fleet, tables, parts = result.case.fleet, result.allowance.tables, result.case.fleet.parts
-    column = COLUMN.get(OBJECTIVES[result.case.settings.objective].measure, "cost")
-    outlay = getattr(parts, column)
-    outlay = np.ones(len(parts)) if np.isnan(outlay).all() else outlay
-    # Below its least possible demand a part gains nothing, so its first step goes that far.
-    possible = round_up(parts, tables.count(tables.support == 0))
-
-    def step(part: Ints, quantity: Ints) -> tuple[Floats, Ints, Floats]:
-        """Of each part's next purchase: its gain for the outlay, the new quantity, and the gain."""
-        after = np.maximum(more(parts, tables, quantity, part), possible[part])
-        gain = tables.at("risk", quantity, part) - tables.at("risk", after, part)
-        gain = gain * fleet.essential[part]
-        worth = gain / np.maximum((after - quantity) * outlay[part], _NEARLY_FREE)
-        useful = (gain > _LEAST_GAIN) & (after <= parts.max_quantity[part])
-        return np.where(useful, worth, 0), after, gain
-
-    quantity, risk = result.allowance.quantity.copy(), result.allowance.kit_risk @ fleet.sisters
-    worth = step(np.arange(len(parts)), quantity)[0]
-    queue = [(-worth[part], part) for part in summary.largest(worth, count)]
-    taken: list[int] = []
-    lines: list[tuple[Any, ...]] = []
-    while queue and len(lines) < count:
-        part = heapq.heappop(queue)[1]
-        one = np.array([part])
-        _, (after,), (gain,) = step(one, quantity[one])
+    fleet, allowance = result.case.fleet, result.allowance
+    leading = service.on_request(fleet, result.objective)
+    figure = leading.figure if leading else SUPPORT
+    shown = list(dict.fromkeys(["support", figure.name]))
+    taken, lines = [], []
+    for part, after in islice(topping_up.purchases(result, figure), max(count, 0)):
+        quantity = allowance.quantity.copy()
         buy, quantity[part] = (after - quantity[part]) * fleet.sisters[part], after
-        risk -= gain * fleet.sisters[part]
+        allowance = replace(allowance, quantity=quantity)
+        reached = (getattr(allowance.total, name) for name in shown)
         taken.append(part)
-        lines.append((after, buy, buy * parts.cost[part], np.exp(-risk)))
-        if (further := float(step(one, quantity[one])[0][0])) > 0:
-            heapq.heappush(queue, (-further, part))
+        lines.append((after, buy, buy * fleet.parts.cost[part], *reached))
     at = np.array(taken, dtype=np.int64)
     names = pd.DataFrame(frames.names(fleet, at) | {"name": frames.descriptions(result.case)[at]})
-    return names.join(pd.DataFrame(lines, columns=["quantity", "buy", "spend", "support"]))
+    return names.join(pd.DataFrame(lines, columns=["quantity", "buy", "spend", *shown]))
 
 
 def allowances_of(comparison: Comparison) -> dict[str, Allowance]:

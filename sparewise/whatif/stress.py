@@ -1,19 +1,22 @@
 """How a fixed allowance fares if the mission is longer or the lives are worse."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluated_again
-from sparewise.explaining import frames, summary
-from sparewise.figures import MODES
+from sparewise.explaining import frames, service, summary
+from sparewise.figures import MODES, Service
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
 from sparewise.solving import as_result
+from sparewise_model.arrays import Floats
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
+from sparewise_model.measures import AVAILABILITY, FILL_RATE
 
 _MISSIONS = (1, 1.1, 1.2, 1.3, 1.4, 1.5)
 _LEAD_TIMES = (1, 1.2, 1.4, 1.6, 1.8, 2)
@@ -51,51 +54,61 @@ def stress(
             (label,) = summary.part_labels(result.case, np.array([weakest]))
             rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
     columns = [*totals, "weakest", "weakest_support"]
-    return pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
+    frame = pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
+    frame.attrs["leading"] = _leading(plan).name
+    return frame
+
+
+def _leading(plan: Evaluation) -> Service:
+    result = assessment_of(plan)
+    return service.shown(result.case.fleet, result.objective)[0]
 
 
 def sensitivity(plan: Evaluation | Scenario, change: float = 0.2, count: int = 12) -> pd.DataFrame:
     """The parts that matter most: whole-kit support if one part's life is off by `change`.
 
-    Under continuous supply it is the availability. With a depot, the life is off on every ship
-    that has the part, and `quantity` is all that the ships and the depot hold.
+    Under continuous supply it is the availability, and where a plan asks for few run-outs or a
+    voyage's fill rate, it is that. With a depot, the life is off on every ship that has the part,
+    and `quantity` is all that the ships and the depot hold.
     """
     if not 0 < change < 1:
         raise InputError("change is a share between 0 and 1: for 20% write 0.2.")
     plan = as_result(plan)
-    case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
-    risk, sisters = allowance.kit_risk, case.fleet.sisters
-    others = [_under(plan, "life", 1 + side * change).allowance for side in (-1, 1)]
-    varied = [other.kit_risk for other in others]
-    if any(len(other) != len(risk) for other in varied):
+    result, leading = assessment_of(plan), _leading(plan)
+    varied = [_under(plan, "life", 1 + side * change).allowance for side in (-1, 1)]
+    if any(len(other.quantity) != len(result.allowance.quantity) for other in varied):
         raise InputError("With lives that much shorter, a part is past the limit on demand.")
-    if case.fleet.supply is not None:
-        frame = _of_availability(assessment_of(plan), others, count)
-        frame.attrs["change"] = change
-        return frame
-    shorter, longer = (np.exp(-(risk @ sisters + (other - risk) * sisters)) for other in varied)
-    top = summary.largest((varied[0] - varied[1]) * sisters, count)
-    names = frames.names(case.fleet, top) | {"name": frames.descriptions(case)[top]}
-    figures = {"shorter": shorter[top], "support": plan.support, "longer": longer[top]}
-    frame = pd.DataFrame(names | {"quantity": allowance.quantity[top]} | figures)
-    frame.attrs["change"] = change
+    frame = _one_at_a_time(result, leading, varied, count)
+    frame.attrs = {"change": change, "leading": leading.name, "supply": plan.scenario.supply}
     return frame
 
 
-def _of_availability(plan: Assessment, varied: list[Allowance], count: int) -> pd.DataFrame:
-    fleet, allowance = plan.case.fleet, plan.allowance
+def _one_at_a_time(
+    plan: Assessment, leading: Service, varied: list[Allowance], count: int
+) -> pd.DataFrame:
+    fleet, allowance, figure = plan.case.fleet, plan.allowance, leading.figure
     of = fleet.depot.of if fleet.depot else np.arange(len(fleet.parts))
-    weight = fleet.essential * fleet.sisters / fleet.afloat  # a fleet's is a geometric mean
-    stated, shorter, longer = (np.bincount(of, a.downtime * weight) for a in (allowance, *varied))
-    top = summary.largest((shorter - longer).astype(float), count)
+
+    def others_as_stated(values: Callable[[Allowance], Floats]) -> Floats:
+        """(stated, shorter or longer, part): the fleet's sum, if that part alone is so."""
+        each = np.array([np.bincount(of, values(one)) for one in (allowance, *varied)])
+        return each[0].sum() + (each - each[0])
+
+    sums = others_as_stated(partial(service.harm, leading))
+    if figure == AVAILABILITY:  # a fleet's is a geometric mean
+        sums = sums / fleet.afloat
+    elif figure == FILL_RATE:  # a shorter life makes more demands, too
+        demands = others_as_stated(lambda one: one.demands * fleet.essential * fleet.sisters)
+        sums = sums / np.where(demands > 0, demands, np.inf)
+    top = summary.largest(np.abs(sums[1] - sums[2]), count)
     first = np.unique(of, return_index=True)[1][top]
     names, quantity = frames.names(fleet, first), allowance.quantity
     if allowance.depot:
         aboard = np.bincount(of, quantity * fleet.sisters).astype(np.int64)
         names, quantity = {"part": names["part"]}, aboard + allowance.depot.quantity
     columns = {"name": frames.descriptions(plan.case)[first], "quantity": quantity[top]}
-    for name, downtime in (("shorter", shorter), ("availability", stated), ("longer", longer)):
-        columns[name] = np.exp(-(stated.sum() + downtime[top] - stated[top]))
+    for name, at in (("shorter", 1), (leading.name, 0), ("longer", 2)):
+        columns[name] = np.array([figure.from_solver(total) for total in sums[at, top]])
     return pd.DataFrame(names | columns)
 
 

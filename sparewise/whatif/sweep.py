@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from sparewise.figures import CONTINUOUS, VOYAGE
+from sparewise.figures import CONTINUOUS, VOYAGE, asked_in
 from sparewise.findings import messages
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
@@ -77,16 +77,18 @@ def sweep(
                     raise KeyboardInterrupt
     except KeyboardInterrupt:
         stopped = "interrupted"
-    continuous = "continuous" in grid.get("supply", [scenario.supply])
+    mode = CONTINUOUS if "continuous" in grid.get("supply", [scenario.supply]) else VOYAGE
+    asked = [*asked_in(inputs_of(scenario).settings.given()), *grid, *grid.get("objective", ())]
     varied = [_RENAMED.get(key, key) for key in grid]
     frame = tidy(
         (dict(zip(varied, case.values(), strict=True)) for case in cases),
         (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
-        CONTINUOUS if continuous else VOYAGE,
+        mode,
     )
     warnings = [*messages(overruled(inputs_of(scenario).settings, grid)), *scenario.warnings]
     frame.attrs = {
         "varied": varied,
+        "leading": mode.leading(asked).name,
         "stopped": stopped,
         "warnings": warnings,
         "currency": scenario.currency,

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from sparewise import plot
 from sparewise.backtesting import Backtest
-from sparewise.figures import mode_showing
+from sparewise.figures import leading_in
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.settings.keywords import Changes
 from sparewise.whatif.frontier import frontier
@@ -35,7 +35,7 @@ def _pictures(result: Any) -> Iterator[Figure]:
             yield plot.frontier(result)
         elif "varied" in result.attrs:
             yield plot.sweep(result, "spend")
-            yield plot.sweep(result, mode_showing(result).headline.name)
+            yield plot.sweep(result, leading_in(result).name)
         elif "lives" in result.attrs:
             yield from (plot.probability(result, part) for part in _fitted(result))
     elif isinstance(result, Backtest):

@@ -118,6 +118,18 @@ def test_a_point_of_the_curve_becomes_the_plan(two_parts):
     expect(carried(two_parts, "pump")).to_have_text("5")  # 4 give 0.9963
 
 
+def test_a_share_of_run_outs_is_asked_for_and_leads_the_plan_and_its_curve(two_parts):
+    # At most 0.5 run out: 1 pump (0.2642) and 3 seals (0.1429) are the cheapest that do.
+    two_parts.field("Chance that nothing runs out").fill("")
+    two_parts.field("Parts that run out").fill("25%")
+    two_parts.solve()
+    two_parts.sees("1,030")
+    two_parts.sees("parts expected to run out (0 to 1, nine times in ten)")
+    two_parts.field("Plan for another level").click()
+    two_parts.page.get_by_role("option").last.click()
+    expect(two_parts.field("Parts that run out")).to_have_value("0.1%")
+
+
 def test_a_solve_is_stopped_and_keeps_its_best_plan(planner, write, tmp_path):
     sw.example("fleet", tmp_path)
     lines = (tmp_path / "scenario.toml").read_text("utf-8").splitlines()

@@ -67,7 +67,8 @@ def schemes(ship, mission):
     for group in "ab":
         inside = [any(row["group"] == group for row in rows) for rows in stocks]
         totals[group] = taken[:, inside, RISK].sum(axis=1)
-    return totals
+    rates = np.array([sum(markov.running(row) * row["rate"] for row in rows) for rows in stocks])
+    return totals.assign(**oracle.service(taken[:, kit], rates[kit].sum() * mission))
 
 
 def common(seed):

@@ -97,6 +97,7 @@ def aboard(ship, row, chance, essential):
         )
         own = {
             "risk": -np.log(support) * counts,
+            "run_outs": (1 - support) * counts,
             "down": -np.log(up) * counts,
             "shortage": chance @ short * counts,
             "unfilled": rate * chance[n:].sum() * counts,
@@ -154,6 +155,7 @@ def every_plan(ships, settings):
         plans[name, "min_support"] = np.exp(-plans[name, "risk"])
         plans[name, "min_fill_rate"] = 1 - plans[name, "unfilled"] / plans[name, "rate"]
         plans[name, "max_delay"] = plans[name, "shortage"] / plans[name, "rate"]
+        plans[name, "max_run_outs"] = plans[name, "run_outs"]
         plans[name, "max_volume"] = plans[name, "volume"]
     cost = plans[None, "cost"]
     ratio = np.divide(plans[None, "used"], cost, out=np.full(len(cost), np.inf), where=cost > 0)
@@ -166,7 +168,7 @@ def every_plan(ships, settings):
     }
 
 
-def some_limits(seed, ships, settings, plans):
+def some_limits(seed, ships, settings, plans, always):
     """Around the figures of one plan, or now and then of several, which may conflict."""
     rng = np.random.default_rng([seed, 1])
     keys = [(ship["name"], setting) for ship in ships for setting in SHIP_LIMITS]
@@ -174,7 +176,8 @@ def some_limits(seed, ships, settings, plans):
     keys += [(None, "depot.budget"), (None, "depot.max_volume")] * ("depot" in settings)
     modest = np.flatnonzero(plans.get((None, "depot.budget"), 0) <= 0.6 * plans[None, "budget"])
     limits, plan, several = {}, rng.choice(modest) if len(modest) else 0, rng.random() < 0.5
-    for key in [(None, "budget"), *(key for key in keys if rng.random() < 0.3)]:
+    sure = [(ship["name"], setting) for ship in ships for setting in always]
+    for key in [(None, "budget"), *sure, *(key for key in keys if rng.random() < 0.3)]:
         value = plans[key][rng.integers(len(plans[key])) if several else plan]
         eased = value * (1 - 1e-5) if key[1].startswith("min") else value * (1 + 1e-5) + 1e-5
         if eased < np.inf:
@@ -197,15 +200,15 @@ def within(plans, limits):
     return np.all([signs[k] * (plans[k] - v) <= 1e-12 for k, v in limits.items()], axis=0)
 
 
-def check(seed):
+def check(seed, aim=None, always=()):
     ships, settings = small_fleet(seed)
-    objective, figure = list(FIGURE.items())[seed % len(FIGURE)]
+    objective, figure = aim or list(FIGURE.items())[seed % len(FIGURE)]
     settings["objective"] = objective
     if (plans := every_plan(ships, settings)) is None:
         with pytest.raises(sw.InfeasibleError):
             sw.solve(scenario(ships, settings, {(None, "budget"): 1e6, ("X", "min_support"): 0.1}))
         return "no option"
-    limits = some_limits(seed, ships, settings, plans)
+    limits = some_limits(seed, ships, settings, plans, always)
     if (objective.startswith("min") and objective != "min-shortage") or objective == "cost-ratio":
         limits.setdefault(("X", "min_availability"), 0.01)  # these need some floor
     if not (allowed := within(plans, limits)).any():
