@@ -82,6 +82,11 @@ def chance(share: float) -> str:
     return f"{100 * share:.{digits}f}".rstrip("0").rstrip(".") + "%"
 
 
+def chance_against(share: float) -> str:
+    """Of 1 - share, which for a tiny share would be rounded to certain."""
+    return chance(1 - max(share, 1e-9) if share else 1)
+
+
 def about(share: float) -> str:
     """As `chance`, where that is only near. A bound says so already."""
     return chance(share) if _is_beyond_telling(share) else f"about {chance(share)}"

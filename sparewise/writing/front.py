@@ -11,7 +11,7 @@ from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, service, summary
 from sparewise.explaining.request import understood
 from sparewise.figures import AIMS, RUN_OUTS, Service
-from sparewise.formats.display import Section, at_most, chance, money, number, span
+from sparewise.formats.display import Section, at_most, chance, chance_against, money, number, span
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
 from sparewise_model.evaluation import Allowance, Totals
@@ -122,7 +122,7 @@ def _lasting(total: Any, ships: list[Any], fleet: Fleet) -> Iterator[Headline]:
     where = " on any ship" if ships else ""
     beyond = ", beyond its standbys" if fleet.redundant.any() else ""
     remark = f"of any {_part(fleet)}{where} during the mission{beyond}"
-    yield Headline("Chance of running out", chance(1 - total.support), remark)
+    yield Headline("Chance of running out", chance_against(total.support), remark)
     if risks := [1 - ship.support for ship in ships]:
         remark = f"on the ship most at risk; {chance(min(risks))} on the safest"
         yield Headline("For one ship", chance(max(risks)), remark)
@@ -176,7 +176,7 @@ def _standing(plan: Assessment, allowance: Allowance) -> str:
     clauses = []
     for each in service.shown(allowance.fleet, plan.objective):
         value = getattr(allowance.total, each.name)
-        rest = chance(1 - value) if each.total.is_share else ""
+        rest = chance_against(value) if each.total.is_share else ""
         clauses.append(each.standing.format(value=each.total.shown(value), rest=rest))
     return " and ".join(clauses)
 

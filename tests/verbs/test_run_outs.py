@@ -2,6 +2,7 @@
 
 import json
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,6 +148,25 @@ def test_item_by_item_shares_the_run_outs_even_where_support_is_nil():
     assert compared.plans["plan"].support == 0
     rule = compared.plans["item by item"].parts["quantity"]
     assert list(rule) == list(stats.poisson.isf(1.5 / 5, [*MEAN, 1000]))
+
+
+@pytest.mark.parametrize("asked", [{"max_run_outs": "8%"}, {"min_fill_rate": 0.98}])
+def test_the_exported_model_has_the_same_optimum(asked, tmp_path):
+    plan = sw.solve(ship(**asked), write_model=tmp_path / "model.lp")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / "model.lp"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(plan.spend)
+
+
+@pytest.mark.parametrize("asked", [{"max_run_outs": 0.005}, {"min_fill_rate": 0.9999}])
+def test_what_is_offered_for_landing_keeps_the_limit(asked):
+    changes = sw.compare(ship(PARTS.assign(on_hand=70), **asked)).changes.set_index("part")
+    kept = changes["keep"][PARTS["part"]].to_numpy()
+    assert (kept < 70).all()
+    assert tails(kept).sum() <= asked.get("max_run_outs", 4)
+    assert fill_rate(kept) >= asked.get("min_fill_rate", 0)
 
 
 def test_every_output_has_them(tmp_path):
