@@ -27,6 +27,9 @@ class Column(BaseModel):
     words: str  # its name in a sentence, such as "the stock aboard"
     spellings: Sequence[str]  # of two headers for a text column, the one listed first is taken
     stand_ins: Sequence[str] = ()  # read only where no spelling gives the column, or any life
+    # In other languages and stores systems, with any unit in square brackets. Tables that plan
+    # without them must keep their plans: `reading/headers/further.py` says when they are read.
+    further: Sequence[str] = ()
     kind: Kind = "number"
     range: tuple[float, float] | None = None  # with both ends, if it is not that of its kind
     rule: str = ""  # the range in words, if the usual ones will not do

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -45,14 +45,19 @@ def question(
     passed: Sequence[int],
     reading: Reading,
     findings: Findings,
+    moot: Collection[str] = (),
 ) -> list[str]:
-    """Returns the columns that have no unit, for which hours, kg or m³ were assumed."""
+    """Returns the columns that have no unit, for which hours, kg or m³ were assumed.
+
+    The `moot` columns could not change the plan, so nothing is asked about them.
+    """
     measured = {name: found[name][0] for name in found if DIMENSION.get(name) in MEASURED}
     unitless = [name for name, header in measured.items() if not (header.unit or header.unknown)]
     settled = (*reading.ignore, *reading.columns.values())
     quiet = {place for header in settled for place in places(table.headers, header)}
     quiet.update(period_places(table.headers))
-    present, lookalikes = {*found, *reading.defaults}, Lookalikes(table, found, reading, findings)
+    present = {*found, *reading.defaults, *moot}
+    lookalikes = Lookalikes(table, found, reading, findings, moot)
     lookalikes.read()
     for place in passed:
         if place in quiet or recognise(table.headers[place], optional=True):

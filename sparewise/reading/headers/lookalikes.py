@@ -1,7 +1,7 @@
 """Columns that look like one that was taken to be absent, or unlike what they were read as."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,6 +71,7 @@ class Lookalikes:
     found: Mapping[str, list[Header]]
     reading: Reading
     findings: Findings
+    moot: Collection[str] = ()
 
     def passed_over(self, place: int) -> bool:
         """Warns of what the column looks like, if anything. True if it needs no further thought."""
@@ -79,7 +80,7 @@ class Lookalikes:
         )
 
     def _lacks(self, column: str) -> bool:
-        return column not in self.found and column not in self.reading.defaults
+        return column not in (*self.found, *self.reading.defaults, *self.moot)
 
     def _title(self, column: str) -> str:
         return self.table.headers[self.found[column][0].place]
@@ -124,7 +125,10 @@ class Lookalikes:
             and (np.diff(values) > 0).all()
         ):
             return False
-        named = mentions(title, "pieces") and contents.are_whole(values)
+        spelt = recognition.further_spelling(title)
+        if spelt and spelt.column != "installed":
+            return False
+        named = (spelt or mentions(title, "pieces")) and contents.are_whole(values)
         if not named and not contents.are_counts(values):
             return False
         return self._offer(place, "installed", "each row counts as one unit")
@@ -165,7 +169,7 @@ class Lookalikes:
             column = offered.column
         if column is None or not contents.are_figures(self.table.columns[place], DIMENSION[column]):
             return False
-        if mentions(title, "no_life"):
+        if mentions(title, "no_life") or column in self.moot:
             return False
         has_life = not LIFE_GIVERS.isdisjoint(self.found)
         if column in LIFE_GIVERS:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from sparewise.findings import choices
 from sparewise.findings.choices import Choice
 from sparewise.reading.findings import Findings
-from sparewise.reading.headers import header_units
+from sparewise.reading.headers import further, header_units
 from sparewise.reading.headers.spans import usage_span
 from sparewise.settings import vocabulary
 from sparewise.settings.columns import COLUMNS
@@ -29,6 +29,7 @@ from sparewise.settings.vocabulary import (
 
 BRACKETS = re.compile(r"(.+?)[(\[{【](.*)[)\]}】]\W*", re.DOTALL)
 _RANK = {text: rank for rank, text in enumerate([*SPELLINGS, *OPTIONAL_SPELLINGS, *STAND_INS])}
+_RANK = {text: len(_RANK) + rank for rank, text in enumerate(further.SPELLINGS)} | _RANK
 _SYMBOLS = {*AMBIGUOUS, "k", "m", "n", "b", "c", "θ"}  # as in "Shape (β)"
 MEASURED = ("time", "rate", "weight", "volume")
 LIFE_GIVERS = frozenset(("mtbf", "rate", "scale", "mu", "mean"))
@@ -69,6 +70,19 @@ def stand_in(text: str) -> Header | None:
     if header.unit or header.unknown.strip().lower() not in ("", "%", "percent"):
         return _mapped_rate(text)
     return replace(header, unit=header_units.implied_rate(text), unknown="", implied=True)
+
+
+@lru_cache(maxsize=4096)
+def further_spelling(text: str) -> Header | None:
+    """As a header of another language or system, if it has no other meaning here."""
+    if len(text) > vocabulary.LONGEST_HEADER or key(text) in AMBIGUOUS:
+        return None
+    if recognise(text) or recognise(text, optional=True) or stand_in(text):
+        return None
+    header = _spelt(vocabulary.unaccented(text), further.SPELLINGS)
+    if header is None or header.unit or header.unknown:
+        return header
+    return replace(header, unit=further.UNITS.get(key(vocabulary.unaccented(text))))
 
 
 def _spelt(text: str, spellings: Mapping[str, str]) -> Header | None:
@@ -148,6 +162,8 @@ def columns_named(row: Sequence[str], reading: Reading) -> set[str]:
     if named.isdisjoint({*LIFE_GIVERS, "life_limit", "shape", "sigma", "sd"}):
         # These show the header row, but do not make a sheet the rival of one with plainer lives.
         named |= {f"stand-in {h.column}" for text in row if text and (h := stand_in(text))}
+        others = {f"further {h.column}" for text in row if text and (h := further_spelling(text))}
+        named |= others if len(others) > 1 or not named else set()
     return named
 
 
@@ -189,6 +205,7 @@ def match(
     if not optional:
         _drop_arrivals(texts, found, reading)
         _add_stand_ins(texts, free, found)
+    _add_further(texts, free, found, wanted, reading)
     for column, headers in found.items():
         headers.sort(key=lambda header: (bool(header.unknown), header.rank))
         for header in headers[1:]:
@@ -225,6 +242,28 @@ def _add_stand_ins(texts: Sequence[str], free: list[int], found: dict[str, list[
         rivals = LIFE_GIVERS if header.column in LIFE_GIVERS else {header.column}
         if rivals.isdisjoint(found):
             found[header.column] = [header]
+
+
+def _add_further(
+    texts: Sequence[str],
+    free: list[int],
+    found: dict[str, list[Header]],
+    wanted: Collection[str],
+    reading: Reading,
+) -> None:
+    offers = [replace(h, place=at) for at in free if (h := further_spelling(texts[at]))]
+    offers = [header for header in offers if header.column in wanted]
+    if not offers:
+        return
+    optional = {header.column for text in texts if (header := recognise(text, optional=True))}
+    recorded = not {*optional, *reading.columns}.isdisjoint(("used", "failures"))
+    dated = sum(bool(re.search(r"\d\d", text)) for text in texts) > 1  # they may be periods
+    spelt = {header.column for header in offers}
+    allowed = further.readable(spelt, found.keys(), recorded or dated, reading)
+    for header in sorted(offers, key=lambda header: (bool(header.unknown), header.rank)):
+        if header.column in allowed:
+            stated = header.column in reading.units
+            found.setdefault(header.column, [replace(header, unit=None) if stated else header])
 
 
 def places(texts: Sequence[str], wanted: str) -> list[int]:

@@ -1,13 +1,14 @@
 """A parts table, read and checked as far as that can be done without a mission or an objective."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import choices
+from sparewise.findings import Refusal, choices
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
 from sparewise.reading.findings import MEASURES, Fault, Findings
@@ -19,7 +20,7 @@ from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.parts.positions import read_positions
 from sparewise.reading.parts.resupply import Resupply, read_resupply
 from sparewise.reading.parts.stocks import read_stocks
-from sparewise.reading.records.evidence import STATED, Evidence
+from sparewise.reading.records.evidence import PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.records.gathering import gather
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.rows import repeats
@@ -34,6 +35,8 @@ from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.fleet import Parts, Positions
 
 _NO_LIFE = "a column that says how often each part fails, such as mtbf, or how many were used"
+_NO_PART = "a column of part numbers"
+_OF_LIVES = (*LIVES, "installed", "duty", "k_factor", "age", "rate_cv")  # usage allows for them all
 _USAGE = Choice("Plan from a record of what was used", "usage", None, "FILE")
 
 
@@ -84,9 +87,22 @@ class PartsList:
 
 
 def read_parts(source: Any, reading: Requirements) -> PartsList:
-    sifted, found, passed, columns, findings = _read(
-        sift(_found(source, reading), reading), reading
-    )
+    """ "Material" holds part numbers, unless the usage has none of them and goes by the names."""
+    table = _found(source, reading)
+    try:
+        return _parts_list(table, reading)
+    except Refusal as refused:
+        spelt = {title: recognition.further_spelling(title) for title in table.headers}
+        numbers = [title for title, header in spelt.items() if header and header.column == "part"]
+        if numbers and any(each.code == "few-parts-match" for each in refused.findings):
+            with suppress(Refusal):
+                ignore = (*reading.ignore, *numbers)
+                return _parts_list(table, reading.model_copy(update={"ignore": ignore}))
+        raise
+
+
+def _parts_list(whole: Table, reading: Requirements) -> PartsList:
+    sifted, found, passed, columns, findings = _read(sift(whole, reading), reading)
     table, defaults = sifted.table, reading.defaults
     rules.check(columns, defaults, findings)
     of_lives, of_stocks, of_records = (findings.aside() for _ in range(3))
@@ -109,6 +125,7 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
     installed = rules.filled(columns, "installed", defaults)
     importance = read_importance(optionals, reading, installed, of_records)
     resupply = read_resupply(optionals, reading, stock, of_records)
+    optionals.mention_further(passed, ("cost", "on_hand"))
     optionals.say_unasked(of_records)
 
     read = found | optionals.taken
@@ -116,7 +133,9 @@ def read_parts(source: Any, reading: Requirements) -> PartsList:
     passed = [place for place in passed if place not in taken]
     findings.notes += describe(table, read, passed)
     unexplained = [place for place in passed if place not in sifted.explained]
-    unitless = doubts.question(table, read, unexplained, reading, findings)
+    by_use = lifeless.all() and np.isin(evidence.source, (PERIODS, TOTAL)).all()
+    moot = _OF_LIVES if by_use and "standbys" not in reading.asks else ()
+    unitless = doubts.question(table, read, unexplained, reading, findings, moot)
     for other in (of_lives, of_stocks, of_records):
         findings.adopt(other)
     doubted = {p.column for p in findings.faults if p.rows is None}  # its unit or its header
@@ -167,9 +186,9 @@ def _found(source: Any, reading: Records) -> Table:
         source,
         reading,
         with_lives,
-        _NO_LIFE,
+        _NO_PART if elsewhere else _NO_LIFE,
         fallback=None if plain else with_records,
-        choices=[choices.column("mtbf")],
+        choices=[choices.column("part" if elsewhere else "mtbf")],
     )
 
 

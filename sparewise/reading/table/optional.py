@@ -56,6 +56,16 @@ class Optionals:
         if (place := self.place_of(name)) is not None:
             self.unasked[place] = uses
 
+    def mention_further(self, passed: Sequence[int], names: Collection[str]) -> None:
+        """Notes those columns where a further spelling has them, and was not read."""
+        headers = self.table.headers
+        settled = (*self.reading.ignore, *self.reading.columns.values())
+        quiet = {place for title in settled for place in recognition.places(headers, title)}
+        for place in (place for place in passed if place not in quiet):
+            spelt = recognition.further_spelling(headers[place])
+            if spelt and spelt.column in names and spelt.column not in self.always:
+                self.unasked[place] = recognition.take_or_ignore(headers[place], spelt.column)
+
     def say_unasked(self, findings: Findings) -> None:
         """One line for them all."""
         if self.unasked:
