@@ -25,8 +25,12 @@ def lumpy(rng, parts, periods):
     return (size * (rng.random((parts, periods)) < chance)).astype(int)
 
 
+def demand(usage, hours):
+    return tables.demand(usage, hours, tables.length(usage, hours), np.full(len(hours), np.inf))
+
+
 def stock(known, periods, support):
-    count = tables.demand(learn(known), np.full(len(known.counts), periods * known.period))
+    count = demand(learn(known), np.full(len(known.counts), periods * known.period))
     return from_counts(count).fewest(np.full(len(count), 1 - support))
 
 
@@ -40,7 +44,7 @@ KINDS = parts_of((2, 9, 1, 7, 30), (12, 0.1, 8, 50, 600), (0.1, 14, 1, 6, 0.01),
 
 @pytest.mark.parametrize("months", [1, 4])
 def test_tables_are_scipys_beta_binomial_of_beta_negative_binomials(months):
-    count = tables.demand(parts_of((2, 9, 2, 7, 30)), np.array([months * MONTH]))[0]
+    count = demand(parts_of((2, 9, 2, 7, 30)), np.array([months * MONTH]))[0]
     x, busy = np.arange(len(count)), stats.betabinom(months, 2, 9)
     batches = (
         busy.pmf(k) * stats.betanbinom(2 * k, 7, 30).pmf(x - k) for k in range(1, months + 1)
@@ -54,7 +58,7 @@ def test_tables_are_scipys_beta_binomial_of_beta_negative_binomials(months):
 @pytest.mark.parametrize("months", [0.3, 3, 7.5])
 def test_draws_agree_with_the_tables(months):
     hours, runs = np.full(len(KINDS), months * MONTH), 100_000
-    count, drawn = tables.demand(KINDS, hours), draw(KINDS, hours, runs, np.random.default_rng(1))
+    count, drawn = demand(KINDS, hours), draw(KINDS, hours, runs, np.random.default_rng(1))
     for part in range(len(KINDS)):
         below = np.cumsum(count[part])
         seen = np.cumsum(np.bincount(drawn[:, part], minlength=len(below)))[: len(below)] / runs
@@ -64,8 +68,8 @@ def test_draws_agree_with_the_tables(months):
 @pytest.mark.parametrize("months", [0, 1e-6, 0.5, 1 - 1e-9, 1, 2.25, 14])
 def test_the_mean_is_the_rate_times_the_hours_and_the_length_is_foreseen(months):
     hours = np.full(len(KINDS), months * MONTH)
-    count = tables.demand(KINDS, hours)
-    assert from_counts(count).mean == pytest.approx(KINDS.rate * hours, rel=1e-5)
+    count = demand(KINDS, hours)
+    assert from_counts(count).mean == pytest.approx(KINDS.rate * hours, rel=100 * tables.LAST_TAIL)
     assert (count.sizes <= 2 * tables.length(KINDS, hours)).all()
 
 

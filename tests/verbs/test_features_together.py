@@ -17,7 +17,7 @@ PARTS = pd.DataFrame(  # synthetic
         "hours (h)": [None, None, None, 20_000, None, None, None],
         "cost": [100, 20, 500, 60, 900, 300, 5],
         "criticality": list("AABBACA"),
-        "on_hand": [0, 2, 0, 1, 0, 6, 0],
+        "on_hand": [0, 2, 0, 1, 0, 60, 0],
         "lead_time (d)": [30, 20, 60, 40, 50, 10, 10],
     }
 )
@@ -41,7 +41,7 @@ def plan(request):
         redundancy="cold",
         fixed={"pump": 2},
         objective="min-cost",
-        ships=[{"name": "Sisters", "count": 3}, {"name": "Other", "fixed": {"idle": 6}}],
+        ships=[{"name": "Sisters", "count": 3}, {"name": "Other", "fixed": {"idle": 60}}],
         **MODES[request.param],
     )
     return sw.solve(scenario)

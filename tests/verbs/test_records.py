@@ -30,6 +30,17 @@ def assert_follows(found, distribution):
     assert found[-1] > 1 - 2e-9
 
 
+def assert_is_a_total(scenario, used, months, size=None):
+    """As docs/usage-model.md has it, for a list of one part and a mission of three months."""
+    size = size or 1 + 0.8 * 12 * (used + max(used, 1) / (1 + used)) / months
+    mean, table = 3 * (used + 0.4 * size) / (months + 1), sw.tables(scenario)
+    x = table["quantity"].to_numpy()
+    ordinary = by_moments(mean, size * (1 + 3 / (months + 1)) * mean).sf(x)
+    chance = 1 - np.exp(-min(0.3 * (1 + used / size) ** -0.9, mean / size))
+    tail = ordinary + (1 - ordinary) * chance * (1 + x / size) ** -2 * (x < 1000 * size)
+    assert table["run_out"].to_numpy() == pytest.approx(tail, abs=1e-10)
+
+
 @pytest.mark.parametrize(
     ("header", "months"),
     [
@@ -44,9 +55,7 @@ def assert_follows(found, distribution):
     ],
 )
 def test_a_total(header, months):
-    size = 1 + (12 * 35 / months + 0.5) ** 0.75
-    mean = 3 * (35 + size / 2) / months
-    assert_follows(supports(row(**{header: 35})), by_moments(mean, size * (1 + 3 / months) * mean))
+    assert_is_a_total(row(**{header: 35}), 35, months)
 
 
 @pytest.mark.parametrize(
@@ -62,10 +71,12 @@ def test_batches_are_not_smoothed():
     assert found == pytest.approx(stats.nbinom(3.5, 24 / 27).cdf(np.arange(len(found)) // 10))
 
 
-def test_installed_caps_the_batch_and_multiplies_nothing():
-    mean = 3 * (35 + 1) / 24
-    found = supports(row(used=35, used_over="2 y", installed=2, duty=0.1))
-    assert_follows(found, by_moments(mean, 2 * (1 + 3 / 24) * mean))
+def test_installed_multiplies_nothing_and_caps_no_batch_that_the_total_could_hold():
+    assert_is_a_total(row(used=35, used_over="2 y", installed=2, duty=0.1), 35, 24)
+
+
+def test_a_part_hardly_used_goes_in_batches_of_no_more_than_are_installed():
+    assert_is_a_total(row(used=0, used_over="1 mo", installed=2), 0, 1, size=2)
 
 
 def test_rows_of_a_part_add_their_usage_and_the_factor_stretches_the_mission():
@@ -152,7 +163,7 @@ def test_a_rate_of_0_stands_until_a_demand_is_seen():
         ({"failures": 1, "hours": 0}, "above 0"),
         ({"Annual usage": 1, "used_over": "2 y"}, "differs from 'Annual usage'"),
         ({"Annual usage": 1, "Used in last 2 years": 1}, "each give usage"),
-        ({"Annual usage": 1e9}, "past the limit"),
+        ({"Annual usage": 1e9, "batch": 1}, "past the limit"),
     ],
 )
 def test_bad_records(cells, said):

@@ -18,7 +18,9 @@ _NAMED = 10  # parts, in an error
 def demand(fleet: Fleet) -> Ragged:
     """P(X = k) for each part, at every k. That cuts surprises short, so only a depot takes it."""
     count = _ordinary(fleet)
-    pieces = [(d.stock, withdrawals.by_unit(d, count.take(d.stock))) for d in _surprising(fleet)]
+    pieces = [
+        (d.stock, withdrawals.at_every_unit(d, count.take(d.stock))) for d in _surprising(fleet)
+    ]
     return count.replaced(pieces)
 
 

@@ -13,22 +13,25 @@ from sparewise_model.demand.counts import widening
 from sparewise_model.learning.usage.learning import Usage
 from sparewise_model.pacing import checkpoint, in_parallel
 
-LAST_TAIL = 1e-7  # far beyond what any history can vouch for
+LAST_TAIL = 1e-6  # by then a surprise is far likelier than such an ordinary demand
 _QUANTILES_AT_ONCE = 10_000  # they are slow, so they are shared among the cores
+_UNDERFLOW = -500.0  # a product that starts from a smaller logarithm is summed as logarithms
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
-def demand(usage: Usage, hours: Floats, until: Floats | None = None) -> Ragged:
-    """P(X = k) for each row, over its `hours`; with `until`, of the lesser of X and that."""
-    until = np.full(len(usage), np.inf) if until is None else until
+def demand(usage: Usage, hours: Floats, guess: Floats, until: Floats) -> Ragged:
+    """P(X = k) for each row over its `hours`, with what lies beyond `until` counted there.
+
+    `guess` is roughly the length of each table.
+    """
     unlike, place = distinct([*vars(usage).values(), hours, until])
     usage, hours, until = usage[unlike], hours[unlike], until[unlike]
-    guess = np.minimum(length(usage, hours), until + 1).astype(np.int64)
+    sizes = np.minimum(guess[unlike], until + 1).astype(np.int64)
 
     def whole(rows: Ints, width: int) -> tuple[Mask, Ragged]:
         return _ended(*_chances(usage[rows], hours[rows], width), until[rows])
 
-    return widening(whole, guess, _batches(guess)).take(place)
+    return widening(whole, sizes, _batches(sizes)).take(place)
 
 
 def _ended(block: Floats, some: Floats, until: Floats) -> tuple[Mask, Ragged]:
@@ -114,12 +117,15 @@ def _chances(usage: Usage, hours: Floats, width: int) -> tuple[Floats, Floats]:
     for k in 1 + np.flatnonzero(likely[:, 1:width].any(axis=0)):
         checkpoint()
         r, steps = k * usage.evenness[:, None], width - k - 1
-        logs = np.empty((len(usage), steps + 1))
-        logs[:, :1] = betaln(a + r, b) - betaln(a, b)
-        ratio = (r + j[:steps]) / (a + b + r + j[:steps])
+        first = betaln(a + r, b) - betaln(a, b)  # ln P(0)
+        chance = np.empty((len(usage), steps + 1))
+        ratio = np.add(r, j[:steps], out=chance[:, 1:])
+        ratio /= ratio + (a + b)
         ratio *= shared[:, :steps]  # P(j + 1) / P(j)
-        np.log(ratio, out=logs[:, 1:])
-        np.exp(np.cumsum(logs, axis=1, out=logs), out=logs)
-        logs *= busy[:, k, None]
-        block[:, k:] += logs
+        if first.min() > _UNDERFLOW:
+            chance[:, :1] = np.exp(first) * busy[:, k, None]
+            block[:, k:] += np.cumprod(chance, axis=1, out=chance)
+        else:
+            chance[:, :1], chance[:, 1:] = first, np.log(ratio)
+            block[:, k:] += np.exp(np.cumsum(chance, axis=1)) * busy[:, k, None]
     return block, some

@@ -15,10 +15,14 @@ _BULK = 2000  # entries. A longer table is worked out at its rungs alone, not un
 _UNIT_REACH = 30.0  # batches: where surprises end in a table that must hold every unit
 
 
-def ordinary(drawn: Withdrawals, until: Floats | None = None) -> Ragged:
-    """P(X = k) for each row, with no surprises. It need be right only below `until`."""
+def ordinary(drawn: Withdrawals) -> Ragged:
+    """P(X = k) for each row, with no surprises."""
+    return _by_unit(drawn, length(drawn), np.full(len(drawn.stock), np.inf))
+
+
+def _by_unit(drawn: Withdrawals, sizes: Floats, until: Floats) -> Ragged:
     if not isinstance(drawn.story, Consumption):
-        return usage.demand(drawn.story, drawn.hours, until)
+        return usage.demand(drawn.story, drawn.hours, sizes, until)
     mean, cv, step = drawn.story.negative_binomial(drawn.hours)
     return counts.stretched(counts.poisson(mean, cv), step)
 
@@ -34,9 +38,10 @@ def length(drawn: Withdrawals) -> Floats:
 def ordinary_beyond(drawn: Withdrawals, until: Floats | None = None) -> Ragged:
     """P(X > x) at the rungs x, with no surprises. It need be right only below `until`."""
     until = np.full(len(drawn.stock), np.inf) if until is None else until
-    sizes = np.minimum(length(drawn), until)
-    small = np.flatnonzero(sizes <= _BULK)
-    pieces = [(small, ladder.beyond(ordinary(drawn[small], until[small])))] if len(small) else []
+    sizes = np.minimum(length(drawn), until + 1)
+    pieces = []
+    if len(small := np.flatnonzero(sizes <= _BULK)):
+        pieces.append((small, ladder.beyond(_by_unit(drawn[small], sizes[small], until[small]))))
     bulk = np.flatnonzero(sizes > _BULK)
     rungs = ladder.below(2 * sizes[bulk]) + 2
 
@@ -62,7 +67,7 @@ def on_rungs(drawn: Withdrawals, tail: Ragged | None = None) -> Ragged:
     return _surprised(drawn, tail, ladder.RUNGS, REACH * drawn.surprises.batch)
 
 
-def by_unit(drawn: Withdrawals, count: Ragged) -> Ragged:
+def at_every_unit(drawn: Withdrawals, count: Ragged) -> Ragged:
     """P(X = k) with surprises, from that without. They end with it, or at `_UNIT_REACH`."""
     batch = drawn.surprises.batch
     reach = np.clip(count.sizes / batch, _UNIT_REACH, REACH) * batch

@@ -4,9 +4,9 @@ With S(x) = P(X > x) for the ordinary demand, and ε the chance of a surprise in
 
     S′(x) = S(x)^κ + (1 - S(x)^κ) ε (1 + x / b)^-2.
 
-So the demand is the larger of an ordinary one, thinned by κ, and a surprise on the scale of the
-part's batch b. Surprises come at w (1 + n)^-γ a month to a part that was drawn in n months, and no
-oftener than its ordinary demands do. The constants w, γ and κ belong to the whole list.
+So the demand is the larger of an ordinary one, thinned by κ, and a surprise on a scale b of c times
+the part's monthly batch. Surprises come at w (1 + n)^-γ a month to a part that was drawn in n
+months, and no oftener than its ordinary demands do. w, γ, κ and c belong to the whole list.
 """
 
 from collections.abc import Callable
@@ -82,7 +82,7 @@ class Exposure(NamedTuple):
     """What a part's record says of its surprises, by the month whatever the records' period."""
 
     months: Floats  # n
-    batch: Floats  # b
+    batch: Floats
     most: Floats  # its ordinary demands a month
 
 
@@ -92,7 +92,9 @@ class Temper(NamedTuple):
     often: float  # w
     settling: float  # γ
     thinning: float  # κ
+    size: float = 1.0  # c
 
     def surprises(self, exposure: Exposure) -> Surprises:
         monthly = np.minimum(self.often * (1 + exposure.months) ** -self.settling, exposure.most)
-        return Surprises(monthly / MONTH, exposure.batch, np.full(len(monthly), self.thinning))
+        thinning = np.full(len(monthly), self.thinning)
+        return Surprises(monthly / MONTH, self.size * exposure.batch, thinning)

@@ -26,9 +26,9 @@ _LONGEST_PERIOD = 4.5 * MONTH  # longer ones say nothing of single batches, and 
 _SAMPLE = 2000  # parts
 _ORDINARY = 0.1  # an outcome with a larger chance of being passed counts only as "not above"
 
-# Normal priors of ln w, γ and ln κ, about values that suit five public histories.
-_CENTRES, _SPREADS = np.array([np.log(0.2), 0.9, np.log(1.25)]), np.array([1.0, 0.4, 0.1])
-_BOUNDS = [(-10.0, 5.0), (0.0, 3.0), (0.0, np.log(2))]
+# Normal priors of ln w, γ, ln κ and ln c, about values that suit five public histories.
+_CENTRES, _SPREADS = np.array([np.log(0.2), 0.9, np.log(1.25), 0]), np.array([1.0, 0.4, 0.1, 0.4])
+_BOUNDS = [(-10.0, 5.0), (0.0, 3.0), (0.0, np.log(2)), (-2.0, 3.0)]
 UNTRIED = Temper(0.2, 0.9, 1.0)  # with no window, nothing shows that thinning is safe
 
 
@@ -82,11 +82,12 @@ def temper(history: History, known: Known) -> Temper:
         found.append(known[key])
     exposures, rungs, tails = zip(*found, strict=True)
     exposure = Exposure(*np.concatenate(exposures, axis=1))
-    x, tail = np.concatenate(rungs), np.concatenate(tails)
+    x, tail = np.asfortranarray(np.concatenate(rungs)), np.asfortranarray(np.concatenate(tails))
     hours, reach = np.full(len(x), periods * history.period), np.full(len(x), np.inf)
 
     def of(values: Floats) -> Temper:
-        return Temper(float(np.exp(values[0])), float(values[1]), float(np.exp(values[2])))
+        often, _, thinning, size = np.exp(values).tolist()
+        return Temper(often, float(values[1]), thinning, size)
 
     def loss(values: Floats) -> float:
         checkpoint()
@@ -101,8 +102,8 @@ def _sample(past: History, drawn: Ints) -> tuple[History, Ints]:
     """Parts evenly spaced from the least drawn to the most, whatever the order of the list."""
     if len(drawn) <= _SAMPLE:
         return past, drawn
-    recent = past.counts @ np.arange(past.counts.shape[1])
-    order = np.lexsort((past.price, recent, past.counts.sum(axis=1), drawn))
+    recent = (past.counts * np.exp(np.linspace(0, 1, past.counts.shape[1]))).sum(axis=1)
+    order = np.lexsort((past.stated_rate, past.price, recent, past.counts.sum(axis=1), drawn))
     rows = order[np.arange(1, 2 * _SAMPLE, 2) * len(order) // (2 * _SAMPLE)]
     return past.of(rows), drawn[rows]
 
