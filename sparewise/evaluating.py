@@ -16,6 +16,7 @@ from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario, inputs_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.arrays import Ints, ranges
+from sparewise_model.optimisation.quantity_bounds import least_stocked
 
 _LAST_TAIL = np.nextafter(1e-9, 0)  # a table ends once running out is less likely than 1e-9
 
@@ -27,6 +28,8 @@ def evaluate(scenario: Scenario, stock: Any, **settings: Unpack[Changes]) -> Eva
     `stock` is a header of the parts table; a file or DataFrame with `part` and `quantity` (and
     `ship`, in a fleet); a plan; a dict from part to quantity; or quantities in the parts' order.
     A depot's stock is a column `depot_quantity`, or the lines of a ship called "depot".
+    Under continuous supply the quantity is the maximum, and a table may have `reorder_point` or
+    `order_quantity` beside it. Otherwise the scenario's order quantities hold.
     """
     return evaluation(prepare(inputs_of(scenario, settings), "evaluate"), stock)
 
@@ -46,19 +49,29 @@ def evaluated_again(
 def evaluation(case: Case, stock: Any) -> Evaluation:
     """As `evaluate`, for a case whose tables are at hand."""
     if isinstance(stock, Evaluation):
-        given = assessment_of(stock).allowance
+        given, stated = assessment_of(stock).allowance, assessment_of(stock).case.stated_orders
         names, own = frames.names(given.fleet), frames.names(case.fleet)
         if names.keys() == own.keys() and all(np.array_equal(names[n], own[n]) for n in own):
             same = given.stock if case.fleet.depot else given.quantity
             remarks = (DEPOT_DROPPED,) if given.depot and not case.fleet.depot else ()
+            case = case.ordering(stated if bool(given.depot) == bool(case.fleet.depot) else None)
             return Evaluation(Assessment(case, case.allowance(same), remarks=remarks))
-        stock = pd.DataFrame(names | {"quantity": given.quantity})
-        if given.depot and given.fleet.depot:
-            stock["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]
+        stock = as_lines(stock)
     lenient = case.settings.on_bad_row == "skip"
-    quantity, warnings = read_stock(stock, case.assembly, case.settings.decimal, lenient)
-    allowance = case.allowance(quantity)
-    return Evaluation(Assessment(case, allowance, remarks=tuple(warnings)))
+    read = read_stock(stock, case.assembly, case.settings.decimal, lenient)
+    case = case.ordering(read.orders)
+    return Evaluation(Assessment(case, case.allowance(read.quantity), remarks=tuple(read.warnings)))
+
+
+def as_lines(result: Evaluation) -> pd.DataFrame:
+    """As a stock. It has order quantities only if they came from one, and not from its list."""
+    given, stated = assessment_of(result).allowance, assessment_of(result).case.stated_orders
+    columns = {"quantity": given.stock} | ({} if stated is None else {"order_quantity": stated})
+    parts, depot = len(given.quantity), given.fleet.depot
+    lines = frames.names(given.fleet) | {name: each[:parts] for name, each in columns.items()}
+    if depot is not None:
+        lines |= {f"depot_{name}": each[parts + depot.of] for name, each in columns.items()}
+    return pd.DataFrame(lines)
 
 
 @with_keywords
@@ -90,6 +103,7 @@ def by_quantity(case: Case, parts: Ints) -> pd.DataFrame:
     if case.settings.on_conflict == "refuse":
         highest = np.minimum(highest, allowed.well_used)
     within = (quantity >= allowed.lowest[part]) & (quantity <= highest[part])
+    within &= (quantity == 0) | (quantity >= least_stocked(fleet.parts, part))
     frame = pd.DataFrame(
         frames.names(fleet, part)
         | {

@@ -115,6 +115,9 @@ class Explanation(Summarised):
                 rarely = f" (one in {roughly(1 / self.demand, 2)} missions)"
             needs = f"On average the mission needs {roughly(self.demand)}{rarely}"
             return f"{carry} {needs}, going by {basis}."
+        if (order := allowance.order_quantity[at]) > 1:
+            point = allowance.reorder_point[at]
+            carry += f" Order {order:,} whenever it falls to {point:,}, counting what is on order."
         ashore = ""
         if allowance.depot and fleet.depot:
             ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."

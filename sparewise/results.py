@@ -92,6 +92,11 @@ class Evaluation(Summarised):
         return frames.at_the_depot(self._case, self._allowance)
 
     @cached_property
+    def levels(self) -> pd.DataFrame:
+        """Under continuous supply, each store's `reorder_point`, `maximum` and `order_quantity`."""
+        return frames.levels(self._case, self._allowance)
+
+    @cached_property
     def purchases(self) -> pd.DataFrame:
         """What to buy, summed by part over the fleet."""
         return frames.purchases(self._case, self._allowance)

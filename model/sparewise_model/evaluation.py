@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.demand import orders
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import LIMITS
@@ -73,6 +74,15 @@ class Allowance:
     def stock(self) -> Ints:
         """The ships' quantities, and then the depot's."""
         return np.concatenate([self.quantity, self.depot.quantity]) if self.depot else self.quantity
+
+    @cached_property
+    def order_quantity(self) -> Ints:
+        """Under continuous supply only, like `reorder_point`."""
+        return orders.size(self.fleet.parts.order_quantity, self.quantity)
+
+    @property
+    def reorder_point(self) -> Ints:
+        return self.quantity - self.order_quantity
 
     @cached_property
     def buy(self) -> Ints:
@@ -232,7 +242,7 @@ class Allowance:
         if support_wins:
             every = np.arange(len(parts))
             fewer = Allowance(fleet, self.tables, bounds.fewer(parts, self.tables, quantity, every))
-            underused &= ~fewer._unsupported & (fewer.quantity >= parts.min_quantity)
+            underused &= ~fewer._unsupported & (fewer.quantity >= bounds.needed(parts))
         checks: list[tuple[str, Mask, Floats | Ints]] = [
             ("min_support", self._unsupported, self.support),
             ("min_utilization", underused, self.utilization),

@@ -5,7 +5,7 @@ hour. Times are in hours, volumes in m³ and weights in kg.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, SupportsIndex
 
@@ -74,7 +74,8 @@ class Parts(Columns):
     min_quantity: Floats
     max_quantity: Floats  # infinite if none
     on_hand: Ints
-    pack: Ints
+    pack: Ints  # 1 under continuous supply, where a pack is an order quantity
+    order_quantity: Ints  # 1 on a voyage, on a ship behind a depot, and if none is ever ordered
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +195,27 @@ class Fleet:
         rows = self.positions
         wears = np.isfinite(rows.scale) | np.isfinite(rows.life_limit)
         return ((rows.horizon > 0) & wears) | self.withdrawn[self.stock]
+
+    def ordering(self, order_quantity: Ints) -> "Fleet":
+        """With those order quantities, the ships' and then the depot's, where they can apply."""
+        assert self.supply is not None
+        needed = np.bincount(self.stock[self.active], minlength=len(self.parts)) > 0
+        ordered = needed & (self.supply.repair_share < 1)
+        aboard, ashore = np.split(order_quantity, [len(self.parts)])
+        aboard = np.where(ordered & (self.depot is None), aboard, 1)
+        fleet = replace(self, parts=replace(self.parts, order_quantity=aboard))
+        if (depot := self.depot) is None:
+            return fleet
+        ashore = np.where(np.bincount(depot.of, ordered) > 0, ashore, 1)
+        return replace(
+            fleet, depot=replace(depot, parts=replace(depot.parts, order_quantity=ashore))
+        )
+
+    @property
+    def order_quantity(self) -> Ints:
+        """The ships', and then the depot's."""
+        stores = [self.parts, self.depot.parts] if self.depot else [self.parts]
+        return np.concatenate([each.order_quantity for each in stores])
 
     @cached_property
     def margin(self) -> Ints:

@@ -10,7 +10,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
 from sparewise_model.measures import AVAILABILITY, COLUMN, COST_RATIO, LIMITS, Figure, measure
-from sparewise_model.optimisation.quantity_bounds import TOLERANCE, offered
+from sparewise_model.optimisation.quantity_bounds import TOLERANCE, least_stocked, offered
 
 _LIKELY = 0.01  # a spare with this chance of being used is never offered for landing
 _WORSE = 0.01  # where support is the aim, landing may add this share to the risk
@@ -45,6 +45,7 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
         used = tables.unfilled / tables.each(np.maximum(tables.rate, 1e-300))
     wanted = (used > _LIKELY) | (tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
     least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
+    least = np.maximum(least, least_stocked(parts) * (least > 0))
     least = np.where(allowance.buy > 0, allowance.quantity, np.minimum(least, allowance.quantity))
     # Past the end of its table, no unit is used.
     most = np.clip(tables.quantity_at(tables.sizes - 1), least, allowance.quantity)

@@ -32,6 +32,8 @@ def prepared(plan: "sw.Plan", check: "sw.Check") -> pd.DataFrame:
     # Where the plan has no such column, one of that name is the user's own.
     ours = {
         "ship": bool(plan.scenario.ships),
+        "reorder_point": plan.availability is not None,
+        "order_quantity": plan.availability is not None,
         "depot_quantity": not plan.depot.empty,
         "spend": plan.spend is not None,
     }
@@ -105,6 +107,8 @@ def _columns(lines: pd.DataFrame, mode: Mode) -> list[dict[str, Any]]:
         "name": "Description",
         "quantity": "Carry",
         "buy": "Buy",
+        "reorder_point": "Reorder at",
+        "order_quantity": "Order",
         "depot_quantity": "At the depot",
         "spend": "Spend",
         "risk": mode.risk_heading,

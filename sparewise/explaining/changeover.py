@@ -58,10 +58,8 @@ def sentences(
     sought = service.sought(case.fleet, plan.objective)
     words = service.in_words(sought, case.fleet)
     stock = np.concatenate([kept, plan.allowance.stock[len(kept) :]])
-    now, after, early = (
-        getattr(case.allowance(each).total, sought.name)
-        for each in (present.stock, stock, np.minimum(stock, present.stock))
-    )
+    later = (case.allowance(each) for each in (stock, np.minimum(stock, present.stock)))
+    now, after, early = (getattr(each.total, sought.name) for each in (present, *later))
     yield (
         f"{'Once they have arrived, ' if buying else ''}{spares('land', 'land_value')} can be"
         f" landed, all together: every floor still holds, and {words} is"

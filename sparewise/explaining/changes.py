@@ -7,11 +7,15 @@ from sparewise.analysing.assessment import Assessment
 from sparewise.analysing.landing import is_sound
 from sparewise.explaining import frames
 from sparewise_model.arrays import Ints
+from sparewise_model.demand import orders
 from sparewise_model.evaluation import Allowance
 
 
 def between(present: Allowance, plan: Assessment, kept: Ints) -> pd.DataFrame:
-    """A line for each part to buy or to land, of one ship. Money counts sister ships."""
+    """A line for each part to buy, to land or to reorder at another point, of one ship.
+
+    Money counts sister ships.
+    """
     case, fleet = plan.case, plan.case.fleet
     lines = pd.DataFrame(frames.names(fleet) | {"name": frames.descriptions(case)})
     lines = lines.assign(present=present.quantity, plan=plan.allowance.quantity, keep=kept)
@@ -29,7 +33,11 @@ def between(present: Allowance, plan: Assessment, kept: Ints) -> pd.DataFrame:
     change, price = lines["keep"] - lines["present"], lines.pop("price")
     lines["buy"], lines["land"] = change.clip(lower=0), (-change).clip(lower=0)
     lines["buy_cost"], lines["land_value"] = lines["buy"] * price, lines["land"] * price
-    order = (change.abs() * price.fillna(1))[change != 0].sort_values(
-        ascending=False, kind="stable"
-    )
+    changed = change != 0
+    if fleet.supply is not None:
+        for name, held, given in (("present_", "present", present), ("", "keep", plan.allowance)):
+            size = orders.size(given.fleet.order_quantity, lines[held].to_numpy())
+            lines[f"{name}reorder_point"] = lines[held] - size
+        changed |= lines["present_reorder_point"] != lines["reorder_point"]
+    order = (change.abs() * price.fillna(1))[changed].sort_values(ascending=False, kind="stable")
     return lines.loc[order.index].reset_index(drop=True)

@@ -80,7 +80,34 @@ def our_columns(case: Case, allowance: Allowance) -> dict[str, Any]:
         ours["class"] = class_of(fleet)
     if allowance.tables.bounded.any():
         ours["support_is"] = np.where(allowance.tables.bounded, "a lower bound", "exact")
+    if fleet.supply is not None:
+        ours |= _orders(allowance)
+    if allowance.depot and fleet.depot:
+        ours |= {f"depot_{n}": each[fleet.depot.of] for n, each in _orders(allowance.depot).items()}
     return ours
+
+
+def _orders(allowance: Allowance) -> dict[str, Ints]:
+    return {"reorder_point": allowance.reorder_point, "order_quantity": allowance.order_quantity}
+
+
+def levels(case: Case, allowance: Allowance) -> pd.DataFrame:
+    """For a stores system to load: a line for each part in each store. A voyage has none."""
+    fleet = case.fleet
+    if fleet.supply is None:
+        return pd.DataFrame(columns=["part", "reorder_point", "maximum", "order_quantity"])
+
+    def lines(store: dict[str, Any], held: Allowance) -> pd.DataFrame:
+        point, order = held.reorder_point, held.order_quantity
+        return pd.DataFrame(
+            store | {"reorder_point": point, "maximum": held.quantity, "order_quantity": order}
+        )
+
+    if allowance.depot is None:
+        return lines(names(fleet), allowance)
+    ashore = lines({"ship": "depot", "part": allowance.depot.fleet.parts.label}, allowance.depot)
+    aboard = lines({"ship": "aboard"} | names(fleet), allowance)
+    return pd.concat([aboard, ashore], ignore_index=True)
 
 
 def by_part(case: Case, allowance: Allowance) -> pd.DataFrame:
@@ -256,7 +283,8 @@ def at_the_depot(case: Case, allowance: Allowance) -> pd.DataFrame:
     aboard = np.bincount(depot.of, allowance.quantity * case.fleet.sisters).astype(np.int64)
     columns = {"part": depot.parts.label, **({"name": names} if names.any() else {})}
     columns |= {"quantity": ashore.quantity, "buy": ashore.buy, "shortage": ashore.shortage}
-    return pd.DataFrame(columns | {"aboard": aboard, "spend": ashore.buy * depot.parts.cost})
+    columns |= {"aboard": aboard, "spend": ashore.buy * depot.parts.cost}
+    return pd.DataFrame(columns | _orders(ashore))
 
 
 def purchases(case: Case, allowance: Allowance) -> pd.DataFrame:

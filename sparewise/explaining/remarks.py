@@ -47,6 +47,7 @@ def _about_standbys(result: Assessment) -> Iterator[str]:
 
 def _about_the_method(result: Assessment) -> Iterator[Finding]:
     yield from supply.approximations(result.case.fleet)
+    yield from supply.short_orders(result.allowance)
     if len(bounded := np.flatnonzero(result.allowance.tables.bounded)):
         names = listed(map(result.case.fleet.describe_part, bounded), len(bounded))
         yield Finding(

@@ -65,3 +65,16 @@ def approximations(fleet: Fleet) -> Iterator[Finding]:
             " approximate. simulate shows by how much.",
             "minor",
         )
+
+
+def short_orders(allowance: Allowance) -> Iterator[Finding]:
+    for held in filter(None, (allowance, allowance.depot)):
+        cut = (held.order_quantity < held.fleet.parts.order_quantity) & (held.quantity > 0)
+        if len(parts := np.flatnonzero(cut)):
+            names = listed(map(held.fleet.describe_part, parts), len(parts))
+            yield Finding(
+                "order-cut",
+                f"The maximum has no room for a whole pack or order quantity of {names}. Each is"
+                " judged as ordered only when a demand is waiting, in orders of its maximum and one"
+                " more.",
+            )

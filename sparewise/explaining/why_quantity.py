@@ -56,6 +56,9 @@ class Reasons:
         risks = mode_of(fleet).risk, mode_of(fleet).standby_risk
         pack = fleet.parts.pack[self.parts]
         kinds = 2 * np.where(self._more - self._quantity > pack, 2, pack > 1)
+        kinds[
+            (self._quantity - self._fewer > pack) & (fleet.parts.order_quantity[self.parts] > 1)
+        ] = 4
         kinds += fleet.redundant[self.parts]
         for holds, words, sizes, ending in self._rules():
             at = np.flatnonzero(holds & left)
@@ -114,6 +117,8 @@ class Reasons:
             return
         yield self._with_risk(self._fixed(), "Fixed by you.")
         yield _Rule(idle & ~bought, "None is expected to be needed.")
+        whole = (self._fewer < parts.on_hand) & (parts.order_quantity > 1)
+        yield _Rule(bought & whole, "The least maximum that has room for a whole order.")
         least = self._fewer < parts.min_quantity
         yield _Rule(bought & least, "The least that its minimum quantity allows.")
         support = tables.at("support", self._fewer, self.parts)

@@ -90,7 +90,7 @@ def _supplied(
     pairs = zip((each.service.supply for each in reviews), manifests, strict=True)
     supply = Supply.joined([own[manifest.present] for own, manifest in pairs if own is not None])
     if settings.depot is None:
-        return replace(fleet, supply=supply), []
+        return replace(fleet, supply=supply).ordering(fleet.order_quantity), []
     on_hand = [m.source.resupply.depot_on_hand[m.present] for m in manifests if m.source.resupply]
     depot, warnings = gather(fleet.parts, supply, np.concatenate(on_hand))
     capped = settings.budget is not None or any(each.ashore for each in fleet.requirements)
@@ -104,7 +104,8 @@ def _supplied(
             Choice("Set the depot's own budget", "depot.budget", None, "NUMBER"),
         )
         warnings.append(Finding("depot-unlimited", text, choices=caps))
-    return replace(fleet, supply=supply, depot=depot), warnings
+    fleet = replace(fleet, supply=supply, depot=depot)
+    return fleet.ordering(fleet.order_quantity), warnings
 
 
 def _ship(ship: ShipSettings, manifest: Manifest, first: int) -> Ship:

@@ -11,10 +11,12 @@ from sparewise.preparing.assembly import Assembly, assemble
 from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.review import Job
 from sparewise.settings.schema import Settings
-from sparewise_model.arrays import Ints, Mask
+from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand.depot import Network
+from sparewise_model.demand.orders import MOST_ORDERED
 from sparewise_model.demand.tables import Tables
 from sparewise_model.demand.tabulating import tabulate
+from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import SUPPORT, Figure
@@ -32,6 +34,7 @@ class Case:
     tables: Tables  # with a depot, at the stock that it has on hand
     network: Network | None = None
     levels: Levels | None = None  # of the depot's stock; only a solve needs them
+    stated_orders: Floats | None = None  # by a stock, in the place of the list's; NaN where not
 
     @property
     def settings(self) -> Settings:
@@ -81,6 +84,17 @@ class Case:
         depot = Allowance(fleet.depot.store, self.network.ashore, ashore)
         return Allowance(fleet, tables, aboard, depot)
 
+    def ordering(self, stated: Floats | None) -> "Case":
+        """With the order quantities that a stock states: the ships', and then the depot's."""
+        if stated is None or self.fleet.supply is None:
+            return self
+        own = self.fleet.order_quantity
+        fleet = self.fleet.ordering(np.where(np.isnan(stated), own, stated).astype(np.int64))
+        if np.array_equal(fleet.order_quantity, own):
+            return self
+        case = _tabulated(self.inputs, replace(self.assembly, fleet=fleet), solving=False)
+        return replace(case, stated_orders=stated)
+
     @cached_property
     def exact_tables(self) -> Tables:
         return self.tables if self.settings.method == "exact" else tabulate(self.fleet, "exact")
@@ -96,12 +110,27 @@ def prepare(inputs: Inputs, job: Job, like: Case | None = None) -> Case:
         and like.settings.method == method
         and _same_demand(like.fleet, assembly.fleet)
     ):
-        return replace(like, inputs=inputs, assembly=assembly)
+        return replace(like, inputs=inputs, assembly=assembly, stated_orders=None)
+    return _tabulated(inputs, assembly, job == "solve")
+
+
+def _tabulated(inputs: Inputs, assembly: Assembly, solving: bool) -> Case:
+    _check_orders(assembly.fleet)
     if (depot := assembly.fleet.depot) is None:
-        return Case(inputs, assembly, tabulate(assembly.fleet, method))
+        return Case(inputs, assembly, tabulate(assembly.fleet, inputs.settings.method))
     network = Network(assembly.fleet)
-    tables, levels = network.at(depot.parts.on_hand), Levels.of(network) if job == "solve" else None
+    tables, levels = network.at(depot.parts.on_hand), Levels.of(network) if solving else None
     return Case(inputs, assembly, tables, network, levels)
+
+
+def _check_orders(fleet: Fleet) -> None:
+    if (total := (each := fleet.order_quantity - 1).sum()) > MOST_ORDERED:
+        labels = np.append(fleet.parts.label, fleet.depot.parts.label if fleet.depot else [])
+        raise InputError(
+            f"The order quantities add up to {total:,}, and the limit is {MOST_ORDERED:,}. The"
+            f" largest is {each.max() + 1:,}, of part {labels[each.argmax()]}. Check its pack or"
+            " levels, or count it in a larger unit."
+        )
 
 
 def _same_demand(one: Fleet, other: Fleet) -> bool:
@@ -115,9 +144,9 @@ def _demand(fleet: Fleet) -> Iterator[Any]:
     yield from (fleet.stock, *vars(fleet.positions).values(), *vars(fleet.beliefs).values())
     yield from vars(fleet.redundancy).values()
     if fleet.supply is not None:
-        yield from (fleet.essential, *vars(fleet.supply).values())
+        yield from (fleet.essential, fleet.order_quantity, *vars(fleet.supply).values())
     if (depot := fleet.depot) is not None:
-        yield from (fleet.sisters, depot.of, depot.lead_time, depot.parts.on_hand, depot.parts.pack)
+        yield from (fleet.sisters, depot.of, depot.lead_time, depot.parts.on_hand)
     for each in fleet.withdrawals:
         yield from (each.stock, each.hours, *vars(each.story).values())
         yield from vars(each.surprises).values()

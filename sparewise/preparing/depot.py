@@ -37,7 +37,8 @@ def gather(parts: Parts, supply: Supply, on_hand: Floats) -> tuple[Depot, list[F
         min_quantity=none,
         max_quantity=none + np.inf,
         on_hand=np.nan_to_num(agreed("depot_on_hand", on_hand, "least")).astype(np.int64),
-        pack=agreed("pack", parts.pack).astype(np.int64),
+        pack=np.ones(len(labels), dtype=np.int64),
+        order_quantity=agreed("pack or order_quantity", parts.order_quantity).astype(np.int64),
     )
     ordered = np.where(supply.repair_share < 1, supply.lead_time, np.nan)
     return Depot(ashore, of, np.nan_to_num(agreed("lead_time", ordered))), warnings

@@ -81,6 +81,11 @@ def _unfixable(
 def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[Finding]:
     names = [n for n in (*_OF_SUPPLY, "depot") if any(getattr(s, n) is not None for s in ships)]
     names += [f"factors.{name}" for name in SUPPLY_TIMES if name in settings.factors]
+    names += [
+        f"{setting}.order_quantity"
+        for setting in ("columns", "defaults")
+        if any("order_quantity" in getattr(ship, setting) for ship in ships)
+    ]
     if settings.objective not in VOYAGE.aims:
         names.append(f"the objective {settings.objective}")
     if names:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from sparewise.analysing import landing, topping_up
 from sparewise.analysing.assessment import Assessment
-from sparewise.evaluating import evaluation
+from sparewise.evaluating import as_lines, evaluation
 from sparewise.explaining import changeover, changes, frames, remarks, service, summary
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary
@@ -131,6 +131,7 @@ class Comparison(Summarised):
             lines.append(f"From {name}: {' '.join(said)}")
         if len(self.changes):
             shown = self.changes.drop(columns=["plan", "buy_cost", "land_value"])
+            shown = shown.drop(columns="present_reorder_point", errors="ignore")
             sections.append(Section.of(shown, 10))
         else:
             sections.append(Section.of(self.parts, 10))
@@ -187,10 +188,8 @@ def _on_the_list(case: Case, other: Evaluation) -> tuple[Any, list[str]]:
     known = pd.MultiIndex.from_frame(lines[keys]).isin(pd.MultiIndex.from_frame(ours[keys]))
     if known.all():
         return other, []
-    lines["quantity"] = stocked = given.quantity
-    if given.depot and given.fleet.depot:
-        lines["depot_quantity"] = given.depot.quantity[given.fleet.depot.of]
-        stocked = stocked + lines["depot_quantity"].to_numpy()
+    lines = as_lines(other)
+    stocked = lines.filter(["quantity", "depot_quantity"]).sum(axis=1).to_numpy()
     return lines[known], [
         given.fleet.describe_part(at) for at in np.flatnonzero(~known & (stocked > 0))
     ]

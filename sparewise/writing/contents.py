@@ -23,7 +23,9 @@ from sparewise.writing.transition import ASHORE, Transition
 _OTHERS = {
     "share": "utilization use promised achieved low high",
     "money": "total_cost extra_spend buy_cost land_value",
-    "count": "quantity buy land surplus present plan depot_quantity aboard count parts units",
+    "count": "quantity buy land surplus present plan depot_quantity aboard count parts units"
+    " maximum reorder_point order_quantity depot_reorder_point depot_order_quantity"
+    " present_reorder_point",
     "mean": "demand yearly_demand",
 }
 _KIND = {name: kind for kind, names in _OTHERS.items() for name in names.split()}

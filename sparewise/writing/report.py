@@ -39,7 +39,8 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 # Of an allowance list, what a portrait page has no room for.
 _SCREEN_ONLY = {
     *("utilization", "demand", "shortage", "yearly_demand", "availability", "total_cost"),
-    *("surplus", "basis", "support_is"),
+    *("surplus", "basis", "support_is", "order_quantity"),
+    *("depot_reorder_point", "depot_order_quantity"),
 }
 _TITLES = {"ceiling": "The cost curve", "varied": "Cases compared", "lives": "Fitted lives"}
 

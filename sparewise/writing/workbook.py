@@ -43,6 +43,8 @@ def write(result: Any, path: Path) -> None:
     with xlsxwriter.Workbook(outline := io.BytesIO(), {"in_memory": True}) as book:
         if not isinstance(result, pd.DataFrame):
             summary_sheet.add(book, result, change, listings)
+            if change is not None and len(change.result.levels):
+                listings["Levels"] = Listing(change.result.levels)
             used = contents.provenance(result.scenario, change)
             listings["Settings"] = Listing(pd.DataFrame(used, columns=["setting", "value"]))
         elif warnings := result.attrs.get("warnings"):

@@ -174,7 +174,7 @@ def test_intervals_cover_also_where_waits_are_rare(spares):
 def test_the_long_run_figures_are_absent_on_a_voyage():
     voyage = sw.simulate(sw.Scenario(poisson_parts(0), mission=500), "held", runs=10)
     assert (voyage.availability, voyage.delay) == (None, None)
-    assert not {"availability", "fill_rate", "delay", "depot"} & set(voyage.to_dict())
+    assert not {"availability", "delay", "depot"} & set(voyage.to_dict())
     assert voyage.depot.empty
 
 

@@ -13,7 +13,7 @@ from sparewise_solvers.search import Clock, OutOfTime
 
 K = np.arange(60)
 SHIP_TIME = 100
-MOST_ASHORE = 9  # packs. Demand is low enough for no best plan to need more, which is asserted
+MOST_ASHORE = 14  # demand is low enough for no best plan to need more
 FIGURE = {
     "cost-ratio": "cost_ratio",
     "min-cost": "spend",
@@ -40,7 +40,7 @@ def small_fleet(seed):
             "volume": some(1.0, 2, 5),
             "weight": some(1.0, 3, 4),
             "lead_time": some(300, 800),
-            "pack": some(1, 1, 1, 2),
+            "pack": some(1, 1, 2, 3, 4),
             "depot_on_hand": some(0, 0, 0, 1),
         }
     )
@@ -72,7 +72,18 @@ def small_fleet(seed):
     return ships, settings
 
 
-def away(row, ordered, stock):
+def stocks(aboard, most, pack):
+    """The maxima that may be chosen, each with its order quantity."""
+    if aboard and most < pack - 1:
+        return [(most, most + 1)]
+    return [(n, min(pack, n + 1)) for n in range(aboard, most + 1) if n == 0 or n >= pack - 1]
+
+
+def with_cycle(chance, order):
+    return np.convolve(chance, np.ones(order) / order)[: len(K)]
+
+
+def away(row, ordered, stock, order):
     """P(X = k), if the fleet orders at that rate from a depot with that stock, or None."""
     rate, share = row.installed / row.mtbf, row.repair_share
     delivery = row.lead_time if stock is None else SHIP_TIME
@@ -80,14 +91,17 @@ def away(row, ordered, stock):
     if stock is None or not ordered:
         return own
     mine = stats.binom.pmf(K[:, None], np.maximum(K - stock, 0), rate * (1 - share) / ordered)
-    return np.convolve(own, mine @ stats.poisson.pmf(K, ordered * row.lead_time))[: len(K)]
+    return np.convolve(
+        own, mine @ with_cycle(stats.poisson.pmf(K, ordered * row.lead_time), order)
+    )[: len(K)]
 
 
-def aboard(ship, row, chance, essential):
+def aboard(ship, row, singly, essential, pack):
     """The sums of each quantity that the row's own floors allow."""
     rate, margin, name = row.installed / row.mtbf, row.installed - row.needed, ship["name"]
     counts, sisters = row.criticality in essential, ship["count"]
-    for n in range(row.on_hand, row.max_quantity + 1, row.pack):
+    for n, order in stocks(row.on_hand, row.max_quantity, pack if row.repair_share < 1 else 1):
+        chance = with_cycle(singly, order)
         support, used = chance[: n + margin + 1].sum(), chance @ np.minimum(K, n)
         if support < row.min_support or (n > row.on_hand and used / n < row.min_utilization):
             continue
@@ -113,17 +127,19 @@ def aboard(ship, row, chance, essential):
         }
 
 
-def ashore(row, ordered, packs):
-    stock = row.depot_on_hand + packs * row.pack
-    used = stats.poisson.pmf(K, ordered * row.lead_time) @ np.minimum(K, stock)
-    return stock, {
-        (None, "cost"): stock * row.cost,
-        (None, "spend"): packs * row.pack * row.cost,
-        (None, "used"): used * row.cost,
-        (None, "depot.budget"): packs * row.pack * row.cost,
-        (None, "depot.max_volume"): stock * row.volume,
-        (None, "at the end"): packs == MOST_ASHORE,
-    }
+def ashore(row, ordered, stock, order):
+    used = with_cycle(stats.poisson.pmf(K, ordered * row.lead_time), order) @ np.minimum(K, stock)
+    return (
+        stock,
+        order,
+        {
+            (None, "cost"): stock * row.cost,
+            (None, "spend"): (stock - row.depot_on_hand) * row.cost,
+            (None, "used"): used * row.cost,
+            (None, "depot.budget"): (stock - row.depot_on_hand) * row.cost,
+            (None, "depot.max_volume"): stock * row.volume,
+        },
+    )
 
 
 def every_plan(ships, settings):
@@ -132,11 +148,14 @@ def every_plan(ships, settings):
     for part in "ab":
         rows = [(s, r) for s in ships for r in s["parts"].itertuples() if r.part == part]
         ordered = sum(s["count"] * r.installed / r.mtbf * (1 - r.repair_share) for s, r in rows)
-        levels = [ashore(rows[0][1], ordered, packs) for packs in range(MOST_ASHORE + 1)]
+        row = rows[0][1]
+        held = stocks(row.depot_on_hand, MOST_ASHORE, row.pack if ordered else 1)
+        levels = [ashore(row, ordered, *each) for each in held]
         options = []
-        for stock, sums in levels if "depot" in settings else [(None, {})]:
+        for stock, order, sums in levels if "depot" in settings else [(None, 1, {})]:
             essential = settings.get("essential", "AB")
-            lists = [aboard(s, r, away(r, ordered, stock), essential) for s, r in rows]
+            pack = row.pack if stock is None else 1
+            lists = [aboard(s, r, away(r, ordered, stock, order), essential, pack) for s, r in rows]
             for each in product([sums], *lists):
                 keys = {key for store in each for key in store}
                 options.append({key: sum(store.get(key, 0) for store in each) for key in keys})

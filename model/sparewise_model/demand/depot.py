@@ -1,5 +1,7 @@
 """A depot behind the ships. With D units on order and a stock of s, it owes B = max(D - s, 0).
 
+If it orders Q at a time, D has the U of `orders` added.
+
 A ship that makes a share f of the depot's demand then has
 
     X = its demand in (r R + (1 - r) ship_time) hours + Binomial(B, f)
@@ -16,7 +18,7 @@ from functools import cached_property
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Ragged, by_width, offsets, ranges
-from sparewise_model.demand import counts, pipeline, sources
+from sparewise_model.demand import counts, orders, pipeline, sources
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Depot, Fleet, Supply
@@ -58,26 +60,31 @@ class Network:
     @cached_property
     def ashore(self) -> Tables:
         """The depot's own tables, of D."""
-        return from_counts(self._on_order)
+        return orders.ordered(from_counts(self._on_order), self._depot.parts.order_quantity)
 
     def at(self, stock: Ints) -> Tables:
         """The ships' tables, given the depot's stock of each part."""
         return self.over(stock, np.ones_like(stock))
 
-    def over(self, first: Ints, number: Ints, blank: int = 0) -> Tables:
+    def over(self, stocks: Ints, number: Ints, blank: int = 0) -> Tables:
         """A table for each of the ships' parts, at each of that number of stocks of the depot's.
 
-        They are `first`, and so on in whole packs. Then come `blank` tables of no demand.
+        `stocks` has them end to end, rising for each part. Then come `blank` tables of no demand.
         """
         of = self._depot.of
         part = np.repeat(np.arange(len(of)), number[of])
-        steps = ranges(np.zeros_like(of), number[of])
-        stock = first[of][part] + steps * self._depot.parts.pack[of][part]
+        stock = stocks[ranges(offsets(number)[of], number[of])]
+        order = orders.size(self._depot.parts.order_quantity[of[part]], stock)
+        # A run is a part's rows with one size of order. In it, B = max(due - (stock - Q + 1), 0).
+        new = (np.diff(part, prepend=-1) != 0) | (np.diff(order, prepend=0) != 0)
+        first, run, stock = np.flatnonzero(new), np.cumsum(new) - 1, stock - order + 1
+        due = orders.past_the_cycle(self._on_order.take(of[part[first]]), order[first])
+        runs = self._away(part[first], due, np.append(first, len(part)), stock)
         none = (len(part) + np.arange(blank), Ragged(np.ones(blank), np.arange(blank + 1)))
-        away = Ragged.gathered(len(part) + blank, [*self._away(offsets(number[of]), stock), none])
+        away = Ragged.gathered(len(part) + blank, [*runs, none])
         steady = np.append(self._steady[part], np.ones(blank, dtype=bool))
         if len(rows := np.flatnonzero(~steady)):
-            worse = _worse(away.take(rows), self._bursts(part[rows], stock[rows]))
+            worse = _worse(away.take(rows), self._bursts(part[rows], stock[rows], due, run[rows]))
             others = np.flatnonzero(steady)
             away = Ragged.gathered(len(away), [(rows, worse), (others, away.take(others))])
         checkpoint()
@@ -90,17 +97,21 @@ class Network:
             values[len(values) - blank :] = 0
         return tables
 
-    def _away(self, start: Ints, stock: Ints) -> Iterator[tuple[Ints, Ragged]]:
-        """P(X = k) for the rows start[p]:start[p + 1] of each part p, whose stocks are given.
+    def _away(
+        self, part: Ints, due: Ragged, start: Ints, stock: Ints
+    ) -> Iterator[tuple[Ints, Ragged]]:
+        """P(X = k) for the rows start[r]:start[r + 1] of each run r, whose stocks are given.
 
         Going down from the largest stock, each unit less is one more that is owed wherever D is
         above it, and to this ship with chance f.
         """
-        of, depth = self._depot.of, self._on_order.sizes[self._depot.of]
-        most = self._share * depth
-        width = self._own.sizes + np.minimum(depth, most + 8 * np.sqrt(most) + 10).astype(np.int64)
+        depth, share = due.sizes, self._share[part]
+        most = share * depth
+        width = self._own.sizes[part] + np.minimum(depth, most + 8 * np.sqrt(most) + 10).astype(
+            np.int64
+        )
         if (np.diff(start) * width.astype(float)).sum() > 3 * MOST_ENTRIES:
-            raise self._too_large(np.diff(start) * width)
+            raise self._too_large(np.bincount(part, np.diff(start) * width))
         total = 0
         for alike in by_width(depth):
             alike = alike[np.argsort(width[alike])]
@@ -108,12 +119,12 @@ class Network:
             for parts in np.split(alike, np.flatnonzero(np.diff(cells)) + 1):
                 sizes = np.diff(start)[parts]
                 rows, mine = ranges(start[parts], sizes), np.repeat(np.arange(len(parts)), sizes)
-                own, on_order = self._own.padded(parts), self._on_order.padded(of[parts])
+                own, on_order = self._own.padded(part[parts]), due.padded(parts)
                 block = np.empty((len(rows), width[parts].max()))
-                self._downwards(block, own, on_order, self._share[parts], mine, stock[rows])
+                self._downwards(block, own, on_order, share[parts], mine, stock[rows])
                 piece = Ragged.trimmed(block, _NEGLIGIBLE)
                 if (total := total + len(piece.values)) > MOST_ENTRIES:
-                    raise self._too_large(np.diff(start) * width)
+                    raise self._too_large(np.bincount(part, np.diff(start) * width))
                 yield rows, piece
 
     def _downwards(
@@ -138,18 +149,18 @@ class Network:
             reached[:-1] -= owed
             reached[1:] += owed
 
-    def _bursts(self, part: Ints, stock: Ints) -> Ragged:
+    def _bursts(self, part: Ints, stock: Ints, due: Ragged, at: Ints) -> Ragged:
         """The worse of two counts with the mean and, roughly, the variance of X."""
         dispersion, unsure = (values[part] for values in self._unsteadiness)
         own, own_variance = (values[part] for values in _moments(self._own))
-        ashore, at, share = self.ashore, self._depot.of[part], self._share[part]
+        ashore, share = from_counts(due), self._share[part]
         entry = ashore.entry(stock, at)
         owed = ashore.shortage[entry]
         # E[B²] = shortage(s) + 2 Σ shortage(t) over t > s.
         each = np.split(ashore.shortage, ashore.start[1:-1])
         later = np.concatenate([np.cumsum(table[::-1])[::-1] for table in each])
         square = 2 * later[entry] - owed
-        mean, variance = (moment[at] for moment in _moments(self._on_order))
+        mean, variance = (moment[at] for moment in _moments(due))
         sisters = share * self.fleet.sisters[part]  # the entry's share of the depot's demand
         with_order = (square + (stock - mean) * owed) / np.maximum(variance, 1e-300)  # of B on D
         together = unsure * own * (sisters * mean * with_order + (1 - sisters) * owed) * share
@@ -172,7 +183,7 @@ class Network:
         unsure = np.maximum(two - 2 * one, 0) / (2 * mean**2)
         return np.maximum(one / mean - unsure * mean, 1), unsure
 
-    def _too_large(self, entries: Ints) -> InputError:
+    def _too_large(self, entries: Floats | Ints) -> InputError:
         largest = ", ".join(map(self.fleet.describe_part, np.argsort(-entries)[:3]))
         return InputError(
             f"The depot's tables are past the limit of {MOST_ENTRIES:,} entries. They grow with the"

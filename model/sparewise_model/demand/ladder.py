@@ -3,6 +3,9 @@
 Demand that is learnt from usage can surprise, so its table runs to a thousand of its batches. It
 holds every quantity up to 100, and then steps of a tenth at most: 110, 120 ... 200, 220 ... 500,
 550 ... 1,000, 1,100. Between two rungs, the demand is taken as evenly spread.
+
+Where a part is ordered Q at a time, its ladder is moved up by a `shift` of Q - 1. The rungs are
+then one more than its reorder points, and every quantity below them is held.
 """
 
 import numpy as np
@@ -14,9 +17,14 @@ _DECADE = np.r_[100:200:10, 200:500:20, 500:1000:50]
 RUNGS: Ints = np.concatenate([np.arange(ROUND_FROM), *(_DECADE * 10**power for power in range(15))])
 
 
-def below(quantity: Ints | Floats) -> Ints:
+def rung(place: Ints, shift: Ints | int = 0) -> Ints:
+    return np.minimum(place, shift) + RUNGS.take(place - shift, mode="clip")
+
+
+def below(quantity: Ints | Floats, shift: Ints | int = 0) -> Ints:
     """The place of the highest rung that is at most that quantity."""
-    return np.searchsorted(RUNGS, quantity, side="right") - 1
+    skipped = np.minimum(quantity, shift).astype(np.int64)
+    return skipped + np.searchsorted(RUNGS, quantity - skipped, side="right") - 1
 
 
 def beyond(count: Ragged, at: Ints = RUNGS) -> Ragged:

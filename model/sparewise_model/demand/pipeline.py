@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges, stretches
-from sparewise_model.demand import sources
+from sparewise_model.demand import orders, sources
 from sparewise_model.demand.counts import NEGLIGIBLE
 from sparewise_model.demand.tables import Tables, from_counts, logarithm
 from sparewise_model.fleet import KNOWN, Fleet, Supply
@@ -58,7 +58,7 @@ def tabulate(fleet: Fleet) -> Tables:
         slope = more / away.each(np.maximum(longer.mean - away.mean, 1e-300))
         # The bound for whole batches also clears the noise of a difference at the table's end.
         waits = np.where(fleet.withdrawn[part], np.minimum(slope.clip(0), waits), waits)
-    return in_service(fleet, every, away, rate, waits)
+    return orders.ordered(in_service(fleet, every, away, rate, waits), fleet.parts.order_quantity)
 
 
 def waiting(away: Tables, steady: Mask) -> Floats:

@@ -42,6 +42,7 @@ class Tables:
     beyond: Floats  # P(X > N)
     bounded: Mask  # by part: its support is only a lower bound
     rounded: Mask  # by part
+    shift: Ints  # by part, of its ladder
     # Under continuous supply only.
     unfilled: Floats = field(default_factory=_none)  # the demands an hour that find no spare
     downtime: Floats = field(default_factory=_none)  # -ln availability
@@ -80,7 +81,7 @@ class Tables:
         """N, for those places in those parts' tables."""
         if not self._any_rounded:
             return place
-        return np.where(self.rounded[part], ladder.RUNGS.take(place, mode="clip"), place)
+        return np.where(self.rounded[part], ladder.rung(place, self.shift[part]), place)
 
     def onward(self, steps: Ints) -> Ints:
         """For each entry, the one with its part's `steps` more spares."""
@@ -92,7 +93,7 @@ class Tables:
         entry = first + quantity
         if self._any_rounded:
             high = np.flatnonzero((quantity > ladder.ROUND_FROM) & self.rounded[part])
-            entry[high] = first[high] + ladder.below(quantity[high])
+            entry[high] = first[high] + ladder.below(quantity[high], self.shift[part][high])
         return np.minimum(entry, self.start[1:][part] - 1, out=entry)
 
     def at(self, column: str, quantity: Ints, part: Ints | slice = slice(None)) -> Floats:
@@ -104,7 +105,7 @@ class Tables:
         place = entry - self.start[:-1][part]
         inside = self.rounded[part] & (entry + 1 < self.start[1:][part])
         if len(off := np.flatnonzero(inside & (self.quantity_at(place, part) < quantity))):
-            low, high = ladder.RUNGS[place[off]], ladder.RUNGS[place[off] + 1]
+            low, high = (ladder.rung(place[off] + up, self.shift[part][off]) for up in (0, 1))
             values[off] = self._between(column, entry[off], (quantity[off] - low) / (high - low))
         return values
 
@@ -155,8 +156,8 @@ def from_counts(count: Ragged, rounded: Mask | None = None) -> Tables:
 
     in_parallel(fill, list(by_width(count.sizes)))
     support, tail, used, shortage = columns[:, :-1]
-    bounded = np.zeros(len(count), dtype=bool)
-    return Tables(count.start, support, tail, used, shortage, tail, bounded, rounded)
+    bounded, shift = np.zeros(len(count), dtype=bool), np.zeros(len(count), dtype=np.int64)
+    return Tables(count.start, support, tail, used, shortage, tail, bounded, rounded, shift)
 
 
 def _in_steps(tail: Floats, rounded: Mask) -> Floats:

@@ -22,6 +22,7 @@ class Levels:
     """Every store's table at every level that is worth having, for any objective and limits."""
 
     number: Ints  # of levels, by the depot's part
+    stock: Ints  # by level
     tables: Tables  # by list
 
     @classmethod
@@ -29,13 +30,15 @@ class Levels:
         assert network.fleet.depot is not None
         parts, ashore = network.fleet.depot.parts, network.ashore
         enough = floors.round_up(parts, ashore.fewest(np.full(len(parts), LAST_TAIL)))
-        number = (enough - parts.on_hand) // parts.pack + 1
+        stock, start = floors.offered(
+            parts, ashore.rounded, floors.round_up(parts, parts.on_hand), enough
+        )
+        number = np.diff(start)
         # The depot's own list has one quantity, so one entry: it is used, and adds nothing else.
         part = np.repeat(np.arange(len(parts)), number)
-        stock = parts.on_hand[part] + parts.pack[part] * ranges(np.zeros_like(number), number)
-        tables = network.over(parts.on_hand, number, blank=len(part))
+        tables = network.over(stock, number, blank=len(part))
         tables.used[-len(part) :] = ashore.used[ashore.entry(stock, part)]
-        return cls(number, tables)
+        return cls(number, stock, tables)
 
 
 def build_echelons(
@@ -51,7 +54,7 @@ def build_echelons(
     number, first = levels.number[owner], offsets(levels.number)
     store = np.repeat(np.arange(len(owner)), number)
     level = ranges(first[owner], number)
-    spread = _spread(fleet, store, level - first[owner[store]], offsets(number))
+    spread = _spread(fleet, store, levels.stock[level], offsets(number))
     checkpoint()
     allowed = floors.allowed(spread.parts, levels.tables)
     conflicts = allowed.overfull | (allowed.underused & (not support_wins))
@@ -63,13 +66,13 @@ def build_echelons(
     return Echelons(lists, store, level, first, np.bincount(level, conflicts) > 0, table)
 
 
-def _spread(fleet: Fleet, store: Ints, step: Ints, start: Ints) -> Fleet:
+def _spread(fleet: Fleet, store: Ints, held: Ints, start: Ints) -> Fleet:
     """The fleet whose parts are the lists, with the depot as its last ship."""
     assert fleet.depot is not None
     parts = Parts.joined([fleet.parts, fleet.depot.parts])[store]
     ashore = store >= len(fleet.parts)
-    stock = (parts.on_hand + parts.pack * step)[ashore]
-    parts.min_quantity[ashore], parts.max_quantity[ashore] = stock, stock
+    parts.min_quantity[ashore] = parts.max_quantity[ashore] = held[ashore]
+    parts.order_quantity[ashore] = 1  # its levels allow for that already
 
     def lists(scope: slice | Ints) -> slice | Ints:
         if isinstance(scope, slice):

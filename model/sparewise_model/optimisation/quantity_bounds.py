@@ -52,12 +52,24 @@ def allowed(parts: Parts, tables: Tables) -> Ranges:
 def offered(parts: Parts, rounded: Mask, lowest: Ints, highest: Ints) -> tuple[Ints, Ints]:
     """The quantities that a plan chooses among, end to end, and where each part's start.
 
-    They go by the pack. For a `rounded` part they then follow the ladder, in whole packs.
+    They go by the pack. For a `rounded` part they then follow the ladder, in whole packs. None lies
+    between 0 and `least_stocked`.
     """
-    by_pack = np.where(rounded, np.clip(ladder.ROUND_FROM, lowest, highest), highest)
+    least = least_stocked(parts)
+    if not (gap := (lowest == 0) & (least > 1)).any():
+        return _in_steps(parts, rounded, lowest, highest)
+    highest = np.where(gap & (highest < least), 0, highest)
+    gap &= highest > 0
+    quantity, start = _in_steps(parts, rounded, np.where(gap, least, lowest), highest)
+    return np.insert(quantity, start[:-1][gap], 0), start + offsets(gap.astype(np.int64))
+
+
+def _in_steps(parts: Parts, rounded: Mask, lowest: Ints, highest: Ints) -> tuple[Ints, Ints]:
+    shift = parts.order_quantity - 1
+    by_pack = np.where(rounded, np.clip(ladder.ROUND_FROM + shift, lowest, highest), highest)
     sizes = (by_pack - lowest) // parts.pack + 1
-    first = ladder.below(lowest + (sizes - 1) * parts.pack) + 1
-    rungs = np.where(by_pack < highest, np.searchsorted(ladder.RUNGS, highest) + 1 - first, 0)
+    first = ladder.below(lowest + (sizes - 1) * parts.pack, shift) + 1
+    rungs = np.where(by_pack < highest, ladder.below(highest - 1, shift) + 2 - first, 0)
     start = offsets(sizes + rungs)
     quantity = np.empty(start[-1], dtype=np.int64)
     for some, options in stretches(start):
@@ -66,7 +78,7 @@ def offered(parts: Parts, rounded: Mask, lowest: Ints, highest: Ints) -> tuple[I
         quantity[options] = lowest[part] + parts.pack[part] * step
         if len(high := np.flatnonzero(step >= sizes[part])):
             part = part[high]
-            rung = ladder.RUNGS[first[part] + step[high] - sizes[part]]
+            rung = ladder.rung(first[part] + step[high] - sizes[part], shift[part])
             quantity[options][high] = np.minimum(round_up(parts, rung, part), highest[part])
     if not (rungs * (parts.pack - 1)).any():
         return quantity, start
@@ -77,15 +89,17 @@ def offered(parts: Parts, rounded: Mask, lowest: Ints, highest: Ints) -> tuple[I
 
 def fewer(parts: Parts, tables: Tables, quantity: Ints, part: Ints) -> Ints:
     """The next quantity down that a plan is offered."""
-    step = np.maximum(quantity - parts.pack[part], 0)
-    rung = round_up(parts, ladder.RUNGS[ladder.below(step)], part)
-    return np.where(tables.rounded[part], np.minimum(step, rung), step)
+    step, shift = np.maximum(quantity - parts.pack[part], 0), tables.shift[part]
+    rung = round_up(parts, ladder.rung(ladder.below(step, shift), shift), part)
+    step = np.where(tables.rounded[part], np.minimum(step, rung), step)
+    return step * (step >= least_stocked(parts, part))
 
 
 def more(parts: Parts, tables: Tables, quantity: Ints, part: Ints) -> Ints:
     """The next one up."""
-    step = quantity + parts.pack[part]
-    rung = round_up(parts, ladder.RUNGS[ladder.below(quantity) + 1], part)
+    step = np.maximum(quantity + parts.pack[part], least_stocked(parts, part))
+    shift = tables.shift[part]
+    rung = round_up(parts, ladder.rung(ladder.below(quantity, shift) + 1, shift), part)
     return np.where(tables.rounded[part], np.maximum(step, rung), step)
 
 
@@ -104,21 +118,38 @@ def equal_share(fleet: Fleet, tables: Tables, floors: Iterable[Requirement]) -> 
 
 
 def round_up(parts: Parts, quantity: Floats | Ints, part: Ints | slice = slice(None)) -> Ints:
-    """To stock aboard plus whole packs."""
+    """To stock aboard plus whole packs; and unless that is 0, to `least_stocked`."""
     aboard, pack = parts.on_hand[part], parts.pack[part]
-    return aboard + pack * np.ceil((quantity - aboard).clip(0) / pack).astype(np.int64)
+    whole = aboard + pack * np.ceil((quantity - aboard).clip(0) / pack).astype(np.int64)
+    return np.maximum(whole, least_stocked(parts, part) * (whole > 0))
+
+
+def least_stocked(parts: Parts, part: Ints | slice = slice(None)) -> Ints:
+    """Q - 1, which has room for a whole order; or less, if its bounds rule out that and 0."""
+    least = parts.order_quantity[part] - 1
+    if not least.any():
+        return least
+    most = np.maximum(parts.max_quantity[part], parts.on_hand[part])
+    return np.where(needed(parts, part) > 0, np.minimum(least, most), least).astype(np.int64)
+
+
+def needed(parts: Parts, part: Ints | slice = slice(None)) -> Floats:
+    """The least that a part carries, whatever its demand."""
+    return np.maximum(parts.on_hand[part], parts.min_quantity[part])
 
 
 def _round_down(parts: Parts, quantity: Floats) -> Floats:
-    return parts.on_hand + parts.pack * np.floor((quantity - parts.on_hand).clip(0) / parts.pack)
+    whole = parts.on_hand + parts.pack * np.floor((quantity - parts.on_hand).clip(0) / parts.pack)
+    return np.where(whole < least_stocked(parts), parts.on_hand, whole)
 
 
 def _most_well_used(floor: Floats, tables: Tables) -> Floats:
-    """Utilization falls with quantity. Past the table's end it is mean / N."""
+    """Utilization falls with quantity. Past the table's end, no more are used."""
     if not floor.any():
         return np.full(len(floor), np.inf)
     floor = floor * (1 - TOLERANCE)
     last = tables.entry(tables.count(tables.used >= tables.each(floor) * tables.quantity) - 1)
     within = tables.quantity_at(last - tables.start[:-1])
-    beyond = np.divide(tables.mean, floor, out=np.full(len(floor), np.inf), where=floor > 0)
+    most = tables.used[tables.start[1:] - 1]
+    beyond = np.divide(most, floor, out=np.full(len(floor), np.inf), where=floor > 0)
     return np.where(last < tables.start[1:] - 1, within, np.maximum(np.floor(beyond), within))

@@ -126,6 +126,7 @@ def _parts_list(whole: Table, reading: Requirements) -> PartsList:
     importance = read_importance(optionals, reading, installed, of_records)
     resupply = read_resupply(optionals, reading, stock, of_records)
     optionals.mention_further(passed, ("cost", "on_hand"))
+    parts = resupply.ordering(parts) if resupply else parts
     optionals.say_unasked(of_records)
 
     read = found | optionals.taken

@@ -1,6 +1,6 @@
 """The columns of continuous supply: how each part is made good, and how soon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from sparewise.reading.table.optional import Extra, Optionals
 from sparewise.settings.schema import Requirements
 from sparewise.settings.vocabulary import in_words
 from sparewise_model.arrays import Floats, Ints
-from sparewise_model.fleet import Supply
+from sparewise_model.fleet import Parts, Supply
 
 _ABOARD = ("lead_time", "repair_share", "repair_time", "mttr")
 _ASHORE = ("ship_time", "depot_on_hand")
+_ORDER = "order_quantity"
 _RESUPPLY = Choice("Plan with resupply", "supply", "continuous", also=(("mission", None),))
 _DEPOT = Choice("Plan with a depot, and give its time to deliver", "depot.ship_time", None, "TIME")
 _SHORT = 365  # hours: lead times that are mostly shorter may well have been meant in days
@@ -24,10 +25,16 @@ _SHORT = 365  # hours: lead times that are mostly shorter may well have been mea
 
 @dataclass(frozen=True, eq=False)
 class Resupply:
-    """By part. `ship_time` and `depot_on_hand` are NaN where blank."""
+    """By part. `ship_time`, `depot_on_hand` and `order_quantity` are NaN where blank."""
 
     supply: Supply
     depot_on_hand: Floats
+    order_quantity: Floats
+
+    def ordering(self, parts: Parts) -> Parts:
+        """A pack is what is ordered at a time, unless that is stated. It rounds no stock."""
+        order = np.where(np.isnan(self.order_quantity), parts.pack, self.order_quantity)
+        return replace(parts, pack=np.ones_like(parts.pack), order_quantity=order.astype(np.int64))
 
 
 def read_resupply(
@@ -39,8 +46,13 @@ def read_resupply(
     if "depot" not in settings.asks:
         for name in _ASHORE:
             optionals.mention(name, _DEPOT)
-    extra = optionals.read(_ABOARD + _ASHORE if "depot" in settings.asks else _ABOARD, findings)
-    values = {name: _by_part(extra, name, settings, stock) for name in _ABOARD + _ASHORE}
+    names = [*_ABOARD, *(_ASHORE if "depot" in settings.asks else ())]
+    if _ORDER in settings.columns or _ORDER in settings.defaults:
+        names.append(_ORDER)
+    elif (place := optionals.place_of(_ORDER)) is not None:  # it may be what is on order today
+        optionals.mention(_ORDER, choices.column(_ORDER, optionals.table.headers[place]))
+    extra = optionals.read(names, findings)
+    values = {n: _by_part(extra, n, settings, stock) for n in (*_ABOARD, *_ASHORE, _ORDER)}
     share = np.nan_to_num(values["repair_share"])
     for name, needed in (("lead_time", share < 1), ("repair_time", share > 0)):
         lacking = (needed & np.isnan(values[name]))[stock] & ~extra.columns.given(name, {})
@@ -60,7 +72,7 @@ def read_resupply(
     optionals.take(extra)
     aboard = {name: np.nan_to_num(values[name]) for name in _ABOARD}
     supply = Supply(**aboard, ship_time=values["ship_time"])
-    return Resupply(supply, values["depot_on_hand"])
+    return Resupply(supply, values["depot_on_hand"], values[_ORDER])
 
 
 def _by_part(extra: Extra, name: str, settings: Requirements, stock: Ints) -> Floats:

@@ -47,7 +47,7 @@ def read_stocks(
         findings.notes.append(
             f"rows with the same part share a stock ({counted(len(labels), 'part')})"
         )
-    return Parts(label=labels, **values), stock
+    return Parts(label=labels, **values, order_quantity=np.ones(len(labels), dtype=np.int64)), stock
 
 
 def by_part(columns: Columns, name: str, stock: Ints, findings: Findings) -> tuple[Floats, Mask]:

@@ -1,4 +1,7 @@
-"""The quantity of each part, from the lines of a stock. One that is not given is NaN."""
+"""Each part's quantity and order quantity, as two rows, from the lines of a stock.
+
+One that is not given is NaN.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,14 +15,12 @@ from sparewise.formats.cells import distinct_texts, texts
 from sparewise.formats.wording import listed
 from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
-from sparewise.reading.headers.recognition import Header
 from sparewise.reading.rows.sifting import without_totals
+from sparewise.reading.stock import levels
 from sparewise.reading.stock.sources import KIND
-from sparewise.reading.table.columns import NumberReader
 from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
-from sparewise.settings.columns import MOST_UNITS
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
 from sparewise_model.fleet import Fleet
@@ -31,13 +32,20 @@ _SKIP = Choice("Pass over parts that the list no longer has", "on_bad_row", "ski
 _UNKNOWN, _SKIPPED = -1, -2  # in the place of a part's index
 
 
-def from_column(table: Table, place: int, kept: Mask, stock: Ints, decimal: str | None) -> Floats:
-    """Of a parts table. `stock` is the part of each row that is `kept`."""
+def from_columns(
+    table: Table,
+    place: Mapping[str, int],
+    kept: Mask,
+    stock: Ints,
+    decimal: str | None,
+    prefix: str = "",
+) -> tuple[Floats, list[Finding]]:
+    """Of a parts table; and warnings. `stock` is the part of each row that is `kept`."""
     findings, part = Findings(table.source, table.numbers), np.full(len(kept), _SKIPPED)
     part[kept] = stock
-    values = _quantities(table, place, decimal, findings)
+    values = _values(table, place, decimal, findings, prefix)
     findings.faults = [f for f in findings.faults if f.rows is None or kept[f.rows].any()]
-    return _by_part(values, part, int(stock.max()) + 1, findings)
+    return _by_part(values, part, int(stock.max()) + 1, findings), findings.warnings
 
 
 def from_list(
@@ -50,6 +58,9 @@ def from_list(
     """The ships' quantities and then the depot's; and warnings."""
     of_headers = Findings(table.source, table.numbers)
     place = {name: header.place for name, header in KIND.headers(table, of_headers).items()}
+    place = levels.places(table, place, resupplied=fleet.supply is not None)
+    if fleet.supply is None:
+        place = {name: at for name, at in place.items() if name in ("ship", "part", "quantity")}
     by_ship = fleet.ships[0].name is not None and ("ship" in place or len(fleet.ships) > 1)
     if not place.keys() >= {"part", "quantity", *(["ship"] if by_ship else [])}:
         needed = "ship, part and quantity" if by_ship else "part and quantity"
@@ -59,7 +70,7 @@ def from_list(
         known = pd.unique(fleet.parts.label)
         table = without_totals(table, [place["part"]], [place["quantity"]], decimal, known)
     findings, labels = table.findings(), texts(table.columns[place["part"]])
-    values = _quantities(table, place["quantity"], decimal, findings)
+    values = _values(table, place, decimal, findings)
 
     column = table.columns[place["ship"]] if "ship" in place else np.full(len(labels), "", object)
     whose, names = distinct_texts(column)
@@ -78,12 +89,25 @@ def from_list(
     _question_strangers(part == _UNKNOWN, labels, lenient, findings)
     quantity = _by_part(values, part, len(fleet.parts), findings)
     if fleet.depot is not None:
-        beside = np.full(len(values), np.nan)
-        if "depot_quantity" in place:
-            beside = _quantities(table, place["depot_quantity"], decimal, findings)
-        values = np.where(of_depot, values, beside)
-        quantity = np.append(quantity, _by_part(values, held, len(fleet.depot.parts), findings))
+        values = np.where(of_depot, values, _values(table, place, decimal, findings, "depot_"))
+        quantity = np.hstack([quantity, _by_part(values, held, len(fleet.depot.parts), findings)])
     return quantity, findings.warnings
+
+
+def _values(
+    table: Table,
+    place: Mapping[str, int],
+    decimal: str | None,
+    findings: Findings,
+    prefix: str = "",
+) -> Floats:
+    """By line."""
+    if (at := place.get(f"{prefix}quantity")) is None:
+        return np.full((2, len(table.numbers)), np.nan)
+    quantity = levels.whole_numbers(table, at, decimal, findings)
+    orders = levels.order_quantities(table, place, quantity, decimal, findings, prefix)
+    findings.headers["quantity"] = table.headers[at]
+    return np.array([quantity, orders])
 
 
 def _matched(
@@ -117,16 +141,6 @@ def _question_strangers(unknown: Mask, labels: Texts, lenient: bool, findings: F
         findings.warnings.append(Finding("stock-has-more", text))
 
 
-def _quantities(table: Table, place: int, decimal: str | None, findings: Findings) -> Floats:
-    findings.headers["quantity"] = table.headers[place]
-    reader = NumberReader(table, [place], decimal, findings)
-    values = reader.read(Header("quantity", place=place), None, lenient=True).values
-    bad = (values < 0) | (values > MOST_UNITS) | (values % 1 > 0)
-    text = "must be a whole number from 0."
-    findings.bad_rows("stock-not-whole", "quantity", bad, text, table.columns[place])
-    return values
-
-
 def extremes(values: Floats, part: Ints, count: int) -> tuple[Floats, Floats]:
     """Each part's least and greatest value; NaN if it has none."""
     least, most = np.full((2, count), np.nan)
@@ -136,9 +150,9 @@ def extremes(values: Floats, part: Ints, count: int) -> tuple[Floats, Floats]:
 
 
 def _by_part(values: Floats, part: Ints, count: int, findings: Findings) -> Floats:
-    least, most = extremes(values[part >= 0], part[part >= 0], count)
-    differ = (part >= 0) & (most > least)[part.clip(0)]
+    least, most = np.stack([extremes(row[part >= 0], part[part >= 0], count) for row in values], 1)
+    differ = (part >= 0) & (most > least).any(axis=0)[part.clip(0)]
     text = "a part has one stock, so its rows must agree or be blank."
-    findings.bad_rows("stock-differs", "quantity", differ, text, values)
+    findings.bad_rows("stock-differs", "quantity", differ, text, values[0])
     refuse_if_bad(findings)
     return most

@@ -22,7 +22,14 @@ _SPELLINGS = {
     "quantity": ("quantity", "allowance", "carry", "qty", "stock", "配置数量", "数量"),
     "depot_quantity": ("depotquantity", "depot", "ashore"),
     "ship": ("ship",),
+    "maximum": ("maximum", "max", "maxstock", "maximumstock", "maxlevel", "maxqty", "最高库存"),
+    "minimum": ("minimum", "min", "minstock", "minimumstock", "minlevel", "minqty", "最低库存"),
+    "reorder_point": ("reorderpoint", "reorderlevel", "orderpoint", "rop", "再订货点", "订货点"),
+    "order_quantity": ("orderquantity", "reorderquantity", "reorderqty", "roq", "订货批量"),
+    "depot_reorder_point": ("depotreorderpoint",),
+    "depot_order_quantity": ("depotorderquantity",),
 }
+_ASHORE = [column for column in _SPELLINGS if column.startswith("depot_")]
 _HEADERS = {
     spelt: Header(column, rank=rank)
     for column, spellings in _SPELLINGS.items()
@@ -35,7 +42,8 @@ def _recognise(text: str) -> Header | None:
     return header if header and header.column in ("part", "name") else _HEADERS.get(key(text))
 
 
-KIND = Kind(_recognise, (["part", "name"], ["quantity"]), repeatable=["part"])
+KIND = Kind(_recognise, (["part", "name"], ["quantity"]), repeatable=["part", "minimum", "maximum"])
+_LEVELS = Kind(_recognise, (["part", "name"], ["maximum"]))  # if no sheet has quantities
 
 
 def as_table(stock: Any, fleet: Fleet) -> Table:
@@ -50,7 +58,8 @@ def as_table(stock: Any, fleet: Fleet) -> Table:
         stock = _in_order(stock, fleet)
     elif not isinstance(stock, str | os.PathLike | pd.DataFrame):
         raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
-    return load_table(stock, Reading(), KIND.judge, "the columns part and quantity", setting=None)
+    wanted = "the columns part and quantity"
+    return load_table(stock, Reading(), KIND.judge, wanted, _LEVELS.judge, setting=None)
 
 
 def _in_order(quantities: Any, fleet: Fleet) -> pd.DataFrame:
@@ -67,7 +76,7 @@ def _from_json(path: Path) -> pd.DataFrame:
         saved = json.loads(read_bytes(path))
         lines = saved["parts"]
         if saved.get("depot"):  # this list holds, should it have been edited
-            lines = [{k: v for k, v in line.items() if k != "depot_quantity"} for line in lines]
+            lines = [{k: v for k, v in line.items() if k not in _ASHORE} for line in lines]
             lines += [line | {"ship": "depot"} for line in saved["depot"]]
         return pd.DataFrame(lines, dtype=object)
     except (ValueError, KeyError, TypeError, AttributeError):

@@ -46,7 +46,7 @@ def simulate(
     rng, warm_up, (rate, lives) = np.random.default_rng(seed), _memory(fleet), arrivals.pace(fleet)
     # As much is watched as is spent on warming up.
     length = max(float(rate @ warm_up / (rate.sum() or 1)), _SHORTEST)
-    work = rate * (warm_up + length) + _PER_LIFE * lives + _PER_PART
+    work = rate * (warm_up + length) + _PER_LIFE * lives + _PER_PART + _unordered(fleet, stock)
     if work.sum() * FEWEST_RUNS > MOST_EVENTS:
         largest = ", ".join(map(fleet.describe_part, np.argsort(-work)[:3]))
         raise InputError(
@@ -59,9 +59,16 @@ def simulate(
     for first in range(0, runs, step):
         announce(f"Simulated {first:,} of {runs:,} runs")
         size = min(step, runs - first)
-        demands = arrivals.Arrivals(fleet, warm_up, length, size, rng).draw()
-        watch.add(size, *queues.play(fleet, stock, demands, rng))
+        watch.add(size, *queues.play(arrivals.Arrivals(fleet, warm_up, length, size, rng), stock))
     return watch.result(runs, stock)
+
+
+def _unordered(fleet: Fleet, stock: Ints) -> Floats:
+    """By part, the units that a run starts without, on average."""
+    lacking, depot = np.minimum(fleet.order_quantity - 1, stock) / 2, fleet.depot
+    if depot is None:
+        return lacking * fleet.sisters
+    return (lacking[len(fleet.parts) :] / np.bincount(depot.of))[depot.of]
 
 
 def _memory(fleet: Fleet) -> Floats:
