@@ -83,7 +83,7 @@ def check(
 
 
 def _keep_within(settings: Settings, folder: Path) -> None:
-    for ship in settings.each_ship():
+    for ship in (settings.for_one_ship(), *settings.each_ship()):
         for name in SOURCES:
             path = getattr(ship, name)
             if not isinstance(path, str | os.PathLike):

@@ -10,7 +10,9 @@ from typer.core import TyperCommand
 from sparewise.settings.schema import LISTS, TABLES, by_topic, described
 from sparewise_model.errors import InputError
 
-_REPEATED = (*TABLES, *LISTS)
+_KEYED = (*TABLES, "ships")
+_OF_A_SHIP = 'A setting of one ship of a fleet, as Alpha.mission="120 d".'
+_REPEATED = (*_KEYED, *LISTS)
 _SWITCHES = ("--one-per-line",)
 _ANSWERS = ("true", "false", "yes", "no", "on", "off", "1", "0", "none")
 _NEVER_LIFTED = ("ignore",)  # its entries are headers, and a header may be the word none
@@ -19,10 +21,12 @@ _NEVER_LIFTED = ("ignore",)  # its entries are headers, and a header may be the 
 def flag(name: str) -> Any:
     """A setting as an option of a command."""
     spellings = [f"--{name.replace('_', '-')}"]
-    if name in TABLES and name.endswith("s"):  # one entry at a time, so the singular fits too
+    if name in _KEYED and name.endswith("s"):  # one entry at a time, so the singular fits too
         spellings.append(f"--{name[:-1]}")
-    metavar = "KEY=VALUE" if name in TABLES else "VALUE"
-    return typer.Option(*spellings, help=described(name), metavar=metavar)
+    metavar = "KEY=VALUE" if name in _KEYED else "VALUE"
+    return typer.Option(
+        *spellings, help=_OF_A_SHIP if name == "ships" else described(name), metavar=metavar
+    )
 
 
 def _parameter(name: str) -> inspect.Parameter:
@@ -37,7 +41,7 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
     """Puts a flag for each setting in the place of the command's **flags."""
     signature = inspect.signature(command)
     own = list(signature.parameters.values())[:-1]
-    flags = [_parameter(name) for topic in by_topic().values() for name in topic if name != "ships"]
+    flags = [_parameter(name) for topic in by_topic().values() for name in topic]
     command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
     return command
 
@@ -96,7 +100,7 @@ def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
             for key, value in (pair(text, "usage-where") for text in given):
                 earlier = settings.get(f"{name}.{key}") or []
                 settings[f"{name}.{key}"] = None if value_of(value) is None else [*earlier, value]
-        elif name in TABLES:
+        elif name in _KEYED:
             pairs = (pair(text, name) for text in given)
             settings |= {f"{name}.{key}": value_of(value) for key, value in pairs}
         else:

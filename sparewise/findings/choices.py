@@ -64,6 +64,15 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '\\"') + '"'
 
 
+def of_ship(choice: Choice, ship: str) -> Choice:
+    return replace(choice, setting=f"ships.{ship}.{choice.setting}")
+
+
+def fleet_by(header: str, setting: str = "columns") -> Choice:
+    label = f"Plan a fleet, with a ship for each “{header}”"
+    return Choice(label, "fleet", "column", also=((f"{setting}.ship", header),))
+
+
 def column(name: str, header: str | None = None, setting: str = "columns") -> Choice:
     """With no header, the user picks one."""
     if header is None:

@@ -13,3 +13,7 @@ def listed(items: Iterable[object], count: int, shown: int = SHOWN, separator: s
 
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.01 else "under 1%"

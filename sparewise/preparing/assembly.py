@@ -8,6 +8,7 @@ import numpy as np
 from sparewise.findings import Finding, ranked
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
+from sparewise.preparing import fleets
 from sparewise.preparing.classes import unprotected
 from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
@@ -65,7 +66,8 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     )
     fleet, about_the_depot = _supplied(fleet, settings, reviews, manifests)
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
-    warnings = [warning for each in reviews for warning in each.warnings]
+    warnings = fleets.merged([(each.ship, each.warnings) for each in reviews])
+    warnings += fleets.doubts(settings, inputs.roll, ships, inputs.lists)
     warnings += [warning for each in manifests for warning in each.classes.warnings]
     warnings += about_the_depot
     warnings += unprotected(settings, fleet)

@@ -3,13 +3,12 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from sparewise.preparing import review
+from sparewise.preparing import fleets, review
+from sparewise.preparing.fleets import Roll, Tables
 from sparewise.preparing.learning import with_records
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.timing import Stopwatch
@@ -17,8 +16,7 @@ from sparewise.reading.overrides import validated
 from sparewise.reading.parts.parts_list import read_parts
 from sparewise.reading.table.currency import currency
 from sparewise.reading.table.loading import read_bytes
-from sparewise.settings.schema import SOURCES, Records, Settings, ShipSettings
-from sparewise_model.errors import InputError
+from sparewise.settings.schema import SOURCES, Settings, ShipSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +26,7 @@ class Inputs:
     lists: list[LearntList]  # one for each ship; ships with the same table share it
     files: tuple[Path, ...]
     seconds_learning: float  # from records as they were read, which counts in a solve's time
+    roll: Roll  # the ships that `fleet` found
 
     @property
     def distinct_lists(self) -> list[LearntList]:
@@ -36,7 +35,7 @@ class Inputs:
     @property
     def how_read(self) -> list[str]:
         each = ([parts.how_read, *parts.records.how_read] for parts in self.distinct_lists)
-        return [line for lines in each for line in lines]
+        return list(dict.fromkeys(line for lines in each for line in lines))
 
     @cached_property
     def currency(self) -> str:
@@ -50,7 +49,7 @@ class Inputs:
 
     def replaced(self, changes: Mapping[str, Any]) -> "Inputs":
         """A table is read again only if it is named again, or is to be read in another way."""
-        settings = validated({**self.settings.given(), **changes})
+        settings = validated({**self.settings.restated(), **changes})
         return read_inputs(
             settings, self.files, self if changes.keys().isdisjoint(SOURCES) else None
         )
@@ -61,7 +60,7 @@ def read_inputs(
 ) -> Inputs:
     """Raises InputError if no job could use them, and TimeLimitError if learning takes too long."""
     inputs = read_unchecked(settings, files, old)
-    review.check(settings, inputs.ships, inputs.lists)
+    review.check(inputs.settings, inputs.ships, inputs.lists)
     return inputs
 
 
@@ -69,32 +68,44 @@ def read_unchecked(
     settings: Settings, files: tuple[Path, ...] = (), old: Inputs | None = None
 ) -> Inputs:
     """Tables that `old` has are taken from it."""
+    roll = (tables := Tables(settings)).roll(old.roll if old else Roll())
+    tables.settings = settings = fleets.with_ships(settings, roll)
     ships = settings.each_ship()
-    known = {} if old is None else dict(zip(map(_key, old.ships), old.lists, strict=True))
-    learning = Stopwatch(settings.time_limit)
     for ship in ships:
-        if not isinstance(ship.parts, pd.DataFrame | str | os.PathLike):
-            whose = f" for {ship.name}" if ship.name else ""
-            state = "missing" if ship.parts is None else f"a {type(ship.parts).__name__}"
-            raise InputError(f"parts is {state}{whose}: name a file, or give a DataFrame.")
-        if _key(ship) not in known:
-            read = read_parts(ship.parts, ship)
-            as_read = _files(ship)
-            with learning.running():
-                known[_key(ship)] = replace(with_records(read, ship.trusted), files=as_read)
-    lists = [known[_key(ship)] for ship in ships]
-    sources = (getattr(ship, name) for ship in ships for name in SOURCES)
-    paths = (Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
-    return Inputs(settings, ships, lists, tuple(dict.fromkeys([*files, *paths])), learning.spent)
+        fleets.check_source(ship)
+    keys = _keys(settings)
+    known = {} if old is None else dict(zip(_keys(old.settings), old.lists, strict=True))
+    new = {key: ship for key, ship in zip(keys, ships, strict=True) if key not in known}
+    rows, ledgers = {key: ship.parts for key, ship in new.items()}, None
+    if _shares_files(settings):
+        rows = {key: tables.of(ship) for key, ship in new.items()}
+        ledgers = fleets.ledgers_for(settings, zip(new.values(), rows.values(), strict=True))
+    learning, contents = Stopwatch(settings.time_limit), cache(read_bytes)
+    for key, ship in new.items():
+        read = read_parts(rows[key], ship, ledgers)
+        as_read = {path: contents(Path(path)) for path in _paths(ship) if os.path.isfile(path)}
+        with learning.running():
+            known[key] = replace(with_records(read, ship.trusted), files=as_read)
+    paths = (Path(path).absolute() for ship in ships for path in _paths(ship))
+    every = tuple(dict.fromkeys([*files, *paths]))
+    return Inputs(settings, ships, [known[key] for key in keys], every, learning.spent, roll)
 
 
-def _files(ship: ShipSettings) -> dict[str, bytes]:
+def _paths(ship: ShipSettings) -> list[str]:
     sources = (getattr(ship, name) for name in SOURCES)
-    paths = (os.fspath(source) for source in sources if isinstance(source, str | os.PathLike))
-    return {path: read_bytes(Path(path)) for path in paths if os.path.isfile(path)}
+    return [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
 
 
-def _key(ship: ShipSettings) -> tuple[object, ...]:
+def _shares_files(settings: Settings) -> bool:
+    """Does a ship take only its own rows of a file?"""
+    by_ship = any("ship" in ship.usage_columns for ship in settings.each_ship())
+    return bool(settings.ships) and (settings.fleet is not None or by_ship)
+
+
+def _keys(settings: Settings) -> list[tuple[object, ...]]:
     """Ships with the same key have the same parts list."""
-    values = (getattr(ship, name) for name in ("parts", "asks", *Records.model_fields))
-    return tuple(id(value) if isinstance(value, pd.DataFrame) else repr(value) for value in values)
+    keys = [(*ship.parts_key, ship.asks) for ship in settings.each_ship()]
+    if not _shares_files(settings):
+        return keys
+    own = ((settings.fleet, ship.name, ship.parts is None) for ship in settings.ships)
+    return [(*key, *more) for key, more in zip(keys, own, strict=True)]

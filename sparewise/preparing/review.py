@@ -9,8 +9,8 @@ import numpy as np
 from sparewise.figures import REQUIREMENTS
 from sparewise.findings import Finding, Place, Refusal, choices, ranked
 from sparewise.findings.choices import Choice
-from sparewise.formats.wording import counted
-from sparewise.preparing import sense
+from sparewise.formats.wording import counted, listed
+from sparewise.preparing import fleets, sense
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.preparing.service import in_service
@@ -125,13 +125,28 @@ def review(
 def obstacles(settings: Settings, reviews: Sequence[ShipReview], job: Job) -> Refusal | None:
     """All that blocks the job, and then the warnings, which may show why."""
     refusals = [Refusal(each) for each in _about_the_settings(settings, reviews, job)]
-    refusals += [each.refusal() for each in reviews if each.is_blocked]
+    refusals += _of_lists([each for each in reviews if each.is_blocked])
     if not refusals:
         return None
-    warnings = ranked(warning for each in reviews for warning in each.warnings)
+    warnings = ranked(fleets.merged([(each.ship, each.warnings) for each in reviews]))
     lines = [*map(str, refusals), *(f"Warning: {warning.message}" for warning in warnings)]
     findings = dict.fromkeys(finding for each in refusals for finding in each.findings)
     return Refusal(*findings, *warnings, message="\n".join(dict.fromkeys(lines)))
+
+
+def _of_lists(blocked: Sequence[ShipReview]) -> Iterator[Refusal]:
+    """Ships whose rows or sheets of one file have just the same faults are refused together."""
+    alike: dict[tuple[object, ...], list[tuple[ShipReview, Refusal]]] = {}
+    for each in blocked:
+        refused = each.refusal()
+        key = (each.source.table.digest or id(each), *(f.text for f in refused.findings))
+        alike.setdefault(key, []).append((each, refused))
+    for group in alike.values():
+        first, refused = group[0]
+        others = [each.ship.name for each, _ in group if each.source is not first.source]
+        also = f"\nThe same holds for {listed(others, len(others))}." if others else ""
+        findings = fleets.merged([(each.ship, own.findings) for each, own in group])
+        yield Refusal(*findings, message=f"{refused}{also}")
 
 
 def _about_the_settings(

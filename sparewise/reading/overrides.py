@@ -26,6 +26,7 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
     nested = {name: value for name, value in values.items() if "." not in name}
     for name, value in ((name, value) for name, value in values.items() if "." in name):
         table, _, entry = name.partition(".")
+        _add_found_ship(nested, name)
         ships = nested["ships"] if isinstance(nested.get("ships"), list | tuple) else ()
         prefixes = [f"ships.{s.get('name')}." if isinstance(s, Mapping) else "." for s in ships]
         if table in TABLES and isinstance(old := nested.get(table) or {}, Mapping):
@@ -40,6 +41,17 @@ def _nested(values: Mapping[str, Any]) -> dict[str, Any]:
         else:
             nested[name] = True
     return {name: value for name, value in nested.items() if value is not None}
+
+
+def _add_found_ship(nested: dict[str, Any], key: str) -> None:
+    """With `fleet`, a key may name a ship that has no entry yet. Its name may hold dots."""
+    table, *steps = key.split(".")
+    ships = nested.get("ships") or []
+    own = next((at for at, step in enumerate(steps) if at and step in ShipSettings.model_fields), 0)
+    if table == "ships" and own and nested.get("fleet") and isinstance(ships, list | tuple):
+        name = ".".join(steps[:own])
+        if not any(isinstance(ship, Mapping) and str(ship.get("name")) == name for ship in ships):
+            nested["ships"] = [*ships, {"name": name}]
 
 
 def _ship_with(ship: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:

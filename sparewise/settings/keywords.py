@@ -23,6 +23,7 @@ class Keywords(TypedDict, total=False):
 
     name: str | None
     mission: Time
+    fleet: str | None
     objective: str | None
     min_support: Number
     max_run_outs: Number

@@ -155,10 +155,28 @@ class ShipSettings(Requirements):
     count: int = Field(1, ge=1, le=10_000)
     parts: Any = None
 
+    @property
+    def parts_key(self) -> tuple[object, ...]:
+        """Ships with the same key read their tables alike."""
+        return self._key("parts", *Records.model_fields)
+
+    @property
+    def usage_key(self) -> tuple[object, ...]:
+        """Ships with the same key read their usage alike."""
+        others = {*Reading.model_fields, "lives", "lives_sheet", "trust"} - {"encoding", "decimal"}
+        return self._key(*(name for name in Records.model_fields if name not in others))
+
+    def _key(self, *names: str) -> tuple[object, ...]:
+        values = (getattr(self, name) for name in names)
+        return tuple(id(value) if hasattr(value, "iloc") else repr(value) for value in values)
+
 
 class Settings(Requirements):
     name: Text | None = about(OTHER, "A title for the outputs.")
     parts: Any = about(READING, "The parts table. It takes the place of a scenario file's.")
+    fleet: Annotated[Literal["column", "sheets"], WORD] | None = about(
+        COMMON, "A ship for each value of the column ship (column), or for each sheet (sheets)."
+    )
     objective: Annotated[
         Literal[
             "cost-ratio",
@@ -221,17 +239,33 @@ class Settings(Requirements):
         ships = {"ships": [_stated(ship) for ship in self.ships]} if self.ships else {}
         return _stated(self) | ships
 
+    def restated(self) -> dict[str, Any]:
+        """The same, without the ships that are no more than a name which `fleet` finds again."""
+        given = self.given()
+        if self.fleet and self.ships:
+            given["ships"] = [ship for ship in given["ships"] if len(ship) > 1]
+        return {name: value for name, value in given.items() if name != "ships" or value}
+
     def shown(self) -> dict[str, Any]:
-        """The same, with tables by their names."""
-        return _named(self.given())
+        """Those, with tables by their names."""
+        return _named(self.restated())
+
+    def for_one_ship(self) -> ShipSettings:
+        """The top level alone."""
+        shared = {name: getattr(self, name) for name in (*Requirements.model_fields, "parts")}
+        return ShipSettings.model_construct(**shared, name="")
 
     def each_ship(self) -> list[ShipSettings]:
         """Every ship's settings, with what it takes from the top level filled in."""
-        shared = {name: getattr(self, name) for name in (*Requirements.model_fields, "parts")}
         if not self.ships:
-            return [ShipSettings.model_construct(**shared, name="")]
-        shared |= dict.fromkeys(NOT_INHERITED)
-        return [ShipSettings.model_construct(**overlaid(shared, _stated(s))) for s in self.ships]
+            return [self.for_one_ship()]
+        shared = dict(self.for_one_ship()) | dict.fromkeys(NOT_INHERITED)
+
+        def own(ship: ShipSettings) -> dict[str, Any]:
+            on_a_sheet = self.fleet == "sheets" and ship.parts is None
+            return ({"sheet": ship.name} if on_a_sheet else {}) | _stated(ship)
+
+        return [ShipSettings.model_construct(**overlaid(shared, own(s))) for s in self.ships]
 
 
 def _stated(model: BaseModel) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from sparewise.settings.values import (
     check_keys,
 )
 
-LEDGER_COLUMNS = ("part", "date", "quantity", "movement", "unit")
+LEDGER_COLUMNS = ("part", "date", "quantity", "movement", "unit", "ship")
 MOST_VALUES = 1_000  # of one column, in usage_where
 
 
@@ -112,7 +112,7 @@ class Records(Reading):
     lives_sheet: Text | None = about(RECORDS, "The sheet that holds the lives.")
     usage_columns: dict[str, Text] = about(
         RECORDS,
-        "The header of usage for part, date, quantity, movement or unit, as date=Posted.",
+        "The header of usage for part, date, quantity, movement, unit or ship, as date=Posted.",
         {},
     )
     usage_where: dict[Text, Annotated[Names, Field(min_length=1, max_length=MOST_VALUES)]] = about(

@@ -12,7 +12,7 @@ import tomli_w
 
 from sparewise.preparing.inputs import Inputs
 from sparewise.reading.table.loading import read_bytes
-from sparewise.settings.schema import NOT_INHERITED, SOURCES
+from sparewise.settings.schema import NOT_INHERITED, SOURCES, Settings
 from sparewise_model.errors import InputError
 
 SUFFIXES = (".toml", ".zip")
@@ -94,12 +94,13 @@ def _text(inputs: Inputs, named: Callable[[Any, str], str]) -> str:
         return stated
 
     return "# Times are in hours, volumes in m³ and weights in kg.\n" + tomli_w.dumps(
-        plain(_without_exemptions(inputs.settings.given()))
+        plain(_without_exemptions(inputs.settings))
     )
 
 
-def _without_exemptions(settings: dict[str, Any]) -> dict[str, Any]:
+def _without_exemptions(validated: Settings) -> dict[str, Any]:
     """TOML has no None, so a setting from which a ship is exempt moves down to the other ships."""
+    settings = validated.given()
     ships = settings.get("ships", [])
     moved = {
         name: value
@@ -107,5 +108,5 @@ def _without_exemptions(settings: dict[str, Any]) -> dict[str, Any]:
         if name not in NOT_INHERITED and any(ship.get(name, value) is None for ship in ships)
     }
     if not moved:
-        return settings
+        return validated.restated()
     return settings | dict.fromkeys(moved) | {"ships": [moved | ship for ship in ships]}

@@ -57,8 +57,8 @@ def test_each_choice_settles_its_finding(case, tmp_path, monkeypatch):
         answer = case.answers.get(choice.setting, case.answers.get(choice.needs))
         assert answer is not None or choice.needs is None, choice
         answer = answer if choice.needs else None
-        if not choice.setting.startswith("ships."):  # a ship's own settings have no flags
-            assert validated(typed(choice, answer)) == validated(choice.applied({}, answer))
+        fleet = {"fleet": "column"} if choice.setting.startswith("ships.") else {}  # any name does
+        assert validated(fleet | typed(choice, answer)) == validated(choice.applied(fleet, answer))
         left, result = case.run(choice.applied(settings, answer))
         assert not left, choice
         if result is not None:

@@ -125,7 +125,15 @@ def a_fleet_with_a_depot(pick, folder):
     }
 
 
-STORIES = [a_planner_s_list, records_in_a_workbook, a_fleet_with_a_depot]
+def a_fleet_in_one_table(pick, folder):
+    names = [pick(*ODD), "No. 2"]
+    pd.concat(PARTS.assign(ship=name) for name in names).to_csv(folder / "fleet.csv", index=False)
+    ships = [{"name": "No. 2", "count": 2}]
+    request = {"mission": "60 d", "min_support": 0.9, "objective": "min-cost"}
+    return {"parts": folder / "fleet.csv", "fleet": "column", "ships": ships, **request}
+
+
+STORIES = [a_planner_s_list, records_in_a_workbook, a_fleet_with_a_depot, a_fleet_in_one_table]
 
 
 def drawn(story, folder):

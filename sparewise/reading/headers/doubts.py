@@ -8,7 +8,7 @@ import numpy as np
 
 from sparewise.findings import choices
 from sparewise.findings.choices import Choice
-from sparewise.formats.cells import text
+from sparewise.formats.cells import distinct_texts, text
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers.lookalikes import Lookalikes
@@ -20,6 +20,7 @@ from sparewise.reading.headers.recognition import (
     recognise,
     take_or_ignore,
 )
+from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.table import contents, numbers
 from sparewise.reading.table.loading import Table
@@ -60,6 +61,8 @@ def question(
     lookalikes = Lookalikes(table, found, reading, findings, moot)
     lookalikes.read()
     for place in passed:
+        if place not in quiet and _ships(table, place, findings):
+            continue
         if place in quiet or recognise(table.headers[place], optional=True):
             continue
         doubted = (
@@ -167,19 +170,33 @@ def _unheaded(table: Table, place: int, findings: Findings) -> None:
             findings.warn("unheaded-column", said, choices=[choices.ignore(header)])
 
 
-def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings) -> None:
-    """Ships, currencies or units, by the header or by all the cells."""
+def _ships(table: Table, place: int, findings: Findings) -> bool:
+    """A column that names several ships. "Qty/ship" and "Ship date" name none."""
     header, cells = table.headers[place], table.columns[place]
-    named = any(mentions(header, topic) for topic in ("unit", "money", "ship"))
-    kinds = sorted({text(cell) for cell in cells} - {""}) if named else contents.kinds(cells)
-    ignore = [choices.ignore(header)]
-    if mentions(header, "ship") and len(kinds) > 1 and len(vocabulary.words(header)) <= 2:
+    spelt = recognise(header, optional=True)
+    if spelt is None:
+        worded = mentions(header, "ship") and len(vocabulary.words(header)) <= 2
+        if not worded or contents.are_figures(cells) or dated(text(cells[0])):
+            return False
+    elif spelt.column != "ship":
+        return False
+    names = {vocabulary.loosely(name): name for name in distinct_texts(cells)[1] if name}
+    if len(names) > 1:
         findings.warn(
             "ships-merged",
-            f"{header!r} was passed over, so all rows count as one ship's. For a fleet, give each"
-            " ship its own table or sheet.",
-            choices=ignore,
+            f"{header!r} has {listed(names.values(), len(names), 5)}, and was passed over, so all"
+            " rows count as one ship's.",
+            choices=[choices.fleet_by(header), choices.ignore(header)],
         )
+    return len(names) > 1
+
+
+def _texts(table: Table, place: int, unitless: Sequence[str], findings: Findings) -> None:
+    """Currencies or units, by the header or by all the cells."""
+    header, cells = table.headers[place], table.columns[place]
+    named = any(mentions(header, topic) for topic in ("unit", "money"))
+    kinds = sorted({text(cell) for cell in cells} - {""}) if named else contents.kinds(cells)
+    ignore = [choices.ignore(header)]
     coins = "cost" in findings.headers and all(kind.lower() in CURRENCIES for kind in kinds)
     if (mentions(header, "money") or coins) and len(set(map(key, kinds))) > 1:
         said = f"{header!r} has {listed(kinds, len(kinds))}. Every price must be in one currency."

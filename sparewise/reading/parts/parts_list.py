@@ -23,6 +23,7 @@ from sparewise.reading.parts.stocks import read_stocks
 from sparewise.reading.records.evidence import PERIODS, STATED, TOTAL, Evidence
 from sparewise.reading.records.gathering import gather
 from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.records.usage.ships import Ledgers
 from sparewise.reading.rows import repeats
 from sparewise.reading.rows.sifting import LIVES, Sifted, sift
 from sparewise.reading.table import rules
@@ -37,6 +38,7 @@ from sparewise_model.fleet import Parts, Positions
 _NO_LIFE = "a column that says how often each part fails, such as mtbf, or how many were used"
 _NO_PART = "a column of part numbers"
 _OF_LIVES = (*LIVES, "installed", "duty", "k_factor", "age", "rate_cv")  # usage allows for them all
+_BY_SHEET = Choice("Plan a fleet, with a ship for each sheet", "fleet", "sheets")
 _USAGE = Choice("Plan from a record of what was used", "usage", None, "FILE")
 
 
@@ -86,23 +88,28 @@ class PartsList:
         return problems
 
 
-def read_parts(source: Any, reading: Requirements) -> PartsList:
-    """ "Material" holds part numbers, unless the usage has none of them and goes by the names."""
-    table = _found(source, reading)
+def read_parts(source: Any, reading: Requirements, ledgers: Ledgers | None = None) -> PartsList:
+    """A ship of a fleet may be given its rows, and the `ledgers` that it shares.
+
+    "Material" holds part numbers, unless the usage has none of them and goes by the names.
+    """
+    rows = source if isinstance(source, Sifted) else find_parts(source, reading)
+    table = rows.table if isinstance(rows, Sifted) else rows
     try:
-        return _parts_list(table, reading)
+        return _parts_list(rows, reading, ledgers)
     except Refusal as refused:
         spelt = {title: recognition.further_spelling(title) for title in table.headers}
         numbers = [title for title, header in spelt.items() if header and header.column == "part"]
         if numbers and any(each.code == "few-parts-match" for each in refused.findings):
             with suppress(Refusal):
                 ignore = (*reading.ignore, *numbers)
-                return _parts_list(table, reading.model_copy(update={"ignore": ignore}))
+                return _parts_list(rows, reading.model_copy(update={"ignore": ignore}), ledgers)
         raise
 
 
-def _parts_list(whole: Table, reading: Requirements) -> PartsList:
-    sifted, found, passed, columns, findings = _read(sift(whole, reading), reading)
+def _parts_list(rows: Table | Sifted, reading: Requirements, ledgers: Ledgers | None) -> PartsList:
+    rows = rows if isinstance(rows, Sifted) else sift(rows, reading)
+    sifted, found, passed, columns, findings = _read(rows, reading)
     table, defaults = sifted.table, reading.defaults
     rules.check(columns, defaults, findings)
     of_lives, of_stocks, of_records = (findings.aside() for _ in range(3))
@@ -110,7 +117,7 @@ def _parts_list(whole: Table, reading: Requirements) -> PartsList:
     parts, stock = read_stocks(columns, defaults, of_stocks)
 
     lifeless, optionals = _lifeless(of_lives), Optionals(table, reading, found)
-    evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records)
+    evidence = gather(optionals, reading, parts.label, stock, lifeless, of_records, ledgers)
 
     recorded = evidence.source != STATED
     if recorded.any() or not {*found, *defaults}.isdisjoint(LIVES):  # such rows need no life
@@ -166,7 +173,7 @@ def _parts_list(whole: Table, reading: Requirements) -> PartsList:
     )
 
 
-def _found(source: Any, reading: Records) -> Table:
+def find_parts(source: Any, reading: Records) -> Table:
     """A table with lives wins over one with records alone."""
 
     def with_lives(row: Sequence[str]) -> tuple[int, bool]:
@@ -190,6 +197,7 @@ def _found(source: Any, reading: Records) -> Table:
         _NO_PART if elsewhere else _NO_LIFE,
         fallback=None if plain else with_records,
         choices=[choices.column("part" if elsewhere else "mtbf")],
+        every_sheet=[] if getattr(reading, "name", "") else [_BY_SHEET],
     )
 
 

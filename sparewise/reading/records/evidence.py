@@ -13,7 +13,7 @@ from sparewise.reading.headers.spans import usage_span
 from sparewise.reading.records.life_records import LifeRecords
 from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.table.optional import Extra, Optionals
-from sparewise_model.arrays import Floats, Ints, Mask
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 
 STATED, LIVES, PERIODS, FAILURES, TOTAL = range(5)
 
@@ -33,6 +33,8 @@ class Evidence:
     batch: Floats = field(default_factory=lambda: np.zeros(0))
     drawn: Drawn | None = None
     counts: Ints | None = None  # (part, period)
+    whole: Drawn | None = None  # in a fleet, the usage that `drawn` was taken from
+    known: Texts = field(default_factory=lambda: np.zeros(0, object))  # with earlier numbers
     offers: Sequence[Choice] = ()  # of columns that hold numbers which only the usage has
     lives: LifeRecords | None = None
     lives_of: Ints | None = None  # by part: its place in `lives`, or -1

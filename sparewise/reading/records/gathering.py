@@ -31,8 +31,9 @@ from sparewise.reading.records.life_records import LifeRecords, read_lives_file
 from sparewise.reading.records.renumbering import Numbers
 from sparewise.reading.records.usage import files, matching, periods, wide
 from sparewise.reading.records.usage.drawn import Drawn
+from sparewise.reading.records.usage.ships import Ledgers
 from sparewise.reading.table.optional import Optionals
-from sparewise.settings.schema import Reading, Records
+from sparewise.settings.schema import Reading, Records, ShipSettings
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
@@ -44,12 +45,14 @@ def gather(
     stock: Ints,
     lifeless: Mask,
     findings: Findings,
+    ledgers: Ledgers | None = None,
 ) -> Evidence:
     """`labels` are by part, and `stock` and `lifeless` by row."""
     evidence = Evidence(np.full(len(stock), STATED, dtype=np.int8))
     willing = lifeless | (settings.trusted != "stated")
     unused: list[int] = []
     numbers = renumbering.read_numbers(optionals, labels, stock, findings)
+    evidence.known = numbers.known
 
     def rest(rows: Mask, source: int) -> Mask:
         taken = rows & willing & (evidence.source == STATED)
@@ -61,7 +64,7 @@ def gather(
             evidence.lives = read_lives_file(
                 settings.lives, settings, settings.lives_sheet, numbers
             )
-        evidence.lives_of = _matched(evidence.lives, labels, optionals, findings)
+        evidence.lives_of = _matched(evidence.lives, labels, optionals, findings, bool(ledgers))
         rest((evidence.lives_of >= 0)[stock], LIVES)
 
     places = _own_periods(optionals, settings)
@@ -71,9 +74,13 @@ def gather(
         )
     else:
         with explained(settings.usage, "usage", _on_sheet(settings, settings.usage_sheet)):
-            drawn = files.read_usage(settings, numbers.known)
-        named = _from_usage(evidence, drawn, numbers, labels, optionals, findings)[stock]
-        covered = np.ones(len(stock), dtype=bool)
+            drawn = _drawn(evidence, settings, ledgers, findings)
+        covered = np.full(len(stock), drawn is not None)
+        named = (
+            _from_usage(evidence, drawn, numbers, labels, optionals, findings)[stock]
+            if drawn
+            else covered
+        )
     _mention_earlier_numbers(evidence, optionals, places, findings)
     rest(named, PERIODS)
 
@@ -105,6 +112,20 @@ def _on_sheet(settings: Records, sheet: str | None) -> Reading:
     return Reading(sheet=sheet, encoding=settings.encoding)
 
 
+def _drawn(
+    evidence: Evidence, settings: Records, ledgers: Ledgers | None, findings: Findings
+) -> Drawn | None:
+    if ledgers and isinstance(settings, ShipSettings):
+        evidence.whole, own = ledgers.own(settings, evidence.known, findings)
+        return own
+    if header := settings.usage_columns.get("ship"):
+        text = f"usage_columns gives {header!r} as the ship, and there is no fleet."
+        raise refusal(
+            "ships-without-fleet", text, choices=[choices.fleet_by(header, "usage_columns")]
+        )
+    return files.read_usage(settings, evidence.known)
+
+
 def _from_usage(
     evidence: Evidence,
     drawn: Drawn,
@@ -114,11 +135,13 @@ def _from_usage(
     findings: Findings,
 ) -> Mask:
     """Gives the parts that it names."""
+    shared = drawn is evidence.whole  # then only the fleet can tell what no list has
     evidence.drawn = drawn = replace(drawn, labels=numbers.renamed(drawn.labels, findings))
     strangers = drawn.labels[part_numbers.match(drawn.labels, labels) < 0]
     evidence.offers = list(renumbering.offers(optionals, strangers))
     evidence.counts, named = matching.for_parts(drawn, labels, findings, evidence.offers)
-    if len(strangers) and not any(each.code == "few-parts-match" for each in findings.warnings):
+    said = any(each.code == "few-parts-match" for each in findings.warnings)
+    if len(strangers) and not said and not shared:
         findings.warnings += matching.unlisted(drawn, labels, findings.source, evidence.offers)
     return named
 
@@ -184,7 +207,9 @@ def _by_period(
     return named, named | asked
 
 
-def _matched(lives: LifeRecords, labels: Texts, optionals: Optionals, findings: Findings) -> Ints:
+def _matched(
+    lives: LifeRecords, labels: Texts, optionals: Optionals, findings: Findings, in_fleet: bool
+) -> Ints:
     place = pd.Index(lives.labels).get_indexer(pd.Index(labels))
     strangers = lives.labels[~np.isin(np.arange(len(lives.labels)), place)]
     names = listed(map(repr, strangers), len(strangers))
@@ -195,8 +220,10 @@ def _matched(lives: LifeRecords, labels: Texts, optionals: Optionals, findings: 
             f"No part of {lives.source} is in {findings.source}. The one has {names}, and the other"
             f" {ours}. Part numbers must be the same text in both."
         )
-        raise refusal("no-lives-match", text, choices=offers)
-    if offers:
+        if not in_fleet:  # there they may all be of other ships
+            raise refusal("no-lives-match", text, choices=offers)
+        findings.warn("no-lives-match", text, choices=offers)
+    elif offers:
         text = f"{lives.source} has lives of {names}, which were not counted."
         findings.warn("lives-not-listed", text, choices=offers)
     elif len(strangers):

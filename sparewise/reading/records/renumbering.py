@@ -66,7 +66,7 @@ def read_numbers(optionals: Optionals, labels: Texts, stock: Ints, findings: Fin
     findings.adopt(extra.findings)
     optionals.take(extra)
     cells = extra.columns.words.get("replaces", np.full(len(stock), "", dtype=object))
-    each = [_numbers_in(cell) for cell in cells]
+    each = [numbers_in(cell) for cell in cells]
     many = np.array([len(numbers) > MOST_EARLIER for numbers in each])
     text = f"more than {MOST_EARLIER} earlier numbers, which is the limit."
     findings.bad_rows("too-many-numbers", "replaces", many, text)
@@ -102,7 +102,7 @@ def _in_circles(new: Ints, old: Ints) -> Mask:
     return circle[new + 1] == circle[old + 1]
 
 
-def _numbers_in(cell: str) -> list[str]:
+def numbers_in(cell: str) -> list[str]:
     """Commas part numbers, but not the words of a name such as "PUMP, BILGE"."""
     numbers = []
     for piece in _APART.split(cell):
@@ -122,7 +122,7 @@ def offers(optionals: Optionals, strangers: Texts) -> Iterator[Choice]:
     for place, title in enumerate(table.headers):
         if place in read or title in optionals.reading.ignore:
             continue
-        numbers = (n for cell in distinct_texts(table.columns[place])[1] for n in _numbers_in(cell))
+        numbers = (n for cell in distinct_texts(table.columns[place])[1] for n in numbers_in(cell))
         # A count or a price may be the same as a short part number by chance.
         telling = (n for n in numbers if place == named or not _SHORT_FIGURE.fullmatch(n))
         if not wanted.isdisjoint(map(part_numbers.plainly, telling)):

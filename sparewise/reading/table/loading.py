@@ -3,7 +3,7 @@
 import hashlib
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
@@ -112,10 +112,12 @@ def load_table(
     *,
     setting: str | None = "sheet",
     choices: Sequence[Choice] = (),
+    every_sheet: Sequence[Choice] = (),
 ) -> Table:
     """`wanted` completes "no row looks like the header, which needs ...", and `choices` mend that.
 
-    `fallback` judges only if no sheet has a complete header by `judge`. `setting` picks a sheet.
+    `fallback` judges only if no sheet has a complete header by `judge`. `setting` picks a sheet,
+    and `every_sheet` would read them all.
     """
     if isinstance(source, pd.DataFrame):
         return _from_frame(source)
@@ -137,7 +139,7 @@ def load_table(
             "which-sheet",
             f"{name} has a table on each of the sheets {names}."
             + ("" if setting else " Save the one to read as a file of its own."),
-            choices=[Choice(f"Read the sheet “{one}”", setting, one) for one in each if setting],
+            choices=[*_each_sheet(each, setting), *every_sheet],
         )
     sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
     if score == 0:
@@ -147,7 +149,26 @@ def load_table(
     table = _from_sheet(
         sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
     )
+    header = list(texts(sheet.cells[row]))
+    alike = [other.name for other, at, _ in found if list(texts(other.cells[at])) == header]
+    if every_sheet and len(alike) > 1:
+        said = f"the sheets {listed(map(repr, alike), len(alike))} are alike. One was read."
+        offers = [*_each_sheet(alike, setting), *every_sheet]
+        doubt = Finding("like-sheets", said, place=Place(name), choices=offers)
+        table = replace(table, warnings=(*table.warnings, doubt))
     return replace(table, digest=hashlib.sha256(data).hexdigest())
+
+
+def load_sheets(path: Path, reading: Reading, judge: Judge) -> dict[str | None, Table]:
+    """The likeliest table on each visible sheet that is not empty. A text file's has no name."""
+    data, name = read_bytes(path), path.name
+    sheets = sheets_of(data, name, None, reading.encoding, lambda row: judge(row)[0])
+    found = _header_rows(sheets, judge)
+    return {sheet.name: _from_sheet(sheet, row, name, [], judge) for sheet, row, _ in found}
+
+
+def _each_sheet(names: Iterable[str | None], setting: str | None) -> list[Choice]:
+    return [Choice(f"Read the sheet “{name}”", setting, name) for name in names if setting]
 
 
 def _header_rows(sheets: list[Sheet], judge: Judge) -> list[tuple[Sheet, int, tuple[int, bool]]]:

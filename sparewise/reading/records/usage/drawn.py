@@ -30,12 +30,19 @@ END = Choice("Give the day on which the records end", "usage_to", None, "DATE")
 class Drawn:
     labels: Texts  # the distinct parts
     counts: Ints  # (part, period), oldest first
-    period: float  # hours
+    periods: range
+    calendar: Calendar
     source: str
     digest: str
     how_read: str
     warnings: list[Finding]
     signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
+    ships: Texts | None = None  # by row, if it tells ships apart; a part then has a row for each
+
+    @property
+    def period(self) -> float:
+        """In hours."""
+        return self.calendar.hours
 
 
 def check_span(source: str, parts: int, periods: range, calendar: Calendar) -> None:
@@ -73,14 +80,22 @@ def tally(
     if (fractions := net > counts).any():
         counts += fractions
         findings.notes.append(f"{counted(int(fractions.sum()), 'fraction')} rounded up")
-    _question_quiet_periods(np.count_nonzero(counts, axis=0), periods, calendar, findings)
+    question_quiet_periods(np.count_nonzero(counts, axis=0), periods, calendar, findings)
     notes = [
-        f"usage of {counted(len(labels), 'part')} over {calendar.span(periods)}",
+        f"usage of {counted(len(set(labels)), 'part')} over {calendar.span(periods)}",
         *findings.notes,
     ]
     how_read = f"{findings.source}: {'; '.join(notes)}."
     return Drawn(
-        labels, counts, calendar.hours, findings.source, digest, how_read, findings.warnings, signed
+        labels,
+        counts,
+        periods,
+        calendar,
+        findings.source,
+        digest,
+        how_read,
+        findings.warnings,
+        signed,
     )
 
 
@@ -104,7 +119,7 @@ def is_busy(parts_drawn: Ints) -> bool:
     return len(used) > 0 and bool(np.median(used) >= _BUSY)
 
 
-def _question_quiet_periods(
+def question_quiet_periods(
     drawn: Ints, periods: range, calendar: Calendar, findings: Findings
 ) -> None:
     """`drawn` is the number of parts drawn in each period."""

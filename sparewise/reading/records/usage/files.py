@@ -19,14 +19,24 @@ _WANTED = "a column for each period, such as 2024-01, or else part, date and qua
 
 def read_usage(settings: Records, known: Texts | None = None) -> Drawn:
     """The `known` parts are those of the list, which are never taken for totals."""
+    return from_table(find_usage(settings), settings, known)
 
+
+def find_usage(settings: Records) -> Table:
     source = _by_day(settings.usage)
     table = _found(source, settings, wide="date" not in settings.usage_columns)
-    if (periods := period_places(table.headers)) and _has_dates_below(table, periods):
-        table, periods = _found(source, settings, wide=False), []
-    if periods:
-        return wide.from_sheet(table, settings, known)
-    return ledger.from_ledger(table, settings, known)
+    if _is_wide(table) or not period_places(table.headers):
+        return table
+    return _found(source, settings, wide=False)
+
+
+def from_table(table: Table, settings: Records, known: Texts | None) -> Drawn:
+    return (wide.from_sheet if _is_wide(table) else ledger.from_ledger)(table, settings, known)
+
+
+def _is_wide(table: Table) -> bool:
+    periods = period_places(table.headers)
+    return bool(periods) and not _has_dates_below(table, periods)
 
 
 def _found(source: Any, settings: Records, wide: bool) -> Table:

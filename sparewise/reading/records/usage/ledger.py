@@ -1,6 +1,7 @@
 """A ledger: a line for each movement, with its part, date and quantity."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> 
     lines = _lines(table, settings, known)
     table, place, findings = lines.table, lines.roles.place, lines.findings
     quantities = lines.sift()
+    ship = _by_ship(lines)
 
     # From here on, only the lines that count are judged.
     rows, wanted = np.flatnonzero(lines.kept), _listed(lines.part, known)
@@ -70,7 +72,20 @@ def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> 
     shape = len(part.names), len(periods)
     cell = (part.codes * shape[1] + period)[inside]
     net = np.bincount(cell, drawn[rows][inside], shape[0] * shape[1]).astype(float, copy=False)
-    return tally(part.names, net.reshape(shape), periods, calendar, findings, table.digest)
+    usage = tally(part.names, net.reshape(shape), periods, calendar, findings, table.digest)
+    return replace(usage, ships=ship.among(rows).of_each(part)) if ship else usage
+
+
+def _by_ship(lines: Lines) -> Values | None:
+    """Where a column of ships is read, each ship's stock of a part is a part of its own."""
+    if (place := lines.roles.place.get("ship")) is None:
+        return None
+    ship = Values.of(lines.table, place)
+    lines.part = lines.part.split_by(ship)
+    lines.findings.notes.append(f"ship from {ship.header!r}")
+    sites = (at for role in ("ship", "store", "source") for at in lines.roles.having(role))
+    lines.understood |= {at for at in sites if Values.of(lines.table, at).follows(ship.codes)}
+    return ship
 
 
 def _lines(table: Table, settings: Records, known: Texts | None) -> Lines:

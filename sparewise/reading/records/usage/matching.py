@@ -7,7 +7,7 @@ import numpy as np
 
 from sparewise.findings import Finding, Place, Refusal
 from sparewise.findings.choices import Choice
-from sparewise.formats.wording import counted, listed
+from sparewise.formats.wording import counted, listed, percent
 from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import spellings
@@ -66,7 +66,7 @@ def unlisted(drawn: Drawn, labels: Texts, where: str, offers: Sequence[Choice]) 
     share = used[rows].sum() / used.sum()
     most_first = drawn.labels[rows[np.argsort(-used[rows], kind="stable")]]
     text = (
-        f"{counted(len(rows), 'part')} with {f'{share:.0%}' if share >= 0.01 else 'under 1%'} of"
+        f"{counted(len(rows), 'part')} with {percent(share)} of"
         f" the units used {'is' if len(rows) == 1 else 'are'} not in {where}, so the plan has no"
         f" spares for that use: {_some(most_first)}."
     )

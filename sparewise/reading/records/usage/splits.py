@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sparewise.findings.choices import Choice
-from sparewise.formats.wording import SHOWN, listed
+from sparewise.findings.choices import Choice, fleet_by
+from sparewise.formats.wording import SHOWN, listed, percent
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import meanings, routes, selection
 from sparewise.reading.records.usage.meanings import OTHER
@@ -54,11 +54,13 @@ def question(lines: Counted, roles: Mapping[int, str | None], findings: Findings
         factor = Choice(
             f"Plan for the average of the {count:,}", "usage_factor", f"{1 / count:.6g}"
         )
+        of_ships = meanings.topic(sites.header) == "ship"
+        fleet = [fleet_by(sites.header, "usage_columns")] if of_ships else []
         findings.warn(
             "several-sites",
             f"the use of {count:,} ships or stores was added up, as if it were one's."
             f" {_has(sites, lines)}",
-            choices=[*_each(sites, lines), factor, selection.every(sites.header)],
+            choices=[*_each(sites, lines), factor, *fleet, selection.every(sites.header)],
         )
     doubted = [*_not_demand(lines, roles), *_unknown(lines, roles)[:_MOST_UNKNOWN]]
     for values, likely in ((values, likely) for values, likely in doubted if is_new(values)):
@@ -73,12 +75,8 @@ def question(lines: Counted, roles: Mapping[int, str | None], findings: Findings
 
 def _has(values: Values, lines: Counted) -> str:
     shares = values.shares(lines.quantities)
-    each = (f"{shown(name)} ({_percent(share)})" for name, share in shares.items())
+    each = (f"{shown(name)} ({percent(share)})" for name, share in shares.items())
     return f"By share of the quantity, {values.header!r} has {listed(each, len(shares))}."
-
-
-def _percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.01 else "under 1%"
 
 
 def _each(values: Values, lines: Counted) -> list[Choice]:

@@ -38,6 +38,17 @@ class Values:
         same, names = pd.factorize(np.array([name(old) for old in self.names], dtype=object))
         return replace(self, codes=same[self.codes], names=names)
 
+    def split_by(self, other: "Values") -> "Values":
+        """Lines that differ in `other` get codes of their own, so a name may repeat."""
+        codes, pairs = pd.factorize(self.codes * len(other.names) + other.codes)
+        return replace(self, codes=codes, names=self.names[pairs // len(other.names)])
+
+    def of_each(self, finer: "Values") -> Texts:
+        """The value for each name of `finer`, which was split by this."""
+        one = np.zeros(len(finer.names), dtype=np.int64)
+        one[finer.codes] = self.codes
+        return self.names[one]
+
     def where(self, test: Callable[[str], object]) -> Mask:
         """The lines whose value passes."""
         return np.array([bool(test(name)) for name in self.names], dtype=bool)[self.codes]

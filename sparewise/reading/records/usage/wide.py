@@ -23,6 +23,7 @@ from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_s
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.signs import issue_sign
+from sparewise.reading.records.usage.values import Values
 from sparewise.reading.rows import margins
 from sparewise.reading.rows.sifting import without_totals
 from sparewise.reading.table.kinds import refuse_if_bad
@@ -73,12 +74,13 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     labels, findings = texts(table.columns[label]), table.findings()
     findings.bad_rows("no-part", table.headers[label], labels == "", "a part is needed.")
     findings.notes.append(f"parts from {table.headers[label]!r}")
-    read = {label, *places}
+    ship = Values.of(table, found["ship"].place) if "ship" in found else None
+    read = {label, *places, *([found["ship"].place] if ship else [])}
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
         findings.notes.append(f"passed over {listed(map(repr, passed), len(passed))}")
     sites = {at: roles.role_of(table.headers[at]) for at in range(len(table.headers))}
     sites = {at: role for at, role in sites.items() if at not in (*read, *picked)}
-    return _read(table, labels, settings, findings, sites)
+    return _read(table, labels, settings, findings, sites, ship)
 
 
 def _without_units_row(table: Table, label: int) -> Table:
@@ -94,6 +96,7 @@ def _read(
     settings: Records,
     findings: Findings,
     others: Mapping[int, str | None],
+    ship: Values | None = None,
 ) -> Drawn:
     """`others` are the roles of the columns that may tell ships apart."""
     if not len(labels):
@@ -133,13 +136,16 @@ def _read(
     _question_short_rows(table, places[filled][-1], labels, findings)
     if calendar == calendars.DAYS:
         by_row, held, calendar = _by_month(by_row, held, findings)
-    part, distinct = pd.factorize(labels)
+    parts = Values("", *pd.factorize(labels))
+    parts = parts.split_by(ship) if ship else parts
+    part, distinct = parts.codes, parts.names
     if repeats := len(labels) - len(distinct):
         lines = splits.Counted(table, np.arange(len(part)), part, by_row.sum(axis=0))
         splits.question(lines, others, findings)
         by_row = np.array([np.bincount(part, period) for period in by_row])
         findings.notes.append(f"{counted(repeats, 'row')} added to an earlier row of the same part")
-    return tally(distinct, np.ascontiguousarray(by_row.T), held, calendar, findings, table.digest)
+    usage = tally(distinct, np.ascontiguousarray(by_row.T), held, calendar, findings, table.digest)
+    return replace(usage, ships=ship.of_each(parts)) if ship else usage
 
 
 def _within(held: range, calendar: Calendar, settings: Records, findings: Findings) -> range:
