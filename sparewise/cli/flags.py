@@ -21,7 +21,7 @@ _NEVER_LIFTED = ("ignore",)  # its entries are headers, and a header may be the 
 def flag(name: str) -> Any:
     """A setting as an option of a command."""
     spellings = [f"--{name.replace('_', '-')}"]
-    if name in _KEYED and name.endswith("s"):  # one entry at a time, so the singular fits too
+    if name in TABLES and name.endswith("s"):  # one entry at a time, so the singular fits too
         spellings.append(f"--{name[:-1]}")
     metavar = "KEY=VALUE" if name in _KEYED else "VALUE"
     return typer.Option(

@@ -191,3 +191,9 @@ def test_a_command_takes_a_ship_s_own_setting(book, command):
     parts = command("solve", book(LISTS), *FLAGS, *own, "--gap", 0, "--json").json["parts"]
     wanted = by_hand(**{"No. 2": {"mission": "200 d"}})
     assert [part["quantity"] for part in parts] == [row[2] for row in wanted]
+
+
+def test_a_part_of_one_ship_is_explained(book, command):
+    said = command("explain", book(LISTS), "seal", "--ship", "No. 2", "--fleet", "sheets", *FLAGS)
+    assert said.status == 0
+    assert "No. 2" in said.out
