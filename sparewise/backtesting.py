@@ -1,8 +1,6 @@
-"""The support promised against the support achieved, on the user's own history."""
+"""What was promised against what was achieved, on the user's own history."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple, Unpack
@@ -10,48 +8,52 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from sparewise.explaining import backtests as words
+from sparewise.analysing.kit_trials import KitTrials, kit_trials
+from sparewise.analysing.kit_trials import Scores as Scores
+from sparewise.analysing.rehearsal import PLAN, STOCK, Rehearsal
+from sparewise.explaining import small_kits, whole_list
 from sparewise.findings import Finding
-from sparewise.formats.display import Section, Summarised, Summary, number, percent
+from sparewise.formats.display import Summarised, Summary
 from sparewise.formats.plain import records
-from sparewise.formats.wording import counted
 from sparewise.preparing.inputs import Inputs
+from sparewise.replanning import rehearse
 from sparewise.results import save_result
 from sparewise.scenario import Scenario, inputs_of, scenario_of
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise_model.errors import InputError
-from sparewise_model.learning.usage import replay
-from sparewise_model.learning.usage.learning import History
-from sparewise_model.learning.usage.replay import Score, Trial, Window
+from sparewise_model.learning.usage.replay import Trial, Window
+from sparewise_model.learning.usage.rules import RULES
 from sparewise_model.pacing import Progress, heard_by
 
 _LARGEST_KIT = Trial.parts  # as many as are sampled from a list
-_SAME_LENGTH = 0.05  # a window this near to the mission's length needs no word, as 90 d to 3 months
 
 
-class Scores(NamedTuple):
-    """`cost` is the mean of one kit; in units of stock where the list has no prices."""
+class Promise(NamedTuple):
+    promised: float
+    achieved: float
 
-    parts: Score
-    kits: Score
+
+class Kept(NamedTuple):
+    """How far the request kept its word, as means over the windows in which it had a plan."""
+
+    run_outs: Promise
+    support: Promise
+    fill_rate: Promise
     cost: float
 
 
-@dataclass(frozen=True, eq=False)
-class _Run:
-    """One list, replayed for one length of mission."""
+class Rival(NamedTuple):
+    """Another way of stocking the list, over the same windows."""
 
-    ship: str | None
-    history: History
-    periods: int
-    learned: list[Window]
-    poisson: list[Window]
+    run_outs: float
+    cost: float
 
 
 @with_keywords
 def backtest(
     scenario: Scenario,
     *,
+    stock: Any = None,
     kit: int = 20,
     seed: int = 0,
     progress: Progress | None = None,
@@ -59,8 +61,11 @@ def backtest(
 ) -> "Backtest":
     """Plan from the earlier usage only, and check against the later, at several origins.
 
-    Random kits of `kit` parts are stocked at least cost for `min_support` (0.9 if not set), and
-    single parts for `min_part_support` (0.95). Other limits and `usage_factor` play no part.
+    The scenario's own request is solved at each, and set beside the usual rules at the same money,
+    and beside `stock`: your present allowance, in any form that `evaluate` takes.
+
+    Random kits of `kit` parts are also stocked at least cost for `min_support` (0.9 if not set),
+    and single parts for `min_part_support` (0.95), whatever the other limits and `usage_factor`.
     `progress` is called with a line at each origin.
     """
     if not isinstance(kit, Integral) or not 1 <= kit <= _LARGEST_KIT:
@@ -77,7 +82,11 @@ def backtest(
         seed=int(seed),
     )
     with heard_by(progress):
-        return Backtest(scenario_of(inputs), trial, *_runs(inputs, trial))
+        _check(inputs)
+        rehearsal, kits = rehearse(inputs, stock), kit_trials(inputs, trial)
+        if not kits.runs:
+            raise InputError(" ".join(small_kits.left_out(kits)))
+        return Backtest(scenario_of(inputs), kits, rehearsal)
 
 
 def _promised(inputs: Inputs, name: str) -> float:
@@ -85,76 +94,54 @@ def _promised(inputs: Inputs, name: str) -> float:
     return float(getattr(inputs.settings, name) or max(getattr(s, name) or 0 for s in inputs.ships))
 
 
-def _runs(inputs: Inputs, trial: Trial) -> tuple[list[_Run], list[str]]:
-    """Ships with the same records and mission are one run. The notes say what was left out."""
+def _check(inputs: Inputs) -> None:
     if all(parts.records.history is None for parts in inputs.lists):
         raise InputError(
             "A back-test needs usage by period, and there is none. Set usage to a ledger, or to a"
             " sheet with a column for each period. Totals and lives cannot be replayed."
         )
-    if inputs.settings.supply != "none":
-        raise InputError(
-            "backtest replays voyages, and not continuous supply. Test a lead time as one, with"
-            " --supply none and that --mission, and without the limits on availability."
-        )
-    runs: list[_Run] = []
-    notes = []
     for ship, parts in zip(inputs.ships, inputs.lists, strict=True):
-        history, whose = parts.records.history, f" of {ship.name}" if ship.name else ""
-        if history is None:
-            notes.append(f"No back-test{whose}: it has no usage by period.")
-            continue
-        if not ship.mission:
+        if parts.records.history is not None and not parts.resupply and not ship.mission:
+            whose = f" of {ship.name}" if ship.name else ""
             raise InputError(f'The mission{whose} is missing. Give its length, such as "3 mo".')
-        hours = ship.mission * inputs.settings.factors.get("mission", 1)
-        periods = history.whole_periods(hours)
-        if any(run.history is history and run.periods == periods for run in runs):
-            continue
-        if not (learned := replay.replay(history, periods, trial)):
-            notes.append(f"No back-test{whose}: {words.why_none(history, periods)}.")
-            continue
-        plain = replay.replay(history, periods, trial, replay.poisson)
-        runs.append(_Run(ship.name, history, periods, learned, plain))
-        if abs(periods * history.period - hours) > _SAME_LENGTH * hours:
-            notes.append(
-                f"The mission{whose} is not a whole number of the records' periods, so a mission"
-                f" of {words.span(history, periods)} was tested."
-            )
-    if not runs:
-        raise InputError(" ".join(notes))
-    return runs, notes
+    if inputs.settings.depot is not None:
+        raise InputError(
+            "backtest cannot replay a depot: the records do not say what waited for it. Remove"
+            " depot to test ships that order from the supplier themselves."
+        )
 
 
 class Backtest(Summarised):
-    """`parts` and `kits` say what was promised and achieved, over all `windows`.
+    """`plan` is the scenario's own request on its whole list, `rules` the usual rules at the same
+    money, by name, and `stock` the allowance given. Each is None where there is no such thing.
 
+    `parts` and `kits` say what single parts and random kits achieved, over all `windows`.
     `cost` is the mean of one kit, in units of stock where the list has no prices. `poisson` has
     the same three for steady demand at the rate observed. A fleet's ships are pooled.
     """
 
-    def __init__(
-        self, scenario: Scenario, trial: Trial, runs: Sequence[_Run], notes: Sequence[str]
-    ) -> None:
-        self.scenario, self.kit, self.seed, self._runs = scenario, trial.kit, trial.seed, runs
-        self._windows = [window for run in runs for window in run.learned]
-        self.windows = len(self._windows)
-        self.parts, self.kits, self.cost = _scores(trial, self._windows)
-        self.poisson = _scores(trial, [window for run in runs for window in run.poisson])
-        self.warnings: list[str] = list(notes)
-        if any(window.kit < trial.kit for window in self._windows):
-            self.warnings.append(
-                f"Fewer than {trial.kit:,} parts had been used, so kits have"
-                f" {words.kit_size(self._windows)}."
-            )
-        if verdict := words.verdict(self.kits, self._windows):
-            self.warnings.append(
-                f"Kits lasted {percent(self.kits.achieved)} of the time. {verdict}"
-            )
-        if self.parts.missed:
-            self.warnings.append(
-                f"Single parts lasted {percent(self.parts.achieved)} of the time, which misses"
-                f" the {words.share(self.parts.promised)} promised."
-            )
+    def __init__(self, scenario: Scenario, kits: KitTrials, rehearsal: Rehearsal) -> None:
+        self.scenario, self._kits, self._rehearsal = scenario, kits, rehearsal
+        self.kit, self.seed, self.windows = kits.trial.kit, kits.trial.seed, len(kits.windows)
+        self.parts, self.kits, self.cost = kits.learned
+        self.poisson = kits.poisson
+        self.priced = bool((rehearsal.fleet.parts.cost > 0).any())  # or else costs are in units
+        means = {line["stocked_by"]: line for line in records(self.comparison)}
+        rivals = {name: Rival(line["run_outs"], line["cost"]) for name, line in means.items()}
+        self.plan: Kept | None = _kept(means[PLAN]) if PLAN in means else None
+        self.rules: dict[str, Rival] | None = {n: rivals[n] for n in RULES} if self.plan else None
+        self.stock: Rival | None = rivals.get(STOCK)
+        self.warnings: list[str] = [*whole_list.warnings(rehearsal), *small_kits.warnings(kits)]
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """The whole list: a line for the plan, each rule and the stock, as means over windows."""
+        return self._rehearsal.means
+
+    @property
+    def replays(self) -> pd.DataFrame:
+        """The same for each window. `status` is the plan's, or else says why there was none."""
+        return self._rehearsal.by_window
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -175,7 +162,7 @@ class Backtest(Summarised):
             | {"planned_from": ours.origin, "periods": run.periods, "tested": ours.tested}
             | _figures(ours, "")
             | _figures(plain, "poisson_")
-            for run in self._runs
+            for run in self._kits.runs
             for ours, plain in zip(run.learned, run.poisson, strict=True)
         ]
         return pd.DataFrame(lines)
@@ -183,67 +170,33 @@ class Backtest(Summarised):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
+            "plan": _nested(self.plan),
+            "rules": _nested(self.rules),
+            **({"stock": _nested(self.stock)} if self.stock else {}),
             "windows": self.windows,
             "kit": self.kit,
             "seed": self.seed,
-            **_plain(Scores(self.parts, self.kits, self.cost)),
-            "poisson": _plain(self.poisson),
+            **_nested(Scores(self.parts, self.kits, self.cost)),
+            "poisson": _nested(self.poisson),
             "warnings": self.warnings,
             "by_window": records(self.by_window),
+            "replays": records(self.replays),
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
         save_result(self, path, self.scenario.files)
 
     def _summary(self) -> Summary:
-        spans = dict.fromkeys(words.span(run.history, run.periods) for run in self._runs)
-        lines = [
-            f"{counted(self.windows, 'past window')} of {' or '.join(spans)}, each planned only"
-            " from the records before it.",
-            f"Random kits of {words.kit_size(self._windows)}, seed {self.seed}. Parts not yet used"
-            " by then are left out.",
-        ]
-        rows = [
-            (label, words.share(found.promised), *map(percent, found[1:]), cost)
-            for label, found, cost in (
-                ("Kits", self.kits, number(round(self.cost, 1))),
-                (
-                    "  by a plain Poisson rate",
-                    self.poisson.kits,
-                    number(round(self.poisson.cost, 1)),
-                ),
-                ("Single parts", self.parts, ""),
-                ("  by a plain Poisson rate", self.poisson.parts, ""),
-            )
-        ]
-        priced = any((run.history.price > 0).any() for run in self._runs)
-        headers = ("", "Promised", "Lasted", "95% from", "to", "Cost" if priced else "Units")
-        each = [
-            (
-                f"{run.ship or ''} {words.span(run.history, ours.origin)}".strip(),
-                number(ours.tested),
-                *(percent(o.achieved) for o in (ours.kits, plain.kits, ours.parts, plain.parts)),
-            )
-            for run in self._runs
-            for ours, plain in zip(run.learned, run.poisson, strict=True)
-        ]
-        by_window = ("Planned from", "Parts", "Kits lasted", "Poisson", "Parts lasted", "Poisson")
-        sections = [Section(headers, rows), Section(by_window, each)]
+        currency = self.scenario.currency or ""
+        lines = [*whole_list.lines(self._rehearsal), small_kits.line(self._kits)]
+        sections = whole_list.sections(self._rehearsal, currency)
+        sections += small_kits.sections(self._kits, by_window=not sections)
         return Summary(
             self.scenario.name or "Back-test",
             lines,
             sections,
             [Finding("back-test", text) for text in self.warnings],
         )
-
-
-def _scores(trial: Trial, windows: Sequence[Window]) -> Scores:
-    kits = [window.kits for window in windows]
-    return Scores(
-        replay.score(trial.part_support, [window.parts for window in windows]),
-        replay.score(trial.kit_support, kits),
-        float(np.average([each.cost for each in kits], weights=[each.worth for each in kits])),
-    )
 
 
 def _figures(window: Window, prefix: str) -> dict[str, float]:
@@ -255,5 +208,13 @@ def _figures(window: Window, prefix: str) -> dict[str, float]:
     return {prefix + name: value for name, value in figures.items()}
 
 
-def _plain(scores: Scores) -> dict[str, Any]:
-    return {"parts": scores.parts._asdict(), "kits": scores.kits._asdict(), "cost": scores.cost}
+def _kept(means: dict[str, Any]) -> Kept:
+    figures = (Promise(means[f"{name}_promised"], means[name]) for name in Kept._fields[:-1])
+    run_outs, support, fill_rate = figures
+    return Kept(run_outs, support, fill_rate, means["cost"])
+
+
+def _nested(value: Any) -> Any:
+    """With every named tuple as a dict."""
+    value = value._asdict() if isinstance(value, tuple) and hasattr(value, "_asdict") else value
+    return {key: _nested(each) for key, each in value.items()} if isinstance(value, dict) else value

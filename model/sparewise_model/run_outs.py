@@ -13,7 +13,7 @@ from scipy import special
 from sparewise_model.arrays import Floats, Ints, Mask
 
 _OUTSIDE = 0.05  # the most chance on each side of the range
-_COMMON_ERROR = 0.3  # as a share of μ. Fitted to replays of real histories
+COMMON_ERROR = 0.3  # as a share of μ. Fitted to replays of real histories
 _NEGLIGIBLE = 30.0  # a term below exp(-30) changes no chance that matters here
 
 
@@ -24,7 +24,7 @@ def likely_range(tail: Floats, times: Ints, from_usage: Mask) -> tuple[int, int]
     mean, most = float(tail[from_usage] @ times[from_usage]), int(times[from_usage].sum())
 
     def at_most(total: int) -> float:
-        left, shape = total - count, _COMMON_ERROR**-2
+        left, shape = total - count, COMMON_ERROR**-2
         below = special.betainc(shape, np.maximum(left, 0) + 1, shape / (shape + mean))
         return float(chance @ np.where(left >= most, 1, below * (left >= 0)))
 

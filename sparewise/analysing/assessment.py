@@ -94,7 +94,7 @@ class Assessment:
     @cached_property
     def backtests(self) -> list[Replayed]:
         clock = Clock(max(self.seconds_left, _LEAST_BACKTEST_SECONDS))
-        return quick_backtests(self.case.inputs, clock)
+        return quick_backtests(self.case, self.allowance, clock)
 
     @property
     def underused(self) -> Mask:

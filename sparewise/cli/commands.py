@@ -217,18 +217,19 @@ def sweep(
 @with_settings
 def backtest(
     source: Input,
+    stock: Annotated[str | None, _STOCK] = None,
     kit: Annotated[int, typer.Option(help="Parts in each random kit.")] = 20,
     seed: Seed = 0,
     out: Out = None,
     as_json: Json = False,
     **flags: Any,
 ) -> None:
-    """Plan from the earlier usage, and check against the later."""
+    """Plan from the earlier usage, and check against the later and the usual rules."""
 
     def job(scenario: "sw.Scenario", progress: Any) -> Any:
-        return sw.backtest(scenario, kit=kit, seed=seed, progress=progress)
+        return sw.backtest(scenario, stock=stock, kit=kit, seed=seed, progress=progress)
 
-    _run(job, source, flags, out, as_json)
+    _run(job, source, flags, out, as_json, stock)
 
 
 @app.command(cls=ByTopic, epilog="tender/lives.csv --out fits.html")

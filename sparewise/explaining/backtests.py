@@ -1,51 +1,43 @@
 """What a back-test found, in words."""
 
-from collections.abc import Sequence
-
-from sparewise.analysing.replaying import Replayed
-from sparewise.formats.wording import counted, listed
+from sparewise.analysing.outturns import Verdict
+from sparewise.formats.display import chance, roughly
+from sparewise.formats.wording import counted
 from sparewise_model.learning.surprises import MONTH
 from sparewise_model.learning.usage import replay
 from sparewise_model.learning.usage.learning import History
-from sparewise_model.learning.usage.replay import Score, Window
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}
-_FEW_KITS = 10  # fewer independent trials than this cannot confirm a promise
+_A_PROMISE = 0.5  # a lower support of a whole list is not what was asked for
 
 
-def remark(found: Replayed) -> tuple[str, bool]:
-    """One line on a quick back-test of a sample of the parts, and whether it missed the promise."""
-    line, missed = _remark(found)
-    return f"{listed(found.ships, len(found.ships))}: {line}" if found.ships[0] else line, missed
+def seen(found: Verdict, of_units: bool, windows: int, resupplied: bool) -> str:
+    """Such as "31 ran out in all, against 24 stated"."""
+    if of_units:
+        return f"the fill rate was {found.achieved:.1%}, against {found.promised:.1%} stated"
+    if resupplied:
+        waited, stated = (mean(each / windows) for each in (found.achieved, found.promised))
+        return f"{waited} were waiting on average, against {stated} stated"
+    return f"{found.achieved:,.0f} ran out in all, against {mean(found.promised)} stated"
 
 
-def _remark(found: Replayed) -> tuple[str, bool]:
-    history, periods, promised, windows = (
-        found.history,
-        found.periods,
-        found.promised,
-        found.windows,
-    )
-    if windows is None:
-        return "No back-test: the time limit was reached. `backtest` runs one.", False
-    if not windows:
-        return f"No back-test: {why_none(history, periods)}.", False
-    kits = replay.score(promised, [window.kits for window in windows])
-    line = (
-        f"Back-test on {counted(len(windows), 'past window')} of {span(history, periods)}:"
-        f" kits of {kit_size(windows)} promised {share(promised)} lasted {kits.achieved:.0%}"
-        f" of the time ({interval(kits)})."
-    )
-    return f"{line} {verdict(kits, windows)}".strip(), kits.missed
+def judgement(found: Verdict, support: float | None) -> str:
+    """Nothing where the records bear the promise out. `support` is that of a whole voyage."""
+    if found.missed:
+        return "The promise was missed: expect more to run out than a plan states."
+    if found.telling:
+        return ""
+    if support is not None and support >= _A_PROMISE:
+        return (
+            f"So short a history can refute a {chance(support)} chance that nothing runs out, but"
+            " not confirm it."
+        )
+    return "That is too little to confirm the promise."
 
 
-def verdict(kits: Score, windows: Sequence[Window]) -> str:
-    """Nothing where the records bear the promise out."""
-    if kits.missed:
-        return "The promise was missed: expect less support than a plan states."
-    if sum(window.kits.worth for window in windows) < _FEW_KITS:
-        return "That is too few trials to confirm the promise."
-    return ""
+def mean(count: float) -> str:
+    """Of a number of parts."""
+    return roughly(count, 3 if count >= 10 else 2)
 
 
 def why_none(history: History, periods: int) -> str:
@@ -65,14 +57,5 @@ def span(history: History, periods: int) -> str:
     return counted(periods, next(names, "period"))
 
 
-def kit_size(windows: Sequence[Window]) -> str:
-    least, most = min(window.kit for window in windows), max(window.kit for window in windows)
-    return counted(most, "part") if least == most else f"{least:,} to {most:,} parts"
-
-
 def share(promised: float) -> str:
     return f"{100 * promised:.10g}%"
-
-
-def interval(found: Score) -> str:
-    return f"95% interval {found.low:.0%} to {found.high:.0%}"

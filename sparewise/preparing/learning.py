@@ -11,14 +11,15 @@ from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.reading.records.evidence import FAILURES, LIVES, PERIODS, STATED, TOTAL, Evidence
+from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.records.usage.matching import by_owner
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.demand.positions import by_date, long_run_rate, mean_life
 from sparewise_model.fleet import Parts, Positions, Withdrawals
 from sparewise_model.learning.lives.beliefs import Beliefs, believe, of_rates
 from sparewise_model.learning.totals import VAGUE, consumed
-from sparewise_model.learning.usage.forecast import forecast
-from sparewise_model.learning.usage.learning import History
+from sparewise_model.learning.usage.forecast import Known, forecast
+from sparewise_model.learning.usage.learning import History, netted
 from sparewise_model.lifetimes import EXPONENTIAL, WEIBULL
 from sparewise_model.pacing import announce
 
@@ -27,7 +28,7 @@ _SEVERAL = 3  # records of at least this many demands, at this many times the pl
 _UNLIKELY = 7  # of so many expected demands, none comes about once in a thousand times
 
 
-def with_records(read: PartsList, trusted: str) -> LearntList:
+def with_records(read: PartsList, trusted: str, known: Known | None = None) -> LearntList:
     """`trusted` is the setting `trust`, with its default filled in."""
     findings, evidence = (
         read.findings.aside(),
@@ -38,10 +39,33 @@ def with_records(read: PartsList, trusted: str) -> LearntList:
     learner = _Learner(
         read.positions, read.parts, read.stock, evidence, prior, read.counted, findings
     )
-    positions, records = learner.learnt()
+    positions, records = learner.learnt({} if known is None else known)
     return LearntList(
-        **vars(replace(read, positions=positions, findings=findings)), records=records
+        **vars(replace(read, positions=positions, findings=findings)),
+        records=records,
+        unlearnt=read,
     )
+
+
+def as_it_stood(parts: LearntList, trusted: str, origin: int) -> LearntList:
+    """Learnt afresh from the first `origin` periods of usage, when no later return was known."""
+    read, evidence = parts.unlearnt, parts.unlearnt.evidence
+    if evidence.drawn is None or evidence.counts is None:
+        return parts
+    counts, signed = evidence.counts[:, :origin], _signed(evidence.drawn, read.parts.label)
+    drawn = replace(evidence.drawn, counts=evidence.drawn.counts[:, :origin])
+    if signed is not None and drawn.signed is not None:
+        counts = netted(signed[:, :origin])[0]
+        drawn = replace(drawn, signed=drawn.signed[:, :origin])
+    earlier = replace(read, evidence=replace(evidence, drawn=drawn, counts=counts))
+    return with_records(earlier, trusted, parts.records.known)
+
+
+def _signed(drawn: Drawn, labels: Texts) -> Ints | None:
+    """By part and period, before returns were netted. None if there are none."""
+    if drawn.signed is None:
+        return None
+    return by_owner(drawn.signed, part_numbers.match(drawn.labels, labels), len(labels))
 
 
 @dataclass(eq=False)
@@ -56,8 +80,8 @@ class _Learner:
     counted: Mask  # `installed` is stated
     findings: Findings
 
-    def learnt(self) -> tuple[Positions, Learnt]:
-        learnt, evidence = Learnt(), self.evidence
+    def learnt(self, known: Known) -> tuple[Positions, Learnt]:
+        learnt, evidence = Learnt(known=known), self.evidence
         for read in (evidence.drawn, evidence.lives):
             if read is None:
                 continue
@@ -168,15 +192,13 @@ class _Learner:
         parts = np.unique(self.stock[rows])
         counts = counts if len(parts) == len(counts) else counts[parts]
         prices = self.parts.cost[parts]
-        signed = drawn.signed
-        if signed is not None:
-            owner = part_numbers.match(drawn.labels, self.parts.label)
-            signed = by_owner(signed, owner, len(self.parts))[parts]
+        if (signed := _signed(drawn, self.parts.label)) is not None:
+            signed = signed[parts]
         known = prices, self._installed(rows)[parts], *self._prior(rows, parts)
-        learnt.history = History(counts, drawn.period, *known, signed)
+        learnt.history, learnt.recorded = History(counts, drawn.period, *known, signed), parts
         self._doubt_the_silence(rows, parts, learnt.history)
         announce(f"Learning the usage of {counted(len(parts), 'part')}")
-        found = replace(forecast(learnt.history), stock=parts)
+        found = replace(forecast(learnt.history, learnt.known), stock=parts)
         found.surprises.thinning[np.isin(parts, self.stock[~rows])] = 1  # it would thin their lives
         learnt.withdrawals.append(found)
         self._silence(rows)

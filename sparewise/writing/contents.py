@@ -31,7 +31,7 @@ _OTHERS = {
 _KIND = {name: kind for kind, names in _OTHERS.items() for name in names.split()}
 _KIND |= {name: total.kind for name, total in TOTALS.items()}
 _KIND |= {setting: limit.total.kind for setting, limit in REQUIREMENTS.items()}
-_ESTIMATES = ("_computed", "_simulated", "_low", "_high")  # a simulation's, of a figure
+_ESTIMATES = ("_computed", "_simulated", "_low", "_high", "_promised")  # of a figure
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
 
@@ -89,7 +89,9 @@ def listings(result: Any, change: Transition | None) -> dict[str, Listing]:
     if isinstance(result, pd.DataFrame):
         return {"Results": Listing(main_table(result))}
     if isinstance(result, Backtest):
-        return {"Back-test": Listing(result.table), "By window": Listing(result.by_window)}
+        whole = {"Whole list": result.comparison, "Whole list by window": result.replays}
+        kits = {"Back-test": Listing(result.table), "By window": Listing(result.by_window)}
+        return _filled(whole) | kits
     if change is None:
         return {"Simulated": Listing(result.parts)} | _filled(_by_level(result))
     lists = {

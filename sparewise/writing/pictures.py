@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from sparewise import plot
 from sparewise.backtesting import Backtest
 from sparewise.figures import leading_in
+from sparewise.plot.backtests import kits
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.settings.keywords import Changes
 from sparewise.whatif.frontier import frontier
@@ -40,6 +41,8 @@ def _pictures(result: Any) -> Iterator[Figure]:
             yield from (plot.probability(result, part) for part in _fitted(result))
     elif isinstance(result, Backtest):
         yield plot.backtest(result)
+        if len(result.comparison):
+            yield kits(result)
     elif isinstance(result, Evaluation):
         if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
             yield from _what_if(result)

@@ -1,4 +1,4 @@
-"""The back-test. Every history here is synthetic."""
+"""The back-test of single parts and small kits. Every history here is synthetic."""
 
 import json
 
@@ -8,12 +8,11 @@ import pytest
 
 import sparewise as sw
 from sparewise.backtesting import backtest
-from sparewise.plot.backtests import backtest as picture
+from sparewise.plot import backtest as picture
 from sparewise.scenario import inputs_of
-from sparewise_model.demand.tables import from_counts
 from sparewise_model.learning.usage import replay
 from sparewise_model.learning.usage.kits import stocked
-from sparewise_model.learning.usage.replay import Outcome, Trial
+from sparewise_model.learning.usage.replay import Outcome
 
 
 def lumpy(parts=300, months=24, seed=0):
@@ -93,7 +92,7 @@ def test_kits_cost_hardly_more_than_the_solvers_optimum():
         counts = lumpy(20, 24, seed)
         plan = sw.solve(scenario(counts), objective="min-cost", min_support=0.9, gap=0)
         history, everything = history_of(counts), np.arange(20)
-        tables = from_counts(replay.learned(history, everything, 3))
+        tables = replay.learned(history, 3)
         quantity = stocked(tables, history.price, everything[None], 0.9)[0]
         assert (
             sw.evaluate(plan.scenario, dict(zip(plan.parts["part"], quantity, strict=True))).support
@@ -120,9 +119,6 @@ def test_the_interval_covers_the_truth_although_kits_share_parts():
 def test_growing_demand_misses_the_promise_and_says_so():
     counts = lumpy(200, 12) * 4 ** (np.arange(12) // 3)
     assert "The promise was missed" in " ".join(backtest(scenario(counts)).warnings)
-    assert "The promise was missed" in " ".join(sw.evaluate(scenario(counts), [0] * 200).warnings)
-    steady = sw.solve(scenario(lumpy()), min_support=0.9)
-    assert "kits of 20 parts promised 90% lasted" in " ".join(steady.notes)
 
 
 def test_one_ruinous_window_is_a_miss():
@@ -139,8 +135,9 @@ def test_a_short_list_and_a_broken_mission_are_said():
 @pytest.mark.parametrize("periods", [1, 3, 7, 12, 25])
 def test_the_history_that_is_asked_for_is_just_enough(periods):
     needed = replay.periods_needed(periods)
-    assert replay.origins(needed, periods, Trial.windows)
-    assert not replay.origins(needed - 1, periods, Trial.windows)
+    history = history_of(lumpy(3, needed))
+    assert history.origins(periods)
+    assert not history.before(needed - 1).origins(periods)
 
 
 def test_what_cannot_be_tested_is_refused_by_name(three_parts):

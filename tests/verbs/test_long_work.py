@@ -103,10 +103,10 @@ def test_a_simulation_reports_its_runs(settings):
     assert lines[0].startswith("Simulated 0 of 200")
 
 
-def test_a_backtest_reports_each_origin_of_both_models():
+def test_a_backtest_reports_each_origin_of_the_request_and_both_models():
     lines = []
     found = sw.backtest(sw.Scenario(USED, **VOYAGE), progress=lines.append)
-    assert len(set(lines)) == 2 * found.windows
+    assert len(set(lines)) == 3 * found.windows
 
 
 def test_batches_on_threads_keep_their_order_and_their_check():

@@ -90,6 +90,11 @@ def periods_needed(periods: int) -> int:
     return periods + max(LEAST_PERIODS, int(np.ceil(periods * LEAST_SHARE / (1 - LEAST_SHARE))))
 
 
+def longest_window(history: History, hours: float) -> int:
+    """The whole periods nearest to that time, or as many of them as the history can test."""
+    return next(filter(history.origins, range(history.whole_periods(hours), 0, -1)), 1)
+
+
 def replay(history: History, periods: int, trial: Trial, model: Model = learned) -> list[Window]:
     """Every model meets the same parts and kits. A window before any demand is left out."""
     windows = []
