@@ -113,18 +113,21 @@ def _by_rule(rule: rules.Rule, plan: Allowance, tracks: Sequence[Track], origin:
     It keeps to stock aboard, packs and bounds on quantity, and is free of every other limit.
     """
     fleet, quantity = plan.fleet, plan.quantity.copy()
-    lowest, price = (
-        round_up(fleet.parts, fleet.parts.min_quantity),
-        outturns.prices(fleet.parts.cost),
-    )
     for track in tracks:
+        parts, price = fleet.parts[track.parts], outturns.prices(fleet.parts.cost)[track.parts]
         rate = track.history.before(origin[track.ship]).counts[track.rows].mean(axis=1)
-        mine = track.parts
-        highest, pack = fleet.parts.max_quantity[mine], fleet.parts.pack[mine]
         shelf = rules.Shelf(
-            rate * track.cover(fleet), rate, price[mine], lowest[mine], highest, pack
+            mean=rate * track.cover(fleet),
+            rate=rate,
+            price=price,
+            lowest=round_up(parts, parts.min_quantity),
+            highest=parts.max_quantity,
+            pack=parts.pack,
+            order=parts.order_quantity,
         )
-        quantity[mine] = rules.stocked(rule, shelf, price[mine] @ plan.quantity[mine])
+        quantity[track.parts] = rules.stocked(
+            rule, shelf, float(price @ plan.quantity[track.parts])
+        )
     return quantity
 
 

@@ -10,6 +10,7 @@ from sparewise.preparing.assembly import Assembly
 from sparewise.preparing.learnt import LearntList
 from sparewise.reading.records.evidence import PERIODS
 from sparewise_model.arrays import Floats, Ints
+from sparewise_model.demand import orders
 from sparewise_model.demand.pipeline import turnaround
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet
@@ -65,7 +66,7 @@ class Track:
             drawn = self.history.during(origin, self.periods)[self.rows]
             return serving.on_a_voyage(drawn, held, margin)
         counts = self.history.counts[self.rows, : origin + self.periods]
-        order = np.ones_like(held)
+        order = orders.size(fleet.parts.order_quantity[self.parts], held)
         return serving.resupplied(counts, origin, held, margin, order, self.cover(fleet))
 
 
@@ -88,7 +89,11 @@ def tracks(assembly: Assembly, lists: Sequence[LearntList]) -> list[Track]:
 def prices(values: Floats) -> Floats:
     """A part with none takes the median, and with none at all each unit counts as 1."""
     known = values[~np.isnan(values)]
-    return np.nan_to_num(values, nan=np.median(known)) if known.any() else np.ones(len(values))
+    return (
+        np.where(np.isnan(values), np.median(known), values)
+        if known.any()
+        else np.ones(len(values))
+    )
 
 
 @dataclass(frozen=True, eq=False)

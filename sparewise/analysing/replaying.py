@@ -133,14 +133,15 @@ def _samples(track: Track, fleet: Fleet) -> Iterator[tuple[int, Track, Fleet]]:
 def _stocked(fleet: Fleet, tables: Tables, price: Floats, risk: Floats, most: float) -> Ints:
     """At the lowest price of risk that keeps its sum within `most`. `risk` is by entry."""
     bounds, quantity, first = allowed(fleet.parts, tables), tables.quantity, tables.start[:-1]
-    cost = tables.each(price) * np.maximum(quantity, np.repeat(bounds.lowest, tables.sizes))
+    held = round_up(fleet.parts, np.maximum(quantity, bounds.lowest[tables.part]), tables.part)
+    cost = tables.each(price) * held
 
     def at(log_price: float) -> Ints:
         checkpoint()
         value = cost + np.exp(log_price) * risk
         best = np.flatnonzero(value == tables.each(np.minimum.reduceat(value, first)))
-        wanted = round_up(fleet.parts, quantity[best[np.searchsorted(best, first)]])
-        return np.asarray(np.clip(wanted, bounds.lowest, bounds.highest), dtype=np.int64)
+        wanted = held[best[np.searchsorted(best, first)]]
+        return np.asarray(np.minimum(wanted, bounds.highest), dtype=np.int64)
 
     low, high = -_LOG_RANGE, _LOG_RANGE
     for _ in range(_HALVINGS):

@@ -7,8 +7,8 @@ from scipy.stats import poisson
 from sparewise_model.learning.usage import rules, serving
 
 
-def shelf(mean, price, lowest=0, highest=np.inf, pack=1):
-    columns = np.broadcast_arrays(mean, mean, price, lowest, highest, pack)
+def shelf(mean, price, lowest=0, highest=np.inf, pack=1, order=1):
+    columns = np.broadcast_arrays(mean, mean, price, lowest, highest, pack, order)
     return rules.Shelf(*map(np.array, columns))
 
 
@@ -37,6 +37,12 @@ def test_a_rule_spends_the_money_in_whole_packs_within_bounds(rule, money):
     assert money <= PRICE @ quantity <= 1.005 * money
     assert np.all((quantity <= highest) & ((quantity - 1) % pack == 0))
     assert np.all(quantity[MEAN == 0] == 1)
+
+
+def test_with_order_quantities_a_rule_sets_the_reorder_point():
+    expected = np.where(MEAN > 0, np.ceil(3 * MEAN) + 9, 0)
+    found = rules.stocked(rules.cover, shelf(MEAN, PRICE, order=10), PRICE @ expected)
+    assert list(found) == list(expected)
 
 
 def test_money_too_little_for_a_dear_part_goes_to_the_others():

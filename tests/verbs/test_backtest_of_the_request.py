@@ -166,13 +166,16 @@ def test_records_of_three_ships_test_a_third_of_the_mission():
     assert last["run_outs"] == (drawn > plan.parts["quantity"]).sum()
 
 
-def test_levels_are_replayed_with_their_lead_time():
+def test_levels_are_replayed_with_their_lead_time_and_order_quantities():
     counts = lumpy(40, 18)
-    found = sw.backtest(sw.Scenario(sheet(counts), **RESUPPLY))
-    plan = by_hand(counts, 6, **RESUPPLY)[0]
-    levels = plan.parts["quantity"].to_numpy()[:, None]
-    met = np.minimum(counts[:, 6:], (levels - counts[:, 5:-1] - counts[:, 4:-2]).clip(0))
-    assert found.plan.fill_rate == pytest.approx((plan.fill_rate, met.sum() / counts[:, 6:].sum()))
+    found = sw.backtest(sw.Scenario(with_extras(counts), **RESUPPLY))
+    plan, met = by_hand(counts, 6, with_extras, **RESUPPLY)[0], 0
+    for row, line in zip(counts, plan.parts.itertuples(), strict=True):
+        positions = np.arange(line.reorder_point + 1, line.quantity + 1)[:, None]
+        on_hand = (positions - row[5:-1] - row[4:-2]).clip(0)
+        met += np.minimum(row[6:], on_hand).mean(axis=0).sum()
+    assert plan.parts["order_quantity"].max() == 3
+    assert found.plan.fill_rate == pytest.approx((plan.fill_rate, met / counts[:, 6:].sum()))
     assert "the fill rate was" in repr(found)
 
 
@@ -199,7 +202,7 @@ def test_a_plan_s_line_agrees_with_the_whole_replay(counts, found):
 
 @pytest.mark.parametrize("settings", [REQUEST, RESUPPLY, {"mission": "3 mo", "min_support": 0.9}])
 def test_a_plan_warns_when_its_history_refutes_it(settings):
-    line, warned = line_of(lumpy(80, 12) * 4 ** (np.arange(12) // 3), **settings)
+    line, warned = line_of(lumpy(80, 9) * np.repeat([1, 100], [6, 3]), **settings)
     assert warned
     assert "The promise was missed" in line
 

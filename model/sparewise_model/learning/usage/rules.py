@@ -48,6 +48,7 @@ class Shelf(Columns):
     lowest: Ints
     highest: Floats
     pack: Ints
+    order: Ints  # its order quantity. The rule then sets the reorder point, and not the maximum
 
     def quantity(self, packs: Ints) -> Ints:
         return self.lowest + packs * self.pack
@@ -62,17 +63,17 @@ def stocked(rule: Rule, shelf: Shelf, money: float) -> Ints:
     step = shelf.price * shelf.pack
     room = np.floor((np.minimum(shelf.highest, _MOST_UNITS) - shelf.lowest) / shelf.pack)
     room = np.where(shelf.rate > 0, room.clip(0), 0).astype(np.int64)
-    packs, most, left = np.zeros_like(room), room, money - shelf.price @ shelf.lowest
+    packs, most, left = np.zeros_like(room), room, money - float(shelf.price @ shelf.lowest)
     while (packs < most).any():
         packs, over = _around(rule, shelf, packs, most, left)
         due = np.flatnonzero(over > packs)
         due = due[np.argsort(step[due], kind="stable")]
-        costs, gap = step[due] * (over - packs)[due], left - step @ packs
+        costs, gap = step[due] * (over - packs)[due], left - float(step @ packs)
         spent = np.cumsum(costs)
         wanted = (spent - costs < gap * (1 - 1e-12)) | (costs == 0)
         taken = due[wanted & (spent <= max(gap, 0) + _NEAR * money)]
         packs[taken] = over[taken]
-        if (gap := left - step @ packs) <= 1e-12 * money:
+        if (gap := left - float(step @ packs)) <= 1e-12 * money:
             return shelf.quantity(packs)
         refused = np.isin(np.arange(len(packs)), due) & (over > packs)
         most = np.where(refused | (step > gap + _NEAR * money), packs, most)
@@ -101,6 +102,7 @@ def _at_level(rule: Rule, shelf: Shelf, fewest: Ints, most: Ints, level: float) 
     while len(rows := np.flatnonzero(fewest < most)):
         some, low = shelf[rows], fewest[rows]
         middle = np.minimum((low + most[rows]) // 2, 2 * low)
-        more = rule(some.quantity(middle), some.mean, some.rate) < level
+        least = (some.quantity(middle) - some.order + 1).clip(0)  # on hand and on order
+        more = rule(least, some.mean, some.rate) < level
         fewest[rows[more]], most[rows[~more]] = middle[more] + 1, middle[~more]
     return fewest
