@@ -79,10 +79,10 @@ def further_spelling(text: str) -> Header | None:
         return None
     if recognise(text) or recognise(text, optional=True) or stand_in(text):
         return None
-    header = _spelt(vocabulary.unaccented(text), further.SPELLINGS)
-    if header is None or header.unit or header.unknown:
-        return header
-    return replace(header, unit=further.UNITS.get(key(vocabulary.unaccented(text))))
+    bare = vocabulary.unaccented(text)
+    if column := further.SPELLINGS.get(spelling := key(bare)):
+        return Header(column, further.UNITS.get(spelling), rank=_RANK[spelling])
+    return _spelt(bare, further.SPELLINGS)
 
 
 def _spelt(text: str, spellings: Mapping[str, str]) -> Header | None:

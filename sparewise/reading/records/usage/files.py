@@ -48,9 +48,11 @@ def _found(source: Any, settings: Records, wide: bool) -> Table:
         named = own | {role[0] for role in map(meanings.spelt, row) if role and role[0] in READ}
         periods = period_places(row) if wide else []
         needs = [{"part"}, {"date"}, *([] if settings.one_per_line else [set(QUANTITIES)])]
-        complete = all(need & (named if further else own) for need in needs)
-        worded = sum(map(bool, row)) > 1 and not any(cell[:1].isdecimal() for cell in row)
-        return 2 * (len(named) + len(periods)) or worded, complete or bool(periods)
+        whole = bool(periods) or all(need & named for need in needs)
+        if not whole and (any(cell[:1].isdecimal() for cell in row) or sum(map(bool, row)) < 2):
+            return min(len(named), 1), False  # a line may hold a word such as "Posted" or "Out"
+        complete = whole if further else bool(periods) or all(need & own for need in needs)
+        return 1 + len(named) + len(periods), complete
 
     return load_table(
         source,
@@ -64,8 +66,8 @@ def _found(source: Any, settings: Records, wide: bool) -> Table:
 
 
 def _has_dates_below(table: Table, periods: Sequence[int]) -> bool:
-    """Then what passed for a header of periods is a ledger's line, with two dates in it."""
-    return all(has_dates(table, place) for place in periods[:2])
+    """Then what passed for a header of periods is a line of a ledger."""
+    return any(has_dates(table, place) for place in periods[:3])
 
 
 def _by_day(source: Any) -> Any:

@@ -1,5 +1,6 @@
 """A ledger: a line for each movement, with its part, date and quantity."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from sparewise.reading.records.usage.days import covered, read_days
 from sparewise.reading.records.usage.drawn import Drawn, check_span, tally
 from sparewise.reading.records.usage.lines import Lines
 from sparewise.reading.records.usage.meanings import ISSUE
-from sparewise.reading.records.usage.values import Values
+from sparewise.reading.records.usage.values import Values, sample
 from sparewise.reading.rows import captions, margins
 from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
@@ -23,6 +24,8 @@ from sparewise.settings.schema import Records
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.errors import InputError
 
+_THREE_DECIMALS = re.compile(r"-?[\d.]+,\d{3}-?")
+_MONEY = re.compile(r"-?[\d.]+,\d\d-?")
 _MOST_NAMED = 60  # headers that were passed over
 
 
@@ -92,6 +95,8 @@ def _lines(table: Table, settings: Records, known: Texts | None) -> Lines:
     found = roles.of_ledger(table, settings, known)
     table, picked = selection.selected(_without_margins(table, found.place), settings)
     findings = table.findings()
+    if settings.decimal is None and _needs_commas(table, found):
+        settings = settings.model_copy(update={"decimal": ","})
     findings.headers = {name: table.headers[at] for name, at in found.place.items()}
     findings.notes.append(counted(len(table.numbers), "line"))
     findings.notes += [f"{n} from {findings.headers[n]!r}" for n in roles.READ if n in found.place]
@@ -100,6 +105,18 @@ def _lines(table: Table, settings: Records, known: Texts | None) -> Lines:
     part = Values.of(table, found.place["part"])
     codes = dict(zip(part.names, roles.codes_of(part.names, known), strict=True))
     return Lines(table, found, part.renamed(codes.__getitem__), picked, settings, findings)
+
+
+def _needs_commas(table: Table, found: roles.Roles) -> bool:
+    """SAP writes two as "2,000". An amount of money beside it shows that this is no thousands."""
+
+    def all_like(pattern: re.Pattern[str], place: int) -> bool:
+        return len(names := sample(table, place)) > 0 and all(map(pattern.fullmatch, names))
+
+    at = found.place.get("quantity")
+    if at is None or not all_like(_THREE_DECIMALS, at):
+        return False
+    return any(all_like(_MONEY, place) for place in found.having("harmless"))
 
 
 def _listed(part: Values, known: Texts | None) -> Mask:
