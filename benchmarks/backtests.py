@@ -1,127 +1,188 @@
-"""Back-tests on three public histories: python benchmarks/backtests.py FOLDER
+"""Back-tests on three public histories: python benchmarks/backtests.py FOLDER [TABLE ...]
 
-FOLDER holds raf.csv, auto.csv and carparts.csv, whose sources docs/validation.md gives.
+FOLDER holds raf.csv, auto.csv and carparts.csv, whose sources docs/validation.md gives. Each plan
+is made from the months before a window, for every part of the list, used by then or not. The latest
+six windows of 3 months and of 6 are pooled. It takes about ten minutes.
 """
 
 import sys
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sparewise_model.arrays import Ints, Ragged
-from sparewise_model.demand import counts
-from sparewise_model.demand.tables import from_counts
-from sparewise_model.learning.usage import priors
-from sparewise_model.learning.usage.kits import hull_gains
-from sparewise_model.learning.usage.learning import MONTH, History
-from sparewise_model.learning.usage.replay import (
-    Model,
-    Trial,
-    Window,
-    learned,
-    origins,
-    poisson,
-    replay,
-    score,
-)
+import sparewise as sw
+from sparewise.preparing.case import prepare
+from sparewise.scenario import inputs_of
+from sparewise_model.arrays import Floats, Ints
+from sparewise_model.demand.tables import Tables
+from sparewise_model.demand.tabulating import tabulate
+from sparewise_model.learning.surprises import Surprises
+from sparewise_model.learning.usage.kits import stocked
 
 NAMES = ("raf", "auto", "carparts")
-MONTHS = (3, 6, 12)
+MONTHS = (3, 6)
+RISKS = (1e-1, 1e-2, 1e-3, 1e-4)
+EVERY_PART = {"objective": "min-cost", "min_support": 0.9}
+ONE_PER_CENT = {"objective": "min-cost", "max_run_outs": "1%", "min_part_support": 0.9}
+_DEALS = 10  # of a list into random kits
 
 
-def read(path: Path) -> History:
-    """A blank is 0, and a list without prices is stocked by units."""
+@dataclass(frozen=True, eq=False)
+class Window:
+    parts: pd.DataFrame  # with what was known at its start
+    months: int
+    drawn: Ints
+
+    @cached_property
+    def scenario(self) -> sw.Scenario:
+        return sw.Scenario(self.parts, mission=f"{self.months} mo")
+
+    def tables(self, surprises: bool = True) -> Tables:
+        case = prepare(inputs_of(self.scenario, {}), "tabulate")
+        if surprises:
+            return case.tables
+        (drawn,) = case.fleet.withdrawals
+        one = np.ones(len(drawn.stock))
+        calm = replace(drawn, surprises=Surprises(1e-300 * one, one, one))
+        return tabulate(replace(case.fleet, withdrawals=(calm,)), "exact")
+
+    def plan(self, request: dict[str, Any]) -> Floats:
+        """Run-outs seen and stated, whether all lasted, the cost, and 1 for a mean's divisor."""
+        plan = sw.solve(self.scenario, **request)
+        seen = (self.drawn > plan.parts["quantity"]).sum()
+        return np.array([seen, plan.run_outs, seen == 0, plan.cost, 1])
+
+    def kits(self, tables: Tables, size: int) -> float:
+        """The share of random kits, each stocked for 90%, that lasted."""
+        rng, count = np.random.default_rng(0), len(self.drawn)
+        deals = [rng.permutation(count)[: count // size * size] for _ in range(_DEALS)]
+        kits = np.concatenate(deals).reshape(-1, size)
+        price = np.maximum(self.parts["cost"].to_numpy(), 0.01)
+        return float((self.drawn[kits] <= stocked(tables, price, kits, 0.9)).all(axis=1).mean())
+
+
+def read(path: Path) -> pd.DataFrame:
+    """A blank is 0, and without prices every part costs 1."""
     frame = pd.read_csv(path)
-    used = frame.filter(regex=r"^([A-Z]{3}\d\d|\d{4}-\d\d)$").fillna(0).to_numpy(np.int64)
-    unknown = np.full(len(frame), np.nan)
-    price = frame["PRICE (£)"].to_numpy(float) if "PRICE (£)" in frame else unknown
-    return History(used, MONTH, price, unknown, unknown)
+    used = frame.filter(regex=r"^([A-Z]{3}\d\d|\d{4}-\d\d)$").fillna(0).astype(int)
+    used.columns = pd.period_range("2001-01", periods=used.shape[1], freq="M").astype(str)
+    return pd.DataFrame({"part": frame.index, "cost": frame.get("PRICE (£)", 1.0)}).join(used)
 
 
-def negative_binomial(past: History, rows: Ints, periods: int) -> Ragged:
-    """The baseline: beta-binomial months and beta-geometric batches, matched in two moments."""
-    y, n = past.counts, past.counts.shape[1]
-    weight, h = 0.95 ** np.arange(n)[::-1], (y > 0).sum(axis=1).astype(float)
-    busy, idle, a, b = (y > 0) @ weight, (y == 0) @ weight, h.copy(), y.sum(axis=1) - h
-    for some in priors.price_classes(past.price):
-        alpha, beta = priors.fitted(h[some], n - h[some], (0.5, 2.0))
-        a0, b0 = priors.fitted(h[some], b[some], (2.0, 1.0))
-        for column, prior in ((busy, alpha), (idle, beta), (a, a0), (b, b0)):
-            column[some] += prior
-    a, b = np.maximum(a, 3), b * np.maximum(3 / a, 1)
-    s = busy + idle
-    p = busy / s
-    k1 = periods * p
-    k2 = k1**2 + k1 * (1 - p) * (s + periods) / (s + 1)
-    e1 = b / (a - 1)
-    e2 = e1 * (b + 1) / (a - 2)
-    mean = k1 * (1 + e1)
-    variance = k1 * (e1 + e2) + k2 * (1 + 2 * e1 + e2) - mean**2
-    return counts.poisson(mean[rows], (np.sqrt(np.maximum(variance - mean, 0)) / mean)[rows])
+def windows(history: pd.DataFrame, total: int = 0) -> Iterator[Window]:
+    """With `total`, all that is known is the sum of that many months before each."""
+    listed, used = history.iloc[:, :2], history.iloc[:, 2:]
+    for months in MONTHS:
+        recorded = used.shape[1]
+        for origin in range(recorded - months, max(-(-recorded // 3), total) - 1, -months)[:6]:
+            known = used.iloc[:, :origin]
+            if total:
+                known = known.iloc[:, -total:].sum(axis=1).rename(f"Used in last {total} months")
+            drawn = used.iloc[:, origin : origin + months].sum(axis=1).to_numpy()
+            yield Window(listed.join(known), months, drawn)
 
 
-def lasted(windows: list[Window], what: str) -> str:
-    return f"{score(0, [getattr(window, what) for window in windows]).achieved:.1%}"
+def line(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def cost(windows: list[Window], what: str) -> float:
-    return float(np.mean([getattr(window, what).cost for window in windows]))
+def heading(*cells: str) -> None:
+    print()
+    line(*cells)
+    print("|---" * len(cells) + "|")
 
 
-def costs_to_last(history: History, months: int, model: Model, share: float) -> list[float]:
-    """What the whole list costs once the promise is raised until `share` of its parts lasted.
-
-    First with one promise for every part; then as a min-cost plan does, cheap parts deepest.
-    """
-    price, rows = history.price, np.arange(len(history.price))
-    tails = np.concatenate([np.linspace(0.12, 0.04, 9), 10.0 ** -np.arange(2, 16)])
-    worths = 10.0 ** np.arange(2, 12, 0.25)  # of a unit of risk, in money
-    found = []
-    for origin in origins(history.counts.shape[1], months, Trial.windows):
-        past = replace(history, counts=history.counts[:, :origin])
-        drawn = history.counts[:, origin : origin + months].sum(axis=1)
-        tables = from_counts(model(past, rows, months))
-        gain = hull_gains(tables) / tables.each(np.maximum(price, 0.01))
-        alike = [tables.fewest(np.full(len(rows), tail)) for tail in tails]
-        cheapest = [tables.count(gain > 1 / worth) for worth in worths]
-        found.append([((drawn <= q).mean(), price @ q) for q in alike + cheapest])
-    curves = np.split(np.mean(found, axis=0), [len(tails)])
-    return [float(np.interp(share, *curve.T, left=np.nan, right=np.nan)) for curve in curves]
+def over(seen: float, stated: float) -> str:
+    return f"{seen / stated:.2f} ({seen:,.0f} for {stated:,.1f})"
 
 
-def compare_promises(histories: dict[str, History]) -> None:
-    print("| history | months | windows | kits of 20 | baseline | Poisson | cost over baseline's"
-          " | kits of 100 | parts at 95% | parts at 99% |")  # fmt: skip
-    print("|---" * 10 + "|")
+def at_risks(window: Window, tables: Tables) -> Floats:
+    """(risk, 2): the run-outs seen and stated, with every part stocked for that risk."""
+    carried = [tables.fewest(np.full(len(window.drawn), risk)) for risk in RISKS]
+    return np.array([((window.drawn > q).sum(), tables.at("tail", q).sum()) for q in carried])
+
+
+def cost_of_service(window: Window, tables: Tables) -> Floats:
+    """(price, 2): run-outs seen and cost, of the cheapest plans at rising prices of a run-out."""
+    cost, found = tables.each(window.parts["cost"].to_numpy()) * tables.quantity, []
+    cost[tables.tail > 0.1] = np.inf
+    for price in np.geomspace(1, 1e5, 41) * window.parts["cost"].median():
+        score = cost + price * tables.tail
+        best = np.flatnonzero(score == tables.each(np.minimum.reduceat(score, tables.start[:-1])))
+        best = best[np.searchsorted(best, tables.start[:-1])]
+        found.append(((window.drawn > tables.quantity[best]).sum(), cost[best].sum()))
+    return np.array(found)
+
+
+def by_month(histories: dict[str, pd.DataFrame]) -> None:
+    risks, calm_risks, lists, rows = {}, 0, {}, []
     for name, history in histories.items():
-        for months in MONTHS:
-            ours, baseline, plain = (
-                replay(history, months, Trial(), model)
-                for model in (learned, negative_binomial, poisson)
-            )
-            large = replay(history, months, Trial(kit=100, kits=200, part_support=0.99))
-            kits = [lasted(windows, "kits") for windows in (ours, baseline, plain)]
-            ratio = f"{cost(ours, 'kits') / cost(baseline, 'kits'):.2f}"
-            rest = lasted(large, "kits"), lasted(ours, "parts"), lasted(large, "parts")
-            print("|", " | ".join(map(str, (name, months, len(ours), *kits, ratio, *rest))), "|")
+        each = []
+        for window in windows(history):
+            ours, calm = window.tables(), window.tables(surprises=False)
+            small = at_risks(window, ours), at_risks(window, calm), cost_of_service(window, calm)
+            kits = np.array([window.kits(ours, size) for size in (20, 500)])
+            each.append((*small, kits, window.plan(EVERY_PART), window.plan(ONE_PER_CENT)))
+        risks[name], without, curve, kits, lists[name], better = map(sum, zip(*each, strict=True))
+        calm_risks = calm_risks + without
+        same_service = np.interp(better[0], *curve[::-1].T)
+        lasted = (f"{share / len(each):.1%}" for share in kits)
+        rows.append(
+            (name, len(each), *lasted, over(*better[:2]), f"{better[3] / same_service:.2f}")
+        )
+
+    heading("run-outs seen over stated, at a part's risk of", *(f"{risk:g}" for risk in RISKS))
+    pooled = {"pooled": sum(risks.values()), "pooled, with no surprises": calm_risks}
+    for name, found in (risks | pooled).items():
+        line(name, *(over(*pair) for pair in found))
+    heading("history", "windows", "kits of 20", "lists of 500", "plans for 1%", "their cost")
+    for row in rows:
+        line(*row)
+    heading("whole lists promised 90%", "lasted", "run-outs seen over stated")
+    for name, found in (lists | {"pooled": sum(lists.values())}).items():
+        line(name, f"{found[2]:.0f} of {found[4]:.0f}", over(*found[:2]))
 
 
-def compare_costs(raf: History) -> None:
-    print("\n| RAF, for 95% of parts to last | months | sparewise | baseline | Poisson | ratio |")
-    print("|---" * 6 + "|")
-    for months in MONTHS[:2]:
-        models = (learned, negative_binomial, poisson)
-        by_model = [costs_to_last(raf, months, model, 0.95) for model in models]
-        for way, *costs in zip(("One promise for all", "At least cost"), *by_model, strict=True):
-            shown = " | ".join(f"£{each / 1e6:.2f}M" for each in costs)
-            print(f"| {way} | {months} | {shown} | {costs[0] / costs[2]:.2f} |")
+def by_total(histories: dict[str, pd.DataFrame]) -> None:
+    heading("history", "total of", "windows", "kits of 20", "plans for 1%", "whole lists at 90%")
+    for name, history in histories.items():
+        for total in (12, 24):
+            each = [
+                (window.kits(window.tables(), 20), *map(window.plan, (ONE_PER_CENT, EVERY_PART)))
+                for window in windows(history, total)
+            ]
+            if each:
+                kits, better, whole = map(sum, zip(*each, strict=True))
+                ratios = over(*better[:2]), over(*whole[:2])
+                line(name, f"{total} months", len(each), f"{kits / len(each):.1%}", *ratios)
 
+
+def against_rules(histories: dict[str, pd.DataFrame]) -> None:
+    heading("run-outs a window", "plan for 1%", "months of cover", "one service level")
+    for name, history in histories.items():
+        runs = [
+            sw.backtest(sw.Scenario(history, mission=f"{m} mo", **ONE_PER_CENT)) for m in MONTHS
+        ]
+        found = [run.to_dict() for run in runs]
+        weights = [run.windows for run in runs]
+        ours = np.average([f["plan"]["run_outs"]["achieved"] for f in found], weights=weights)
+        rules = [
+            np.average([f["rules"][rule]["run_outs"] for f in found], weights=weights)
+            for rule in ("cover", "service_level")
+        ]
+        line(name, f"{ours:.1f}", *(f"{rule:.1f} ({1 - ours / rule:.0%} fewer)" for rule in rules))
+
+
+TABLES = {"months": by_month, "totals": by_total, "rules": against_rules}
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
+    if len(sys.argv) < 2 or set(sys.argv[2:]) - set(TABLES):
+        sys.exit(f"{__doc__}\nTABLE is any of {', '.join(TABLES)}.")
     records = {name: read(Path(sys.argv[1]) / f"{name}.csv") for name in NAMES}
-    compare_promises(records)
-    compare_costs(records["raf"])
+    for table in sys.argv[2:] or TABLES:
+        TABLES[table](records)
