@@ -14,12 +14,13 @@ from sparewise.formats.cells import text, texts
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_unchecked
 from sparewise.preparing.review import ShipReview, obstacles
+from sparewise.reading import saved_work
 from sparewise.reading.headers import recognition
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.scenario import Scenario, scenario_of, settings_of
 from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, with_keywords
-from sparewise.settings.schema import SOURCES, Settings
+from sparewise.settings.schema import SOURCES
 from sparewise_model.errors import InputError, TimeLimitError
 
 _COLUMNS = ["file", "header", "read_as", "unit", "examples"]
@@ -59,7 +60,10 @@ def check(
     try:
         given, files = settings_of(source, settings)
         if within is not None:
-            _keep_within(given, Path(os.path.abspath(within)))
+            packed = [saved_work.unpacked(f).parent for f in files if saved_work.is_saved_work(f)]
+            levels = (given.for_one_ship(), *given.each_ship())
+            tables = ((name, getattr(level, name)) for level in levels for name in SOURCES)
+            saved_work.keep_within(tables, Path(os.path.abspath(within)), *packed)
         stated = given.shown()
         inputs = read_unchecked(given, files)
     except (InputError, TimeLimitError) as error:
@@ -80,20 +84,6 @@ def check(
         _classes(inputs),
         list(dict.fromkeys(name for each in reviews for name in each.uncovered())),
     )
-
-
-def _keep_within(settings: Settings, folder: Path) -> None:
-    for ship in (settings.for_one_ship(), *settings.each_ship()):
-        for name in SOURCES:
-            path = getattr(ship, name)
-            if not isinstance(path, str | os.PathLike):
-                continue
-            # The name is judged first, since even to resolve a network path is to contact its host.
-            named = "\0" not in str(path) and Path(os.path.abspath(path)).is_relative_to(folder)
-            if not named or not Path(path).resolve().is_relative_to(folder.resolve()):
-                raise InputError(
-                    f"{name} names a file that is not among those given. Give it by its name alone."
-                )
 
 
 def _classes(inputs: Inputs) -> list[str]:

@@ -17,6 +17,7 @@ from sparewise.findings import messages
 from sparewise.formats.display import Summarised, Summary
 from sparewise.preparing.assembly import assemble
 from sparewise.preparing.inputs import Inputs, read_inputs
+from sparewise.reading import saved_work
 from sparewise.reading.overrides import validated
 from sparewise.reading.scenario_file import is_scenario_file, read_scenario
 from sparewise.settings import vocabulary
@@ -135,7 +136,7 @@ def _own(settings: Any) -> Any:
 
 @with_keywords
 def load(path: str | os.PathLike[str], **settings: Unpack[Changes]) -> Scenario:
-    """A scenario file, or a parts table with its settings. Keywords override the file."""
+    """A scenario file or saved .zip, or a parts table with its settings. Keywords override it."""
     return scenario_of(read_inputs(*settings_of(path, settings)))
 
 
@@ -145,9 +146,13 @@ def settings_of(source: Any, changes: Mapping[str, Any]) -> tuple[Settings, tupl
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and (path / "scenario.toml").is_file():
         path /= "scenario.toml"
-    if path is None or not is_scenario_file(path):
+    if path and saved_work.is_saved_work(path):
+        stated = read_scenario(inside := saved_work.unpacked(path))
+        saved_work.keep_within(saved_work.tables_of(stated), inside.parent)
+    elif path and is_scenario_file(path):
+        stated = read_scenario(path)
+    else:
         return validated(_own({"parts": path or source, **changes})), ()
-    stated = read_scenario(path)
     validated({k: v for k, v in stated.items() if k not in given}, path.name)
     if isinstance(stated.get("ignore"), list) and isinstance(given.get("ignore"), list):
         given["ignore"] = stated["ignore"] + given["ignore"]

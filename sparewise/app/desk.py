@@ -56,9 +56,7 @@ class Desk:
 
     @property
     def _has_scenario(self) -> bool:
-        return self.source is not None and (
-            self.source.suffix.lower() == ".toml" or self.source.is_dir()
-        )
+        return self.source is not None and (_is_scenario(self.source) or self.source.is_dir())
 
     @property
     def state(self) -> State:
@@ -86,7 +84,7 @@ class Desk:
         if role != "parts":
             self.settings[role] = paths[0]
             self.settings.pop("trust", None)  # it was said of other records
-        elif scenarios := [path for path in paths if path.suffix.lower() == ".toml"]:
+        elif scenarios := list(filter(_is_scenario, paths)):
             self.source, self.settings = scenarios[0], {}
         elif not (waiting and self._is_named(paths[0].name)):
             if len(paths) > 1:
@@ -175,6 +173,10 @@ class Desk:
     def close(self) -> None:
         self.stop.set()
         shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def _is_scenario(path: Path) -> bool:
+    return path.name.lower().endswith((".toml", ".toml.txt", ".zip"))
 
 
 def _harmless(name: str) -> str:

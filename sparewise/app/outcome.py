@@ -40,7 +40,7 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
         button("Report to sign", partial(page.download, "report.html", plan.save), "download")
         scenario = partial(sw.save, plan.scenario)
         button("Scenario", partial(page.download, "scenario.zip", scenario), "download").tooltip(
-            "Your files and choices. Unzipped, they give this plan again, here or as a command."
+            "Your files and choices. They give this plan again, here or as a command."
         )
 
 

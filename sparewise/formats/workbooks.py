@@ -60,8 +60,8 @@ def _zipped(data: bytes, source: str, wanted: str | None) -> Iterator[Sheet]:
         )
     if "scenario.toml" in archive.namelist():
         raise InputError(
-            f"{source} is a saved scenario. Unzip it, and open its scenario.toml. On the page, give"
-            " all its files together."
+            f"{source} is a saved scenario, and not a table. Open it as a scenario is opened, under"
+            " a name that ends in .zip."
         )
     is_ods = "content.xml" in archive.namelist()
     scanned = ods.scan(archive, source) if is_ods else {}

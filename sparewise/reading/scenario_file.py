@@ -50,12 +50,18 @@ def read_scenario(path: Path) -> dict[str, Any]:
             f"{path.name} is not valid TOML: {error}.\n  {line[:200]}\nPut text in straight quotes,"
             ' as in mission = "90 d", and write numbers as in 0.9 or 2_400_000.'
         ) from None
-    ships = settings.get("ships")
-    for table in [settings, *(ships if isinstance(ships, list) else [])]:
-        for name in SOURCES if isinstance(table, dict) else ():
+    for table in levels_of(settings):
+        for name in SOURCES:
             if isinstance(source := table.get(name), str):
                 table[name] = path.parent / source.replace("\\", "/")
     return settings
+
+
+def levels_of(settings: dict[str, Any]) -> list[dict[str, Any]]:
+    """The file's top level, and each of its ships."""
+    ships = settings.get("ships")
+    ships = ships if isinstance(ships, list) else []
+    return [settings, *(ship for ship in ships if isinstance(ship, dict))]
 
 
 def _is_too_deep(text: str) -> bool:

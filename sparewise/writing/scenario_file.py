@@ -11,6 +11,7 @@ import pandas as pd
 import tomli_w
 
 from sparewise.preparing.inputs import Inputs
+from sparewise.reading.saved_work import is_unpacked
 from sparewise.reading.table.loading import read_bytes
 from sparewise.settings.schema import NOT_INHERITED, SOURCES, Settings
 from sparewise_model.errors import InputError
@@ -76,6 +77,10 @@ def _check_frames(inputs: Inputs) -> None:
 def _near(source: Any, setting: str, path: Path) -> str:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{setting} is a DataFrame, which a .toml file cannot name. Save a .zip.")
+    if is_unpacked(source):
+        raise InputError(
+            f"{setting} lies in a zip, where a .toml file cannot name it. Save a .zip."
+        )
     try:
         near = Path(os.path.relpath(source, path.parent)).as_posix()
     except ValueError:  # on another drive

@@ -173,7 +173,7 @@ def test_a_result_is_saved_in_every_form(story, tmp_path):
     sw.save(scenario, tmp_path / "saved.zip")
     with zipfile.ZipFile(tmp_path / "saved.zip") as archive:
         archive.extractall(tmp_path / "unzipped")
-    for path in ("saved.toml", "unzipped"):
+    for path in ("saved.toml", "saved.zip", "unzipped"):
         again = sw.load(tmp_path / path)
         same(sw.solve(again))
         for name in scenario.settings.keys() - {"parts", "usage", "lives", "ships"}:

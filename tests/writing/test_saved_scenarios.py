@@ -45,10 +45,10 @@ def test_a_data_frame_is_not_packed_where_it_would_be_read_otherwise(name, value
     assert not list(tmp_path.iterdir())
 
 
-def test_a_saved_scenario_that_is_still_zipped_says_so(tmp_path):
+def test_a_saved_scenario_that_is_given_as_a_table_says_so(tmp_path):
     sw.save(sw.Scenario(parts=PARTS, **AIM), tmp_path / "saved.zip")
-    with pytest.raises(sw.InputError, match="Unzip it"):
-        sw.load(tmp_path / "saved.zip")
+    with pytest.raises(sw.InputError, match="saved scenario, and not a table"):
+        sw.Scenario(PARTS, usage=tmp_path / "saved.zip")
 
 
 def unzipped(scenario, folder):
