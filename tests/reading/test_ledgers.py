@@ -309,3 +309,26 @@ def test_parts_that_are_not_on_the_list_raise_no_doubt_about_units_or_ships(writ
     plan = solved(write(export("Part,Date,Quantity,UoM,Ship", *lines), "usage.csv"))
     assert figures(plan) == plain
     assert "several-sites" not in [doubt.code for doubt in plan.doubts]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Status", "Planned", "Unplanned"),
+        ("Action", "Scrapped", "Repaired"),
+        ("Cancelled", "1", "2"),
+        ("Name of ship", "Tern", "Skua"),
+    ],
+)
+def test_words_that_could_mean_something_else_leave_no_line_out(write, header, first, second):
+    lines = [f"{{p}},2024-{{m}}-15,{{n}},{value}" for value in (first, second)]
+    usage = write(export(f"Part,Date,Quantity,{header}", *lines), "usage.csv")
+    plan = solved(usage)
+    assert figures(plan) == figures(solved(pd.read_csv(usage).drop(columns=header)))
+    assert [header in doubt.text for doubt in plan.doubts] == [True]
+
+
+def test_months_with_no_issue_still_count_in_a_summary_of_both_directions():
+    months = pd.DataFrame({"part": "GASKET-A", "month": [f"2024-0{m}" for m in range(1, 7)]})
+    months["issued"] = [0, 0, 2, 1, 3, 0]
+    assert figures(solved(months.assign(received=4))) == figures(solved(months))

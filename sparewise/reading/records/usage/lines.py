@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import meanings, movements, routes, spellings
+from sparewise.reading.records.usage import meanings, movements, routes
 from sparewise.reading.records.usage.meanings import ISSUE, OTHER, REVERSAL
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.roles import Roles, says_issued
@@ -93,6 +93,10 @@ class Lines:
             if role is None and not _are_statuses(sample(self.table, at)):
                 continue
             values = Values.of(self.table, at)
+            if role == "void" and not all(
+                _is_set(name) or _is_unset(name) for name in values.names
+            ):
+                continue  # it may be the quantity that was cancelled
             void = values.where(
                 _is_set if role == "void" else lambda n: meanings.is_value(n, "void")
             )
@@ -105,12 +109,6 @@ class Lines:
         if (at := self.roles.place.get("movement")) is None:
             return None
         types, settings = Values.of(self.table, at), self.settings
-        said = settings.movements or "movement" in settings.usage_columns or at in self.picked
-        if not said and all(meanings.direction(name) is None for name in types.names):
-            another = any(self._has_types(other) for other in self._open("kind"))
-            if another or not spellings.recognise(types.header):
-                self.roles.others[self.roles.place.pop("movement")] = "kind"
-                return None
         rows = np.flatnonzero(self.kept)
         with self.findings.about(rows) as own:
             self.direction[rows] = movements.directions(
@@ -118,9 +116,6 @@ class Lines:
             )
         self.typed = True
         return types
-
-    def _has_types(self, place: int) -> bool:
-        return any(meanings.direction(name) is not None for name in sample(self.table, place))
 
     def _by_kind(self, types: Values | None) -> None:
         """Further columns of types. Beside the user's own word on the types, they only warn."""
@@ -146,6 +141,8 @@ class Lines:
                 if first:
                     movements.refuse_for_no_issue(values, self.findings)
                 return
+            if ISSUE not in each and not any(meanings.is_value(n, "either") for n in values.names):
+                return  # "Scrapped" beside "Repaired" is what became of the old part
             self._turn(issues & (direction == OTHER), OTHER, values)
         if first and (direction[self.kept] == ISSUE).any():
             self._turn(direction == REVERSAL, REVERSAL, values)
@@ -192,7 +189,9 @@ class Lines:
                 )
                 self.findings.fault("nothing-issued", None, said)
                 refuse_if_bad(self.findings)
-            self.leave_out(issued == 0, f"with nothing in {table.headers[places[0]]!r}")
+            if not (issued * received)[~back].any():  # a line with both sums up a day or a month
+                idle = (issued == 0) & ((received != 0) | ~table.filled(places[0]))
+                self.leave_out(idle, f"with nothing in {table.headers[places[0]]!r}")
         return issued, received
 
     def _without_transfers(self, issued: Floats, received: Floats) -> None:
@@ -233,6 +232,10 @@ def _is_set(flag: str) -> bool:
         len(flag) >= len("1/1/24") and flag[0].isdecimal() and any(c in flag for c in "123456789")
     )
     return dated or meanings.is_value(flag, "yes") or meanings.is_value(flag, "void")
+
+
+def _is_unset(flag: str) -> bool:
+    return not flag.strip("0-:. ") or meanings.is_value(flag, "no")
 
 
 def _are_statuses(names: Collection[str]) -> bool:

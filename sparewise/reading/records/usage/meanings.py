@@ -64,7 +64,8 @@ def spelt(header: str) -> tuple[str, int] | None:
 
 def topic(header: str) -> str | None:
     """ "harmless", "ship" or "store"."""
-    return _first(_TOPICS, header)
+    own = _first(_TOPICS, header)
+    return "ship" if own == "vessel" else own
 
 
 def type_of(name: str) -> str:

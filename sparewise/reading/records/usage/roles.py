@@ -10,7 +10,7 @@ from sparewise.formats.cells import distinct_texts
 from sparewise.formats.wording import listed
 from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import meanings, spellings
+from sparewise.reading.records.usage import meanings, selection, spellings
 from sparewise.reading.records.usage.days import read_days
 from sparewise.reading.records.usage.values import Values, sample
 from sparewise.reading.table import contents
@@ -51,6 +51,8 @@ def of_ledger(table: Table, settings: Records, known: Texts | None) -> Roles:
         place["part"] = better
 
     others = {at: role_of(h) for at, h in enumerate(table.headers) if at not in place.values()}
+    if "movement" in place and _is_only_a_kind(table, place["movement"], others, settings):
+        others[place.pop("movement")] = "kind"
     if "date" not in (*place, *stated) and len(dates := _dates(table, others)) == 1:
         place["date"] = dates[0]
     unknown = [at for at, role in others.items() if role is None]
@@ -77,6 +79,21 @@ def role_of(header: str) -> str | None:
     if role in (*READ, "name"):
         return "harmless" if role != "unit" or header.casefold() != "unit" else None
     return role or meanings.topic(header)
+
+
+def _is_only_a_kind(
+    table: Table, place: int, others: dict[int, str | None], settings: Records
+) -> bool:
+    """With no known type in it, it gives way to another column, or else at most warns."""
+
+    def has_types(at: int) -> bool:
+        return any(meanings.direction(name) is not None for name in sample(table, at))
+
+    stated = settings.movements or "movement" in settings.usage_columns
+    if stated or place in selection.places(table, settings) or has_types(place):
+        return False
+    another = any(has_types(at) for at, role in others.items() if role == "kind")
+    return another or not spellings.recognise(table.headers[place])
 
 
 def _first(role: str, places: Iterable[int]) -> dict[str, int]:

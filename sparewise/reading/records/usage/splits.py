@@ -169,7 +169,7 @@ def _unknown(lines: Counted, roles: Mapping[int, str | None]) -> list[tuple[Valu
         if role is not None and (role != "source" or lines.typed):
             continue
         names = sample(lines.table, place)
-        if len(names) > _FEW or any(map(_PERSON.fullmatch, names)):
+        if not 0 < len(names) <= _FEW or any(map(_PERSON.fullmatch, names)):
             continue
         if not all(_CODE.fullmatch(name) or any(map(str.isalpha, name)) for name in names):
             continue
