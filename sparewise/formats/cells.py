@@ -59,6 +59,12 @@ def check_size(source: str, rows: int, columns: int) -> None:
         )
 
 
+def check_cells(source: str, cells: int) -> None:
+    """Of several sheets that are held at once."""
+    if cells > MOST_CELLS:
+        raise InputError(f"{source} spans {cells:,} cells, and the limit is {MOST_CELLS:,}.")
+
+
 def text(cell: object) -> str:
     """A cell as it would be typed. Workbooks hold whole numbers as floats."""
     if isinstance(cell, str):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from html.parser import HTMLParser
 
 from sparewise.findings import Finding
-from sparewise.formats.cells import MOST_COLUMNS, Percentage, Sheet, check_size
+from sparewise.formats.cells import MOST_COLUMNS, Percentage, Sheet, check_cells, check_size
 from sparewise.formats.delimited import decode
 from sparewise.formats.marks import Marks
 from sparewise_model.errors import InputError
@@ -108,7 +108,7 @@ def _sheets(tables: list[_Table], source: str) -> list[Sheet]:
             f"{source} is a web page with no table in it. If a spreadsheet opens it, save it there"
             " as xlsx."
         )
-    check_size(source, sum(len(table.rows) * table.width for table in tables) // 1000, 1000)
+    check_cells(source, sum(len(table.rows) * table.width for table in tables))
     sheets: dict[str, Sheet] = {}
     for number, table in enumerate(tables, 1):
         check_size(source, len(table.rows), table.width)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from sparewise.formats.cells import Sheet, check_size
+from sparewise.formats.cells import Sheet, check_cells, check_size
 from sparewise.formats.looks import PLAIN, Look, look_of
 from sparewise.formats.marks import UNCALCULATED, Marks
 from sparewise_model.errors import InputError
@@ -32,7 +32,7 @@ def read(text: str, source: str) -> list[tuple[Sheet, bool]]:
         for sheet in book.iterfind(f"{_SS}Worksheet"):
             sheets.append((_sheet(sheet, looks, source), sheet.find(_VISIBLE) is None))
             cells += sheets[-1][0].cells.size
-            check_size(source, cells // 1000, 1000)
+            check_cells(source, cells)
         return sheets
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(

@@ -91,6 +91,7 @@ def test_headings_totals_and_blank_ships_in_one_table(write):
 @pytest.mark.parametrize("header", ["Vessel", "Drawn by"])
 def test_one_ledger_gives_each_ship_its_own_usage(header):
     usage = stacked(USAGE, header)
+    usage.loc[0, header] = "ALPHA."
     scenario = sw.Scenario(stacked(PRICES), fleet="column", usage=usage, **REQUEST)
     assert allowance(scenario) == by_hand(PRICES, USAGE)
     assert not scenario.warnings

@@ -17,6 +17,7 @@ from sparewise.reading.records.usage.drawn import Drawn, question_quiet_periods
 from sparewise.reading.records.usage.values import sample, together
 from sparewise.reading.table.loading import Table
 from sparewise.settings.schema import ShipSettings
+from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Texts
 
 
@@ -88,7 +89,8 @@ def is_ship_header(title: str) -> bool:
 def owners(whole: Drawn, named: Sequence[str]) -> Ints:
     """For each of its rows, the ship's place among those named, or -1."""
     codes, names = pd.factorize(whole.ships)
-    return part_numbers.match(names, np.array(named, dtype=object))[codes]
+    theirs, ours = (np.array(list(map(loosely, each)), dtype=object) for each in (names, named))
+    return part_numbers.match(theirs, ours)[codes]
 
 
 def _among(whole: Drawn, rows: Ints, name: str) -> Drawn:
