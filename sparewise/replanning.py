@@ -115,7 +115,7 @@ def _by_rule(rule: rules.Rule, plan: Allowance, tracks: Sequence[Track], origin:
     fleet, quantity = plan.fleet, plan.quantity.copy()
     for track in tracks:
         parts, price = fleet.parts[track.parts], outturns.prices(fleet.parts.cost)[track.parts]
-        rate = track.history.before(origin[track.ship]).counts[track.rows].mean(axis=1)
+        rate = track.rate(origin[track.ship])
         shelf = rules.Shelf(
             mean=rate * track.cover(fleet),
             rate=rate,

@@ -59,6 +59,12 @@ class Track:
         supply = fleet.supply[self.parts]
         return turnaround(supply, supply.lead_time) * self.hours / self.history.period
 
+    def rate(self, origin: int) -> Floats:
+        """By part: its average use in a period before that one, or with none its stated life's."""
+        past = self.history.before(origin).of(self.rows)
+        used = past.counts.mean(axis=1)
+        return np.where(used > 0, used, np.nan_to_num(past.stated_rate) * past.period)
+
     def served(self, fleet: Fleet, quantity: Ints, origin: int) -> Served:
         """`quantity` is by part of the fleet."""
         held, margin = quantity[self.parts], fleet.margin[self.parts]

@@ -47,6 +47,18 @@ class Rehearsal:
     def planned(self) -> list[Window]:
         return [window for window in self.windows if window.stated]
 
+    @property
+    def of_units(self) -> bool:
+        """Is the request about the units that are short, on every ship?"""
+        ships = (track.ship for track in self.tracks)
+        return all(outturns.asks_for_units(self.fleet, ship, self.objective) for ship in ships)
+
+    @property
+    def unused(self) -> int:
+        """The parts of which the rules knew no demand, in the first window that had a plan."""
+        origin = self.planned[0].origin
+        return sum(int((track.rate(origin[track.ship]) == 0).sum()) for track in self.tracks)
+
     @cached_property
     def by_window(self) -> pd.DataFrame:
         """A line for each window and way of stocking."""

@@ -8,7 +8,7 @@ from sparewise_model.learning.usage import replay
 from sparewise_model.learning.usage.learning import History
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": 12 * MONTH}
-_A_PROMISE = 0.5  # a lower support of a whole list is not what was asked for
+A_PROMISE = 0.5  # a lower support of a whole list is not what was asked for
 
 
 def seen(found: Verdict, of_units: bool, windows: int, resupplied: bool) -> str:
@@ -27,7 +27,7 @@ def judgement(found: Verdict, support: float | None) -> str:
         return "The promise was missed: expect more to run out than a plan states."
     if found.telling:
         return ""
-    if support is not None and support >= _A_PROMISE:
+    if support is not None and support >= A_PROMISE:
         return (
             f"So short a history can refute a {chance(support)} chance that nothing runs out, but"
             " not confirm it."

@@ -18,6 +18,7 @@ NAMES = {
     "service_level": "Same service level",
     STOCK: "Present allowance",
 }
+_HEADS = {PLAN: "Request", "cover": "Cover", "service_level": "Service", STOCK: "Present"}
 _NO_PLAN = {
     "infeasible": "no plan met the limits",
     "time_limit": "the time limit ran out before any plan",
@@ -34,6 +35,8 @@ def lines(found: Rehearsal) -> Iterator[str]:
     if found.planned:
         yield _result(found)
         yield from _against_the_rules(found)
+        if unused := found.unused:
+            yield f"The rules buy nothing of a part not yet used: {unused:,} in the first window."
     elif found.refused and found.refused.code == _NO_REQUEST:
         yield "No limit is set, so there is no request to replay on the whole list."
     if not len(found.means):
@@ -44,8 +47,8 @@ def lines(found: Rehearsal) -> Iterator[str]:
     replayed, every = sum(len(track.parts) for track in found.tracks), int(fleet.essential.sum())
     if replayed < every:
         yield (
-            f"Only {replayed:,} of the {counted(every, 'part')} have usage by period to be replayed"
-            " against. The others count in the cost alone, and keep today's records."
+            f"Only {replayed:,} of the {counted(every, 'part')} could be replayed against usage by"
+            " period. The others count in the cost alone, and keep today's records."
         )
     if found.planned and fleet.parts.on_hand.any():
         yield "The request and the rules start every window from today's stock aboard."
@@ -55,11 +58,16 @@ def _result(found: Rehearsal) -> str:
     plan, count = found.means.iloc[0], len(found.planned)
     spans = " or ".join(dict.fromkeys(span(t.history, t.periods) for t in found.tracks))
     ours, stated = mean(plan["run_outs"]), mean(plan["run_outs_promised"])
-    what = f"{ours} parts ran out in a window, against {stated} stated"
-    if found.fleet.supply is not None:
+    what = f"run-outs averaged {ours} a window, against {stated} stated"
+    if _by_fill_rate(found):
         what = (
             f"the fill rate was {percent(plan['fill_rate'])}, against"
             f" {percent(plan['fill_rate_promised'])} stated"
+        )
+    elif plan["support_promised"] >= backtests.A_PROMISE:
+        what = (
+            f"nothing ran out in {percent(plan['support'])} of them, against"
+            f" {percent(plan['support_promised'])} stated"
         )
     return (
         f"Your request, planned for {counted(count, 'past window')} of {spans} from the records"
@@ -69,7 +77,12 @@ def _result(found: Rehearsal) -> str:
 
 def _against_the_rules(found: Rehearsal) -> Iterator[str]:
     """Against the better of them, and only with enough run-outs for a ratio to mean something."""
-    run_outs = found.means.set_index("stocked_by")["run_outs"]
+    means = found.means.set_index("stocked_by")
+    if found.of_units:
+        fill_rate = percent(means["fill_rate"][list(RULES)].max())
+        yield f"For the same money, the better usual rule had a fill rate of {fill_rate}."
+        return
+    run_outs = means["run_outs"]
     ours, best = run_outs[PLAN], run_outs[list(RULES)].min()
     what = "parts waiting" if found.fleet.supply is not None else "run-outs"
     excess = abs(ours - best) * len(found.planned)
@@ -101,22 +114,22 @@ def sections(found: Rehearsal, currency: str) -> list[Section]:
 
 
 def _by_window(found: Rehearsal) -> Section:
-    """Of run-outs, or under continuous supply of the fill rate."""
-    resupplied = found.fleet.supply is not None
-    figure, ways = "fill_rate" if resupplied else "run_outs", list(found.means["stocked_by"])
-    columns = [(way, figure) for way in ways]
-    titles = [
-        {PLAN: "Request", STOCK: "Present"}.get(w) or NAMES[w].split()[-1].title() for w in ways
-    ]
+    figure, title = ("fill_rate", "Fill rate") if _by_fill_rate(found) else ("run_outs", "Run-outs")
+    show, ways = percent if _by_fill_rate(found) else mean, list(found.means["stocked_by"])
+    columns = {_HEADS[way]: (way, figure) for way in ways}
     if PLAN in ways:
-        columns, titles = [(PLAN, f"{figure}_promised"), *columns], ["Stated", *titles]
+        columns = {"Stated": (PLAN, f"{figure}_promised")} | columns
     rows, first = [], found.tracks[0]
     for window, (_, each) in zip(found.windows, found.by_window.groupby("window"), strict=True):
         each = each.set_index("stocked_by").reindex(ways)
-        values = (float(each[column][way]) for way, column in columns)
-        cells = ["-" if np.isnan(v) else percent(v) if resupplied else mean(v) for v in values]
+        values = (float(each[column][way]) for way, column in columns.values())
+        cells = ["-" if np.isnan(value) else show(value) for value in values]
         rows.append((span(first.history, window.origin[first.ship]), *cells))
-    return Section((f"{'Fill rate' if resupplied else 'Run-outs'}, planned from", *titles), rows)
+    return Section((f"{title}, planned from", *columns), rows)
+
+
+def _by_fill_rate(found: Rehearsal) -> bool:
+    return found.fleet.supply is not None or found.of_units
 
 
 def warnings(found: Rehearsal) -> Iterator[str]:

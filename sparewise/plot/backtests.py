@@ -23,7 +23,7 @@ def backtest(result: Backtest) -> Figure:
         return kits(result)
     resupplied = result.scenario.supply != "none"
     labels = [NAMES[way] for way in means["stocked_by"]]
-    title = "The whole list on past records" + (", for the same money" if result.plan else "")
+    title = "The whole list on past records" + (", beside the usual rules" if result.plan else "")
     with style.canvas(title, style.height_of_bars(len(means), 2.1), 3) as (figure, panels):
         for axes, column in zip(panels, ("run_outs", "fill_rate", "cost"), strict=True):
             colours = [{PLAN: BLUE, STOCK: GREEN}.get(way, ORANGE) for way in means["stocked_by"]]
@@ -38,6 +38,7 @@ def backtest(result: Backtest) -> Figure:
             axes.set_xlim(left=0)
             axes.locator_params(axis="x", nbins=3)
             style.readable(axes.xaxis)
+        figure.set_layout_engine("constrained", wspace=0.08)
         style.legend(figure)
     return figure
 
@@ -49,18 +50,10 @@ def _marks(axes: Any, result: Backtest, column: str) -> None:
     for place, line in enumerate(result.comparison.to_dict("records")):
         each = result.replays[column][result.replays["stocked_by"] == line["stocked_by"]]
         label = None if place else "One window"
-        axes.plot(
-            each, [place + 0.19] * len(each), "o", ms=3.5, color=GREY, label=label, clip_on=False
-        )
-        inside = axes.get_yaxis_transform()
-        axes.text(
-            0.03,
-            place - 0.1,
-            style.literal(show(line[column])),
-            va="center",
-            weight="bold",
-            transform=inside,
-        )
+        axes.plot(each, [place] * len(each), "o", ms=3.5, color=GREY, label=label, clip_on=False)
+        beside = axes.get_yaxis_transform()
+        text = style.literal(show(line[column]))
+        axes.text(1.05, place, text, va="center", weight="bold", transform=beside)
     if result.plan and column != "cost":
         stated = getattr(result.plan, column).promised
         axes.vlines(stated, -0.45, 0.45, color="black", linestyle="--", label="Stated")

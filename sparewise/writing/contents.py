@@ -91,7 +91,7 @@ def listings(result: Any, change: Transition | None) -> dict[str, Listing]:
     if isinstance(result, Backtest):
         whole = {"Whole list": result.comparison, "Whole list by window": result.replays}
         kits = {"Back-test": Listing(result.table), "By window": Listing(result.by_window)}
-        return _filled(whole) | kits
+        return kits | _filled(whole)
     if change is None:
         return {"Simulated": Listing(result.parts)} | _filled(_by_level(result))
     lists = {

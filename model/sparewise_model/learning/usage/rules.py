@@ -57,7 +57,7 @@ class Shelf(Columns):
 def stocked(rule: Rule, shelf: Shelf, money: float) -> Ints:
     """Quantities worth at least `money` and hardly more, unless no part may have more.
 
-    A rule gives nothing to a part that was never used. Of parts that are due another pack at the
+    A rule gives nothing to a part whose rate is 0. Of parts that are due another pack at the
     same level, the cheapest has it first, which favours the rule.
     """
     step = shelf.price * shelf.pack
