@@ -108,15 +108,19 @@ class Outturn:
 
     served: Served
     tail: Floats  # each part's stated chance of running out
-    support: float  # as stated, like the next two
-    fill_rate: float
+    fill_rate: float  # as stated, like the next
     demand: float
 
     @classmethod
     def of(cls, allowance: Allowance, track: Track, origin: int) -> "Outturn":
         served = track.served(allowance.fleet, allowance.quantity, origin)
         stated, demand = allowance.totals(track.parts), allowance.demands[track.parts].sum()
-        return cls(served, allowance.tail[track.parts], stated.support, stated.fill_rate, demand)
+        return cls(served, allowance.tail[track.parts], stated.fill_rate, demand)
+
+    @property
+    def support(self) -> float:
+        """The stated chance that none of these parts runs out."""
+        return float(np.prod(1 - self.tail))
 
 
 class Verdict(NamedTuple):

@@ -24,6 +24,7 @@ _NO_PLAN = {
     "time_limit": "the time limit ran out before any plan",
     "refused": "the earlier records were refused",
 }
+_ENOUGH = 30  # run-outs in all, for a gain in per cent to mean something
 _NO_REQUEST = "nothing-to-push-against"
 
 
@@ -76,7 +77,7 @@ def _result(found: Rehearsal) -> str:
 
 
 def _against_the_rules(found: Rehearsal) -> Iterator[str]:
-    """Against the better of them, and only with enough run-outs for a ratio to mean something."""
+    """Against the better of them."""
     means = found.means.set_index("stocked_by")
     if found.of_units:
         fill_rate = percent(means["fill_rate"][list(RULES)].max())
@@ -85,14 +86,15 @@ def _against_the_rules(found: Rehearsal) -> Iterator[str]:
     run_outs = means["run_outs"]
     ours, best = run_outs[PLAN], run_outs[list(RULES)].min()
     what = "parts waiting" if found.fleet.supply is not None else "run-outs"
-    excess = abs(ours - best) * len(found.planned)
-    if excess <= 2 * np.sqrt((ours + best) * len(found.planned)):
-        yield "For the same money, it differs from the better usual rule by no more than chance."
-    elif ours < best:
-        fewer = np.floor(100 * (1 - ours / best))
-        yield f"For the same money, it had {fewer:.0f}% fewer {what} than the better usual rule."
+    lead, seen = f"For the same money, the better usual rule had {mean(best)} {what}", ours + best
+    if abs(ours - best) <= 2 * np.sqrt(seen / len(found.planned)):
+        yield f"{lead}. The difference may be chance."
+    elif ours > best:
+        yield f"{lead}, which is fewer. It is free of your other limits."
+    elif seen * len(found.planned) < _ENOUGH:
+        yield f"{lead}."
     else:
-        yield f"For the same money, a usual rule had fewer {what}. It is free of your other limits."
+        yield f"{lead}. Your request had {np.floor(100 * (1 - ours / best)):.0f}% fewer."
 
 
 def sections(found: Rehearsal, currency: str) -> list[Section]:
