@@ -116,8 +116,8 @@ def test_the_interval_covers_the_truth_although_kits_share_parts():
     assert covered >= 188
 
 
-def test_growing_demand_misses_the_promise_and_says_so():
-    counts = lumpy(200, 12) * 4 ** (np.arange(12) // 3)
+def test_a_jump_in_demand_misses_the_promise_and_says_so():
+    counts = lumpy(200, 9) * np.repeat([1, 20], [6, 3])
     assert "The promise was missed" in " ".join(backtest(scenario(counts)).warnings)
 
 
