@@ -60,10 +60,8 @@ class Track:
         return turnaround(supply, supply.lead_time) * self.hours / self.history.period
 
     def rate(self, origin: int) -> Floats:
-        """By part: its average use in a period before that one, or with none its stated life's."""
-        past = self.history.before(origin).of(self.rows)
-        used = past.counts.mean(axis=1)
-        return np.where(used > 0, used, np.nan_to_num(past.stated_rate) * past.period)
+        """By part: its average use in a period before that one."""
+        return np.asarray(self.history.before(origin).counts[self.rows].mean(axis=1))
 
     def served(self, fleet: Fleet, quantity: Ints, origin: int) -> Served:
         """`quantity` is by part of the fleet."""
