@@ -73,7 +73,7 @@ def whole(quick: bool) -> Iterator[Line]:
     count, repeats = (10_000, 1) if quick else (100_000, 3)
     yield _against_the_script(count, repeats, 1.5, 1)
     yield from _reading(count, repeats)
-    yield _against_the_script(10 * count, 1, 2.5, 2.5)
+    yield _against_the_script(10 * count, 1, 1.5, 1.5)
 
 
 def small(quick: bool) -> Iterator[Line]:
@@ -83,7 +83,10 @@ def small(quick: bool) -> Iterator[Line]:
     yield Line(work, f"{ours / theirs:.2f}× the time", "1×", ours <= theirs)
 
     frigate = sw.example("frigate").files[0]
-    solving, _, _ = process("-m", "sparewise", "solve", frigate, repeats=1 if quick else 3)
+    solving, _, _ = process("-m", "sparewise", "solve", frigate, repeats=1 if quick else 5)
+    importing, _, _ = process("-c", "import pandas, scipy.stats", repeats=1 if quick else 5)
+    work = "The frigate's command, against importing pandas and `scipy.stats`"
+    yield Line(work, f"{solving / importing:.2f}× the time", "1×", solving <= importing)
     _, fewer, _ = process("-m", "sparewise", "simulate", frigate, "--runs", 1000)
     seconds, memory, _ = process("-m", "sparewise", "simulate", frigate, "--runs", 10_000)
     yield Line(

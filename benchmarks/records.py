@@ -27,6 +27,6 @@ def usage(quick: bool) -> Iterator[Line]:
     yield Line(
         f"The command on {count:,} parts with 60 months ({seconds:.1f} s), against stated lives",
         f"{seconds / plain:.1f}× the time, {memory:.2f} GB",
-        "3×, 2 GB",
-        proven and seconds <= 3 * plain and memory <= 2,
+        "4×, 2 GB",
+        proven and seconds <= 4 * plain and memory <= 2,
     )

@@ -10,6 +10,7 @@ import typer
 
 import sparewise as sw
 from sparewise.cli.flags import ByTopic, flag, pair, value_of, with_settings
+from sparewise.cli.starting import spare_pyomo_scipy
 
 app = typer.Typer(
     help="How many of each spare a ship should carry, with a proven optimality gap.\n\n"
@@ -38,6 +39,7 @@ _STOCK = typer.Option(
 def _run(*arguments: Any) -> None:
     from sparewise.cli.terminal import run
 
+    spare_pyomo_scipy()
     run(*arguments)
 
 

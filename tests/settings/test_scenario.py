@@ -100,3 +100,12 @@ def test_help_loads_no_heavy_library():
         "import sys, sparewise.cli.commands; print({'numpy', 'pandas', 'pyomo'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_command_that_solves_with_pyomo_does_not_wait_for_scipy_stats():
+    script = """import atexit, sys, sparewise as sw, sparewise.cli
+atexit.register(lambda: print("pyomo.core" in sys.modules, "scipy.stats" in sys.modules))
+sys.argv[1:] = ["solve", str(sw.example("frigate").files[0])]
+sparewise.cli.main()"""
+    said = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert said.splitlines()[-1] == "True False"

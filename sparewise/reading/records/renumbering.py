@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from sparewise.findings import choices
 from sparewise.findings.choices import Choice
@@ -96,9 +94,11 @@ def read_numbers(optionals: Optionals, labels: Texts, stock: Ints, findings: Fin
 
 def _in_circles(new: Ints, old: Ints) -> Mask:
     """Of pairs of parts, in which an `old` that is not on the list is -1."""
+    from scipy.sparse import coo_array, csgraph  # slow to import
+
     size = max(new.max(initial=0), old.max(initial=0)) + 2
     graph = coo_array((np.ones(len(new)), (new + 1, old + 1)), shape=(size, size))
-    _, circle = connected_components(graph, connection="strong")
+    _, circle = csgraph.connected_components(graph, connection="strong")
     return circle[new + 1] == circle[old + 1]
 
 

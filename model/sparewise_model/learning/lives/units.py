@@ -1,11 +1,14 @@
 """Life records: how long single units ran, and whether they then failed."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +29,10 @@ class Units(Columns):
         """For each part, the sum over its units."""
         return np.bincount(self.part, self.count * values, parts).astype(float)
 
-    def adder(self, parts: int) -> sparse.csr_array:
+    def adder(self, parts: int) -> "sparse.csr_array":
         """`total` as a matrix, which is quicker where it is used many times."""
+        from scipy import sparse  # slow to import
+
         cells = (self.part, np.arange(len(self)))
         return sparse.csr_array((self.count.astype(float), cells), (parts, len(self)))
 
