@@ -15,6 +15,7 @@ from sparewise_model.measures import LIMITS, OBJECTIVES, Figure
 
 # A chance is a share that is never rounded to 100%. A mean is any other amount.
 Kind = Literal["chance", "share", "money", "mean"]
+_ALL_BUT_NIL = 0.01  # a chance that nothing runs out
 
 
 @dataclass(frozen=True)
@@ -493,6 +494,14 @@ def asked_in(settings: Mapping[str, Any]) -> list[str]:
 def shown_for(settings: Mapping[str, Any]) -> list[Service]:
     """The services that head the result of those settings, from the leading one."""
     return MODES[settings.get("supply", "none")].shown(asked_in(settings))
+
+
+def telling(services: list[Service], support: float) -> list[Service]:
+    """Where run-outs lead and some are all but certain, the fill rate says more than support."""
+    if services[0] is not _FEW_RUN_OUT or support >= _ALL_BUT_NIL:
+        return services
+    swapped = (_MEETING_A_VOYAGE_S_DEMANDS if each is _LASTING else each for each in services)
+    return list(dict.fromkeys(swapped))
 
 
 def leading_in(table: pd.DataFrame) -> Service:

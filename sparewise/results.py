@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, remarks, why_quantity
+from sparewise.explaining import frames, remarks, sense, why_quantity
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages
@@ -52,6 +52,21 @@ class Evaluation(Summarised):
     def run_outs_high(self) -> int | None:
         """Under continuous supply it is None, like `run_outs_low`."""
         return self._allowance.run_outs_range[1]
+
+    @property
+    def months_of_use(self) -> float | None:
+        """What the parts planned from usage hold, by value, at the records' own average use."""
+        return holding.months if (holding := self._assessment.holding) else None
+
+    @property
+    def never_drawn_share(self) -> float | None:
+        """Of the money, in parts that the usage never shows drawn. None if there is no usage."""
+        return holding.never_drawn if (holding := self._assessment.holding) else None
+
+    @property
+    def outlook(self) -> list[str]:
+        """In words, for a plan from usage: what will run out of a long list, and those two."""
+        return [*sense.lead(self._assessment), *sense.held(self._assessment)]
 
     @cached_property
     def parts(self) -> pd.DataFrame:
@@ -141,11 +156,13 @@ class Evaluation(Summarised):
         )
         if self._case.fleet.supply is not None:
             fleet.append("depot")
+        of_usage = ("months_of_use", "never_drawn_share", "outlook") if self._assessment.use else ()
         tables = ("limits", "groups", "classes", *fleet, "skipped", "parts")
         return {
             **asdict(self._allowance.total),
             **frames.run_outs_range(self._allowance),
             **exact,
+            **{name: getattr(self, name) for name in of_usage},
             "warnings": self.warnings,
             **({"notes": self.notes} if self.notes else {}),
             **({"currency": self.scenario.currency} if self.scenario.currency else {}),

@@ -7,11 +7,14 @@ from typing import Literal
 
 import numpy as np
 
+from sparewise.analysing import promises
+from sparewise.analysing.holding import Holding, Use, holding, use_of
 from sparewise.analysing.replaying import Replayed, quick_backtests
 from sparewise.findings import Finding
 from sparewise.preparing.case import Case
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.evaluation import Allowance, Totals, Violation
+from sparewise_model.fleet import Requirement
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES, Figure
 from sparewise_model.optimisation.options import build_problem
 from sparewise_model.optimisation.quantity_bounds import allowed
@@ -24,6 +27,7 @@ _MORE = 0.01  # `gain` is for this much more of a limit
 _SAMPLE = 12_000  # parts, from which it is estimated
 _LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
 _LEAST_BACKTEST_SECONDS = 0.6  # likewise. Together they overrun the limit by less than a second
+_INSTEAD_SECONDS, _INSTEAD_PARTS = 15.0, 30_000  # the most, to quote the plan of a better request
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,26 @@ class Assessment:
     def backtests(self) -> list[Replayed]:
         clock = Clock(max(self.seconds_left, _LEAST_BACKTEST_SECONDS))
         return quick_backtests(self.case, self.allowance, clock)
+
+    @cached_property
+    def use(self) -> Use | None:
+        return use_of(self.case)
+
+    @cached_property
+    def holding(self) -> Holding | None:
+        return None if self.use is None else holding(self.allowance, self.use)
+
+    @cached_property
+    def thin_promises(self) -> list[Requirement]:
+        aim = self.case.settings.objective if self.solution else ""
+        return promises.thin_promises(self.allowance, aim)
+
+    @cached_property
+    def instead(self) -> promises.Instead:
+        """The better request. It is solved only for a plan, and where that is quick."""
+        fleet, clock = self.case.fleet, Clock(min(self.seconds_left / 2, _INSTEAD_SECONDS))
+        quick = not (self.stopped or fleet.depot) and len(fleet.parts) <= _INSTEAD_PARTS
+        return promises.tried(self.case, clock if self.solution and quick else None)
 
     @property
     def underused(self) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import quick_backtest, supply
+from sparewise.explaining import quick_backtest, sense, supply
 from sparewise.findings import Finding, ranked
 from sparewise.formats.wording import counted, listed
 
@@ -21,7 +21,7 @@ def warnings(result: Assessment) -> list[Finding]:
     given = [*result.case.assembly.warnings, *result.remarks]
     replayed = map(quick_backtest.remark, result.backtests)
     given += [Finding("promise-missed", line) for line, missed in replayed if missed]
-    return ranked([*given, *_about_the_method(result), *_about_the_search(result)])
+    return ranked([*given, *sense.doubts(result), *_about_the_method(result), *_about_the_search(result)])
 
 
 def notes(result: Assessment) -> list[str]:
@@ -29,6 +29,7 @@ def notes(result: Assessment) -> list[str]:
     replayed = map(quick_backtest.remark, result.backtests)
     return [
         *(line for line, missed in replayed if not missed),
+        *sense.notes(result),
         *_about_standbys(result),
         *supply.notes(result.allowance, result.alone, result.objective, currency),
     ]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, remarks, service
+from sparewise.explaining import frames, remarks, sense, service
 from sparewise.explaining.request import understood
 from sparewise.figures import RUN_OUTS, VOYAGE, Total
 from sparewise.formats.display import Section, Summary, number, percent, span, with_unit
@@ -221,9 +221,10 @@ def of_result(result: Assessment) -> Summary:
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:
         broken[_MOST_LINES:] = [f"- and {len(broken) - _MOST_LINES:,} more"]
+    head = [*sense.lead(result), verdict(result), *broken, understood(result.case.inputs)]
     return Summary(
         title,
-        [verdict(result), *broken, understood(result.case.inputs), stock, *remarks.notes(result)],
+        [*head, stock, *sense.held(result), *remarks.notes(result)],
         sections,
         remarks.warnings(result),
     )

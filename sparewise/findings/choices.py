@@ -18,7 +18,7 @@ class Choice:
     """One way to settle a doubt: give `setting` that `value`. With no value, lift it.
 
     Where `needs` is set (as HEADER, UNIT, NUMBER, TIME, DATE or FILE), the user gives the value.
-    `also` has the settings that the choice implies.
+    `also` has the settings that change with it, and lifts those with no value.
     """
 
     label: str
@@ -47,7 +47,10 @@ def advice(choices: Sequence[Choice]) -> str:
 
 def as_flags(choice: Choice) -> str:
     settings = [(choice.setting, choice.needs or choice.value), *choice.also]
-    return " ".join(_flag(*setting) for setting in settings)
+    own = [name for name, value in choice.also if name.startswith("ships.") and value is None]
+    flags = " ".join(_flag(name, value) for name, value in settings if name not in own)
+    # A ship's own settings have no flags.
+    return f"{flags} and take {', '.join(own)} out of the scenario file" if own else flags
 
 
 def _flag(setting: str, value: str | None) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from sparewise.findings import choices
 from sparewise.formats.wording import counted
 from sparewise.preparing.learnt import Learnt, LearntList
+from sparewise.preparing.recorded import Recorded
 from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.parts.parts_list import PartsList
@@ -97,6 +98,7 @@ class _Learner:
         self._worth = np.divide(
             1, stated.rate_cv**2, out=np.full(len(stated), VAGUE), where=stated.rate_cv > 0
         )
+        self._recorded = learnt.use = Recorded.none(len(self.parts))
         self._keep_those_that_never_fail()
         self._from_lives(learnt)
         self._from_failures(learnt)
@@ -191,6 +193,7 @@ class _Learner:
             return
         parts = np.unique(self.stock[rows])
         counts = counts if len(parts) == len(counts) else counts[parts]
+        self._recorded.add_periods(parts, counts, drawn.period)
         prices = self.parts.cost[parts]
         if (signed := _signed(drawn, self.parts.label)) is not None:
             signed = signed[parts]
@@ -212,6 +215,7 @@ class _Learner:
         np.fmax.at(batch, self.stock[rows], self.evidence.batch[rows])
         installed, prices = self._installed(rows)[parts], self.parts.cost[parts]
         used, span = self._sum(self.evidence.used, rows)[parts], self.evidence.span[first]
+        self._recorded.add_totals(parts, used, span)
         story = consumed(used, span, batch[parts], installed, *self._prior(rows, parts), prices)
         self._doubt_the_prior(first, used, story.rate * span)
         hour = np.ones(len(parts))

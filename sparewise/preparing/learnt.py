@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from sparewise.preparing.recorded import Recorded
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise_model.arrays import Ints, Texts
 from sparewise_model.fleet import Withdrawals
@@ -19,6 +20,7 @@ class Learnt:
     history: History | None = None
     recorded: Ints | None = None  # the part of each row of `history`
     known: Known = field(default_factory=dict)  # the windows of `history` that were worked out
+    use: Recorded | None = None  # by part
     withdrawals: list[Withdrawals] = field(default_factory=list)  # of one hour
     how_read: list[str] = field(default_factory=list)  # of the files besides the list
     digests: dict[str, str] = field(default_factory=dict)

@@ -28,12 +28,16 @@ def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, flo
     redundancy = _redundancy(source, ship)
     rows = _running(source.positions, hours, factors)
     rows = replace(rows, installed=rows.installed - redundancy.margin * redundancy.cold)
-    # Usage is in calendar time, so duty does not change it. Shorter lives quicken it.
-    paced = hours * ship.usage_factor * factors.get("rate", 1) / factors.get("life", 1)
+    paced = hours * pace(ship, factors)
     drawn = [replace(each, hours=each.hours * paced) for each in source.records.withdrawals]
     if source.resupply:  # thinning has no meaning for a flow, and leaving it out is the safe side
         drawn = [replace(each, surprises=each.surprises.unthinned()) for each in drawn]
     return Service(rows, redundancy, drawn, _supply(source, ship, factors), ship.depot is not None)
+
+
+def pace(ship: ShipSettings, factors: Mapping[str, float]) -> float:
+    """Over that of its usage, which is in calendar time: shorter lives quicken it, and duty not."""
+    return ship.usage_factor * factors.get("rate", 1) / factors.get("life", 1)
 
 
 def _running(rows: Positions, hours: float, factors: Mapping[str, float]) -> Positions:

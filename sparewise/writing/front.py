@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, remarks, service, summary
+from sparewise.explaining import frames, remarks, sense, service, summary
 from sparewise.explaining.request import understood
-from sparewise.figures import AIMS, RUN_OUTS, Service
+from sparewise.figures import AIMS, RUN_OUTS, Service, telling
 from sparewise.formats.display import Section, at_most, chance, chance_against, money, number, span
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
@@ -38,9 +38,14 @@ class Headline:
 
 @dataclass(frozen=True)
 class Front:
-    """`alarms` qualify the decision itself, and `doubts` could change it."""
+    """`alarms` qualify the decision itself, and `doubts` could change it.
+
+    A plan from usage may have a `lead`, and says what it `holds` in months of use.
+    """
 
     title: str
+    lead: list[str]
+    holds: list[str]
     decision: list[str]
     alarms: list[str]
     headlines: list[Headline]
@@ -54,6 +59,8 @@ def front_of(change: Transition) -> Front:
     plan = change.plan
     return Front(
         plan.case.settings.name or "Spares allowance",
+        sense.lead(plan),
+        sense.held(plan),
         list(_decision(plan)),
         list(_alarms(plan)),
         [_spend(change), *_service(plan)],
@@ -155,10 +162,14 @@ def _part(fleet: Fleet) -> str:
 _AT_LENGTH = {"support": _lasting, "availability": _being_whole}
 
 
+def _shown(plan: Assessment) -> list[Service]:
+    return telling(service.shown(plan.case.fleet, plan.objective), plan.allowance.total.support)
+
+
 def _service(plan: Assessment) -> Iterator[Headline]:
     total, fleet = plan.allowance.total, plan.case.fleet
     ships = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
-    for each in service.shown(fleet, plan.objective):
+    for each in _shown(plan):
         if each.name in _AT_LENGTH:
             yield from _AT_LENGTH[each.name](total, ships, fleet)
         elif each.name == RUN_OUTS.name:
@@ -174,7 +185,7 @@ def _service(plan: Assessment) -> Iterator[Headline]:
 
 def _standing(plan: Assessment, allowance: Allowance) -> str:
     clauses = []
-    for each in service.shown(allowance.fleet, plan.objective):
+    for each in _shown(plan):
         value = getattr(allowance.total, each.name)
         rest = chance_against(value) if each.total.is_share else ""
         clauses.append(each.standing.format(value=each.total.shown(value), rest=rest))

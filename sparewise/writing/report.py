@@ -23,6 +23,7 @@ from sparewise.writing.transition import transition_of
 
 _SHOWN = 2_500  # rows of a table, until the reader searches or asks for all
 _WIDTH = 100  # small letters that a printed line holds, in a wide font
+_DECISION_WIDTH = 85  # likewise, in the larger letters of the decision
 _CAPITAL = 1.35  # the breadth of a capital or a digit, in small letters
 # Printed lines for each text of the first page. With the rest, they fit both A4 and Letter.
 _ROOM = {"alarms": 4, "doubts": 6, "changes": 6, "assumptions": 8}
@@ -79,7 +80,8 @@ def _of_frame(frame: pd.DataFrame) -> Summary:
 def _brief(front: Front) -> dict[str, dict[str, Any]]:
     """Each text as far as the first page has room. What is `cut` follows in full on the next."""
     brief, spare = {}, 0
-    for name, room in _ROOM.items():
+    above = sum(math.ceil(len(line) / _DECISION_WIDTH) for line in (*front.lead, *front.holds))
+    for name, room in (_ROOM | {"assumptions": _ROOM["assumptions"] - above}).items():
         whole = [" ".join(item.split()) for item in getattr(front, name)]
         items, spare = _fitted(whole, room + spare)
         brief[name] = {"lines": items, "cut": items != whole, "more": len(whole) - len(items)}

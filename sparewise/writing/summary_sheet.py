@@ -128,7 +128,8 @@ def _sums(listings: Mapping[str, Listing], currency: str) -> list[tuple[Any, ...
 
 def _front(page: _Page, front: Front) -> None:
     page.paragraphs([front.title], bold=True, font_size=16, font_color=NAVY)
-    page.paragraphs([" ".join(front.decision)], bold=True)
+    page.paragraphs([*front.lead, " ".join(front.decision)], bold=True)
+    page.paragraphs(front.holds)
     page.paragraphs(front.alarms, bold=True, **_DOUBT)
     page.row += 1
     for each in front.headlines:
