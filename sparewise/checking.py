@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from sparewise.analysing import promises
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.findings import findings_of
 from sparewise.formats.cells import text, texts
@@ -35,7 +36,8 @@ class Check:
     `columns` has a line for each header: the column that it is `read_as` ("" if it is passed over),
     its `unit` and some `examples`. `settings` are those stated, in the file or as keywords, and
     `classes` those of a criticality column, whether or not it is used. `bad_parts` names the parts
-    that have a bad row, which a partial plan leaves out.
+    that have a bad row, which a partial plan leaves out. `proposal` has the limits to ask for where
+    a voyage's long list is planned from usage, and is otherwise empty.
     """
 
     scenario: Scenario | None
@@ -45,6 +47,7 @@ class Check:
     settings: dict[str, Any]
     classes: list[str] = field(default_factory=list)
     bad_parts: list[str] = field(default_factory=list)
+    proposal: dict[str, Any] = field(default_factory=dict)
 
 
 @with_keywords
@@ -83,6 +86,7 @@ def check(
         stated,
         _classes(inputs),
         list(dict.fromkeys(name for each in reviews for name in each.uncovered())),
+        dict(promises.PROPOSAL) if promises.is_long(inputs) else {},
     )
 
 

@@ -13,7 +13,9 @@ import pandas as pd
 
 import sparewise as sw
 
-FIRST_REQUEST = {"mission": 2160.0, "min_support": 0.9, "objective": "min-cost"}
+_FIRST_FLOOR = {"min_support": 0.9}
+FIRST_REQUEST = {"mission": 2160.0, **_FIRST_FLOOR, "objective": "min-cost"}
+FLOORS = ("min_support", "max_run_outs", "min_fill_rate", "min_part_support")
 _CURVE: Any = {"points": 10, "gap": 2e-3, "time_limit": 10}  # as fine as a picture shows
 _BY_ROW = ("not_parts", "keep_rows")  # in another file, those numbers are other rows
 _PHASES = {
@@ -40,6 +42,8 @@ class Desk:
     def __init__(self, folder: Path, source: Path | None) -> None:
         self.folder, self.source = folder, source
         self.settings: dict[str, Any] = {} if self._has_scenario else dict(FIRST_REQUEST)
+        # The page's own floors, until the user sets any. Only those follow the list.
+        self.proposed: dict[str, Any] = {} if self._has_scenario else _FIRST_FLOOR
         self.check: sw.Check | None = None
         self.plan: sw.Plan | None = None
         self.checked_for: State | None = None
@@ -93,7 +97,7 @@ class Desk:
                     " files go together only with a scenario file that names them."
                 )
             if self._has_scenario:
-                self.settings = dict(FIRST_REQUEST)
+                self.settings, self.proposed = dict(FIRST_REQUEST), _FIRST_FLOOR
             self.settings = {k: v for k, v in self.settings.items() if k not in _BY_ROW}
             self.source = paths[0]
 
@@ -116,11 +120,31 @@ class Desk:
         before, same = self.check, self.state.has_the_files_of(self.checked_for)
         within = self.folder if self.source.is_relative_to(self.folder) else None
         state, check = self.state, sw.check(self.source, within=within, **self.settings)
+        if self._propose(check):
+            state, check = self.state, sw.check(self.source, within=within, **self.settings)
         if before and same and not len(check.columns):  # a refused value leaves the fields standing
             check = replace(
                 check, settings=check.settings or before.settings, classes=before.classes
             )
         self.check, self.checked_for = check, state
+
+    def _propose(self, check: sw.Check) -> bool:
+        """Puts the floors that suit the list in the place of the page's own. Did that change any?"""
+        floors = {key: self.settings[key] for key in FLOORS if self.settings.get(key) is not None}
+        if floors != self.proposed:
+            self.proposed = {}
+        suited = check.proposal or _FIRST_FLOOR
+        if not self.proposed or not len(check.columns) or suited == floors:
+            return False
+        kept = {key: value for key, value in self.settings.items() if key not in FLOORS}
+        self.settings, self.proposed = kept | suited, suited
+        return True
+
+    def start_again(self, voyage: bool) -> dict[str, Any]:
+        """The changes that take the page's own floors away, and give a voyage its first request."""
+        lifted = dict.fromkeys(self.proposed)
+        self.proposed = _FIRST_FLOOR if voyage else {}
+        return lifted | (FIRST_REQUEST if voyage else {})
 
     def forget_plan(self) -> None:
         self.plan = self.failure = self.curve = self.planned = None
@@ -139,6 +163,7 @@ class Desk:
         self.progress = "Looking for a plan…"
         try:
             self.plan = sw.solve(self.check.scenario, progress=searching, stop=self.stop)
+            _ = self.plan.doubts  # they may take a search, which must not hold up the page
         except sw.SparewiseError as error:
             self.failure = error
         except KeyboardInterrupt:

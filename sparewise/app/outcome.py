@@ -6,10 +6,9 @@ import pandas as pd
 from nicegui import ui
 
 import sparewise as sw
-from sparewise.app import no_plan
+from sparewise.app import no_plan, reading
 from sparewise.app.pieces import Actions, button, notice, table
-from sparewise.app.reading import named
-from sparewise.figures import RUN_OUTS, Total, shown_for
+from sparewise.figures import RUN_OUTS, Total, shown_for, telling
 from sparewise.formats.display import at_most, money, span
 
 _MOST_LINES = 40  # of a table of ships or classes; the workbook has them all
@@ -27,8 +26,10 @@ def show(page: Actions) -> None:
 
 def _plan(page: Actions, plan: "sw.Plan") -> None:
     currency = plan.scenario.currency or ""
+    for line in plan.outlook:
+        ui.label(line).classes("note text-lg")
     _tiles(plan, currency)
-    _standing(plan, page.desk.planned)
+    _standing(page, plan, page.desk.planned)
     with ui.row().classes("gap-6 items-start empty:hidden"):
         figure = shown_for(plan.scenario.settings)[0].total
         if plan.scenario.ships:
@@ -47,7 +48,7 @@ def _plan(page: Actions, plan: "sw.Plan") -> None:
 def _tiles(plan: "sw.Plan", currency: str) -> None:
     whole = ", for the whole fleet" if plan.scenario.ships else ""
     tiles = {}
-    for each in shown_for(plan.scenario.settings):
+    for each in telling(shown_for(plan.scenario.settings), plan.support):
         caption = each.caption + whole
         if each.total is RUN_OUTS:  # as a voyage has it
             caption += f" ({span(plan.run_outs_low, plan.run_outs_high)}, nine times in ten)"
@@ -63,7 +64,7 @@ def _tiles(plan: "sw.Plan", currency: str) -> None:
                 ui.label(label).classes("text-gray-700")
 
 
-def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
+def _standing(page: Actions, plan: "sw.Plan", check: "sw.Check | None") -> None:
     """How far the plan is proven, and the warnings that step 2 has not shown already."""
     if plan.status == "optimal":
         near = f", to within {at_most(plan.gap)}" if plan.gap else ""
@@ -72,10 +73,14 @@ def _standing(plan: "sw.Plan", check: "sw.Check | None") -> None:
         why = "You stopped the search" if plan.stopped == "interrupted" else "The search ended"
         notice(f"{why}. This plan meets all that you asked, but there may be a better.", "warning")
     if plan.partial and check:
-        notice(f"Left out, and not covered by these figures: {named(check.bad_parts)}.", "warning")
+        notice(
+            f"Left out, and not covered by these figures: {reading.named(check.bad_parts)}.",
+            "warning",
+        )
     for doubt in plan.doubts:
         if not check or doubt not in check.doubts:
-            notice(doubt.plain, "warning")
+            with notice(doubt.plain, "warning"):
+                reading.offer(page, doubt, solve=True)
     for line in plan.notes:
         ui.label(line).classes("note text-gray-700")
 

@@ -27,8 +27,7 @@ def show(page: Actions) -> None:
     with step("2. Check how it was read"):
         for doubt in check.doubts:
             with notice(request.in_its_words(page.desk, doubt), doubt.weight):
-                for choice in (choice for choice in doubt.choices if choice.needs != "FILE"):
-                    _offer(page, choice)
+                offer(page, doubt)
         if check.bad_parts and check.scenario is None:
             ui.label(f"The parts in those rows: {named(check.bad_parts)}.").classes("note")
         if all(doubt.weight == "minor" for doubt in check.doubts):
@@ -47,14 +46,20 @@ def named(parts: list[str]) -> str:
     return "; ".join(parts[:_MOST_NAMED]) + more
 
 
-def _offer(page: Actions, choice: Any) -> None:
+def offer(page: Actions, doubt: Any, solve: bool = False) -> None:
+    """The ways to settle a doubt. With `solve`, each plans again."""
+    for choice in (choice for choice in doubt.choices if choice.needs != "FILE"):
+        _offer(page, choice, solve)
+
+
+def _offer(page: Actions, choice: Any, solve: bool) -> None:
     """A button for one way to settle a doubt, or a field where the user has to give a value."""
 
     async def choose(value: str | None = None) -> None:
         settings = choice.applied(page.desk.settings, value)
         if value is None and not isinstance(settings[choice.setting], list):
             page.desk.labels[choice.setting] = (choice.value, choice.label)
-        await page.change(settings)
+        await page.change(settings, solve)
 
     async def settle() -> None:
         if field.value:
@@ -63,14 +68,14 @@ def _offer(page: Actions, choice: Any) -> None:
     async def to_classes() -> None:
         page.desk.opened[request.MORE] = True
         client = ui.context.client
-        await page.change(page.desk.settings)
+        await page.change(page.desk.settings | dict(choice.also))
         client.run_javascript("document.querySelector('.classes [tabindex=\"0\"]')?.focus()")
 
     if choice.setting == "essential" and page.desk.check and page.desk.check.classes:
         button("Say which classes matter, in step 3", to_classes)
         return
     if choice.needs is None:
-        button(choice.label, lambda: choose())
+        button(choice.label + (", and plan again" if solve else ""), lambda: choose())
         return
     field: ui.select | ui.input
     headers = (

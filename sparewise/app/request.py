@@ -6,7 +6,7 @@ from typing import Any
 
 from nicegui import ui
 
-from sparewise.app.desk import FIRST_REQUEST, Desk
+from sparewise.app.desk import FLOORS, Desk
 from sparewise.app.pieces import Actions, fold, step
 from sparewise.figures import MODES, REQUIREMENTS, Mode, Service
 
@@ -27,6 +27,10 @@ _FIELDS = {  # besides those of the limits
 }
 _CAPS = ("budget", "max_volume", "max_weight")
 _STANDBYS = {"": "Do not count them", "cold": "They wait unused", "hot": "They run too"}
+_ADVICE = (
+    "This is a long list, planned from records. To promise that nothing at all runs out would take"
+    " many years of stock. It is better to let 1% of the parts run out, and give each at least 90%."
+)
 _MOST_SHIPS = 12  # that are named
 # What the fields hold until the user says otherwise.
 _FIRST_DEPOT = {"ship_time": 240.0}
@@ -79,8 +83,13 @@ def show(page: Actions) -> None:
             value=supply,
             on_change=partial(_mode, page),
         ).props("inline")
+        if desk.check.proposal:
+            ui.label(_ADVICE).classes("note text-gray-700")
+        # A floor that is in force is not hidden in the fold.
+        own = ["min_part_support"]
+        has_own = bool(desk.check.proposal or desk.value(own[0]))
         with _grid():
-            floors = [each.limit.setting for each in _services(mode)]
+            floors = [each.limit.setting for each in _services(mode)] + (own if has_own else [])
             for key in ["mission", *floors] if voyage else floors:
                 (_number_or_share if key == "max_run_outs" else _number)(page, key)
             aims = {name: aim.choice for name, aim in mode.aims.items()}
@@ -106,7 +115,7 @@ def show(page: Actions) -> None:
         with fold(page, MORE), _grid():
             _classes(page)
             _select(page, "redundancy", "Standby units", _STANDBYS, desk.value("redundancy") or "")
-            for key in ("min_part_support", "usage_factor", "time_limit"):
+            for key in (*([] if has_own else own), "usage_factor", "time_limit"):
                 _number(page, key)
 
 
@@ -116,6 +125,8 @@ def _grid() -> ui.element:
 
 def _set(page: Actions, key: str, value: Any) -> None:
     page.desk.settings[key] = value
+    if key in FLOORS:
+        page.desk.proposed = {}
     page.edited()
 
 
@@ -182,7 +193,8 @@ async def _mode(page: Actions, event: Any) -> None:
     """Each mode refuses the other's settings, so they are lifted, and its own get a start."""
     floors = ("min_support", "max_run_outs", "min_availability", "min_fill_rate", "max_delay")
     lifted = dict.fromkeys(("mission", *floors))
-    start = FIRST_REQUEST if event.value == "none" else _FIRST_SUPPLY
+    voyage = event.value == "none"
+    start = page.desk.start_again(voyage) | ({} if voyage else _FIRST_SUPPLY)
     await page.change({**_without_depot(page), **lifted, **start, "supply": event.value})
 
 
