@@ -63,6 +63,8 @@ def explain(
 class Explanation(Summarised):
     """`demand` is what is expected in the mission, or under continuous supply in a resupply time.
 
+    From usage it allows for surprises, where the `reason` quotes the records' own average.
+
     `alternatives` has the quantities around the one carried, with all else as it is: the part's
     chance to `run_out`, the `extra_cost`, and the kit's `support`, `run_outs` and `fill_rate`.
     """
@@ -81,7 +83,7 @@ class Explanation(Summarised):
         near = sorted(self.quantity + step for step in steps if self.quantity + step >= 0)
         self.alternatives = pd.DataFrame(map(self._alternative, near)).astype({"extra_cost": float})
         self.alternatives.attrs["leading"] = service.shown(fleet, result.objective)[0].name
-        rule = Reasons(result, np.array([at])).words()[0]
+        rule = Reasons(result, np.array([at])).words(in_full=True)[0]
         self._sentences = [self._need(), rule, *filter(None, map(self._step, (down[0], up[0])))]
         self.reason: str = " ".join(self._sentences)
 
@@ -109,6 +111,11 @@ class Explanation(Summarised):
         basis = " and ".join(_BASES[word] for word in self.basis.split("+"))
         there = fleet.parts.on_hand[at]
         carry = f"Carry {self.quantity:,}{f' ({there:,} aboard now)' if there else ''}."
+        ashore = ""
+        if allowance.depot and fleet.depot:
+            ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
+        if fleet.withdrawn[at]:  # its reason has the records' own average, and not the model's
+            return f"{carry}{ashore} It goes by {basis}."
         if fleet.supply is None:
             rarely = ""
             if 0 < self.demand < _SELDOM:
@@ -118,9 +125,6 @@ class Explanation(Summarised):
         if (order := allowance.order_quantity[at]) > 1:
             point = allowance.reorder_point[at]
             carry += f" Order {order:,} whenever it falls to {point:,}, counting what is on order."
-        ashore = ""
-        if allowance.depot and fleet.depot:
-            ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
         yearly = allowance.tables.rate[at] * YEAR
         often = f"{roughly(yearly)} times a year"
         if 0 < yearly < _SELDOM:

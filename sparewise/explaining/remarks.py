@@ -21,7 +21,9 @@ def warnings(result: Assessment) -> list[Finding]:
     given = [*result.case.assembly.warnings, *result.remarks]
     replayed = map(quick_backtest.remark, result.backtests)
     given += [Finding("promise-missed", line) for line, missed in replayed if missed]
-    return ranked([*given, *sense.doubts(result), *_about_the_method(result), *_about_the_search(result)])
+    return ranked(
+        [*given, *sense.doubts(result), *_about_the_method(result), *_about_the_search(result)]
+    )
 
 
 def notes(result: Assessment) -> list[str]:

@@ -25,12 +25,13 @@ def lead(result: Assessment) -> list[str]:
     if not promises.is_long(result.case.inputs):
         return []
     fleet = result.case.fleet
-    kind = "part" if fleet.essential.all() else "essential part"
-    among = counted(int(fleet.essential @ fleet.sisters), kind)
-    where = " on all ships" if fleet.afloat > 1 else ""
+    among = (
+        f"{fleet.essential @ fleet.sisters:,}{'' if fleet.essential.all() else ' essential ones'}"
+    )
+    where = "on all ships" if fleet.afloat > 1 else "on the list"
     return [
-        f"About {_run_outs(result.allowance, 'will')} in the mission, of {among}{where}."
-        " That range holds nine times in ten."
+        f"About {_run_outs(result.allowance, 'will')}, of the {among} {where}."
+        " That range holds on nine voyages in ten."
     ]
 
 
@@ -131,7 +132,9 @@ def _outcome(result: Assessment) -> str:
         ours, theirs = (int(a.buy @ a.fleet.sisters) for a in (result.allowance, other))
         return f": {said}, with {counted(theirs, 'spare')} to buy in place of {ours:,}"
     spend = money(float(f"{other.total.spend:.3g}"), currency)
-    return f": {said}, for about {spend} in place of {money(result.allowance.total.spend, currency)}"
+    return (
+        f": {said}, for about {spend} in place of {money(result.allowance.total.spend, currency)}"
+    )
 
 
 def _has_classes(result: Assessment) -> bool:

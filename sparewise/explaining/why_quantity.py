@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.analysing.landing import room
+from sparewise.explaining.evidence import Evidence, each_of
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
 from sparewise.formats.display import chance
@@ -23,12 +24,17 @@ _RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds
 
 
 class _Rule(NamedTuple):
-    """`words` may name a {step} (such as a pack), the {risk} and its {size}, from `sizes`."""
+    """`words` may name a {step} (such as a pack), the {risk} and its {size}, from `sizes`.
+
+    A rule `of` the whole kit or of the search is the same for most parts. Those that are planned
+    from usage have their own evidence in its place.
+    """
 
     holds: Mask
     words: str
     sizes: Floats | None = None
     ending: str = ""  # taken as it is, since it may hold a user's text
+    of: Literal["part", "kit", "search"] = "part"
 
 
 def odds(share: float) -> str:
@@ -50,8 +56,28 @@ class Reasons:
     result: Assessment
     parts: Ints
 
-    def words(self) -> Texts:
-        fleet = self._fleet
+    def words(self, in_full: bool = False) -> Texts:
+        """`in_full` follows a sentence with the quantity, and leaves out no limit."""
+        said, general = self._by_rule(("search",) if in_full else ("search", "kit"))
+        if (use := self.result.use) is None or not self._drawn.any():
+            return said
+        evidence, said_of = Evidence(self.result, use, self.parts[self._drawn]), said[self._drawn]
+        own, quantity = general[self._drawn], self._quantity[self._drawn]
+        carry = (
+            "It gets so many because "
+            if in_full
+            else "Carry " + each_of(quantity[own], "{:,}: ".format)
+        )
+        said_of[own] = carry + evidence.margin()[own] + ". " + said_of[own]
+        said[self._drawn] = evidence.record() + " " + said_of
+        return said
+
+    def _by_rule(self, unsaid: tuple[str, ...]) -> tuple[Texts, Mask]:
+        """And the parts bought from usage that have no rule of their own.
+
+        Where such a part's rule is of an `unsaid` kind, only its risk is given.
+        """
+        fleet, general = self._fleet, np.zeros(len(self.parts), bool)
         said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
         risks = mode_of(fleet).risk, mode_of(fleet).standby_risk
         pack = fleet.parts.pack[self.parts]
@@ -60,8 +86,12 @@ class Reasons:
             (self._quantity - self._fewer > pack) & (fleet.parts.order_quantity[self.parts] > 1)
         ] = 4
         kinds += fleet.redundant[self.parts]
-        for holds, words, sizes, ending in self._rules():
-            at = np.flatnonzero(holds & left)
+        for holds, words, sizes, ending, of in (*self._rules(), self._with_risk(self._every, "")):
+            if of != "part":
+                general |= holds & left & self._drawn & self._bought
+            at = np.flatnonzero(
+                holds & left & ~(self._drawn & (of in unsaid) & (general | (of == "search")))
+            )
             left[at] = False
             for kind in np.unique(kinds[at]):
                 some, step = at[kinds[at] == kind], ("one", "a pack", "a step")[kind // 2]
@@ -70,7 +100,7 @@ class Reasons:
                     said[some] = filled() + ending
                 else:
                     said[some] = [filled(size=odds(size)) + ending for size in sizes[some].tolist()]
-        return said
+        return said, general
 
     @cached_property
     def _fleet(self) -> Fleet:
@@ -83,6 +113,10 @@ class Reasons:
     @cached_property
     def _bought(self) -> Mask:
         return self.result.allowance.buy[self.parts] > 0
+
+    @cached_property
+    def _drawn(self) -> Mask:
+        return self._fleet.withdrawn[self.parts]
 
     @cached_property
     def _every(self) -> Mask:
@@ -126,10 +160,11 @@ class Reasons:
         yield self._not_fewer(unsupported, "past its own floor.")
         thrifty = result.objective.measure in COLUMN
         yield from self._to_spend_least() if thrifty else self._to_be_safest()
-        yield self._with_risk(self._every, "The best found before the search ended.")
+        ended = self._with_risk(self._every, "The best found before the search ended.")
+        yield ended._replace(of="search")
 
     def _with_risk(self, holds: Mask, words: str) -> _Rule:
-        return _Rule(holds, words + " Its {risk} is {size}.", self._tail)
+        return _Rule(holds, (words + " Its {risk} is {size}.").lstrip(), self._tail)
 
     def _not_fewer(self, holds: Mask, ending: str) -> _Rule:
         words = "Fewer would make its {risk} {size}, "
@@ -144,9 +179,11 @@ class Reasons:
         if result.objective == COST_RATIO:
             used, cost = (self._change(name, self._fewer) for name in ("used", "cost"))
             likelier = -used > -cost * (result.allowance.total.cost_ratio or 0)
-            yield _Rule(likelier, "The last bought is likelier to be used than the average spare.")
+            words = "The last bought is likelier to be used than the average spare."
+            yield _Rule(likelier, words, of="kit")
         if result.solution and result.solution.proven:
-            yield _Rule(bought, "A close call: {step} fewer would meet every limit too" + _NO_GAIN)
+            words = "A close call: {step} fewer would meet every limit too" + _NO_GAIN
+            yield _Rule(bought, words, of="search")
 
     def _to_be_safest(self) -> Iterator[_Rule]:
         result, fleet, quantity = self.result, self._fleet, self._quantity
@@ -155,16 +192,17 @@ class Reasons:
         full, idle = (quantity >= most[self.parts] for most in (allowed.bounded, allowed.well_used))
         yield self._with_risk(counts & full, "Its maximum quantity allows no more.")
         yield self._with_risk(counts & idle, "More would fall below its floor on utilization.")
-        for broken, limit in self._broken(self._more, more=True):
-            yield _Rule(counts & broken, now + "but {step} more would ", self._tail, limit)
+        for broken, limit, _ in self._broken(self._more, more=True):
+            yield _Rule(counts & broken, now + "but {step} more would ", self._tail, limit, "kit")
         yield from self._against_fewer()
         yield self._with_risk(~counts, "Its class does not count for the whole kit.")
         if result.solution and result.solution.proven:
-            yield _Rule(counts, now + "and {step} more would fit" + _NO_GAIN, self._tail)
+            words = now + "and {step} more would fit" + _NO_GAIN
+            yield _Rule(counts, words, self._tail, of="search")
 
     def _against_fewer(self) -> Iterator[_Rule]:
-        for broken, limit in self._broken(self._fewer, more=False):
-            yield self._not_fewer(broken, f"and {limit}")
+        for broken, limit, group in self._broken(self._fewer, more=False):
+            yield self._not_fewer(broken, f"and {limit}")._replace(of="part" if group else "kit")
 
     def _fixed(self) -> Mask:
         fixed = np.zeros(len(self._fleet.parts), dtype=bool)
@@ -184,8 +222,8 @@ class Reasons:
         )
         return after - before
 
-    def _broken(self, quantity: Ints, more: bool) -> Iterator[tuple[Mask, str]]:
-        """For each limit that `more`, or else fewer, can break: where that quantity does."""
+    def _broken(self, quantity: Ints, more: bool) -> Iterator[tuple[Mask, str, str | None]]:
+        """For each limit that `more`, or else fewer, can break: where it does, and its group."""
         fleet, changes = self._fleet, dict[str, Floats]()
         # The narrowest limit is the most telling.
         for requirement in sorted(fleet.requirements, key=lambda each: each.group is None):
@@ -206,4 +244,4 @@ class Reasons:
             amount = limit.amount(requirement.value, self.result.case.inputs.currency)
             words = limit.obstacle.format(value=amount, group=requirement.group)
             verb = "miss" if figure.higher_is_better else "pass"
-            yield covered[self.parts] & broken, f"{verb} {words}."
+            yield covered[self.parts] & broken, f"{verb} {words}.", requirement.group
