@@ -129,7 +129,7 @@ class Desk:
         self.check, self.checked_for = check, state
 
     def _propose(self, check: sw.Check) -> bool:
-        """Puts the floors that suit the list in the place of the page's own. Did that change any?"""
+        """Puts the floors that suit the list in the place of the page's own. Did any change?"""
         floors = {key: self.settings[key] for key in FLOORS if self.settings.get(key) is not None}
         if floors != self.proposed:
             self.proposed = {}
