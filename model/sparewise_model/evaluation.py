@@ -12,12 +12,14 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask
 from sparewise_model.demand import orders
+from sparewise_model.demand.slack import Slack
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import LIMITS
 from sparewise_model.optimisation import quantity_bounds as bounds
 from sparewise_model.optimisation.quantity_bounds import TOLERANCE
 from sparewise_model.run_outs import likely_range
+from sparewise_model.standing import Standing
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,22 @@ class Allowance:
 
     @cached_property
     def risk(self) -> Floats:
-        return self.tables.at("risk", self.quantity)
+        """What it adds to that of any set of parts: -ln support, or a share of its function's."""
+        own = self.tables.at("risk", self.quantity)
+        return own if self.equipment is None else self.equipment.shared_out(own)
+
+    @cached_property
+    def equipment(self) -> Standing | None:
+        outfit = self.fleet.outfit
+        return None if outfit is None else Standing(Slack(outfit, self.tables), self.quantity)
+
+    def risk_rise(self, part: Ints, quantity: Ints, other: "Allowance | None" = None) -> Floats:
+        """If each of those parts alone had that quantity, and the demand that it has in `other`."""
+        then = (other or self).tables.at("risk", quantity, part)
+        own = then - self.tables.at("risk", self.quantity[part], part)
+        if self.equipment is None:
+            return own
+        return self.equipment.rises(own, part, quantity, (other or self).equipment)
 
     @cached_property
     def kit_risk(self) -> Floats:

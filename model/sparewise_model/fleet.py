@@ -12,6 +12,7 @@ from typing import Any, SupportsIndex
 import numpy as np
 
 from sparewise_model.arrays import Columns, Floats, Ints, Mask, Texts
+from sparewise_model.equipment import Outfit
 from sparewise_model.learning.lives.beliefs import Beliefs
 from sparewise_model.learning.surprises import Surprises
 from sparewise_model.learning.totals import Consumption
@@ -158,6 +159,7 @@ class Fleet:
     redundancy: Redundancy
     supply: Supply | None = None  # None on a voyage
     depot: Depot | None = None
+    outfit: Outfit | None = None  # its equipments, on a voyage
 
     @cached_property
     def ship_of(self) -> Ints:

@@ -28,6 +28,19 @@ def _none() -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class Counted:
+    """The demand that equipments' support counts, for the parts where it is more than their own.
+
+    Part i has the tables first[i]:first[i + 1]: none, one, or one for each number of whole spares.
+    """
+
+    tables: "Tables"
+    first: Ints
+    most: Ints  # by equipment: the whole spares that count
+    memoryless: Mask  # by equipment: its own parts all fail at constant rates
+
+
+@dataclass(frozen=True, eq=False)
 class Tables:
     """A part's entries begin at `start`, with N = 0. Its last entry holds for all larger N.
 
@@ -48,6 +61,7 @@ class Tables:
     downtime: Floats = field(default_factory=_none)  # -ln availability
     rate: Floats = field(default_factory=_none)  # by part: demands an hour
     per_demand: Floats = field(default_factory=_none)  # by part: 1 / that of its ship's whole kit
+    counted: Counted | None = None  # with equipments only
 
     @cached_property
     def risk(self) -> Floats:

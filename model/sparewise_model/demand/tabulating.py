@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sparewise_model.demand import pipeline, positions, sources, standbys
+from sparewise_model.demand import equipment, pipeline, positions, sources, standbys
 from sparewise_model.demand.tables import Tables, from_counts
 from sparewise_model.fleet import Fleet
 
@@ -14,8 +14,11 @@ def tabulate(fleet: Fleet, method: str) -> Tables:
     if method == "equivalent-rate":
         fleet = replace(fleet, positions=positions.equivalent_rate(fleet.positions))
     count, rounded = sources.on_rungs(fleet)
-    tables = from_counts(count, rounded)
+    if fleet.outfit is None:
+        tables = from_counts(count, rounded)
+    else:
+        count, tables = equipment.tabulate(fleet, count, rounded)
     if not fleet.redundant.any():
         return tables
     support, tail, bounded = standbys.lasting(fleet, count, tables)
-    return replace(tables, support=support, tail=tail, bounded=bounded)
+    return replace(tables, support=support, tail=tail, bounded=bounded | tables.bounded)
