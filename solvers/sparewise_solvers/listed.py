@@ -53,9 +53,13 @@ class Task:
     steps: tuple[Step, ...] = STEPS  # of the tuned solver
 
 
-def search_listed(problem: Problem, start: Ints | None, task: Task) -> Solution:
+def search_listed(
+    problem: Problem, start: Ints | None, task: Task, beat: float = np.inf
+) -> Solution:
+    """With no start, only a plan below `beat` is of use."""
     search = Search(problem, task.gap, task.clock, task.report, task.guess, task.steps)
-    search.offer(start)
+    if not search.offer(start):
+        search.value = beat
     try:
         with checked_by(task.clock.check):
             if task.solver == "tuned":

@@ -30,6 +30,19 @@ class Combinations(Columns):
     def distinct(self) -> Self:
         return self[distinct(list(self.options.T))[0]]
 
+    def among(self, options: Ints) -> Self:
+        """Those that have no other options, with each numbered by its place there."""
+        place = options.searchsorted(self.options)
+        absent = self.options == ABSENT
+        inside = (absent | (options.take(place, mode="clip") == self.options)).all(axis=1)
+        return replace(self, options=np.where(absent, ABSENT, place))[inside]
+
+    def lifted(self, options: Ints) -> Self:
+        """The way back."""
+        return replace(
+            self, options=np.where(self.options == ABSENT, ABSENT, options[self.options])
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Listed:

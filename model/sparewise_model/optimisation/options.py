@@ -39,13 +39,15 @@ def build_problem(
     objective: Figure,
     over: Requirement | None = None,
     margin: float = _MARGIN,
+    reach: Ints | int = 0,
 ) -> Problem:
     """Limit i of the problem is requirement i of the fleet.
 
     The objective is the fleet's total, or with `over` the total that this requirement limits.
+    Options end where a part's own table does, or at its `reach` if that is further.
     """
     parts = fleet.parts
-    enough = round_up(parts, _enough(fleet, tables))
+    enough = round_up(parts, np.maximum(_enough(fleet, tables), reach))
     highest = np.minimum(allowed.highest, np.maximum(enough, allowed.lowest)).astype(np.int64)
     quantity, start = offered(parts, tables.rounded, allowed.lowest, highest)
     sizes = np.diff(start)
@@ -87,6 +89,19 @@ def build_problem(
         constant=np.array([0.0, objective != COST_RATIO]),
         resolution=0.0 if objective.measure in COLUMN else 1e-9,
     )
+
+
+def weights_of_risk(fleet: Fleet, objective: Figure, over: Requirement | None = None) -> Floats:
+    """(measure, part): how many times each measure of that problem counts a part's risk."""
+    rows = dict.fromkeys(_key(requirement, fleet) for requirement in fleet.requirements)
+    aim = (objective.measure, over is None or over.ship is None, 0.0)
+    weights = np.zeros((2 + len(rows), len(fleet.parts)))
+    for row, (name, whole, _) in ((0, aim), *enumerate(rows, start=2)):
+        if name == SUPPORT.measure:
+            weights[row] = fleet.sisters if whole else 1
+    if (counted := _counted(fleet, objective, over)) is not None:
+        weights[0] *= counted
+    return weights
 
 
 def cap(requirement: Requirement, margin: float = _MARGIN) -> float:

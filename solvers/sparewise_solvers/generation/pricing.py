@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -21,7 +21,6 @@ class Core:
 
     listed: Listed
     reach: float
-    is_linked: bool = False  # most of its limits only tie parts together, which suits a MILP alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,8 @@ class Priced(ABC, Generic[_Kind]):
     problem: _Kind
     q: float | None
     prices: Floats
+    # Its cores stay small by tying stocks together with limits. They suit a MILP, and no splitting.
+    has_linked_cores: ClassVar[bool] = False
 
     @cached_property
     def rate(self) -> Floats:
@@ -44,29 +45,24 @@ class Priced(ABC, Generic[_Kind]):
         return rate
 
     @cached_property
-    def _plan(self) -> Problem:
+    def plan(self) -> Problem:
         """With each part's best option alone."""
         listed = self.problem.combined(self.cheapest).problem
         return listed.held(listed.cheapest(self.q, self.prices))
 
     @cached_property
     def bound(self) -> float:
-        return Lagrangian.at(self._plan, self.q, self.prices).bound - self.doubt
+        return Lagrangian.at(self.plan, self.q, self.prices).bound - self.doubt
 
     @property
     def denominator(self) -> float:
         """D of the plan of least score."""
-        return float(self._plan.fraction(np.arange(self._plan.parts))[DENOMINATOR])
+        return float(self.plan.fraction(np.arange(self.plan.parts))[DENOMINATOR])
 
     @property
     def doubt(self) -> float:
         """How much more `cheapest` may score than the true least."""
         return 0.0
-
-    @property
-    def found(self) -> Combinations:
-        """The cheapest, and any good ones that were met on the way to them."""
-        return self.cheapest
 
     @cached_property
     @abstractmethod
@@ -78,8 +74,8 @@ class Priced(ABC, Generic[_Kind]):
         """About that many of low reduced cost, among which to look for a plan."""
 
     @abstractmethod
-    def core(self, room: float, size: int, choice: Ints | None) -> Core | None:
+    def core(self, room: float, size: int, choice: Ints | None, bound: float) -> Core | None:
         """It has that plan, and reaches as far towards `room` as its size allows.
 
-        None if it would be too large to solve.
+        No plan has a value below `bound`. None if there is no useful core of that size.
         """

@@ -17,13 +17,15 @@ _MOST_LINKS = 400_000_000  # cells of a core's table of limits by store
 
 @dataclass(frozen=True, eq=False)
 class PricedLevels(Priced[Echelons]):
+    has_linked_cores = True
+
     @cached_property
     def cheapest(self) -> Combinations:
         tied = np.flatnonzero(self._of_level == 0)
         levels = tied[np.searchsorted(tied, self.problem.first[:-1])]
         return Combinations.adding_up(self._best(levels))
 
-    def core(self, room: float, size: int, choice: Ints | None) -> Core | None:
+    def core(self, room: float, size: int, choice: Ints | None, bound: float) -> Core | None:
         """Combinations multiply with the ships, so it has their options, linked to the levels."""
         problem, reduced_cost = self.problem, self._reduced_cost()
         cheapest, reach = problem.choice(self.cheapest.options), room
@@ -37,7 +39,7 @@ class PricedLevels(Priced[Echelons]):
         self._complete_levels(keep)
         if np.count_nonzero(keep) * float(len(cheapest)) > _MOST_LINKS:
             return None
-        return Core(problem.linked(keep), reach, is_linked=True)
+        return Core(problem.linked(keep), reach)
 
     def _complete_levels(self, keep: Mask) -> None:
         """Gives every store an option at each level that is used."""

@@ -2,39 +2,34 @@
 
 At given prices each part's best combination is found without building the others. That gives the
 next options for the prices' LP, and a bound on every plan. The usual solver then picks among
-combinations of low reduced cost. If a gap is left, the core widens until it has every combination
-whose reduced cost allows a better plan.
+combinations of low reduced cost. If a gap is left, a core of all those that a better plan could
+use closes it. While they are too many, the problem is split: branch and price.
 """
 
-from collections.abc import Callable
+import heapq
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sparewise_model.arrays import Floats, Ints
-from sparewise_model.optimisation.echelons import Echelons
-from sparewise_model.optimisation.generated import Combinations, Generated, Listed
+from sparewise_model.arrays import Ints, Mask
+from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.problem import DENOMINATOR, Problem
 from sparewise_model.pacing import checked_by
 from sparewise_solvers.dinkelbach import on_all_options
+from sparewise_solvers.generation.master import Master
 from sparewise_solvers.generation.pricing import Core, Priced
-from sparewise_solvers.generation.pricing_levels import PricedLevels
 from sparewise_solvers.listed import Solution, Task, search_listed
+from sparewise_solvers.mip.core import move_sizes
 from sparewise_solvers.mip.highs import Effort
-from sparewise_solvers.relaxation.lagrangian import Relaxation, iterated_bound
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Search
 
-PRICING: dict[type[Generated], Callable[[Any, float | None, Floats], Priced[Generated]]] = {
-    Echelons: PricedLevels,
-}
 FIRST_CORE = 300  # its size; also the neighbours in the first search for a plan, besides the next
 _NEIGHBOURS = 4  # for each part
-_GROWTH = 4
-_MOST_ROUNDS = 100  # of pricing; it takes about ten
-_AROUND = (0.7, 1.4)  # times a guess at the prices, so that the true ones are likely between
-_OVERSHOOT = 1.2  # of each step towards a bound on a ratio, since one more pricing is dear
+_GROWTH = 4  # of a core
+_FIRST_PICK = 4  # branches, after which a plan is sought again, and then each time that they double
+_LARGEST_CORE = 50_000  # beyond which, one that is too large ends the search
+_NARROWER = 0.5  # of the least room that overfilled a core, for another to be tried
 
 
 def search_generated(problem: Generated, start: Ints | None, task: Task) -> Solution:
@@ -45,144 +40,191 @@ def search_generated(problem: Generated, start: Ints | None, task: Task) -> Solu
     return _Solver(problem, task).run(start)
 
 
+@dataclass(frozen=True)
+class _Cut:
+    """A stock has at most that quantity, or else more."""
+
+    stock: int
+    quantity: int
+    above: bool
+
+
+@dataclass(order=True)
+class _Branch:
+    estimate: float  # the value of its parent's LP
+    bound: float
+    cuts: tuple[_Cut, ...] = field(default=(), compare=False)
+
+    def keeps(self, problem: Generated) -> Mask:
+        keep = np.ones(len(problem.quantity), dtype=bool)
+        for cut in self.cuts:
+            keep &= (problem.lists.part != cut.stock) | (
+                (problem.quantity > cut.quantity) == cut.above
+            )
+        return keep
+
+
 class _Solver:
     def __init__(self, problem: Generated, task: Task) -> None:
         self._problem, self._task = problem, task
         self._search = Search(problem.lists, task.gap, task.clock, task.report)
-        self._pool: list[Combinations] = []
-        self._prices: Floats = np.zeros(len(problem.limits))
-        self._q = 0.0
+        self._master = Master(problem, task.clock)
+        self._too_wide = np.inf  # the least room for which a first core was not complete
 
     def run(self, start: Ints | None) -> Solution:
-        search = self._search
+        search, master = self._search, self._master
         try:
             with suppress(OutOfTime), checked_by(search.clock.check):
                 if start is not None:
                     self._offer(start, self._problem.value(start))
-                    self._add(self._problem.combinations(start))
-                self._seed()
-                if (priced := self._price()) is not None:
-                    self._pick(priced)
-                    self._close()
+                    master.add(self._problem.combinations(start))
+                master.seed(self._task.guess)
+                if (priced := master.optimise(search.gap)) is None:
+                    search.prove(np.inf)
+                else:
+                    self._from_prices(priced)
         except KeyboardInterrupt:
             search.clock.interrupt()
-        search.guess = Guess(self._q, self._prices)
+        search.guess = Guess(master.q, master.prices)
         return Solution.of(search)
 
-    def _priced(self, q: float | None, prices: Floats) -> Priced[Generated]:
-        self._search.clock.check()
-        return PRICING[type(self._problem)](self._problem, q, prices)
-
-    def _add(self, combinations: Combinations) -> bool:
-        """Is any of them new?"""
-        before = sum(map(len, self._pool))
-        self._pool = [Combinations.joined([*self._pool, combinations]).distinct()]
-        return len(self._pool[0]) > before
-
-    def _listed(self) -> Listed:
-        """The problem of all combinations so far."""
-        return self._problem.combined(self._pool[0])
+    def _from_prices(self, priced: Priced[Generated]) -> None:
+        search, master = self._search, self._master
+        search.prove(master.bound(priced))
+        search.record("prices", self._problem.lists.options, master.q)
+        master.add(priced.neighbours(_NEIGHBOURS * len(priced.cheapest) + FIRST_CORE))
+        self._pick()
+        if priced.has_linked_cores:
+            search.prove(self._by_cores(master, np.arange(self._problem.lists.options)))
+        else:
+            self._by_branches()
 
     def _offer(self, choice: Ints, value: float) -> None:
         search = self._search
         if value < search.value:
             search.choice, search.value, search.bound = choice, value, min(search.bound, value)
 
-    def _seed(self) -> None:
-        """The first combinations: those around a guess, or else the extremes."""
-        if guess := self._task.guess or self._sampled():
-            for times in _AROUND:
-                self._add(self._priced(guess.q, times * guess.prices).found)
-        else:
-            self._add(self._priced(0.0, self._prices).found)
-            size = np.abs(self._problem.limits.cap)
-            self._add(self._priced(None, 1 / np.where(size > 0, size, 1)).found)
-
-    def _sampled(self) -> Guess | None:
-        if (sample := self._problem.sample()) is None:
-            return None
-        solver = _Solver(sample, Task(1e-2, self._task.clock))
-        solver._seed()
-        return Guess(solver._q, solver._prices) if solver._price() else None
-
-    def _price(self) -> Priced[Generated] | None:
-        """Add best combinations until the prices hold for all. None if there is no plan."""
-        search, priced = self._search, None
-        for _ in range(_MOST_ROUNDS):
-            relaxation = Relaxation(self._listed().problem, search.clock)
-            if not relaxation.find_room():
-                if (roomiest := self._priced(None, relaxation.prices)).bound > 0:
-                    search.prove(np.inf)
-                    return None
-                if not self._add(roomiest.found):
-                    break
-                continue
-            tolerance = max(search.gap / 4, 1e-8)
-            relaxation.optimise(tolerance / 2)
-            self._q, self._prices = relaxation.q, relaxation.prices
-            priced = self._priced(self._q, self._prices)
-            if not self._add(priced.found) or -priced.bound <= tolerance * relaxation.size:
-                break
-        priced = priced or self._priced(self._q, self._prices)
-        search.prove(self._bound(priced))
-        search.record("prices", self._problem.lists.options, self._q)
-        return priced
-
-    def _bound(self, known: Priced[Generated]) -> float:
-        def at(q: float) -> tuple[float, float]:
-            priced = known if q == known.q else self._priced(q, self._prices)
-            return priced.bound, priced.denominator
-
-        is_ratio = self._problem.lists.is_ratio
-        bound = iterated_bound(at, self._q, is_ratio, _OVERSHOOT)
-        return max(bound, -1.0) if is_ratio else bound  # no more can be used than is carried
-
-    def _pick(self, priced: Priced[Generated]) -> None:
-        """A plan from the best combinations and their neighbours. It proves nothing."""
-        search = self._search
-        self._add(priced.neighbours(_NEIGHBOURS * len(priced.cheapest) + FIRST_CORE))
-        listed = self._listed()
+    def _pick(self) -> None:
+        """A plan from the combinations so far. It proves nothing."""
+        search, master = self._search, self._master
+        if search.choice is not None:
+            master.add(self._problem.combinations(search.choice))
+        listed = master.listed()
         task = Task(max(search.gap / 3, 1e-6), _brief(search.clock, 0.3, listed.problem))
-        found = search_listed(listed.problem, None, task)
+        start = None if search.choice is None else listed.lower(search.choice)
+        found = search_listed(listed.problem, start, task)
         if found.choice is not None:
             self._offer(listed.lift(found.choice), found.value)
-        search.record("combinations", listed.problem.options, self._q)
+        search.record("combinations", listed.problem.options, master.q)
 
-    def _close(self) -> None:
-        """Cores that grow until one holds every combination that a better plan could use."""
-        search, size = self._search, FIRST_CORE
-        while not search.closed:
-            q = search.next_q(self._q)
-            priced = self._priced(q, self._prices)
-            room = np.inf if search.choice is None else -priced.bound
-            if (core := priced.core(room, size, search.choice)) is None:
-                return
-            complete = core.reach >= room
-            if self._problem.lists.is_ratio:
-                outside = (q if room < np.inf else np.inf) if complete else -np.inf
-            else:
-                outside = q + (priced.bound + core.reach) / priced.denominator
-            self._on_core(core, q, outside, complete)
-            if complete:
-                return
+    def _by_branches(self) -> None:
+        """The most promising first. Each is priced afresh, and all share their combinations."""
+        search, count, next_pick = self._search, 0, _FIRST_PICK
+        pending, settled = [_Branch(search.bound, search.bound)], np.inf
+        while pending and not search.closed:
+            branch = heapq.heappop(pending)
+            bound, halves = self._examined(branch)
+            for half in halves:
+                heapq.heappush(pending, half)
+            settled = settled if halves else min(settled, bound)
+            search.prove(min([settled, *(each.bound for each in pending)]))
+            if (count := count + 1) == next_pick and not search.closed:
+                self._pick()
+                next_pick *= 2
+        if count:
+            search.record("branches", self._problem.lists.options, self._master.q)
+
+    def _examined(self, branch: _Branch) -> tuple[float, list[_Branch]]:
+        """Its bound, and its halves unless that settles it."""
+        search, target = self._search, self._search.next_q(np.inf)
+        if branch.bound >= target:
+            return branch.bound, []
+        if (left := self._master.only(branch.keeps(self._problem))) is None:
+            return np.inf, []
+        master, options = left
+        priced = master.optimise(search.gap, None if search.choice is None else target)
+        assert master.pool is not None
+        self._master.add(master.pool.lifted(options))
+        if priced is None:
+            return np.inf, []
+        bound = branch.bound
+        if priced.bound >= 0 or not self._problem.lists.is_ratio:  # else it would take more pricing
+            bound = max(bound, master.bound(priced))
+        if bound >= target:
+            return bound, []
+        if (cuts := _cuts(master)) is None:
+            return max(bound, self._by_cores(master, options)), []
+        if (room := self._room(priced)) <= _NARROWER * self._too_wide:
+            core = priced.core(room, FIRST_CORE, None, bound)
+            if core and core.reach >= room:
+                return max(bound, self._on_core(priced, core, options, None)), []
+            self._too_wide = min(room, np.finfo(float).max)
+        return bound, [_Branch(master.q, bound, (*branch.cuts, cut)) for cut in cuts]
+
+    def _room(self, priced: Priced[Generated]) -> float:
+        """For the reduced costs of a better plan."""
+        return np.inf if self._search.choice is None else -priced.bound
+
+    def _by_cores(self, master: Master, options: Ints) -> float:
+        """A bound on those options, from cores that grow until one is complete."""
+        search, size, bound = self._search, FIRST_CORE, self._search.bound
+        while not search.closed and bound < search.next_q(np.inf):
+            priced, start = master.priced(search.next_q(master.q)), None
+            if search.choice is not None and np.isin(search.choice, options).all():
+                start = options.searchsorted(search.choice)
+            if (core := priced.core(room := self._room(priced), size, start, bound)) is not None:
+                bound = max(bound, self._on_core(priced, core, options, start))
+            if core.reach >= room if core else size > _LARGEST_CORE:
+                break
             size *= _GROWTH
+        return bound
 
-    def _on_core(self, core: Core, q: float, outside: float, complete: bool) -> None:
-        """No plan that the core does not stand for has a value below `outside`."""
-        search, listed = self._search, core.listed
-        start = None if search.choice is None else listed.lower(search.choice)
+    def _on_core(
+        self, priced: Priced[Generated], core: Core, options: Ints, start: Ints | None
+    ) -> float:
+        """Takes its best plan, and returns a bound on all plans of the priced problem."""
+        search, listed, q, room = self._search, core.listed, priced.q or 0.0, self._room(priced)
+        complete = core.reach >= room
         clock = search.clock if complete else _brief(search.clock, 0.2, listed.problem)
         task = replace(self._task, clock=clock, report=None, guess=None)
-        if core.is_linked:
-            found = _by_milps(listed.problem, start, task, self._q, search.bound)
+        start = None if start is None else listed.lower(start)
+        if priced.has_linked_cores:
+            found = _by_milps(listed.problem, start, task, self._master.q, search.bound)
         else:
-            found = search_listed(listed.problem, start, task)
+            found = search_listed(listed.problem, start, task, search.value)
         if found.choice is not None:
-            self._offer(listed.lift(found.choice), found.value)
-        search.prove(min(found.bound, outside))
-        if found.rounds or found.proven:
-            step = found.rounds[-1].step if found.rounds else "presolve"
-            search.record(step, listed.problem.options, q)
+            self._offer(options[listed.lift(found.choice)], found.value)
+        if self._problem.lists.is_ratio:
+            outside = (q if room < np.inf else np.inf) if complete else -np.inf
+        else:
+            outside = q + (priced.bound + core.reach) / priced.denominator
+        bound = min(found.bound, outside)
+        if len(options) == self._problem.lists.options:
+            search.prove(bound)
+            if found.rounds or found.proven:
+                step = found.rounds[-1].step if found.rounds else "presolve"
+                search.record(step, listed.problem.options, q)
+        return bound
+
+
+def _cuts(master: Master) -> list[_Cut] | None:
+    """Two that part the largest move which the LP leaves half made. None if it leaves none."""
+    if master.mix is None:
+        return None
+    (listed, share), lists = master.mix, master.problem.lists
+    choice = listed.problem.best(-share)
+    doubt = np.sqrt(share) * (move_sizes(listed.problem, master.prices, choice) + 1e-200)
+    doubt[choice] = 0
+    if not doubt.any():
+        return None
+    rival = choice.copy()
+    rival[listed.problem.part[doubt.argmax()]] = doubt.argmax()
+    one, other = listed.lift(choice), listed.lift(rival)
+    score = lists.linear(master.q)[0]
+    size = move_sizes(lists, master.prices, one)[other] + np.abs(score[other] - score[one])
+    stock = int(np.where(one == other, -1, size).argmax())
+    middle = int(lists.quantity[one[stock]] + lists.quantity[other[stock]]) // 2
+    return [_Cut(stock, middle, above) for above in (False, True)]
 
 
 def _by_milps(problem: Problem, start: Ints | None, task: Task, q: float, bound: float) -> Solution:

@@ -173,21 +173,21 @@ class Relaxation:
         """Of the mix's numerator."""
         return abs(float(self._mixed()[NUMERATOR]))
 
-    def mix(self) -> Mask:
-        """The options that the relaxed optimum uses."""
-        used = np.zeros(self.problem.options, dtype=bool)
+    def shares(self) -> Floats:
+        """Each option's in the relaxed optimum."""
+        shares = np.zeros(self.problem.options)
         for choice, weight in zip(self._choices, self._padded_weights(), strict=True):
             if weight.any():
-                used[choice[(weight > 0)[self.problem.bundle]]] = True
-        return used
+                shares[choice] += weight[self.problem.bundle]
+        return shares
+
+    def mix(self) -> Mask:
+        """The options that it uses."""
+        return self.shares() > 0
 
     def mean(self) -> Floats:
-        """Each part's quantity in the relaxed optimum."""
-        problem = self.problem
-        mean = np.zeros(problem.parts)
-        for choice, weight in zip(self._choices, self._padded_weights(), strict=True):
-            mean += weight[problem.bundle] * problem.quantity[choice]
-        return mean
+        """Each part's quantity in it."""
+        return np.add.reduceat(self.shares() * self.problem.quantity, self.problem.start[:-1])
 
     def _solve(self, costs: Floats, stretch_cost: float = 0.0) -> tuple[float, Floats] | None:
         self._lp.set_costs(np.concatenate([[stretch_cost], costs]))
