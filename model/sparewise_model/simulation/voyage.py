@@ -10,15 +10,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, offsets, ranges
-from sparewise_model.fleet import DUE, KNOWN, Fleet, Positions, Withdrawals
+from sparewise_model.equipment import NONE
+from sparewise_model.fleet import Fleet, Withdrawals
 from sparewise_model.learning.totals import Consumption
 from sparewise_model.learning.usage import drawing
-from sparewise_model.lifetimes import LIFETIMES, Lifetime
+from sparewise_model.lifetimes import LIFETIMES
 from sparewise_model.pacing import announce
+from sparewise_model.simulation.equipment import Playout, played
+from sparewise_model.simulation.lives import DRAWS_AT_ONCE, Log, parameters, replacements
 from sparewise_model.simulation.resupply.ratios import Ratio
 from sparewise_model.simulation.standbys import Failures, stopped
 
-_DRAWS_AT_ONCE = 1 << 19
 _Z = 1.959963984540054  # of a 95% interval
 
 
@@ -66,59 +68,62 @@ class Outcomes:
     unfilled: Ratio = field(default_factory=Ratio)  # the shortage, as a share of the demand
 
 
-@dataclass(frozen=True)
-class _Log:
-    """Keeps the failures at some of a batch of positions."""
-
-    wanted: Mask  # by position, like the next
-    row: Ints
-    first: int  # the number of its first position
-    failures: list[Failures]
-
-    def add(self, run: Ints, unit: Ints, times: Floats) -> None:
-        """Times (draw, failure) are shares of the mission, and count if they are within it."""
-        if self.wanted.any():
-            draw, at = np.nonzero((times < 1) & self.wanted[unit, None])
-            unit = unit[draw]
-            self.failures.append(
-                Failures(run[draw], self.row[unit], self.first + unit, times[draw, at])
-            )
-
-
 def simulate(
     fleet: Fleet, quantity: Ints, scopes: Sequence[slice | Ints], runs: int, seed: int
-) -> tuple[Outcomes, Outcomes]:
-    """Outcomes by part, in spares; and for the whole fleet and then each scope, in money.
+) -> tuple[Outcomes, Outcomes, Tally]:
+    """Outcomes by part, in spares; for the whole fleet and then each scope, in money; and whether
+    each equipment lasted.
 
     Parts and scopes are those of one ship of their entry. The whole fleet has every sister. It and
     the first scopes, which are the ships, count only essential parts, except in the use.
     """
     rng = np.random.default_rng(seed)
-    by_part, by_scope = Outcomes(), Outcomes()
+    by_part, by_scope, by_equipment = Outcomes(), Outcomes(), Tally()
     price = np.nan_to_num(fleet.parts.cost)
     counted = [*(ship.essential for ship in fleet.ships), *scopes[len(fleet.ships) :]]
     kit = slice(None) if fleet.essential.all() else fleet.essential
     for size in _batches(fleet, runs):
         announce(f"Simulated {by_scope.lasted.runs:,} of {runs:,} missions")
-        stops, short, asked, value = np.zeros((4, size, 1 + len(scopes)))
+        stops, out, short, asked, value = np.zeros((5, size, 1 + len(scopes)))
         for sister in range(fleet.sisters.max()):
-            failures: list[Failures] = []
-            demand = _demand(fleet, fleet.sisters > sister, size, rng, failures)
+            demand, down, fatal, lost = _sailed(fleet, quantity, fleet.sisters > sister, size, rng)
             used = np.minimum(demand, quantity)
             unmet = demand - used
-            down = stopped(fleet, quantity, unmet, failures) if fleet.redundant.any() else unmet > 0
-            stops[:, 0] += down[:, kit].sum(axis=1)
+            stops[:, 0] += fatal[:, kit].any(axis=1)
+            out[:, 0] += down[:, kit].sum(axis=1)
             short[:, 0] += unmet[:, kit].sum(axis=1)
             asked[:, 0] += demand[:, kit].sum(axis=1)
             value[:, 0] += np.einsum("rp,p->r", used, price)
             if sister == 0:
-                _record(by_part, down, unmet, demand, used)
+                _record(by_part, down, down, unmet, demand, used)
+                by_equipment.add(1.0 - lost)
                 for at, (scope, own) in enumerate(zip(scopes, counted, strict=True), start=1):
-                    stops[:, at], short[:, at] = down[:, own].sum(axis=1), unmet[:, own].sum(axis=1)
+                    out[:, at], short[:, at] = down[:, own].sum(axis=1), unmet[:, own].sum(axis=1)
+                    stops[:, at] = out[:, at] if fatal is down else fatal[:, own].any(axis=1)
                     asked[:, at] = demand[:, own].sum(axis=1)
                     value[:, at] = np.einsum("rp,p->r", used[:, scope], price[scope])
-        _record(by_scope, stops, short, asked, value)
-    return by_part, by_scope
+        _record(by_scope, stops, out, short, asked, value)
+    return by_part, by_scope, by_equipment
+
+
+def _sailed(
+    fleet: Fleet, quantity: Ints, sailing: Mask, runs: int, rng: np.random.Generator
+) -> tuple[Floats, Mask, Mask, Mask]:
+    """By (run, part): the demand, whether it ran out, and whether that cost the ship something that
+    it needs. And by (run, equipment), whether it was lost."""
+    failures, apart = list[Failures](), played(fleet)
+    demand = _demand(fleet, sailing, runs, rng, failures, apart)
+    playout = Playout(fleet, quantity, sailing, demand, rng) if apart.any() else None
+    demand = demand if playout is None else playout.demand
+    unmet = np.maximum(demand - quantity, 0)
+    down = stopped(fleet, quantity, unmet, failures) if fleet.redundant.any() else unmet > 0
+    if (outfit := fleet.outfit) is None:
+        return demand, down, down, np.zeros((runs, 0), dtype=bool)
+    lost = playout.lost if playout else np.zeros((runs, len(outfit.kinds)), dtype=bool)
+    rows = np.flatnonzero((outfit.of_row != NONE) & ~apart[fleet.stock])
+    run, row = np.nonzero(down[:, fleet.stock[rows]])
+    lost[run, outfit.of_row[rows[row]]] = True
+    return demand, down, np.where(apart, playout.stops, down) if playout else down, lost
 
 
 def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
@@ -126,7 +131,7 @@ def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
     rng, every = np.random.default_rng(seed), np.ones(len(fleet.parts), dtype=bool)
     seen = Ragged(np.zeros(len(every)), np.arange(len(every) + 1))
     for size in _batches(fleet, runs):
-        demand = _demand(fleet, every, size, rng, []).astype(np.int64)
+        demand = _demand(fleet, every, size, rng, [], ~every).astype(np.int64)
         start = offsets(np.maximum(demand.max(axis=0) + 1, seen.sizes))
         counts = np.bincount((start[:-1] + demand).ravel(), minlength=start[-1]).astype(float)
         counts[ranges(start[:-1], seen.sizes)] += seen.values
@@ -135,16 +140,21 @@ def frequencies(fleet: Fleet, runs: int, seed: int) -> Ragged:
 
 
 def _batches(fleet: Fleet, runs: int) -> Iterator[int]:
-    kept = fleet.positions[fleet.redundant[fleet.stock]]  # each of their failures is kept
+    kept = fleet.positions[(fleet.redundant | played(fleet))[fleet.stock]]  # each failure is kept
     failures = kept.installed @ (kept.horizon / np.minimum(kept.scale, kept.life_limit))
-    step = max(_DRAWS_AT_ONCE // int(fleet.positions.installed.sum() + failures), 1)
+    step = max(DRAWS_AT_ONCE // int(fleet.positions.installed.sum() + failures), 1)
     return (min(step, runs - first) for first in range(0, runs, step))
 
 
 def _record(
-    outcomes: Outcomes, down: Mask | Floats, unmet: Floats, demand: Floats, used: Floats
+    outcomes: Outcomes,
+    stops: Mask | Floats,
+    down: Mask | Floats,
+    unmet: Floats,
+    demand: Floats,
+    used: Floats,
 ) -> None:
-    outcomes.lasted.add((down == 0).astype(float))
+    outcomes.lasted.add((stops == 0).astype(float))
     outcomes.run_outs.add(down.astype(float))
     outcomes.unfilled.add(unmet, demand)
     outcomes.used.add(used)
@@ -152,27 +162,31 @@ def _record(
 
 
 def _demand(
-    fleet: Fleet, sailing: Mask, runs: int, rng: np.random.Generator, failures: list[Failures]
+    fleet: Fleet,
+    sailing: Mask,
+    runs: int,
+    rng: np.random.Generator,
+    failures: list[Failures],
+    apart: Mask,
 ) -> Floats:
     """(run, part): the replacements demanded of the parts that sail.
 
-    Those of parts with standbys are also added to `failures`, one by one.
+    Those of parts with standbys are also added to `failures`, one by one. Of those that are played
+    `apart`, it gives only the usage.
     """
     rows, parts = fleet.positions, len(fleet.parts)
     demand = np.zeros(runs * parts)
     believed = fleet.beliefs.draw(rng, runs) if len(fleet.beliefs) else None
     position = 0
     for kind, life in enumerate(LIFETIMES):
-        mine = (rows.kind == kind) & (rows.horizon > 0) & sailing[fleet.stock]
+        mine = (rows.kind == kind) & (rows.horizon > 0) & (sailing & ~apart)[fleet.stock]
         if not mine.any():
             continue
         some, stock = rows[mine], fleet.stock[mine]
         shape, scale = parameters(fleet, some, believed, runs, rng)
         for row in _units(some.installed):
-            log = _Log(fleet.redundant[stock[row]], np.flatnonzero(mine)[row], position, failures)
-            run, unit, count = _replacements(
-                life, some[row], shape[:, row], scale[:, row], rng, log
-            )
+            log = Log(fleet.redundant[stock[row]], np.flatnonzero(mine)[row], position, failures)
+            run, unit, count = replacements(life, some[row], shape[:, row], scale[:, row], rng, log)
             position += len(row)
             demand += np.bincount(run * parts + stock[row[unit]], count, len(demand))
     by_run = demand.reshape(runs, parts)
@@ -180,40 +194,6 @@ def _demand(
         if sailing[each.stock].any():
             by_run[:, each.stock] = _with_usage(by_run[:, each.stock], each, rng)
     return by_run
-
-
-def parameters(
-    fleet: Fleet,
-    some: Positions,
-    believed: tuple[Floats, Floats] | None,
-    runs: int,
-    rng: np.random.Generator,
-) -> tuple[Floats, Floats]:
-    """Shape and scale as (run, row). `believed` is a draw from the fleet's beliefs."""
-    shape, scale = np.tile(some.shape, (runs, 1)), np.tile(some.scale, (runs, 1))
-    if believed and (fitted := some.belief != KNOWN).any():  # one life a run, for all its rows
-        belief = some.belief[fitted]
-        shape[:, fitted] = believed[0][:, belief]
-        scale[:, fitted] *= believed[1][:, belief] / fleet.beliefs.central()[1][belief]
-    if (unsure := some.rate_cv > 0).any():  # one rate a run, for all of a row's positions
-        variance = some.rate_cv[unsure] ** 2
-        factor = rng.gamma(1 / variance, variance, (runs, len(variance)))
-        scale[:, unsure] /= np.maximum(factor, 1e-100)
-    return shape, scale
-
-
-def lasts(
-    life: Lifetime,
-    rng: np.random.Generator,
-    shape: Floats,
-    scale: Floats,
-    age: Floats,
-    limit: Floats,
-) -> Floats:
-    """Random times until units of that age fail or fall due."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        failure = life.draw(rng, shape, age / scale) * scale
-    return np.maximum(np.fmin(failure, limit) - age, 0)
 
 
 def _with_usage(failures: Floats, drawn: Withdrawals, rng: np.random.Generator) -> Ints:
@@ -233,39 +213,6 @@ def _withdrawn(withdrawals: Withdrawals, runs: int, rng: np.random.Generator) ->
 def _units(installed: Ints) -> Iterator[Ints]:
     """The row of each position, in batches."""
     ends = np.cumsum(installed)
-    for first in range(0, ends[-1], _DRAWS_AT_ONCE):
-        units = np.arange(first, min(first + _DRAWS_AT_ONCE, ends[-1]))
+    for first in range(0, ends[-1], DRAWS_AT_ONCE):
+        units = np.arange(first, min(first + DRAWS_AT_ONCE, ends[-1]))
         yield np.searchsorted(ends, units, side="right")
-
-
-def _replacements(
-    life: Lifetime,
-    units: Positions,
-    shape: Floats,
-    scale: Floats,
-    rng: np.random.Generator,
-    log: _Log,
-) -> tuple[Ints, Ints, Ints]:
-    """The run, the position and the count, wherever there is a replacement."""
-    end = units.horizon * (1 - DUE)
-    age = np.minimum(units.age, units.life_limit)
-    clock = lasts(life, rng, shape, scale, age, units.life_limit)
-    run, unit = np.nonzero(clock < end)
-    clock, shape, scale = clock[run, unit], shape[run, unit], scale[run, unit]
-    count = np.ones(len(run), dtype=np.int64)
-    going = np.arange(len(run))
-    log.add(run, unit, (clock / end[unit])[:, None])
-    while len(going):
-        # Few positions are left in the end, and each of them then draws many lives at once.
-        ahead = int(np.clip(count[going[0]] // 2, 1, max(_DRAWS_AT_ONCE // len(going), 1)))
-        at = unit[going, None]
-        shapes = np.broadcast_to(shape[going, None], (len(going), ahead))
-        new = np.zeros(shapes.shape)
-        lives = lasts(life, rng, shapes, scale[going, None], new, units.life_limit[at])
-        times = clock[going, None] + np.cumsum(lives, axis=1)
-        inside = times < end[at]
-        log.add(run[going], unit[going], times / end[at])
-        count[going] += inside.sum(axis=1)
-        clock[going] = times[:, -1]
-        going = going[inside[:, -1]]
-    return run, unit, count

@@ -15,7 +15,7 @@ from sparewise_model.fleet import Fleet, Positions, Withdrawals
 from sparewise_model.learning.totals import Consumption
 from sparewise_model.learning.usage.learning import Usage
 from sparewise_model.lifetimes import LIFETIMES, Lifetime
-from sparewise_model.simulation.voyage import lasts, parameters
+from sparewise_model.simulation.lives import lasts, parameters
 
 MOST_AT_ONCE = 20_000_000  # events of one kind; about 3 GB
 _LIVES = (10, 40, 160)  # that a position goes through first: the fewest that forget its start
