@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 50_000  # bounds the memory of cells held as Python objects
 
 def printed(frame: pd.DataFrame) -> pd.DataFrame:
     """Without a frontier's column of whole plans, and with a sweep's DataFrames in words."""
-    for name in ("parts", "usage", "lives"):
+    for name in ("parts", "usage", "lives", "equipment"):
         if name in frame and frame[name].dtype == object:
             frame = frame.assign(**{name: list(map(_in_words, frame[name]))})
     holds_plans = "plan" in frame and any(hasattr(cell, "to_dict") for cell in frame["plan"])

@@ -8,7 +8,7 @@ import numpy as np
 from sparewise.findings import Finding, ranked
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
-from sparewise.preparing import fleets
+from sparewise.preparing import equipment, fleets
 from sparewise.preparing.classes import unprotected
 from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
@@ -58,6 +58,7 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
         requirements=tuple(_requirements(settings, ships, manifests)),
         redundancy=Redundancy.joined([manifest.redundancy for manifest in manifests]),
         beliefs=Beliefs.joined([manifest.source.records.beliefs for manifest in manifests]),
+        outfit=equipment.joined([m.outfit for m in manifests], [m.stock for m in manifests], start),
         withdrawals=tuple(
             replace(each, stock=each.stock + at)
             for manifest, at in zip(manifests, start, strict=False)
@@ -68,7 +69,8 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     partial = [m for m in MEASURES if 0 < np.isnan(getattr(fleet.parts, m)).sum() < start[-1]]
     warnings = fleets.merged([(each.ship, each.warnings) for each in reviews])
     warnings += fleets.doubts(settings, inputs.roll, ships, inputs.lists)
-    warnings += [warning for each in manifests for warning in each.classes.warnings]
+    warnings += [warning for each in manifests for warning in each.warnings]
+    warnings += equipment.warnings(fleet)
     warnings += about_the_depot
     warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)

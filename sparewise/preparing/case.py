@@ -22,6 +22,7 @@ from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import SUPPORT, Figure
 from sparewise_model.optimisation import quantity_bounds
 from sparewise_model.optimisation.depot_options import Levels, build_echelons
+from sparewise_model.optimisation.equipment_options import build_equipped
 from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.options import build_problem
 from sparewise_model.optimisation.problem import Problem
@@ -68,6 +69,8 @@ class Case:
         fleet = (
             self.fleet if requirements is None else replace(self.fleet, requirements=requirements)
         )
+        if fleet.outfit is not None:
+            return build_equipped(fleet, self.tables, self.allowed, objective, over)
         if self.levels is None:
             return build_problem(fleet, self.tables, self.allowed, objective, over)
         support_wins = self.settings.on_conflict == "support"
@@ -143,6 +146,9 @@ def _demand(fleet: Fleet) -> Iterator[Any]:
     """Every array that the tables depend on."""
     yield from (fleet.stock, *vars(fleet.positions).values(), *vars(fleet.beliefs).values())
     yield from vars(fleet.redundancy).values()
+    if (outfit := fleet.outfit) is not None:
+        kinds = outfit.kinds
+        yield from (outfit.of_row, outfit.each, kinds.installed, kinds.needed, kinds.spare)
     if fleet.supply is not None:
         yield from (fleet.essential, fleet.order_quantity, *vars(fleet.supply).values())
     if (depot := fleet.depot) is not None:

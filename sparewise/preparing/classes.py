@@ -10,10 +10,12 @@ import pandas as pd
 from sparewise.findings import Finding, choices
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
+from sparewise.preparing.equipment import about
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.equipment import NONE, Outfit
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
@@ -28,8 +30,18 @@ class Classes:
     warnings: list[Finding]
 
 
-def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, parts: int) -> Classes:
-    """`stock` is the part of each kept row. A part's class is the most critical of its rows'."""
+def classify(
+    ship: ShipSettings,
+    source: PartsList,
+    kept: Mask,
+    stock: Ints,
+    parts: int,
+    outfit: Outfit | None,
+) -> Classes:
+    """`stock` is the part of each kept row.
+
+    A part's class is the most critical of its rows', and so is that of a function's rows.
+    """
     if source.importance.classes is None:
         return Classes({}, np.ones(parts, dtype=bool), [])
     place, names = pd.factorize(source.importance.classes[kept])
@@ -42,16 +54,19 @@ def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, par
 
     ordered = sorted(names, key=urgency)
     rank = np.full(parts, len(ordered))
-    np.minimum.at(rank, stock, pd.Index(ordered).get_indexer(pd.Index(names))[place])
+    stated = pd.Index(ordered).get_indexer(pd.Index(names))[place]
+    np.minimum.at(rank, stock, taken := _least_of_function(stated, outfit))
     members = {
         name: found for at, name in enumerate(ordered) if len(found := np.flatnonzero(rank == at))
     }
     members.pop("", None)
     counts = np.array([not essential or not name or loosely(name) in essential for name in names])
-    in_kit = np.bincount(stock[counts[place]], minlength=parts) > 0
+    in_kit = (
+        np.bincount(stock[_least_of_function(~counts[place], outfit) == 0], minlength=parts) > 0
+    )
 
     findings, rows = source.findings.aside(), np.flatnonzero(kept)
-    if (blank := (names == "")[place]).any():
+    if (blank := np.array(ordered)[taken] == "").any():
         findings.warn(
             "no-class",
             "no class, so they count in whole-kit support, and under no class's floor.",
@@ -75,7 +90,24 @@ def classify(ship: ShipSettings, source: PartsList, kept: Mask, stock: Ints, par
                 rows=rows[place == at],
                 choices=[Choice(f"Class {name} needs no floor", f"criticality.{name}", "0")],
             )
+    if outfit is not None:
+        raised = (taken != stated) | (
+            in_kit[stock] & ~counts[place] & (outfit.function[stock] >= 0)
+        )
+        text = "An equipment's parts all count in the most critical of their classes, as for"
+        split = outfit.of_row[raised & ~outfit.is_spare].tolist()
+        findings.warnings += about(outfit, split, "equipment-across-classes", text)
     return Classes(members, in_kit, findings.warnings)
+
+
+def _least_of_function(values: Ints | Mask, outfit: Outfit | None) -> Ints:
+    """By row. One that is in no function keeps its own."""
+    own = values.astype(np.int64)
+    if outfit is None:
+        return own
+    least = np.full(len(outfit.teams) + 1, own.max())
+    np.minimum.at(least, outfit.row_function, own)
+    return np.where(outfit.row_function == NONE, own, least[outfit.row_function])
 
 
 def _meant(name: str, named: list[str], present: Texts) -> str | None:

@@ -41,6 +41,10 @@ def with_records(read: PartsList, trusted: str, known: Known | None = None) -> L
         read.positions, read.parts, read.stock, evidence, prior, read.counted, findings
     )
     positions, records = learner.learnt({} if known is None else known)
+    if read.equipment is not None:
+        kinds = read.equipment.kinds
+        records.how_read.append(kinds.how_read)
+        records.digests[kinds.findings.source] = kinds.digest
     return LearntList(
         **vars(replace(read, positions=positions, findings=findings)),
         records=records,

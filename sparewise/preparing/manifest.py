@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.findings import Finding, Place
+from sparewise.preparing import equipment
 from sparewise.preparing.classes import Classes, classify
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.review import ShipReview
@@ -15,6 +16,7 @@ from sparewise.reading import part_numbers
 from sparewise.reading.findings import MEASURES
 from sparewise.reading.parts.stocks import BLANK
 from sparewise_model.arrays import Ints, Mask, Texts
+from sparewise_model.equipment import Outfit
 from sparewise_model.fleet import (
     Parts,
     Positions,
@@ -38,6 +40,8 @@ class Manifest:
     redundancy: Redundancy
     classes: Classes
     present: Mask  # the list's parts that are used
+    outfit: Outfit | None
+    warnings: list[Finding]
 
     @cached_property
     def rows(self) -> Ints:
@@ -61,8 +65,16 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
         min_utilization=np.nan_to_num(parts.min_utilization, nan=ship.min_part_utilization or 0),
     )
     parts = _with_fixed(parts, part_numbers.respelt(ship.fixed, source.parts.label))
-    members = ((name, stock[rows[kept[rows]]]) for name, rows in source.groups.items())
-    groups = {name: np.unique(each) for name, each in members if len(each)}
+    outfit, place = equipment.outfit_of(source, ship, kept, number, present), np.cumsum(kept) - 1
+    own = stock[kept]
+    grouped = {name: place[rows[kept[rows]]] for name, rows in source.groups.items()}
+    warnings = list(
+        equipment.doubt_the_standbys(source, ship, kept, reviewed.service.redundancy.margin)
+    )
+    if outfit is not None:
+        grouped, split = equipment.in_whole(grouped, outfit)
+        warnings += split if ship.groups else [replace(each, severity="minor") for each in split]
+    groups = {name: np.unique(own[rows]) for name, rows in grouped.items() if len(rows)}
     withdrawals = [
         replace(each[mine], stock=number[each.stock[mine]])
         for each in reviewed.service.withdrawals
@@ -70,20 +82,22 @@ def manifest_of(reviewed: ShipReview, factors: Mapping[str, float]) -> Manifest:
     ]
     basis = None if source.records.basis is None else source.records.basis[present]
     rows = reviewed.rows.only(kept)
-    classes = classify(ship, source, kept, stock[kept], len(parts))
+    classes = classify(ship, source, kept, own, len(parts), outfit)
     redundancy = reviewed.service.redundancy.only(kept)
     return Manifest(
         source,
         kept,
         parts,
         rows,
-        stock[kept],
+        own,
         groups,
         withdrawals,
         basis,
         redundancy,
         classes,
         present,
+        outfit,
+        [*classes.warnings, *warnings],
     )
 
 

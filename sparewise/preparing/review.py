@@ -10,7 +10,7 @@ from sparewise.figures import REQUIREMENTS
 from sparewise.findings import Finding, Place, Refusal, choices, ranked
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
-from sparewise.preparing import fleets, sense
+from sparewise.preparing import equipment, fleets, sense
 from sparewise.preparing.learnt import LearntList
 from sparewise.preparing.screening import MOST_TOTAL_DEMAND, screen
 from sparewise.preparing.service import in_service
@@ -153,6 +153,7 @@ def _about_the_settings(
     settings: Settings, reviews: Sequence[ShipReview], job: Job
 ) -> Iterator[Finding]:
     ships, lists = [each.ship for each in reviews], [each.source for each in reviews]
+    yield from equipment.refusals(settings, lists)
     yield from sense.refusals(settings, ships, lists)
     if sum(each.demand for each in reviews) > MOST_TOTAL_DEMAND:
         text = f"All parts together are past the limit of {MOST_TOTAL_DEMAND:,} expected demands."

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sparewise.preparing.equipment import is_cold
 from sparewise.preparing.learnt import LearntList
 from sparewise.settings.schema import SUPPLY_TIMES, ShipSettings
 from sparewise_model.demand.positions import by_date
+from sparewise_model.equipment import NONE
 from sparewise_model.fleet import Positions, Redundancy, Supply, Withdrawals
 
 
@@ -28,6 +30,11 @@ def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, flo
     redundancy = _redundancy(source, ship)
     rows = _running(source.positions, hours, factors)
     rows = replace(rows, installed=rows.installed - redundancy.margin * redundancy.cold)
+    if (membership := source.equipment) is not None:
+        cold = is_cold(membership, ship)[membership.of_row] & (membership.of_row != NONE)
+        running = membership.each * membership.kinds.needed[membership.of_row]
+        waits = cold & np.isinf(source.positions.calendar_limit)
+        rows = replace(rows, installed=np.where(waits, running, rows.installed))
     paced = hours * pace(ship, factors)
     drawn = [replace(each, hours=each.hours * paced) for each in source.records.withdrawals]
     if source.resupply:  # thinning has no meaning for a flow, and leaving it out is the safe side
@@ -60,7 +67,12 @@ def _redundancy(source: LearntList, ship: ShipSettings) -> Redundancy:
     """A standby that is replaced by date falls due as if it ran, so its row counts as hot."""
     stated = source.importance
     cold = stated.cold | (~stated.hot & (ship.redundancy == "cold"))
-    return Redundancy(stated.margin, cold & np.isinf(source.positions.calendar_limit))
+    margin = stated.margin
+    if source.equipment is not None:  # a part of an equipment has no other standbys
+        margin = (
+            margin * (np.bincount(source.stock, source.equipment.of_row != NONE) == 0)[source.stock]
+        )
+    return Redundancy(margin, cold & np.isinf(source.positions.calendar_limit))
 
 
 def _supply(source: LearntList, ship: ShipSettings, factors: Mapping[str, float]) -> Supply | None:

@@ -72,6 +72,8 @@ class Keywords(TypedDict, total=False):
     criticality: Mapping[Any, Number] | None
     essential: Sequence[str | int] | None
     redundancy: str | None
+    equipment: Any
+    equipment_sheet: str | int | None
 
     supply: str | None
     min_availability: Number

@@ -70,7 +70,7 @@ TABLES = (
 )
 LISTS = ("ignore", "movements", "essential", "not_parts", "keep_rows")  # a flag adds one entry
 NOT_INHERITED = ("budget", "min_cost_ratio")  # at the top level, they are the whole fleet's
-SOURCES = ("parts", "usage", "lives")  # each is a file or a DataFrame
+SOURCES = ("parts", "usage", "lives", "equipment")  # each is a file or a DataFrame
 
 
 class Requirements(Records):
@@ -145,6 +145,7 @@ class Requirements(Records):
         wanted: dict[str, object] = {
             "classes": self.criticality or self.essential,
             "standbys": self.redundancy,
+            "equipment": self.equipment is not None,
         }
         wanted |= {"supply": self.supply == "continuous", "depot": self.depot is not None}
         return tuple(feature for feature, asked in wanted.items() if asked)
@@ -164,6 +165,7 @@ class ShipSettings(Requirements):
     def usage_key(self) -> tuple[object, ...]:
         """Ships with the same key read their usage alike."""
         others = {*Reading.model_fields, "lives", "lives_sheet", "trust"} - {"encoding", "decimal"}
+        others |= {"equipment", "equipment_sheet"}
         return self._key(*(name for name in Records.model_fields if name not in others))
 
     def _key(self, *names: str) -> tuple[object, ...]:

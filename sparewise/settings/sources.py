@@ -11,7 +11,7 @@ from pydantic import (
 
 from sparewise.settings import vocabulary
 from sparewise.settings.columns import COLUMNS
-from sparewise.settings.topics import READING, RECORDS, about
+from sparewise.settings.topics import MATTERS, READING, RECORDS, about
 from sparewise.settings.values import (
     WORD,
     FirstDay,
@@ -128,6 +128,10 @@ class Records(Reading):
     date_order: Annotated[Literal["dmy", "mdy", "ymd"], WORD] | None = about(
         RECORDS, "Whether 03/04/25 has the day first (dmy), the month (mdy) or the year (ymd)."
     )
+    equipment: Source = about(
+        MATTERS, "A list of equipments: how many are installed and needed, and their whole spares."
+    )
+    equipment_sheet: Text | None = about(MATTERS, "The sheet that holds the equipment list.")
 
     @field_validator("usage_columns")
     @classmethod

@@ -44,7 +44,8 @@ def read_importance(
             optionals.mention(names[0], *uses)
             continue
         extra = optionals.read(names, findings)
-        if names[0] not in extra.found and names[0] not in settings.defaults:
+        for_equipments = feature == "standbys" and "equipment" in settings.asks
+        if names[0] not in {*extra.found, *settings.defaults} and not for_equipments:
             text = f"Planning with {feature} needs a column with {in_words(names[0])}."
             extra.findings.fault("no-column", None, text, choices=[choices.column(names[0])])
         if feature == "classes":

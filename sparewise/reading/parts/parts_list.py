@@ -15,6 +15,8 @@ from sparewise.reading.findings import MEASURES, Fault, Findings
 from sparewise.reading.headers import doubts, lookalikes, recognition
 from sparewise.reading.headers.recognition import Header
 from sparewise.reading.misplaced import refuse_if_misplaced
+from sparewise.reading.parts import equipment
+from sparewise.reading.parts.equipment import Membership
 from sparewise.reading.parts.importance import Importance, read_importance
 from sparewise.reading.parts.lives import LIFE_COLUMNS, LIFELESS
 from sparewise.reading.parts.positions import read_positions
@@ -65,6 +67,7 @@ class PartsList:
     lifeless: Mask  # the rows that state no life
     importance: Importance
     resupply: Resupply | None  # None on a voyage
+    equipment: Membership | None
 
     @property
     def rescued(self) -> Mask:
@@ -95,6 +98,7 @@ def read_parts(source: Any, reading: Requirements, ledgers: Ledgers | None = Non
     """
     rows = source if isinstance(source, Sifted) else find_parts(source, reading)
     table = rows.table if isinstance(rows, Sifted) else rows
+    reading = equipment.with_its_header(table, reading)
     try:
         return _parts_list(rows, reading, ledgers)
     except Refusal as refused:
@@ -130,6 +134,9 @@ def _parts_list(rows: Table | Sifted, reading: Requirements, ledgers: Ledgers | 
         refuse_if_misplaced(table, "parts")
 
     installed = rules.filled(columns, "installed", defaults)
+    membership = equipment.read_membership(
+        optionals, reading, columns, parts.label, stock, stated.installed, of_records
+    )
     importance = read_importance(optionals, reading, installed, of_records)
     resupply = read_resupply(optionals, reading, stock, of_records)
     optionals.mention_further(passed, ("cost", "on_hand"))
@@ -156,7 +163,7 @@ def _parts_list(rows: Table | Sifted, reading: Requirements, ledgers: Ledgers | 
         | {found[n][0].place: w for n, w in columns.words.items() if n in found},
         label_place=found["part"][0].place if "part" in found else None,
         parts=parts,
-        positions=stated,
+        positions=stated if membership is None else membership.aboard(stated),
         stock=stock,
         names=columns.words.get("name"),
         groups=_groups(columns, defaults),
@@ -168,6 +175,7 @@ def _parts_list(rows: Table | Sifted, reading: Requirements, ledgers: Ledgers | 
         counted=columns.given("installed", defaults),
         importance=importance,
         resupply=resupply,
+        equipment=membership,
         periods=optionals.periods,
         lifeless=lifeless,
     )
@@ -221,7 +229,7 @@ def _others(passed: Sequence[str]) -> str:
 
 
 def _read(
-    sifted: Sifted, reading: Records
+    sifted: Sifted, reading: Requirements
 ) -> tuple[Sifted, dict[str, list[Header]], list[int], Columns, Findings]:
     """The rows that count, the headers found and passed over, and the columns."""
     table = sifted.table
@@ -230,6 +238,7 @@ def _read(
     found, passed = recognition.match(table.headers, reading, findings)
     passed = sorted(passed + lookalikes.drop_shares(table, found, reading))
     columns = read_columns(table, found, reading, findings)
+    found |= equipment.add_column(table, reading, columns, findings)
     if sifted.sections is not None:
         own = columns.words.get("group", sifted.sections)
         columns.words["group"] = np.where(own == "", sifted.sections, own)

@@ -48,12 +48,12 @@ def counted_again(
 
 
 def _twins(columns: Columns) -> tuple[Ints, Ints]:
-    """The rows that share their part, group, life and count with another; and each one's set."""
+    """The rows that share their part, place, life and count with another; and each one's set."""
     names = columns.words.get("part", columns.words.get("name"))
     if names is None or len(set(names.tolist())) == columns.rows:
         return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
     facts = [values for name, values in columns.values.items() if name not in _OF_THE_STOCK]
-    facts += [columns.words[name] for name in ("group",) if name in columns.words]
+    facts += [columns.words[name] for name in ("group", "equipment") if name in columns.words]
     rows, sets = _alike([*facts, names], np.arange(columns.rows))
     named = np.array([bool(name) and not is_placeholder(name) for name in names[rows]], dtype=bool)
     return rows[named], pd.factorize(sets[named])[0]
