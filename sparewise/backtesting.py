@@ -104,6 +104,11 @@ def _check(inputs: Inputs) -> None:
         if parts.records.history is not None and not parts.resupply and not ship.mission:
             whose = f" of {ship.name}" if ship.name else ""
             raise InputError(f'The mission{whose} is missing. Give its length, such as "3 mo".')
+    if any(parts.equipment for parts in inputs.lists):
+        raise InputError(
+            "backtest cannot replay equipments: the records do not say which one a part went to."
+            " Remove equipment to test the parts singly."
+        )
     if inputs.settings.depot is not None:
         raise InputError(
             "backtest cannot replay a depot: the records do not say what waited for it. Remove"

@@ -123,6 +123,8 @@ def schemes(scenario: Scenario, count: int = 100) -> pd.DataFrame:
 def _of_a_voyage(scenario: Scenario) -> Inputs:
     if (inputs := inputs_of(scenario)).settings.supply != "none":
         raise InputError("The paper's methods are for a voyage, and not for continuous supply.")
+    if any(each.equipment for each in inputs.lists):
+        raise InputError("The paper's methods are for single parts. Remove equipment.")
     return inputs
 
 

@@ -9,8 +9,9 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluate, evaluated_again
-from sparewise.explaining import frames, remarks, service, summary
+from sparewise.explaining import equipment, frames, remarks, service
 from sparewise.explaining.changeover import apart, near
+from sparewise.explaining.riskiest import part_labels
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
 from sparewise.findings import messages
@@ -67,6 +68,7 @@ class Explanation(Summarised):
 
     `alternatives` has the quantities around the one carried, with all else as it is: the part's
     chance to `run_out`, the `extra_cost`, and the kit's `support`, `run_outs` and `fill_rate`.
+    `equipment` is the one that the part belongs to, or None.
     """
 
     def __init__(self, result: Assessment, at: int) -> None:
@@ -84,7 +86,12 @@ class Explanation(Summarised):
         self.alternatives = pd.DataFrame(map(self._alternative, near)).astype({"extra_cost": float})
         self.alternatives.attrs["leading"] = service.shown(fleet, result.objective)[0].name
         rule = Reasons(result, np.array([at])).words(in_full=True)[0]
-        self._sentences = [self._need(), rule, *filter(None, map(self._step, (down[0], up[0])))]
+        self.equipment, serving = equipment.of_part(result.allowance, at)
+        self._sentences = [
+            f"{self._need()} {serving}".strip(),
+            rule,
+            *filter(None, map(self._step, (down[0], up[0]))),
+        ]
         self.reason: str = " ".join(self._sentences)
 
     def _steps(self, way: Callable[[Parts, Tables, Ints, Ints], Ints]) -> list[int]:
@@ -160,7 +167,16 @@ class Explanation(Summarised):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        names = ("part", "ship", "quantity", "demand", "basis", "reason", "warnings")
+        names: tuple[str, ...] = (
+            "part",
+            "ship",
+            "quantity",
+            "demand",
+            "basis",
+            "reason",
+            "warnings",
+        )
+        names += ("equipment",) if self._result.case.fleet.outfit else ()
         return {name: getattr(self, name) for name in names} | {
             "alternatives": records(self.alternatives)
         }
@@ -178,7 +194,7 @@ class Explanation(Summarised):
             )
             for line in records(self.alternatives)
         ]
-        (title,) = summary.part_labels(case, np.array([self._at]))
+        (title,) = part_labels(case, np.array([self._at]))
         return Summary(
             title,
             [" ".join(self._sentences[:2]), *self._sentences[2:]],

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, remarks, sense, why_quantity
+from sparewise.explaining import equipment, frames, remarks, sense, why_quantity
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages
@@ -93,6 +93,11 @@ class Evaluation(Summarised):
         return frames.by_group(self._allowance, "class")
 
     @cached_property
+    def equipment(self) -> pd.DataFrame:
+        """One line for each in the equipment list, from those that put the mission most at risk."""
+        return equipment.by_equipment(self._allowance)
+
+    @cached_property
     def limits(self) -> pd.DataFrame:
         """Each shared floor and cap, the value reached, and the share of it in `use`.
 
@@ -156,6 +161,8 @@ class Evaluation(Summarised):
         )
         if self._case.fleet.supply is not None:
             fleet.append("depot")
+        if self._case.fleet.outfit is not None:
+            fleet.append("equipment")
         of_usage = ("months_of_use", "never_drawn_share", "outlook") if self._assessment.use else ()
         tables = ("limits", "groups", "classes", *fleet, "skipped", "parts")
         return {

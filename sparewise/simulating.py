@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sparewise.evaluating import evaluated_again, evaluation
-from sparewise.explaining import frames, remarks, service, summary
+from sparewise.explaining import equipment, frames, remarks, service
+from sparewise.explaining.riskiest import largest, part_labels
 from sparewise.figures import TOTALS
 from sparewise.findings import Finding, messages
 from sparewise.formats.display import Section, Summarised, Summary, number, with_unit
@@ -24,11 +25,13 @@ from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.pacing import Progress, heard_by
 from sparewise_model.simulation import voyage
+from sparewise_model.simulation.equipment import played
 from sparewise_model.simulation.resupply import runs as events
 from sparewise_model.simulation.resupply.ratios import Interval
 from sparewise_model.simulation.resupply.runs import Figures
 
 FIGURES = ("support", "cost_ratio", "shortage")
+_HEADERS = ("Computed", "Simulated", "95% from", "to")
 
 
 class Estimate(NamedTuple):
@@ -88,9 +91,9 @@ class Simulation(Summarised):
         scopes += [members for ship in fleet.ships for members in ship.classes.values()]
         self._mode = service.mode_of(fleet)
         self._names = FIGURES + self._mode.further
-        self._long_run = None
+        self._long_run, self._lasted = None, Interval(*np.zeros((3, 0)))
         if fleet.supply is None:
-            self._by_part, by_scope = _of_voyages(allowance, scopes, runs, seed)
+            self._by_part, by_scope, self._lasted = _of_voyages(allowance, scopes, runs, seed)
         else:
             self._long_run = made = events.simulate(fleet, allowance.stock, scopes, runs, seed)
             self._by_part, by_scope, self.runs = made.by_part, made.by_scope, made.runs
@@ -131,6 +134,15 @@ class Simulation(Summarised):
         return held[["part", "quantity"]].join(_estimates(computed, {"shortage": simulated}))
 
     @cached_property
+    def equipment(self) -> pd.DataFrame:
+        """Each one's support, in the order of the result's own table. Empty where there is none."""
+        if (standing := self._allowance.equipment) is None:
+            return self._result.equipment[["equipment"]]
+        estimates = _estimates({"support": standing.support}, {"support": self._lasted})
+        estimates = estimates.iloc[equipment.in_order(self._allowance)].reset_index(drop=True)
+        return self._result.equipment.filter(["ship", "equipment", "support_is"]).join(estimates)
+
+    @cached_property
     def ships(self) -> pd.DataFrame:
         return self._result.ships[["ship"]].join(self._scopes[1:].reset_index(drop=True))
 
@@ -148,6 +160,7 @@ class Simulation(Summarised):
         """What `--json` prints."""
         tables = [*(["ships"] if self.scenario.ships else []), "groups", "classes", "parts"]
         tables += ["depot"] if self._allowance.depot else []
+        tables += ["equipment"] if self._allowance.equipment else []
         return {
             "runs": self.runs,
             "seed": self.seed,
@@ -161,7 +174,6 @@ class Simulation(Summarised):
         save_result(self, path, self.scenario.files)
 
     def _summary(self) -> Summary:
-        headers = ("Computed", "Simulated", "95% from", "to")
         made = f"{self.runs:,} simulated missions"
         if self._long_run:
             made = f"{self.runs:,} runs of {self._long_run.length / 24:,.0f} days after a warm-up"
@@ -169,9 +181,10 @@ class Simulation(Summarised):
         kit = [(with_unit(t.label, t.unit), *map(number, getattr(self, t.name))) for t in totals]
         support = self.parts[[f"support_{field}" for field in Estimate._fields]].to_numpy()
         below = (support[:, 0] < support[:, 2]) & ~self._allowance.tables.bounded
+        below &= ~played(self._allowance.fleet)  # an equipment that is lost needs no more parts
         outside = int((below | (support[:, 0] > support[:, 3])).sum())
-        top = summary.largest(self._allowance.kit_risk, 10)
-        labels = summary.part_labels(self._case, top)
+        top = largest(self._allowance.kit_risk, 10)
+        labels = part_labels(self._case, top)
         rows = [(name, *map(number, support[at])) for name, at in zip(labels, top, strict=True)]
         lines = [
             f"{made}, seed {self.seed}.",
@@ -182,16 +195,29 @@ class Simulation(Summarised):
             lines.append(
                 "Ships can run short together, so their computed support is a lower bound."
             )
-        sections = [Section(("", *headers), kit)]
-        sections.append(Section(("Support of the parts with most risk", *headers), rows))
+        sections = [Section(("", *_HEADERS), kit)]
+        if (standing := self._allowance.equipment) is not None:
+            sections.append(self._of_equipment())
+            if standing.bounded.any():
+                lines.append(
+                    "The computed support is a lower bound, so the simulated may be above it."
+                )
+        sections.append(Section(("Support of the parts with most risk", *_HEADERS), rows))
         title = self.scenario.name or "Simulation"
         return Summary(title, lines, sections, self._findings)
+
+    def _of_equipment(self) -> Section:
+        top = self.equipment.head(10)
+        labels = top.filter(["ship", "equipment"]).agg(": ".join, axis=1)
+        figures = (top[f"support_{field}"].map(number) for field in Estimate._fields)
+        rows = list(zip(labels, *figures, strict=True))
+        return Section(("Support of the equipments with most risk", *_HEADERS), rows)
 
 
 def _of_voyages(
     allowance: Allowance, scopes: list[slice | Ints], runs: int, seed: int
-) -> tuple[Figures, Figures]:
-    """By part, and by scope."""
+) -> tuple[Figures, Figures, Interval]:
+    """By part, and by scope; and the support of each equipment."""
 
     def figures(outcomes: voyage.Outcomes, step: Floats | float) -> Figures:
         """`step` is the most that one spare adds to the use."""
@@ -203,10 +229,16 @@ def _of_voyages(
             "fill_rate": outcomes.unfilled.interval(1.0).complement(),
         }
 
-    by_part, by_scope = voyage.simulate(allowance.fleet, allowance.quantity, scopes, runs, seed)
+    by_part, by_scope, kinds = voyage.simulate(
+        allowance.fleet, allowance.quantity, scopes, runs, seed
+    )
     price = np.nan_to_num(allowance.fleet.parts.cost) * (allowance.quantity > 0)
     dearest = np.array([price[scope].max() for scope in [slice(None), *scopes]])
-    return figures(by_part, 1.0), figures(by_scope, dearest)
+    return (
+        figures(by_part, 1.0),
+        figures(by_scope, dearest),
+        Interval(kinds.mean, *kinds.share_interval()),
+    )
 
 
 def _with_cost_ratio(figures: Figures, carried: Floats | Ints) -> Figures:

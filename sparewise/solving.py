@@ -52,6 +52,10 @@ def solve(
         destinations.check(write_model, model_file.SUFFIXES, inputs.files)
         if inputs.settings.depot is not None:
             raise InputError("write_model cannot list a depot's options, which are too many.")
+        if any(each.equipment for each in inputs.lists):
+            raise InputError(
+                "write_model cannot list the options of equipment, which are too many."
+            )
     _say(progress, "Computing the tables of demand; no plan yet", "preparing")
     case, clock = prepared(inputs, stop=stop)
     try:

@@ -80,6 +80,8 @@ class Assessment:
         caps = np.flatnonzero([m in COLUMN and m != "used" for m in measures])
         if self.solution is None or self.value is None or self.stopped or case.fleet.depot:
             return found
+        if case.fleet.outfit is not None and case.fleet.outfit.kinds.is_joint.any():
+            return found
         clock = Clock(max(self.seconds_left, _LEAST_SECONDS))
         value, convert = self.solution.value, self.objective.from_solver
         with suppress(OutOfTime), checked_by(clock.check):

@@ -7,6 +7,7 @@ import numpy as np
 
 from sparewise.analysing.assessment import Assessment
 from sparewise_model.arrays import Floats, Ints
+from sparewise_model.equipment import NONE
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
 from sparewise_model.measures import AVAILABILITY, COLUMN, COST_RATIO, LIMITS, Figure, measure
@@ -47,6 +48,12 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
     least = np.maximum(tables.count(wanted), parts.min_quantity.astype(np.int64))
     least = np.maximum(least, least_stocked(parts) * (least > 0))
     least = np.where(allowance.buy > 0, allowance.quantity, np.minimum(least, allowance.quantity))
+    joint = np.zeros(len(parts), dtype=bool)
+    if fleet.outfit is not None and tables.counted is not None:
+        joint = fleet.outfit.function != NONE
+        # These do more for their equipments than their own tables show.
+        held = np.bincount(fleet.stock, fleet.outfit.is_spare) + np.diff(tables.counted.first) > 0
+        least = np.where(joint & held, allowance.quantity, least)
     # Past the end of its table, no unit is used.
     most = np.clip(tables.quantity_at(tables.sizes - 1), least, allowance.quantity)
 
@@ -65,6 +72,8 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
     for name, scope, weights, slack in _limits(allowance, objective):
         if name not in harms:
             then, now = (measure(name, fleet, tables, part, each) for each in (after, before))
+            if name == "risk":  # at worst, an equipment stops whenever the part runs out
+                now = np.where(joint[part] & (before == most[part]), 0, now)
             harms[name] = (then - now).tolist()
         for at, weight in zip(scope.tolist(), weights.tolist(), strict=True):
             limits_of[at].append((len(rooms), harms[name], weight))

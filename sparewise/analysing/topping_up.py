@@ -2,18 +2,29 @@
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
 from sparewise_model.arrays import Floats, Ints
+from sparewise_model.equipment import NONE
+from sparewise_model.evaluation import Allowance
 from sparewise_model.measures import COLUMN, RUN_OUTS, Figure, measure
 from sparewise_model.optimisation.quantity_bounds import more, round_up
 
 _LEAST_GAIN = 1e-12  # a smaller one is rounding
 _NEARLY_FREE = 1e-200  # the outlay of a spare that has none, which then ranks first
 _FURTHER = 1.1  # each size of purchase that is tried is about so many times the last
+
+
+def change(allowance: Allowance, name: str, part: Ints, quantity: Ints) -> Floats:
+    """In that measure, if each of those parts alone had that quantity."""
+    if name == "risk":
+        return allowance.risk_rise(part, quantity)
+    fleet, tables, now = allowance.fleet, allowance.tables, allowance.quantity[part]
+    return measure(name, fleet, tables, part, quantity) - measure(name, fleet, tables, part, now)
 
 
 def purchases(result: Assessment, figure: Figure) -> Iterator[tuple[int, int]]:
@@ -30,8 +41,8 @@ def purchases(result: Assessment, figure: Figure) -> Iterator[tuple[int, int]]:
     name = "shortage" if figure.measure == "unfilled" else figure.measure
 
     def worth(part: Ints, after: Ints) -> Floats:
-        now, then = (measure(name, fleet, tables, part, each) for each in (quantity[part], after))
-        gain = (now - then) * fleet.essential[part]
+        gain = -change(replace(result.allowance, quantity=quantity), name, part, after)
+        gain *= fleet.essential[part]
         paid = np.maximum((after - quantity[part]) * outlay[part], _NEARLY_FREE)
         return np.where((gain > _LEAST_GAIN) & (after <= parts.max_quantity[part]), gain / paid, 0)
 
@@ -55,5 +66,9 @@ def purchases(result: Assessment, figure: Figure) -> Iterator[tuple[int, int]]:
         _, part, after = heapq.heappop(queue)
         quantity[part] = after
         yield part, after
-        for further in best(np.array([part])):
+        changed = np.array([part])
+        if name == "risk" and fleet.outfit is not None and fleet.outfit.function[part] != NONE:
+            changed = np.flatnonzero(fleet.outfit.function == fleet.outfit.function[part])
+            queue = sorted(entry for entry in queue if entry[1] not in changed)
+        for further in best(changed):
             heapq.heappush(queue, further)

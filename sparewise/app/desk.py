@@ -105,7 +105,9 @@ class Desk:
         """Does the scenario, or one of its ships, name a file of that name?"""
         stated = self.check.settings if self.check else {}
         levels = [stated, *stated.get("ships", ())]
-        named = (level.get(role) for level in levels for role in ("parts", "usage", "lives"))
+        named = (
+            level.get(role) for level in levels for role in ("parts", "usage", "lives", "equipment")
+        )
         return name in {Path(path).name for path in named if path}
 
     def open_example(self, name: str) -> None:

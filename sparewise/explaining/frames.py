@@ -145,7 +145,10 @@ def surplus(case: Case, allowance: Allowance) -> Ints:
     """Stock aboard beyond what the item-by-item rule would carry, where none is bought."""
     fleet = case.fleet
     need = equal_share(fleet, allowance.tables, support_floors(case, allowance))
-    return np.where(allowance.buy > 0, 0, np.maximum(fleet.parts.on_hand - need, 0))
+    needed = allowance.buy > 0
+    if fleet.outfit is not None:  # that rule does not see what a whole spare is for
+        needed[fleet.stock[fleet.outfit.is_spare]] = True
+    return np.where(needed, 0, np.maximum(fleet.parts.on_hand - need, 0))
 
 
 def support_floors(case: Case, allowance: Allowance) -> list[Requirement]:

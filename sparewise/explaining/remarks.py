@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import quick_backtest, sense, supply
+from sparewise.explaining import equipment, quick_backtest, sense, supply
 from sparewise.findings import Finding, ranked
 from sparewise.formats.wording import counted, listed
 
@@ -32,6 +32,7 @@ def notes(result: Assessment) -> list[str]:
     return [
         *(line for line, missed in replayed if not missed),
         *sense.notes(result),
+        *equipment.notes(result.case.fleet),
         *_about_standbys(result),
         *supply.notes(result.allowance, result.alone, result.objective, currency),
     ]
@@ -59,6 +60,7 @@ def _about_the_method(result: Assessment) -> Iterator[Finding]:
             f"Support is a lower bound for {names}: no exact figure is known for such standbys.",
             "minor",
         )
+    yield from equipment.bounds(result.allowance)
     if result.case.settings.method == "exact":
         return
     known = {(v.setting, v.part, v.ship, v.group) for v in result.violations}

@@ -11,6 +11,13 @@ def mode_of(fleet: Fleet) -> Mode:
     return VOYAGE if fleet.supply is None else CONTINUOUS
 
 
+def assumptions(fleet: Fleet) -> tuple[str, ...]:
+    """With equipments, a note says what support is."""
+    if fleet.outfit is not None and fleet.outfit.kinds.is_joint.any():
+        return ("No spares arrive during the mission, and parts fail independently.",)
+    return mode_of(fleet).assumes
+
+
 def _asked(fleet: Fleet, objective: Figure) -> list[str]:
     aims = [name for name, figure in OBJECTIVES.items() if figure == objective]
     return [*aims, *(each.setting for each in fleet.requirements)]

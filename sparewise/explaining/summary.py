@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import frames, remarks, sense, service
+from sparewise.explaining import equipment, frames, remarks, sense, service
 from sparewise.explaining.request import understood
+from sparewise.explaining.riskiest import riskiest
 from sparewise.figures import RUN_OUTS, VOYAGE, Total
 from sparewise.formats.display import Section, Summary, number, percent, span, with_unit
 from sparewise.formats.wording import counted, listed
@@ -18,6 +19,7 @@ from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise_model.arrays import Floats, Ints
 from sparewise_model.evaluation import Allowance
+from sparewise_model.measures import SUPPORT
 
 _TOP = 5  # parts, in a list of the dearest or the riskiest
 _RANGE = ("Their range on nine voyages in ten: from", "Their range on nine voyages in ten: to")
@@ -161,37 +163,36 @@ def _classes(result: Assessment) -> Section:
     return Section.of(frame.rename(columns=titles), 2 * _MOST_LINES)
 
 
-def part_labels(case: Case, parts: Ints) -> list[str]:
-    """Such as "Aurora: 1042 Shaft seal"."""
-    names, described = frames.names(case.fleet, parts), frames.descriptions(case)
-    ships = [f"{ship}: " for ship in names["ship"]] if "ship" in names else [""] * len(parts)
-    each = zip(ships, names["part"], described[parts], strict=True)
-    return [f"{ship}{part} {name}".strip() for ship, part, name in each]
-
-
-def largest(values: Floats, count: int) -> Ints:
-    """The places of the largest positive values, in falling order."""
-    order = np.argsort(-np.nan_to_num(values), kind="stable")[:count]
-    return order[values[order] > 0]
-
-
 def ashore(allowance: Allowance) -> dict[str, Ints]:
     """A column of what the depot holds of each part, if there is a depot."""
     depot = allowance.fleet.depot
     return {"Depot": allowance.depot.quantity[depot.of]} if depot and allowance.depot else {}
 
 
-def _top(result: Assessment, title: str, values: Floats) -> Iterator[Section]:
-    allowance, parts = result.allowance, largest(values, _TOP)
-    shares = values[parts] / np.nansum(values)
-    name = service.mode_of(allowance.fleet).of_part
-    shown = ashore(allowance) | {name.replace("_", " ").capitalize(): getattr(allowance, name)}
-    rows = [
-        (label, *(number(c[at]) for c in (allowance.quantity, *shown.values())), percent(share))
-        for label, at, share in zip(part_labels(result.case, parts), parts, shares, strict=True)
-    ]
-    if rows:
+def _top(result: Assessment, title: str, values: Floats, whole: bool = False) -> Iterator[Section]:
+    """If `whole`, an equipment stands in the place of its parts."""
+    allowance = result.allowance
+    top, name = (
+        riskiest(result.case, allowance, values, _TOP, whole),
+        service.mode_of(allowance.fleet).of_part,
+    )
+    shown = {depot: each[top.parts] for depot, each in ashore(allowance).items()}
+    own = (
+        np.exp(-top.risk) if whole and allowance.equipment else getattr(allowance, name)[top.parts]
+    )
+    shown[name.replace("_", " ").capitalize()] = own
+    columns = (map(number, each) for each in (top.carried, *shown.values()))
+    if rows := list(zip(top.labels, *columns, map(percent, top.shares), strict=True)):
         yield Section((title, "Carry", *shown, "Share"), rows)
+
+
+def _equipment(result: Assessment) -> Section:
+    titles = {"ship": "Ship", "equipment": "Equipment", "whole_spares": "Whole spares"}
+    titles |= {"support": "Support", "support_is": "It is", "one_of_support": "With stand-ins"}
+    titles |= {"utilization": "Utilization", "cost": "Cost"}
+    frame = equipment.by_equipment(result.allowance).filter(titles)
+    shown = frame.columns[frame.head(_TOP).notna().any()]
+    return Section.of(frame[shown].rename(columns=titles), _TOP)
 
 
 def of_result(result: Assessment) -> Summary:
@@ -213,10 +214,14 @@ def of_result(result: Assessment) -> Summary:
         sections.append(Section.of(shown, 20))
     if any(ship.classes for ship in fleet.ships):
         sections.append(_classes(result))
+    if fleet.outfit is not None:
+        sections.append(_equipment(result))
     dear = "Most cost aboard" if fleet.depot else "Most cost"
     sections += _top(result, dear, allowance.quantity * fleet.parts.cost * fleet.sisters)
     sought = service.sought(fleet, result.objective)
-    sections += _top(result, sought.worst, service.harm(sought, allowance))
+    sections += _top(
+        result, sought.worst, service.harm(sought, allowance), sought.figure == SUPPORT
+    )
     title = result.case.settings.name or "Spares allowance"
     broken = [f"- {violation.message}" for violation in result.violations]
     if len(broken) > _MOST_LINES:

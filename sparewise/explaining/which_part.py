@@ -39,6 +39,17 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
         which = listed(map(fleet.describe_part, found), len(found))
         hint = " Name the ship too." if len(set(fleet.ship_of[found])) > 1 else ""
         raise InputError(f"{len(found)} parts are called {part!r}: {which}.{hint}")
+    if (outfit := fleet.outfit) is not None and wanted:
+        at = part_numbers.match(np.array([wanted], object), kinds := np.unique(outfit.kinds.name))[
+            0
+        ]
+        if at >= 0 and len(
+            rows := np.flatnonzero(np.append(outfit.kinds.name, "")[outfit.of_row] == kinds[at])
+        ):
+            own = np.unique(fleet.parts.label[fleet.stock[rows]])
+            raise InputError(
+                f"{part!r} is an equipment. Name one of its parts: {listed(own, len(own))}."
+            )
     names = descriptions(case)
     within = [at for at in np.flatnonzero(aboard) if wanted.casefold() in names[at].casefold()]
     hint = ""

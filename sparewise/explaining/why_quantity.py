@@ -9,6 +9,7 @@ import numpy as np
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.analysing.landing import room
+from sparewise.analysing.topping_up import change
 from sparewise.explaining.evidence import Evidence, each_of
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
@@ -16,10 +17,11 @@ from sparewise.formats.display import chance
 from sparewise.reading import part_numbers
 from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.fleet import Fleet
-from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS, measure
+from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS
 from sparewise_model.optimisation import quantity_bounds
 
 _NO_GAIN = ", for a gain too small for the search to chase."
+_OF_EQUIPMENT = "equipment's chance of stopping", "equipment's chance of stopping with no stand-in"
 _RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds below the second
 
 
@@ -79,13 +81,14 @@ class Reasons:
         """
         fleet, general = self._fleet, np.zeros(len(self.parts), bool)
         said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
-        risks = mode_of(fleet).risk, mode_of(fleet).standby_risk
+        risks = mode_of(fleet).risk, mode_of(fleet).standby_risk, *_OF_EQUIPMENT
         pack = fleet.parts.pack[self.parts]
         kinds = 2 * np.where(self._more - self._quantity > pack, 2, pack > 1)
         kinds[
             (self._quantity - self._fewer > pack) & (fleet.parts.order_quantity[self.parts] > 1)
         ] = 4
-        kinds += fleet.redundant[self.parts]
+        kinds = 2 * kinds + fleet.redundant[self.parts]
+        kinds += np.array([0, 2, 3])[self._equipments.clip(0, 2)]
         for holds, words, sizes, ending, of in (*self._rules(), self._with_risk(self._every, "")):
             if of != "part":
                 general |= holds & left & self._drawn & self._bought
@@ -94,8 +97,8 @@ class Reasons:
             )
             left[at] = False
             for kind in np.unique(kinds[at]):
-                some, step = at[kinds[at] == kind], ("one", "a pack", "a step")[kind // 2]
-                filled = partial(words.format, step=step, risk=risks[kind % 2])
+                some, step = at[kinds[at] == kind], ("one", "a pack", "a step")[kind // 4]
+                filled = partial(words.format, step=step, risk=risks[kind % 4])
                 if sizes is None:
                     said[some] = filled() + ending
                 else:
@@ -133,18 +136,40 @@ class Reasons:
         return quantity_bounds.more(self._fleet.parts, tables, self._quantity, self.parts)
 
     @cached_property
+    def _equipments(self) -> Ints:
+        """How many there are in its function. With none, its risk is its own."""
+        if (outfit := self._fleet.outfit) is None:
+            return np.zeros(len(self.parts), dtype=np.int64)
+        return np.append(list(map(len, outfit.teams)), 0)[outfit.function[self.parts]]
+
+    @cached_property
+    def _fewer_rise(self) -> Floats:
+        return self.result.allowance.risk_rise(self.parts, self._fewer)
+
+    def _tail_at(self, quantity: Ints, rise: Floats | float) -> Floats:
+        """Its own, or that of its function, whose risk would `rise` by that much."""
+        allowance, outfit = self.result.allowance, self._fleet.outfit
+        own = allowance.tables.at("tail", quantity, self.parts)
+        if allowance.equipment is None or outfit is None:
+            return own
+        lasts = allowance.equipment.together[outfit.owner[self.parts]] * np.exp(-rise)
+        return np.where(self._equipments > 0, np.maximum(1 - lasts, 0), own)
+
+    @cached_property
     def _tail(self) -> Floats:
-        return self.result.allowance.tables.at("tail", self._quantity, self.parts)
+        return self._tail_at(self._quantity, 0.0)
 
     @cached_property
     def _fewer_tail(self) -> Floats:
-        return self.result.allowance.tables.at("tail", self._fewer, self.parts)
+        return self._tail_at(self._fewer, self._fewer_rise)
 
     def _rules(self) -> Iterator[_Rule]:
         """The first that holds for a part is its reason."""
         result, fleet, bought = self.result, self._fleet, self._bought
         parts, tables = fleet.parts[self.parts], result.allowance.tables
         idle = (tables.mean if fleet.supply is None else tables.rate)[self.parts] == 0
+        if fleet.outfit is not None:  # a whole spare mends other parts' failures too
+            idle &= ~np.isin(self.parts, fleet.outfit.kinds.spare)
         if result.solution is None:
             yield _Rule(idle, "None is expected to be needed.")
             yield self._with_risk(self._every, "As given.")
@@ -157,6 +182,8 @@ class Reasons:
         yield _Rule(bought & least, "The least that its minimum quantity allows.")
         support = tables.at("support", self._fewer, self.parts)
         unsupported = support < parts.min_support * (1 - quantity_bounds.TOLERANCE)
+        words = "Fewer would make its own chance of running out {size}, past its own floor."
+        yield _Rule(bought & unsupported & (self._equipments > 0), words, 1 - support)
         yield self._not_fewer(unsupported, "past its own floor.")
         thrifty = result.objective.measure in COLUMN
         yield from self._to_spend_least() if thrifty else self._to_be_safest()
@@ -216,11 +243,9 @@ class Reasons:
 
     def _change(self, name: str, quantity: Ints) -> Floats:
         """In that measure, on going to that quantity."""
-        fleet, tables = self._fleet, self.result.allowance.tables
-        after, before = (
-            measure(name, fleet, tables, self.parts, each) for each in (quantity, self._quantity)
-        )
-        return after - before
+        if name == "risk" and quantity is self._fewer:
+            return self._fewer_rise
+        return change(self.result.allowance, name, self.parts, quantity)
 
     def _broken(self, quantity: Ints, more: bool) -> Iterator[tuple[Mask, str, str | None]]:
         """For each limit that `more`, or else fewer, can break: where it does, and its group."""
@@ -232,14 +257,14 @@ class Reasons:
                 continue
             if figure.measure not in changes:
                 changes[figure.measure] = self._change(figure.measure, quantity)
-            change = changes[figure.measure]
+            rise = changes[figure.measure]
             if figure == COST_RATIO:
-                change = requirement.value * self._change("cost", quantity) - change
+                rise = requirement.value * self._change("cost", quantity) - rise
             if requirement.ship is None:
-                change = change * fleet.sisters[self.parts]
+                rise = rise * fleet.sisters[self.parts]
             covered = np.zeros(len(fleet.parts), dtype=bool)
             covered[fleet.scope(requirement)] = True
-            broken = change > room(self.result.allowance, requirement, quantity_bounds.TOLERANCE)
+            broken = rise > room(self.result.allowance, requirement, quantity_bounds.TOLERANCE)
             limit = REQUIREMENTS[requirement.setting]
             amount = limit.amount(requirement.value, self.result.case.inputs.currency)
             words = limit.obstacle.format(value=amount, group=requirement.group)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from sparewise.evaluating import by_quantity
-from sparewise.explaining import summary
+from sparewise.explaining.riskiest import riskiest
 from sparewise.explaining.which_part import find_part
 from sparewise.figures import MODES, REQUIREMENTS, Mode
 from sparewise.formats.display import money, number
@@ -113,16 +113,17 @@ def _against(setting: str, value: float, limit: float, currency: str) -> str:
 def risks(plan: Evaluation, count: int = 10) -> Figure:
     """The parts most likely to run out or, under continuous supply, most often waited for."""
     case, allowance = assessment_of(plan).case, assessment_of(plan).allowance
-    top = summary.largest(allowance.kit_risk, count)
+    worst = riskiest(case, allowance, allowance.kit_risk, count, whole=True)
+    top = worst.parts
     mode = MODES[case.settings.supply]
-    title = f"The parts {mode.riskiest}"
+    title = "What is most likely to stop" if case.fleet.outfit else f"The parts {mode.riskiest}"
     with style.canvas(title, style.height_of_bars(len(top))) as (figure, axes):
         if not len(top):
             style.nothing(axes, f"No part has any {mode.risk}.")
             return figure
-        chance = -np.expm1(-allowance.risk[top])
-        drawn = style.bars(axes, summary.part_labels(case, top), chance, color=BLUE)
-        carried = [f"{quantity:,} carried" for quantity in allowance.quantity[top]]
+        chance = -np.expm1(-worst.risk)
+        drawn = style.bars(axes, worst.labels, chance, color=BLUE)
+        carried = [f"{quantity:,} carried" for quantity in worst.carried]
         if allowance.depot and case.fleet.depot:
             ashore = allowance.depot.quantity[case.fleet.depot.of[top]]
             carried = [f"{text}, {n:,} ashore" for text, n in zip(carried, ashore, strict=True)]

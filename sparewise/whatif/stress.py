@@ -8,7 +8,8 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluated_again
-from sparewise.explaining import frames, service, summary
+from sparewise.explaining import frames, service
+from sparewise.explaining.riskiest import largest, part_labels, riskiest
 from sparewise.figures import MODES, Service
 from sparewise.results import Evaluation, assessment_of
 from sparewise.scenario import Scenario
@@ -16,7 +17,7 @@ from sparewise.solving import as_result
 from sparewise_model.arrays import Floats
 from sparewise_model.errors import InputError
 from sparewise_model.evaluation import Allowance
-from sparewise_model.measures import AVAILABILITY, FILL_RATE
+from sparewise_model.measures import AVAILABILITY, FILL_RATE, SUPPORT
 
 _MISSIONS = (1, 1.1, 1.2, 1.3, 1.4, 1.5)
 _LEAD_TIMES = (1, 1.2, 1.4, 1.6, 1.8, 2)
@@ -31,7 +32,7 @@ def stress(
 ) -> pd.DataFrame:
     """The same spares, with each factor on the mission's length, then each factor on all lives.
 
-    `weakest` is the part most likely to run out, and `weakest_support` its chance of lasting.
+    `weakest` is the part or equipment most at risk, and `weakest_support` its chance of lasting.
     Under continuous supply `lead_time` takes the place of `mission`.
     """
     plan, rows = as_result(plan), []
@@ -49,14 +50,20 @@ def stress(
     for name, factors in ((mode.horizon, longer), ("life", life)):
         for factor in factors:
             result = _under(plan, name, factor)
-            total, weakest = result.allowance.total, result.allowance.kit_risk.argmax()
-            figures = [getattr(total, n) for n in totals]
-            (label,) = summary.part_labels(result.case, np.array([weakest]))
-            rows.append((name, float(factor), *figures, label, result.allowance.support[weakest]))
+            figures = [getattr(result.allowance.total, n) for n in totals]
+            rows.append((name, float(factor), *figures, *_weakest(result)))
     columns = [*totals, "weakest", "weakest_support"]
     frame = pd.DataFrame(rows, columns=["stress", "factor", *columns]).astype({"cost_ratio": float})
     frame.attrs["leading"] = _leading(plan).name
     return frame
+
+
+def _weakest(result: Assessment) -> tuple[str, float]:
+    """Its label and its support. Where nothing has any risk, it is the first part."""
+    top = riskiest(result.case, result.allowance, result.allowance.kit_risk, 1, whole=True)
+    if top.labels:
+        return top.labels[0], float(np.exp(-top.risk[0]))
+    return part_labels(result.case, np.array([0]))[0], result.allowance.support[0]
 
 
 def _leading(plan: Evaluation) -> Service:
@@ -95,12 +102,15 @@ def _one_at_a_time(
         return each[0].sum() + (each - each[0])
 
     sums = others_as_stated(partial(service.harm, leading))
-    if figure == AVAILABILITY:  # a fleet's is a geometric mean
+    if figure == SUPPORT and fleet.outfit is not None:  # its members' risks do not add up
+        rises = [allowance.risk_rise(of, allowance.quantity, other) for other in varied]
+        sums[1:] = sums[0] + np.array(rises) * fleet.essential * fleet.sisters
+    elif figure == AVAILABILITY:  # a fleet's is a geometric mean
         sums = sums / fleet.afloat
     elif figure == FILL_RATE:  # a shorter life makes more demands, too
         demands = others_as_stated(lambda one: one.demands * fleet.essential * fleet.sisters)
         sums = sums / np.where(demands > 0, demands, np.inf)
-    top = summary.largest(np.abs(sums[1] - sums[2]), count)
+    top = largest(np.abs(sums[1] - sums[2]), count)
     first = np.unique(of, return_index=True)[1][top]
     names, quantity = frames.names(fleet, first), allowance.quantity
     if allowance.depot:

@@ -25,12 +25,13 @@ _OTHERS = {
     "money": "total_cost extra_spend buy_cost land_value",
     "count": "quantity buy land surplus present plan depot_quantity aboard count parts units"
     " maximum reorder_point order_quantity depot_reorder_point depot_order_quantity"
-    " present_reorder_point",
+    " present_reorder_point installed needed whole_spares",
     "mean": "demand yearly_demand",
 }
 _KIND = {name: kind for kind, names in _OTHERS.items() for name in names.split()}
 _KIND |= {name: total.kind for name, total in TOTALS.items()}
 _KIND |= {setting: limit.total.kind for setting, limit in REQUIREMENTS.items()}
+_KIND["one_of_support"] = _KIND["support"]
 _ESTIMATES = ("_computed", "_simulated", "_low", "_high", "_promised")  # of a figure
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
@@ -112,7 +113,11 @@ def _filled(frames: dict[str, pd.DataFrame]) -> dict[str, Listing]:
 
 def _by_level(result: Any) -> dict[str, pd.DataFrame]:
     ships = {"Ships": result.ships} if result.scenario.ships else {}
-    return ships | {"Classes": result.classes, "Groups": result.groups}
+    return ships | {
+        "Equipment": result.equipment,
+        "Classes": result.classes,
+        "Groups": result.groups,
+    }
 
 
 def _details(result: Evaluation) -> dict[str, pd.DataFrame]:

@@ -10,13 +10,14 @@ import pandas as pd
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames, remarks, sense, service, summary
 from sparewise.explaining.request import understood
+from sparewise.explaining.riskiest import largest, riskiest
 from sparewise.figures import AIMS, RUN_OUTS, Service, telling
 from sparewise.formats.display import Section, at_most, chance, chance_against, money, number, span
 from sparewise.formats.wording import counted, listed
 from sparewise.writing.transition import Transition
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
-from sparewise_model.measures import COST_RATIO, SPEND
+from sparewise_model.measures import COST_RATIO, SPEND, SUPPORT
 
 SIGNERS = ("Prepared by", "Checked by", "Approved by")
 _RISKS = 5  # parts, which with the rest fill one page
@@ -128,6 +129,8 @@ def _spend(change: Transition) -> Headline:
 def _lasting(total: Any, ships: list[Any], fleet: Fleet) -> Iterator[Headline]:
     where = " on any ship" if ships else ""
     beyond = ", beyond its standbys" if fleet.redundant.any() else ""
+    if fleet.outfit is not None and fleet.outfit.kinds.is_joint.any():
+        beyond = ", beyond what standbys and whole spares make good"
     remark = f"of any {_part(fleet)}{where} during the mission{beyond}"
     yield Headline("Chance of running out", chance_against(total.support), remark)
     if risks := [1 - ship.support for ship in ships]:
@@ -223,7 +226,7 @@ def _changes(change: Transition) -> Iterator[str]:
 
 
 def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:
-    top = lines.iloc[summary.largest(lines["spend"].to_numpy(float), _NAMED)]
+    top = lines.iloc[largest(lines["spend"].to_numpy(float), _NAMED)]
     names = (top["part"] + " " + top.get("name", "")).str.strip()
     each = [f"{n} ({_money(plan, spend)})" for n, spend in zip(names, top["spend"], strict=True)]
     return f"Most goes on {'; '.join(each)}." if each and len(lines) > _NAMED else ""
@@ -232,28 +235,29 @@ def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:
 def _risks(plan: Assessment) -> Section:
     """No header may say "Carry" or "Quantity", or the summary would read back as a stock."""
     allowance = plan.allowance
-    risk = service.harm(service.sought(allowance.fleet, plan.objective), allowance)
-    top = summary.largest(risk, _RISKS)
-    columns = {"Part": summary.part_labels(plan.case, top)} | _figures(allowance, top)
-    columns["Share of the risk"] = [chance(share) for share in risk[top] / risk.sum()]
-    return Section(list(columns), list(zip(*columns.values(), strict=True)))
-
-
-def _figures(allowance: Allowance, parts: np.ndarray) -> dict[str, list[str]]:
-    counts = {"Planned": allowance.quantity} | summary.ashore(allowance)
-    columns = {title: list(map(number, values[parts])) for title, values in counts.items()}
-    mode = service.mode_of(allowance.fleet)
-    if mode.of_part == "support":  # as the headline has it
-        title, shares = mode.risk.capitalize(), -np.expm1(-allowance.risk)
+    sought, mode = service.sought(allowance.fleet, plan.objective), service.mode_of(allowance.fleet)
+    whole = sought.figure == SUPPORT and allowance.equipment is not None
+    top = riskiest(plan.case, allowance, service.harm(sought, allowance), _RISKS, whole)
+    counts = {title: values[top.parts] for title, values in summary.ashore(allowance).items()}
+    columns = {"Equipment or part" if whole else "Part": top.labels}
+    columns |= {t: list(map(number, n)) for t, n in ({"Planned": top.carried} | counts).items()}
+    if whole:
+        title, shares = "Chance of stopping", -np.expm1(-top.risk)
+    elif mode.of_part == "support":  # as the headline has it
+        title, shares = mode.risk.capitalize(), allowance.tail[top.parts]
     else:
-        title, shares = mode.totals[mode.of_part].label, getattr(allowance, mode.of_part)
-    return columns | {title: list(map(chance, shares[parts]))}
+        title, shares = mode.totals[mode.of_part].label, getattr(allowance, mode.of_part)[top.parts]
+    columns |= {
+        title: list(map(chance, shares)),
+        "Share of the risk": list(map(chance, top.shares)),
+    }
+    return Section(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _assumptions(plan: Assessment) -> Iterator[str]:
     case = plan.case
     yield understood(case.inputs)
-    yield from service.mode_of(case.fleet).assumes
+    yield from service.assumptions(case.fleet)
     sources = dict.fromkeys(parts.table.source for parts in case.inputs.distinct_lists)
     rests = "stated lives"
     if (bases := frames.bases(case)) is not None:
