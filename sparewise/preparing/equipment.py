@@ -10,7 +10,7 @@ from sparewise.findings import Finding
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.learnt import LearntList
-from sparewise.reading.parts.equipment import LIST, Membership
+from sparewise.reading.parts.equipment import Membership
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise_model.arrays import Ints, Mask, classes, distinct
 from sparewise_model.equipment import NONE, Equipments, Outfit
@@ -152,6 +152,6 @@ def doubt_the_standbys(
             "standbys-by-part",
             f"{listed(parts, len(parts), 4)}{f' on {ship.name}' if ship.name else ''} may be the"
             f" parts of one equipment{others}. The support holds only if the crew can move parts"
-            " between equipments, to make a good one of two broken ones. If not, it is too high.",
-            choices=[LIST],
+            " between equipments, to make a good one of two broken ones. If not, it is too high:"
+            " move `needed` to an equipment list, and give that as the setting equipment.",
         )

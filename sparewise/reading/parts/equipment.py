@@ -23,7 +23,7 @@ from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.equipment import NONE
 from sparewise_model.fleet import Positions
 
-LIST = Choice("Plan whole equipments, from a list of them", "equipment", None, "FILE")
+_LIST = Choice("Plan whole equipments, from a list of them", "equipment", None, "FILE")
 _ABOVE = Choice("A blank means the equipment above", "fill_down", "equipment")
 
 
@@ -109,7 +109,7 @@ def _mention(optionals: Optionals) -> None:
     named = optionals.table.columns[place][optionals.table.filled(place)]
     labels = (optionals.always.get("part") or optionals.always["name"])[0].place
     if place != labels and len(pd.unique(named)) < len(named):
-        optionals.mention("equipment", LIST)
+        optionals.mention("equipment", _LIST)
 
 
 def _named(names: Texts, default: str, kinds: EquipmentList, findings: Findings) -> Ints:
