@@ -133,7 +133,23 @@ def a_fleet_in_one_table(pick, folder):
     return {"parts": folder / "fleet.csv", "fleet": "column", "ships": ships, **request}
 
 
-STORIES = [a_planner_s_list, records_in_a_workbook, a_fleet_with_a_depot, a_fleet_in_one_table]
+def equipments_beside_their_parts(pick, folder):
+    name = pick(*ODD)
+    kinds = {"equipment": [name], "installed": 2, "needed": 1, "spare": "007"}
+    with pd.ExcelWriter(path := folder / "ship.xlsx") as book:
+        PARTS.assign(equipment=name).to_excel(book, sheet_name="Parts", index=False)
+        pd.DataFrame(kinds).to_excel(book, sheet_name="Plant", index=False)
+    request = {"mission": "60 d", "min_support": 0.9, "objective": pick("min-cost", "cost-ratio")}
+    return {"parts": path, "equipment": path, "equipment_sheet": "Plant", **request}
+
+
+STORIES = [
+    a_planner_s_list,
+    records_in_a_workbook,
+    a_fleet_with_a_depot,
+    a_fleet_in_one_table,
+    equipments_beside_their_parts,
+]
 
 
 def drawn(story, folder):
@@ -176,6 +192,6 @@ def test_a_result_is_saved_in_every_form(story, tmp_path):
     for path in ("saved.toml", "saved.zip", "unzipped"):
         again = sw.load(tmp_path / path)
         same(sw.solve(again))
-        for name in scenario.settings.keys() - {"parts", "usage", "lives", "ships"}:
+        for name in scenario.settings.keys() - {"parts", "usage", "lives", "equipment", "ships"}:
             assert getattr(again, name) == getattr(scenario, name)
         assert [ship["name"] for ship in again.ships] == [ship["name"] for ship in scenario.ships]
