@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import equipment, frames, remarks, sense, why_quantity
+from sparewise.explaining import equipment, frames, remarks, sense, why_quantity, worksheet
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages
@@ -77,6 +77,14 @@ class Evaluation(Summarised):
     def reasons(self) -> pd.Series:
         """For each line of `parts`, why it has that quantity, in a few words."""
         return pd.Series(why_quantity.in_short(self._assessment), name="reason", dtype=object)
+
+    @cached_property
+    def worksheet(self) -> pd.DataFrame:
+        """The lines of `parts` under our names alone, with what is `on_hand` and what to `land`.
+
+        From usage, it has what was `used`, and in how many hours (`used_over`).
+        """
+        return worksheet.lines(self._assessment).assign(reason=self.reasons)
 
     @cached_property
     def ships(self) -> pd.DataFrame:

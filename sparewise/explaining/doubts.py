@@ -12,7 +12,8 @@ class Doubt:
     """`weight` is "blocking" (no plan until it is settled), "warning" or "minor".
 
     `message` is what a command prints, `plain` the same without its flags, and `text` that without
-    its place. `code` names its kind, and `setting` any setting whose value was refused.
+    its place. `code` names its kind, and `setting` any setting whose value was refused, or that
+    names what the tables lack. Of a table in the wrong place, that is the setting which it is for.
     """
 
     message: str

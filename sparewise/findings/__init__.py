@@ -64,9 +64,16 @@ class Refusal(InputError):
         return Refusal, self.findings, {"args": self.args}
 
 
-def refusal(code: str, text: str, source: str = "", *, choices: Sequence[Choice] = ()) -> Refusal:
+def refusal(
+    code: str,
+    text: str,
+    source: str = "",
+    *,
+    choices: Sequence[Choice] = (),
+    setting: str | None = None,
+) -> Refusal:
     """To raise, where reading cannot go on and a choice would let it."""
-    return Refusal(Finding(code, text, "blocking", Place(source), choices))
+    return Refusal(Finding(code, text, "blocking", Place(source, setting=setting), choices))
 
 
 def findings_of(error: SparewiseError) -> tuple[Finding, ...]:

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from sparewise.findings import refusal
 from sparewise.formats import ods, xlsx
 from sparewise.formats.cells import MOST_UNPACKED_BYTES, Sheet
 from sparewise.formats.looks import PLAIN, look_of
@@ -46,7 +47,8 @@ def chosen(visible: dict[str, bool], source: str, wanted: str | None) -> list[st
     if not same and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return [names[int(wanted) - 1]]
     if not same:
-        raise InputError(f"{source} has no sheet {wanted!r}. It has {', '.join(map(repr, names))}.")
+        text = f"{source} has no sheet {wanted!r}. It has {', '.join(map(repr, names))}."
+        raise refusal("no-such-sheet", text)
     return same[:1]
 
 

@@ -70,7 +70,7 @@ class Tables:
             return Roll(key, usage.source, sorted(spelt.values()))
         headers = listed(map(repr, whole.table.headers), len(whole.table.headers), 20)
         text = f"{whole.table.source} has no column of ships. Its headers are {headers}."
-        raise refusal("no-ship-column", text, choices=[choices.column("ship")])
+        raise refusal("no-ship-column", text, choices=[choices.column("ship")], setting="fleet")
 
     def of(self, ship: ShipSettings) -> Sifted:
         """A table that a ship names for itself is all its own."""
@@ -116,10 +116,12 @@ def with_ships(settings: Settings, roll: Roll) -> Settings:
             and ship.sheet is None
             and loosely(ship.name) not in map(loosely, roll.passed)
         ):
-            raise InputError(
+            raise refusal(
+                "no-such-ship",
                 f"ships names {ship.name!r}, and {roll.source} has no such ship."
                 f"{vocabulary.nearest(ship.name, roll.names)} It has"
-                f" {listed(roll.names, len(roll.names))}. Any other ship needs its own parts."
+                f" {listed(roll.names, len(roll.names))}. Any other ship needs its own parts.",
+                setting=f"ships.{ship.name}",
             )
     if not ships and not stated:
         raise InputError(

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from sparewise.figures import CONTINUOUS, VOYAGE
-from sparewise.findings import Finding
+from sparewise.findings import Finding, Place
 from sparewise.findings.choices import Choice
 from sparewise.formats.wording import listed
 from sparewise.preparing.learnt import LearntList
@@ -30,6 +30,12 @@ _SHIP_TIME = Choice("Give the time in which a depot delivers", "depot.ship_time"
 
 def _blocking(code: str, text: str, *, choices: Sequence[Choice] = ()) -> Finding:
     return Finding(code, text, "blocking", choices=choices)
+
+
+def _lacking(code: str, text: str, setting: str, ship: str = "") -> Finding:
+    """Of a setting that names what no list has."""
+    key = f"ships.{ship}.{setting}" if ship else setting
+    return Finding(code, text, "blocking", Place(setting=key))
 
 
 def refusals(
@@ -61,7 +67,8 @@ def _unfixable(
         for label, quantity in fixed.items():
             if (at := place.get(label)) is None:
                 if label not in settings.fixed:
-                    yield _blocking("cannot-fix", f"fixed: there is no part {label!r}{whose}.")
+                    text = f"fixed: there is no part {label!r}{whose}."
+                    yield _lacking("cannot-fix", text, f"fixed.{label}", ship.name)
             elif quantity < parts.on_hand[at]:
                 yield _blocking(
                     "cannot-fix",
@@ -75,7 +82,7 @@ def _unfixable(
                     f" {parts.on_hand[at]:,} are aboard, which cannot make {quantity:,}.",
                 )
     for label in sorted(unknown):
-        yield _blocking("cannot-fix", f"fixed: there is no part {label!r}.")
+        yield _lacking("cannot-fix", f"fixed: there is no part {label!r}.", f"fixed.{label}")
 
 
 def _on_a_voyage(settings: Settings, ships: Sequence[ShipSettings]) -> Iterator[Finding]:
@@ -148,8 +155,8 @@ def _strangers(settings: Settings, lists: Sequence[LearntList]) -> Iterator[Find
     """The groups and classes that a setting names, and no part has."""
     levels: list[tuple[Requirements, Sequence[LearntList], str]] = [(settings, lists, "")]
     pairs = zip(settings.ships, lists, strict=False)
-    levels += [(own, [each], f" of {own.name}") for own, each in pairs]
-    for (level, some, whose), setting in product(levels, ("groups", "criticality", "essential")):
+    levels += [(own, [each], own.name) for own, each in pairs]
+    for (level, some, ship), setting in product(levels, ("groups", "criticality", "essential")):
         if not (asked := getattr(level, setting)):
             continue
         each = (s.groups if setting == "groups" else s.importance.classes for s in some)
@@ -158,8 +165,9 @@ def _strangers(settings: Settings, lists: Sequence[LearntList]) -> Iterator[Find
         there = f"There are {listed(sorted(present), len(present))}." if present else ""
         for name in (name for name in asked if vocabulary.loosely(name) not in known):
             hint = vocabulary.nearest(name, known)
-            text = f"{setting}: no part{whose} is in {name!r}.{hint} {there}"
-            yield _blocking("no-such-set", text.strip())
+            text = f"{setting}: no part{ship and f' of {ship}'} is in {name!r}.{hint} {there}"
+            key = setting if setting == "essential" else f"{setting}.{name}"
+            yield _lacking("no-such-set", text.strip(), key, ship)
 
 
 def nothing_to_push_against(

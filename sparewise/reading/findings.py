@@ -25,6 +25,7 @@ class Fault:
     rows: Ints | None = None
     cells: Texts | None = None  # what those rows hold
     choices: Sequence[Choice] = ()
+    setting: str | None = None  # that names what the table lacks
 
     def among(self, wanted: Mask) -> "Fault | None":
         """As a fault of those rows alone, if it is one."""
@@ -73,16 +74,25 @@ class Findings:
         column: str | None = None,
         choices: Sequence[Choice] = (),
         minor: bool = False,
+        setting: str | None = None,
     ) -> None:
         """The text follows the names of the `rows`. A minor warning cannot change the plan."""
         text = text if rows is None else f"{self.rows(rows)}: {text}"
         severity: Severity = "minor" if minor else "warning"
-        self.warnings.append(Finding(code, text, severity, self._place(column, rows), choices))
+        self.warnings.append(
+            Finding(code, text, severity, self._place(column, rows, setting), choices)
+        )
 
     def fault(
-        self, code: str, column: str | None, text: str, *, choices: Sequence[Choice] = ()
+        self,
+        code: str,
+        column: str | None,
+        text: str,
+        *,
+        choices: Sequence[Choice] = (),
+        setting: str | None = None,
     ) -> None:
-        self.faults.append(Fault(code, column, text, choices=choices))
+        self.faults.append(Fault(code, column, text, choices=choices, setting=setting))
 
     def bad_rows(
         self,
@@ -104,7 +114,7 @@ class Findings:
 
     def finding(self, fault: Fault, named: bool = True) -> Finding:
         """Under a heading that names the file, it need not be `named` again."""
-        place = self._place(fault.column, fault.rows)
+        place = self._place(fault.column, fault.rows, fault.setting)
         place = place if named else replace(place, source="")
         return Finding(
             fault.code, self._where(fault) + fault.text, "blocking", place, fault.choices
@@ -116,9 +126,9 @@ class Findings:
         lines = (f"- {self.finding(fault, named=False).message}" for fault in faults)
         return Refusal(*map(self.finding, faults), message="\n".join([head, *lines, *after]))
 
-    def _place(self, column: str | None, rows: Ints | None) -> Place:
+    def _place(self, column: str | None, rows: Ints | None, setting: str | None) -> Place:
         numbers = () if rows is None else tuple(self.numbers[rows[:SHOWN]].tolist())
-        return Place(self.source, column, numbers)
+        return Place(self.source, column, numbers, setting)
 
     def _where(self, fault: Fault) -> str:
         if fault.rows is None:

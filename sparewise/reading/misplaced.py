@@ -59,7 +59,7 @@ def refuse_if_misplaced(table: Table, given_as: str) -> None:
             f"{table.source} was given as {_PLACES[given_as]}, and looks like {_LOOKS[kind]}. Give"
             f" it as {_PLACES[kind]}{beside}."
         )
-        raise refusal("wrong-place", text)
+        raise refusal("wrong-place", text, setting=kind)
 
 
 @contextmanager

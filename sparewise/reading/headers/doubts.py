@@ -75,7 +75,7 @@ def question(
         _texts(table, place, unitless, findings)
     for name in reading.units.keys() - found.keys():
         said = f"units gives a unit for {name}, and the table has no such column."
-        findings.warn("unit-of-nothing", said)
+        findings.warn("unit-of-nothing", said, setting=f"units.{name}")
 
     times = [header.unit for name, header in measured.items() if DIMENSION[name] == "time"]
     hints = {

@@ -189,6 +189,7 @@ def match(
                 None,
                 f"columns gives {text!r} for {column}, and the table has {many} of that name. Its"
                 f" headers are {', '.join(map(repr, filter(None, texts)))}.",
+                setting=f"columns.{column}",
             )
     taken = {headers[0].place for headers in found.values()}
     taken |= {

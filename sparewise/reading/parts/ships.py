@@ -111,7 +111,9 @@ def by_sheet(source: Any, reading: Records) -> tuple[list[str], list[str]]:
     tables = load_sheets(Path(source), reading, judge)
     if None in tables:
         column = Choice("It has a column of ships", "fleet", "column")
-        raise refusal("no-sheets", f"{Path(source).name} has no sheets.", choices=[column])
+        raise refusal(
+            "no-sheets", f"{Path(source).name} has no sheets.", choices=[column], setting="fleet"
+        )
     check_count(Path(source).name, len(tables))
     sheets = {n: t for n, t in tables.items() if n and not _holds_records(n, t, source, reading)}
     ships = [

@@ -49,6 +49,7 @@ class Kind:
                 None,
                 f"{self.stated[column]!r} is given for {column}, and there is no such header. The"
                 f" headers are {listed(map(repr, titles), len(titles), 30)}.",
+                setting=f"usage_columns.{column}",
             )
         for column, (best, *others) in found.items():
             title = findings.headers[column] = titles[best.place]

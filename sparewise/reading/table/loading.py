@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import Finding, Place, refusal
+from sparewise.findings import Finding, Place, Refusal, refusal
 from sparewise.findings.choices import Choice
 from sparewise.formats.cells import MOST_BYTES, Sheet, check_size, is_blank, letter, text, texts
 from sparewise.formats.opening import sheets_of
@@ -123,7 +123,12 @@ def load_table(
         return _from_frame(source)
     path = Path(source)
     data, name = read_bytes(path), path.name
-    sheets = sheets_of(data, name, reading.sheet, reading.encoding, lambda row: judge(row)[0])
+    try:
+        sheets = sheets_of(data, name, reading.sheet, reading.encoding, lambda row: judge(row)[0])
+    except Refusal as refused:
+        if (first := refused.findings[0]).code == "no-such-sheet":
+            raise refusal(first.code, first.text, setting=setting) from None
+        raise
     found = _header_rows(sheets, judge)
     if fallback and not any(whole for *_, (_, whole) in found):
         again = _header_rows(sheets, fallback)

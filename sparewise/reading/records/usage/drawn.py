@@ -1,5 +1,6 @@
 """Usage as whole counts by part and period, whichever form it came in."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,14 @@ END = Choice("Give the day on which the records end", "usage_to", None, "DATE")
 
 
 @dataclass(frozen=True, eq=False)
+class Account:
+    """How a ledger was read."""
+
+    places: Mapping[str, int]  # of the columns that were read, such as part and date
+    counted: Ints  # the lines that reach a listed part's usage, by their numbers in Excel
+
+
+@dataclass(frozen=True, eq=False)
 class Drawn:
     labels: Texts  # the distinct parts
     counts: Ints  # (part, period), oldest first
@@ -38,6 +47,7 @@ class Drawn:
     warnings: list[Finding]
     signed: Ints | None = None  # as `counts`, before returns were netted; None if there are none
     ships: Texts | None = None  # by row, if it tells ships apart; a part then has a row for each
+    account: Account | None = None  # of a ledger
 
     @property
     def period(self) -> float:

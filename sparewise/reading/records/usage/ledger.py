@@ -12,7 +12,7 @@ from sparewise.reading import part_numbers
 from sparewise.reading.records.usage import movements, receipts, roles, selection, splits, units
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.days import covered, read_days
-from sparewise.reading.records.usage.drawn import Drawn, check_span, tally
+from sparewise.reading.records.usage.drawn import Account, Drawn, check_span, tally
 from sparewise.reading.records.usage.lines import Lines
 from sparewise.reading.records.usage.meanings import ISSUE
 from sparewise.reading.records.usage.values import Values, sample
@@ -76,6 +76,7 @@ def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> 
     cell = (part.codes * shape[1] + period)[inside]
     net = np.bincount(cell, drawn[rows][inside], shape[0] * shape[1]).astype(float, copy=False)
     usage = tally(part.names, net.reshape(shape), periods, calendar, findings, table.digest)
+    usage = replace(usage, account=Account(place, table.numbers[rows[inside & wanted[rows]]]))
     return replace(usage, ships=ship.among(rows).of_each(part)) if ship else usage
 
 

@@ -36,6 +36,7 @@ def selected(table: Table, settings: Records) -> tuple[Table, dict[int, Sequence
                 None,
                 f"usage_where names {header!r}, and there is no such header. The headers are"
                 f" {listed(map(repr, table.headers), len(table.headers), 30)}.",
+                setting=f"usage_where.{header}",
             )
             continue
         asked[held[0]] = wanted
