@@ -164,9 +164,16 @@ class Ragged:
         rest = np.flatnonzero(kept)
         return self.gathered(len(self), [*pieces, (rest, self.take(rest))]) if pieces else self
 
-    def padded(self, rows: Ints) -> Floats:
-        """Those rows as a matrix, filled out with zeros."""
+    def widened(self, sizes: Ints) -> "Ragged":
+        """With zeros after each row's values, up to those sizes."""
+        start = offsets(sizes)
+        values = np.zeros(start[-1])
+        values[ranges(start[:-1], self.sizes)] = self.values
+        return Ragged(values, start)
+
+    def padded(self, rows: Ints, width: int = 0) -> Floats:
+        """Those rows as a matrix of at least that width, filled out with zeros."""
         sizes = self.sizes[rows]
-        block = np.zeros((len(rows), sizes.max()))
+        block = np.zeros((len(rows), max(sizes.max(), width)))
         block[np.arange(block.shape[1]) < sizes[:, None]] = self.take(rows).values
         return block

@@ -198,11 +198,30 @@ class Fleet:
         wears = np.isfinite(rows.scale) | np.isfinite(rows.life_limit)
         return ((rows.horizon > 0) & wears) | self.withdrawn[self.stock]
 
+    def any_row(self, holds: Mask) -> Mask:
+        """The parts with a row of positions for which that holds."""
+        return np.bincount(self.stock[holds], minlength=len(self.parts)) > 0
+
+    def demand_on(self, kept: Mask) -> "Fleet":
+        """Those parts with their demand and supply alone, numbered afresh, on no ship."""
+        rows, number = kept[self.stock], np.cumsum(kept) - 1
+        drawn = (each[mine] for each in self.withdrawals if (mine := kept[each.stock]).any())
+        return Fleet(
+            ships=(),
+            parts=self.parts.only(kept),
+            positions=self.positions.only(rows),
+            stock=number[self.stock[rows]],
+            requirements=(),
+            beliefs=self.beliefs,
+            withdrawals=tuple(replace(each, stock=number[each.stock]) for each in drawn),
+            redundancy=self.redundancy.only(rows),
+            supply=self.supply.only(kept) if self.supply is not None else None,
+        )
+
     def ordering(self, order_quantity: Ints) -> "Fleet":
         """With those order quantities, the ships' and then the depot's, where they can apply."""
         assert self.supply is not None
-        needed = np.bincount(self.stock[self.active], minlength=len(self.parts)) > 0
-        ordered = needed & (self.supply.repair_share < 1)
+        ordered = self.any_row(self.active) & (self.supply.repair_share < 1)
         aboard, ashore = np.split(order_quantity, [len(self.parts)])
         aboard = np.where(ordered & (self.depot is None), aboard, 1)
         fleet = replace(self, parts=replace(self.parts, order_quantity=aboard))

@@ -48,6 +48,10 @@ class Lifetime(ABC):
     def draw(self, rng: np.random.Generator, shape: Floats, age: Floats) -> Floats:
         """Random lives, given that they exceed `age`. Only the simulation uses this."""
 
+    def varies_widely(self, shape: Floats) -> Mask:
+        """Where its sd is above its mean, so that replacements come in runs."""
+        return shape < self.constant_at
+
     def has_sum(self, shape: Floats) -> Mask:
         """Where `sum_of` holds."""
         return np.zeros(shape.shape, dtype=bool)
@@ -176,6 +180,9 @@ class Lognormal(Lifetime):
 
     def onset(self, shape: Floats) -> Floats:
         return 1 / shape
+
+    def varies_widely(self, shape: Floats) -> Mask:
+        return shape**2 > np.log(2)
 
     def draw(self, rng: np.random.Generator, shape: Floats, age: Floats) -> Floats:
         return np.exp(shape * _normal_above(rng, np.log(age) / shape))

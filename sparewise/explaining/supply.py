@@ -9,7 +9,7 @@ from sparewise.figures import FILL_RATE
 from sparewise.findings import Finding
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import counted, listed
-from sparewise_model.demand.pipeline import is_steady
+from sparewise_model.demand.depot import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COST_RATIO, SPEND, Figure

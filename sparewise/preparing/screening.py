@@ -36,7 +36,7 @@ def screen(parts: LearntList, service: Service, method: str) -> tuple[Findings, 
     if (supply := service.supply) is None:
         _doubt_ages(parts.records.beliefs, rows, findings)
     else:
-        _doubt_the_long_run(parts, service, findings)
+        _doubt_the_long_run(rows, findings)
         text, unknown = "needs the time in which it delivers.", np.isnan(supply.ship_time)
         time = [Choice("Give that time", "depot.ship_time", None, "TIME")]
         if unknown.all():
@@ -60,8 +60,8 @@ def screen(parts: LearntList, service: Service, method: str) -> tuple[Findings, 
         failures = rows.horizon / _shortest_mean(parts.records.beliefs, rows)
         renewals = np.maximum(failures, rows.horizon / rows.life_limit)
         demand = renewals * rows.installed * (1 + withdrawals.TAIL_PER_VARIANCE * rows.rate_cv**2)
-    # Usage that is all of a part's demand is held at round quantities, except by a depot.
-    by_unit = (np.bincount(parts.stock, demand, len(parts.parts)) > 0) | service.has_depot
+    # Usage that is all of a part's demand is held at round quantities.
+    by_unit = np.bincount(parts.stock, demand, len(parts.parts)) > 0
     for each in service.withdrawals:
         each = replace(each, hours=each.hours * hours[each.stock])
         whole = by_unit[each.stock] | (each.surprises.rate == 0)
@@ -112,35 +112,7 @@ def _doubt_ages(beliefs: Beliefs, rows: Positions, findings: Findings) -> None:
         )
 
 
-def _doubt_the_long_run(parts: LearntList, service: Service, findings: Findings) -> None:
-    """Where demands come closer together than a Poisson count of the same rate allows for."""
-    rows, names = service.rows, np.array([life.name for life in LIFETIMES])[service.rows.kind]
-    early = np.where(
-        names == "lognormal",
-        rows.shape > 1,
-        np.isin(names, ("weibull", "gamma")) & (rows.shape < 1),
-    )
-    limited = np.isfinite(rows.life_limit) & (rows.horizon > 0)
-    several = np.bincount(parts.stock, rows.installed * limited)[parts.stock] > 1
-    lumpy = np.zeros(len(parts.parts), dtype=bool)
-    for each in service.withdrawals:
-        lumpy[each.stock] = True
-    fitted = service.supply is not None and (lumpy & (service.supply.mttr > 0))[parts.stock]
-    for doubted, why in (
-        (early & (rows.horizon > 0), "new units often fail early, so demands come in runs"),
-        (limited & several, "several units may fall due together"),
-        (
-            fitted & (service.redundancy.margin > 0),
-            "a batch can keep several standbys in repair at once",
-        ),
-    ):
-        if len(some := np.flatnonzero(doubted)):
-            findings.warn(
-                "long-run-flatters",
-                f"{why}, which the long-run figures do not allow for. They may be too good: check"
-                " them with simulate.",
-                rows=some,
-            )
+def _doubt_the_long_run(rows: Positions, findings: Findings) -> None:
     if (rows.age > 0).any():
         findings.warn(
             "age-unused",

@@ -21,7 +21,6 @@ class Service:
     redundancy: Redundancy
     withdrawals: list[Withdrawals]
     supply: Supply | None
-    has_depot: bool
 
 
 def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, float]) -> Service:
@@ -39,7 +38,7 @@ def in_service(source: LearntList, ship: ShipSettings, factors: Mapping[str, flo
     drawn = [replace(each, hours=each.hours * paced) for each in source.records.withdrawals]
     if source.resupply:  # thinning has no meaning for a flow, and leaving it out is the safe side
         drawn = [replace(each, surprises=each.surprises.unthinned()) for each in drawn]
-    return Service(rows, redundancy, drawn, _supply(source, ship, factors), ship.depot is not None)
+    return Service(rows, redundancy, drawn, _supply(source, ship, factors))
 
 
 def pace(ship: ShipSettings, factors: Mapping[str, float]) -> float:

@@ -125,7 +125,7 @@ def multiple(count: Ragged, times: Ints) -> Ragged:
     )
 
 
-def pooled(count: Ragged, pool: Ints) -> Ragged:
+def pooled(count: Ragged, pool: Ints, add: Callable[[Ragged, Ragged], Ragged] = add) -> Ragged:
     """The sum of the rows in each pool. Pools are numbered from 0, and none is empty."""
     order = np.argsort(pool, kind="stable")
     if (order != np.arange(len(pool))).any():

@@ -31,7 +31,7 @@ def ordered(singly: Tables, order_quantity: Ints) -> Tables:
     sizes, kept = tables.sizes[some], ranges(tables.start[:-1] + shift, singly.sizes)
     part, entries = np.repeat(some, sizes), ranges(tables.start[some], sizes)
     maximum = tables.quantity_at(entries - tables.start[part], part)
-    window = _Window(singly, part, maximum, size(order_quantity[part], maximum))
+    window = Window(singly, part, maximum, size(order_quantity[part], maximum))
     columns = {name: window.mean(getattr(singly, name)) for name in ("shortage", "beyond")}
     columns["used"] = window.mean(singly.used, rising=True) + (window.size - 1) / 2
     columns["support"], columns["tail"] = window.chances(singly.support, singly.tail)
@@ -48,7 +48,7 @@ def ordered(singly: Tables, order_quantity: Ints) -> Tables:
 
 
 @dataclass(eq=False)
-class _Window:
+class Window:
     """Means of a table's columns, each over `size` quantities that end at `maximum`."""
 
     tables: Tables
@@ -64,20 +64,12 @@ class _Window:
 
     def mean(self, values: Floats, rising: bool = False) -> Floats:
         """Sums run from the small end. Between two entries, the column runs straight."""
-        slope = np.diff(values, append=0) / np.maximum(self._steps, 1) * (self._steps > 0)
-
-        def first(entry: Ints | slice, count: Ints) -> Floats:
-            return count * (values[entry] + slope[entry] * (count - 1) / 2)
-
-        sums = _running(Ragged(first(slice(None), self._steps), self.tables.start), rising)
+        steps, slope = _straight(self.tables, values)
+        sums = _running(Ragged(_first(values, slope, steps), self.tables.start), rising)
         (low, below), (high, above) = self._ends
         whole = sums[high] - sums[low] if rising else sums[low] - sums[high]
-        return np.maximum(whole + first(high, above) - first(low, below), 0) / self.size
-
-    @cached_property
-    def _steps(self) -> Ints:
-        """From each entry's quantity to the next one's; 0 from a part's last."""
-        return np.diff(self.tables.quantity, append=0).clip(0)
+        whole += _first(values[high], slope[high], above) - _first(values[low], slope[low], below)
+        return np.maximum(whole, 0) / self.size
 
     @cached_property
     def _ends(self) -> list[tuple[Ints, Ints]]:
@@ -85,6 +77,23 @@ class _Window:
         ends, quantity = (self.maximum + 1 - self.size, self.maximum + 1), self.tables.quantity
         entries = [self.tables.entry(end, self.part) for end in ends]
         return [(at, end - quantity[at]) for at, end in zip(entries, ends, strict=True)]
+
+
+def onwards(tables: Tables, values: Floats) -> Floats:
+    """By entry, a column's sum over that quantity and all above it. It ends in 0."""
+    steps, slope = _straight(tables, values)
+    return _running(Ragged(_first(values, slope, steps), tables.start), forwards=False)
+
+
+def _straight(tables: Tables, values: Floats) -> tuple[Ints, Floats]:
+    """From each entry to the next: the units, and the column's slope. Both are 0 from the last."""
+    steps = np.diff(tables.quantity, append=0).clip(0)
+    return steps, np.diff(values, append=0) / np.maximum(steps, 1) * (steps > 0)
+
+
+def _first(value: Floats, slope: Floats, count: Ints) -> Floats:
+    """The sum of so many values on a straight line."""
+    return count * (value + slope * (count - 1) / 2)
 
 
 def _running(rows: Ragged, forwards: bool) -> Floats:

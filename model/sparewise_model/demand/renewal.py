@@ -36,6 +36,7 @@ class _Rows(Columns):
     span: Floats  # of a panel
     first: Floats  # the longest that the unit in place can last
     installed: Ints
+    mean: Floats  # of a life, for a count in the long run; NaN for one from the unit in place
 
     def locate(self, time: Floats) -> tuple[Ints, Floats]:
         """The panel that holds the instant just before `time`, and the share of it up to there."""
@@ -55,10 +56,29 @@ def replacements(
 
     `installed` only tightens the tolerance, because the positions' errors add up.
     """
+    return _counts(life, shape, horizon, age, limit, installed, np.full(len(shape), np.nan))
+
+
+def in_the_long_run(
+    life: Lifetime, shape: Floats, horizon: Floats, mean: Floats, limit: Floats, installed: Ints
+) -> tuple[Ragged, Mask]:
+    """The same for a span that begins at a random time. `mean` is that of a life cut at its limit."""
+    return _counts(life, shape, horizon, np.zeros_like(shape), limit, installed, mean)
+
+
+def _counts(
+    life: Lifetime,
+    shape: Floats,
+    horizon: Floats,
+    age: Floats,
+    limit: Floats,
+    installed: Ints,
+    mean: Floats,
+) -> tuple[Ragged, Mask]:
     with np.errstate(all="ignore"):  # a grid that is too coarse may overflow; it is then refined
         first = _reach(life, shape, age, np.minimum(limit - age, horizon))
         fresh = _reach(life, shape, np.zeros_like(age), np.minimum(limit, horizon))
-        rows = _Rows(shape, horizon, age, np.maximum(first, fresh), first, installed)
+        rows = _Rows(shape, horizon, age, np.maximum(first, fresh), first, installed, mean)
         power = np.searchsorted(_POWERS[:-1], 3 / life.onset(shape))
         panels = (np.frexp(rows.locate(horizon)[0])[1] + 1) // 2
         lives = (np.frexp(np.floor(horizon / life.mean(shape) / 2))[1] + 1) // 2
@@ -137,10 +157,34 @@ def _chances(life: Lifetime, rows: _Rows, nodes: Grid) -> Floats:
     leaving = _within(weights, stay) if cross is None else _across(weights, stay, cross, last)
     chances = [np.where(seen, none, np.nan)]
     lives = (rows.horizon / np.minimum(life.mean(rows.shape), rows.span)).max()
-    for last_panel in islice(leaving, int(4 * lives + 400 * np.sqrt(lives) + 200)):
+    leaving = islice(leaving, int(4 * lives + 400 * np.sqrt(lives) + 200))
+    if not np.isnan(rows.mean).any():
+        return _from_any_time(life, rows, nodes, chances[0], leaving)
+    for last_panel in leaving:
         checkpoint()
         chances.append((last_panel @ alive)[:, 0, 0])
     return np.stack(chances, axis=1)
+
+
+def _from_any_time(
+    life: Lifetime, rows: _Rows, nodes: Grid, none: Floats, leaving: Iterator[Floats]
+) -> Floats:
+    """As `_chances`, where the first life is what is left of one at a random time.
+
+    Lives add in any order, so that one is taken last. After k whole lives with u left, the count is
+    k if it outlasts u, and k + 1 if it does not but a whole life would.
+    """
+    shape, u = rows.shape[:, None], rows.span[:, None] * nodes.nodes
+    log_alive = life.log_survival(u, shape)
+    ended = (life.mean_below(u, shape) + u * np.exp(log_alive)) / rows.mean[:, None]
+    outcomes = np.stack([1 - ended, ended + np.expm1(log_alive)], axis=2)
+    within = rows.locate(rows.horizon)[0][:, None] == 0
+    steps = [np.where(within, outcomes[:, -1] + 0 * none[:, None], none[:, None] * [0, 1])]
+    for last_panel in leaving:
+        checkpoint()
+        steps.append((last_panel @ outcomes)[:, 0])
+    same, more = np.stack(steps, axis=2).transpose(1, 0, 2)
+    return np.pad(same, ((0, 0), (0, 1))) + np.pad(more, ((0, 0), (1, 0)))
 
 
 def _within(weights: Floats, stay: Floats) -> Iterator[Floats]:

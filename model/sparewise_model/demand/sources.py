@@ -1,7 +1,9 @@
 """The demand on each stock: the sum of that of its positions, and of its withdrawals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,26 +17,26 @@ TOO_SHORT = "Its records are too short for this mission: check their unit, or st
 _NAMED = 10  # parts, in an error
 
 
-def demand(fleet: Fleet) -> Ragged:
-    """P(X = k) for each part, at every k. That cuts surprises short, so only a depot takes it."""
-    count = _ordinary(fleet)
-    pieces = [
-        (d.stock, withdrawals.at_every_unit(d, count.take(d.stock))) for d in _surprising(fleet)
-    ]
-    return count.replaced(pieces)
+class Flow(NamedTuple):
+    """How demand is counted under continuous supply. `flows` has them."""
+
+    of_rows: Callable[[Positions], Ragged]
+    further: Callable[[Fleet], Iterable[tuple[Ints, Ragged]]] = lambda _: ()  # by part
+    surprises: bool = True
 
 
-def on_rungs(fleet: Fleet) -> tuple[Ragged, Mask]:
+def on_rungs(fleet: Fleet, flow: Flow | None = None) -> tuple[Ragged, Mask]:
     """Each part's chance of each demand, and the parts for which those are the ladder's."""
     rounded, lone = np.zeros(len(fleet.parts), dtype=bool), alone(fleet)
-    count, pieces = _ordinary(fleet, lone), []
+    count, pieces = _ordinary(fleet, lone, flow), []
+    whole = withdrawals.on_rungs if flow is None else partial(withdrawals.in_a_flow, flow.surprises)
     for drawn in _surprising(fleet):
         rounded[drawn.stock] = True
         if len((some := drawn[lone[drawn.stock]]).stock):
-            pieces.append((some.stock, withdrawals.on_rungs(some)))
+            pieces.append((some.stock, whole(some, withdrawals.ordinary_beyond(some))))
         if len((some := drawn[~lone[drawn.stock]]).stock):
             tail = ladder.beyond(count.take(some.stock))
-            pieces.append((some.stock, withdrawals.on_rungs(some, tail)))
+            pieces.append((some.stock, whole(some, tail)))
     return count.replaced(pieces), rounded
 
 
@@ -64,11 +66,11 @@ def _silent(fleet: Fleet) -> Mask:
     return fleet.withdrawn[fleet.stock] & np.isinf(rows.scale) & np.isinf(rows.life_limit)
 
 
-def _ordinary(fleet: Fleet, left_out: Mask | None = None) -> Ragged:
+def _ordinary(fleet: Fleet, left_out: Mask, flow: Flow | None) -> Ragged:
     """Rows that are alike, on whichever ship, are computed once."""
-    found = list(_lives(fleet))
+    found = [*_lives(fleet, flow), *(flow.further(fleet) if flow else ())]
     for drawn in fleet.withdrawals:
-        if left_out is not None and (rows := left_out[drawn.stock]).any():
+        if (rows := left_out[drawn.stock]).any():
             found.append((drawn.stock[rows], counts.certain(0 * drawn.stock[rows])))
             drawn = drawn[~rows]
         if len(drawn.stock):
@@ -78,24 +80,24 @@ def _ordinary(fleet: Fleet, left_out: Mask | None = None) -> Ragged:
     return counts.pooled(Ragged.joined(pieces), np.concatenate(stocks))
 
 
-def _lives(fleet: Fleet) -> Iterator[tuple[Ints, Ragged]]:
+def _lives(fleet: Fleet, flow: Flow | None) -> Iterator[tuple[Ints, Ragged]]:
     """Independent counts, and the part that each falls on."""
     rows, fitted = fleet.positions, fleet.positions.belief != KNOWN
     known = ~fitted & ~_silent(fleet)
     if known.all():
-        yield fleet.stock, _of_rows(fleet, rows, fleet.stock)
+        yield fleet.stock, _of_rows(fleet, rows, fleet.stock, flow)
     elif known.any():
-        yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known])
+        yield fleet.stock[known], _of_rows(fleet, rows[known], fleet.stock[known], flow)
     if fitted.any():
-        yield _believed(fleet, rows[fitted], fleet.stock[fitted])
+        yield _believed(fleet, rows[fitted], fleet.stock[fitted], flow)
 
 
-def _of_rows(fleet: Fleet, rows: Positions, stock: Ints) -> Ragged:
-    if fleet.supply is not None:
-        rows = positions.in_the_long_run(rows)
+def _of_rows(fleet: Fleet, rows: Positions, stock: Ints, flow: Flow | None) -> Ragged:
     unlike, place = distinct(
         [column for column in vars(rows).values() if column is not rows.belief]
     )
+    if flow is not None:
+        return flow.of_rows(rows[unlike]).take(place)
     count, failed = positions.demand(rows[unlike])
     if failed.any():
         parts = np.unique(stock[failed[place]])
@@ -115,7 +117,7 @@ def _of_rows(fleet: Fleet, rows: Positions, stock: Ints) -> Ragged:
     return count.take(place)
 
 
-def _believed(fleet: Fleet, rows: Positions, stock: Ints) -> tuple[Ints, Ragged]:
+def _believed(fleet: Fleet, rows: Positions, stock: Ints, flow: Flow | None) -> tuple[Ints, Ragged]:
     """Rows of one belief share their parameters, so they are summed at each node, then mixed."""
     shape, scale, weight = fleet.beliefs.nodes()
     nodes = shape.shape[1]
@@ -128,6 +130,6 @@ def _believed(fleet: Fleet, rows: Positions, stock: Ints) -> tuple[Ints, Ragged]
         scale=(scale[rows.belief] * factor[:, None]).ravel(),
     )
     pool = (group[:, None] * nodes + np.arange(nodes)).ravel()
-    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row]), pool)
+    summed = counts.pooled(_of_rows(fleet, at_nodes, stock[row], flow), pool)
     owner = np.repeat(np.arange(len(first)), nodes)
     return stock[first], counts.mixed(summed, owner, weight[rows.belief[first]].ravel())

@@ -12,7 +12,6 @@ from sparewise_model.pacing import in_parallel
 
 TAIL_PER_VARIANCE = 40  # an uncertain rate lengthens a table by this many times its cv²
 _BULK = 2000  # entries. A longer table is worked out at its rungs alone, not unit by unit
-_UNIT_REACH = 30.0  # batches: where surprises end in a table that must hold every unit
 
 
 def ordinary(drawn: Withdrawals) -> Ragged:
@@ -64,18 +63,7 @@ def on_rungs(drawn: Withdrawals, tail: Ragged | None = None) -> Ragged:
     `tail` is the ordinary P(X > x) at the rungs, where other demand falls on those parts too.
     """
     tail = ordinary_beyond(drawn) if tail is None else tail
-    return _surprised(drawn, tail, ladder.RUNGS, REACH * drawn.surprises.batch)
-
-
-def at_every_unit(drawn: Withdrawals, count: Ragged) -> Ragged:
-    """P(X = k) with surprises, from that without. They end with it, or at `_UNIT_REACH`."""
-    batch = drawn.surprises.batch
-    reach = np.clip(count.sizes / batch, _UNIT_REACH, REACH) * batch
-    x = np.arange(max(int(reach.max()), count.sizes.max()) + 2)
-    return _surprised(drawn, ladder.beyond(count, x), x, reach)
-
-
-def _surprised(drawn: Withdrawals, tail: Ragged, x: Ints, reach: Floats) -> Ragged:
+    x, reach = ladder.RUNGS, REACH * drawn.surprises.batch
     sizes = np.maximum(tail.sizes, np.searchsorted(x, reach)) + 1
 
     def chances(rows: Ints) -> tuple[Ints, Ragged]:
@@ -86,3 +74,17 @@ def _surprised(drawn: Withdrawals, tail: Ragged, x: Ints, reach: Floats) -> Ragg
         return rows, Ragged.trimmed(np.maximum(-np.diff(block, prepend=1), 0), 0.0)
 
     return Ragged.gathered(len(sizes), in_parallel(chances, list(by_width(sizes))))
+
+
+def in_a_flow(surprising: bool, drawn: Withdrawals, tail: Ragged) -> Ragged:
+    """As `on_rungs`, under continuous supply. There, surprises come on top of the ordinary demand."""
+    if not surprising:
+        return ladder.steps(tail)
+    sizes = np.searchsorted(ladder.RUNGS, REACH * drawn.surprises.batch) + 1
+    pieces = []
+    for rows in by_width(sizes):
+        x = ladder.RUNGS[: sizes[rows].max()]
+        pieces.append(
+            (rows, Ragged.trimmed(drawn.surprises[rows].total(drawn.hours[rows], x), 0.0))
+        )
+    return ladder.steps(ladder.added(tail, Ragged.gathered(len(sizes), pieces)))

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import erf
 
 from sparewise_model.arrays import Columns, Floats, Ints
 
@@ -49,6 +50,18 @@ class Surprises(Columns):
         surprise *= self.chance(hours)[:, None]
         surprise *= x < reach[:, None]
         return thinned + (1 - thinned) * surprise
+
+    def total(self, hours: Floats, x: Ints) -> Floats:
+        """(row, x): the chance that all the surprises in that time add up to more than x.
+
+        The sum is taken as the largest of them, stretched to have the sum's mean.
+        """
+        number = np.maximum(self.rate * hours, 1e-100)[:, None]
+        largest = np.sqrt(np.pi * number) * erf(np.sqrt(number)) + np.expm1(-number)
+        batch = self.batch[:, None] * number / largest
+        return -np.expm1(-number * np.square(batch / (batch + x))) * (
+            x < REACH * self.batch[:, None]
+        )
 
     def sizes(self, rng: np.random.Generator) -> Ints:
         """A random surprise for each row. Only the simulation uses this, like the next."""

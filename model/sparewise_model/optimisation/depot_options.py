@@ -23,22 +23,46 @@ class Levels:
 
     number: Ints  # of levels, by the depot's part
     stock: Ints  # by level
+    skipped: Ints  # by level: the stocks just below it that a stride passed over
     tables: Tables  # by list
 
     @classmethod
     def of(cls, network: Network) -> "Levels":
         assert network.fleet.depot is not None
         parts, ashore = network.fleet.depot.parts, network.ashore
-        enough = floors.round_up(parts, ashore.fewest(np.full(len(parts), LAST_TAIL)))
-        stock, start = floors.offered(
-            parts, ashore.rounded, floors.round_up(parts, parts.on_hand), enough
-        )
-        number = np.diff(start)
+        part, stock, skipped = _worth_trying(network, parts)
+        number = np.bincount(part)
         # The depot's own list has one quantity, so one entry: it is used, and adds nothing else.
-        part = np.repeat(np.arange(len(parts)), number)
         tables = network.over(stock, number, blank=len(part))
-        tables.used[-len(part) :] = ashore.used[ashore.entry(stock, part)]
-        return cls(number, stock, tables)
+        tables.used[-len(part) :] = ashore.at("used", stock, part)
+        return cls(number, stock, skipped, tables)
+
+
+def _worth_trying(network: Network, parts: Parts) -> tuple[Ints, Ints, Ints]:
+    """By level: its part, its stock, and `skipped`. Lumpy demand is offered round quantities."""
+    enough = floors.round_up(parts, network.ashore.fewest(np.full(len(parts), LAST_TAIL)))
+    lowest = floors.round_up(parts, parts.on_hand)
+    stock, start = floors.offered(parts, network.lumpy, lowest, enough)
+    part = np.repeat(np.arange(len(parts)), np.diff(start))
+    spare = stock - (parts.order_quantity - 1)[part]  # one more than the reorder point
+    tenths = np.select([spare < 20, spare < 50], [1, 2], 5)  # as the ladder's steps from 100 on
+    kept = spare % np.where(network.ashore.rounded[part], tenths, network.stride[part]) == 0
+    kept[start[:-1]] = kept[start[1:] - 1] = True
+    at = np.flatnonzero(kept)
+    return part[at], stock[at], (np.diff(at, prepend=-1) - 1) * ~network.lumpy[part[at]]
+
+
+def relaxed(fleet: Fleet, levels: Levels) -> tuple[Fleet, Levels]:
+    """Where no plan is worse than with every stock: a level costs only the least that it stands for.
+
+    More ashore leaves less in use aboard, so floors on the use of a ship's own stock are dropped.
+    """
+    assert fleet.depot is not None
+    strided = np.add.reduceat(levels.skipped, offsets(levels.number)[:-1])[fleet.depot.of] > 0
+    parts = replace(fleet.parts, min_utilization=fleet.parts.min_utilization * ~strided)
+    kept = (r for r in fleet.requirements if r.setting != "min_cost_ratio" or r.ship is None)
+    cheaper = replace(levels, stock=levels.stock - levels.skipped)
+    return replace(fleet, parts=parts, requirements=tuple(kept)), cheaper
 
 
 def build_echelons(

@@ -158,7 +158,7 @@ class Arrivals:
         return self._in_units(batches, sizes * (batches.time < self.length))
 
     def _surprises(self, drawn: Withdrawals) -> Demands:
-        """They come on top of the ordinary demand, where the tables take the larger of the two."""
+        """They come on top of the ordinary demand."""
         rate = np.tile(drawn.surprises.rate * drawn.hours, (self.runs, 1))
         batches, row = self._at_random(drawn.stock, rate)
         return self._in_units(batches, drawn.surprises[row].sizes(self.rng))

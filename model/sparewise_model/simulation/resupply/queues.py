@@ -49,7 +49,8 @@ def play(arrivals: Arrivals, stock: Ints) -> tuple[Served, Served | None]:
     back = time + np.where(ordered, supply.lead_time[part], supply.repair_time[part])
     ashore = None
     if depot is not None:
-        at, held = np.flatnonzero(ordered), len(depot.parts)
+        at: Ints = np.flatnonzero(ordered)
+        held = len(depot.parts)
         queue = run[at] * held + depot.of[part[at]]
         order = _in_turn(queue, time[at])
         at, lots = at[order], np.tile(lot[parts:], arrivals.runs)
