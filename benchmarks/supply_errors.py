@@ -8,6 +8,7 @@ synthetic list, stocked at least cost for an availability of 0.9 on each ship.
 
 import sys
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -29,37 +30,49 @@ LIST = pd.DataFrame(
         "lead_time": 24.0 * _rng.integers(30, 180, PARTS),
     }
 )
+REPAIRED = {"repair_share": 0.5, "repair_time": 100}
+PACKS = {"pack": _rng.choice([1, 4, 10], PARTS)}
+
+
+def worn(shape: float, installed: int = 2) -> dict[str, Any]:
+    mean = installed * YEAR / YEARLY
+    return {"distribution": "weibull", "shape": shape, "mtbf": mean, "installed": installed}
 
 
 def lives() -> Iterator[Case]:
-    def worn(shape: float, installed: int = 2) -> dict[str, Any]:
-        mean = installed * YEAR / YEARLY
-        return {"distribution": "weibull", "shape": shape, "mtbf": mean, "installed": installed}
-
-    yield "Weibull, shape 3", worn(3), {}
-    yield "Weibull, shape 0.7", worn(0.7), {}
     skewed = {"distribution": "lognormal", "sigma": 1.5, "mtbf": YEAR / YEARLY}
+    limit = {"life_limit": 4 * YEAR / YEARLY, "installed": 4}
+    yield "Exponential, packs", {"mtbf": YEAR / YEARLY} | PACKS, {}
+    yield "Weibull, shape 3", worn(3), {}
+    yield "Shape 3, packs", worn(3) | PACKS, {}
+    yield "Shape 3, half repaired", worn(3) | REPAIRED, {}
+    yield "Weibull, shape 0.7", worn(0.7), {}
+    yield "Shape 0.7, packs", worn(0.7) | PACKS, {}
+    yield "Shape 0.7, half repaired", worn(0.7) | REPAIRED, {}
     yield "Lognormal, sigma 1.5", skewed, {}
     yield "Shape 3, limit at half the mean", worn(3, 4) | {"life_limit": 2 * YEAR / YEARLY}, {}
     yield "Only a limit, 1 position", {"life_limit": YEAR / YEARLY}, {}
-    yield "Only a limit, 4 positions", {"life_limit": 4 * YEAR / YEARLY, "installed": 4}, {}
+    yield "Only a limit, 4 positions", limit, {}
+    yield "Only a limit, 4 positions, packs", limit | PACKS, {}
+    yield "Only a limit, 4 positions, half repaired", limit | REPAIRED, {}
 
 
 def records() -> Iterator[Case]:
     rng = np.random.default_rng(1)
-    for cv in (0.5, 1):
-        yield f"rate_cv {cv}", {"mtbf": YEAR / YEARLY, "rate_cv": cv}, {}
+    yield "rate_cv 1", {"mtbf": YEAR / YEARLY, "rate_cv": 1}, {}
     yield "3 failures seen", {"failures": 3, "unit_hours": 3 * YEAR / YEARLY}, {}
     total = {"used": np.ceil(3 * YEARLY), "span": 3 * YEAR}
+    batches = total | {"used": 4 * total["used"], "batch": 4}
     yield "A total", total, {}
-    yield "A total, batch 4", total | {"used": 4 * total["used"], "batch": 4}, {}
+    yield "A total, batch 4", batches, {}
+    yield "A total, batch 4, packs", batches | PACKS, {}
     busy = rng.random((PARTS, MONTHS)) < YEARLY[:, None] / 12
     months = pd.period_range("2022-01", periods=MONTHS, freq="M").astype(str)
     usage = pd.DataFrame(busy * rng.geometric(0.3, busy.shape), columns=months)
     usage.insert(0, "part", LIST["part"])
     yield "Monthly usage", {}, {"usage": usage}
-    repaired = {"repair_share": 0.5, "repair_time": 100}
-    yield "Monthly usage, half repaired", repaired, {"usage": usage}
+    yield "Monthly usage, packs", PACKS, {"usage": usage}
+    yield "Monthly usage, half repaired", REPAIRED, {"usage": usage}
 
 
 def row(case: Case, fleet: str) -> str:
@@ -81,8 +94,7 @@ def row(case: Case, fleet: str) -> str:
 def main(word: str = "") -> None:
     print("| demand | fleet | availability | simulated | fill rate | simulated | backorders |")
     print("|---|---|---|---|---|---|---|")
-    cases = [(case, "no depot") for case in lives()]
-    for case, fleet in cases + [(case, fleet) for case in records() for fleet in FLEETS]:
+    for case, fleet in product([*lives(), *records()], FLEETS):
         if word in f"{case[0]} {fleet}":
             print(row(case, fleet), flush=True)
 
