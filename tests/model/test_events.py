@@ -116,8 +116,8 @@ def test_a_plan_for_lumpy_demand_behind_a_depot_keeps_its_promise():
     scenario = sw.Scenario(ships=ships, supply="continuous", depot={"ship_time": 168})
     plan = sw.solve(scenario, objective="min-cost", min_availability=0.95)
     result = sw.simulate(plan, runs=20_000)
-    assert result.availability.computed < result.availability.low
-    assert result.fill_rate.computed < result.fill_rate.low
+    for figure in (result.availability, result.fill_rate):
+        assert figure.simulated - 0.02 < figure.computed < figure.high
 
 
 @pytest.mark.parametrize("lead_time", [300, 1460, 2000])
@@ -156,7 +156,7 @@ def test_units_that_fall_due_together_find_too_few_spares():
     result = sw.simulate(one_part(3, installed=4, life_limit=2000))
     assert result.fill_rate.simulated == pytest.approx(0.75)
     assert result.support.simulated == pytest.approx(0.75, abs=0.015)
-    assert result.fill_rate.computed > 0.9
+    assert (result.fill_rate.computed, result.support.computed) == pytest.approx((0.75, 0.75))
 
 
 @pytest.mark.parametrize("spares", [1, 4])

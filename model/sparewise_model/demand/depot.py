@@ -178,8 +178,8 @@ class Network:
         largest = ", ".join(map(self.fleet.describe_part, np.argsort(-entries)[:3]))
         return InputError(
             f"The depot's tables are past the limit of {MOST_ENTRIES:,} entries. They grow with the"
-            f" number of parts and their demand in a lead time, and are largest for {largest}. Check"
-            " its units, count it in a larger unit, or plan such parts apart, with no depot."
+            f" number of parts and their demand in a lead time, and are largest for {largest}."
+            " Check its units, count it in a larger unit, or plan such parts apart, with no depot."
         )
 
 

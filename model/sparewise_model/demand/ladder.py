@@ -87,7 +87,7 @@ def plus(chance: Floats, tail: Floats) -> Floats:
 
 @cache
 def _gaps(size: int) -> tuple[Ints, Floats, Floats]:
-    """(a, x) for x - a, with a from -1 on: its rung, how far it is past that, and how far below 0."""
+    """(a, x) for x - a, with a from -1 on: its rung, how far past that, and how far below 0."""
     x = RUNGS[: 64 * (size + 1)]
     gap = x - np.append(-1, x)[:, None]
     place = below(gap.clip(0))

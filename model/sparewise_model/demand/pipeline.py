@@ -152,7 +152,7 @@ def in_service(fleet: Fleet, part: Ints, away: Tables, rate: Floats, waits: Floa
 
 
 def _being_fitted(fleet: Fleet, rate: Floats) -> Ragged:
-    """P(Y > y) by part, for y up to its margin. Uneven demand has the worse of its own and Poisson."""
+    """P(Y > y) by part, up to its margin. Uneven demand has the worse of its own and Poisson's."""
     assert fleet.supply is not None
     mean, mttr = rate * fleet.supply.mttr, fleet.supply.mttr
     sizes = np.where(mean > 0, fleet.margin, 0) + 1

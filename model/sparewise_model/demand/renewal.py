@@ -62,7 +62,7 @@ def replacements(
 def in_the_long_run(
     life: Lifetime, shape: Floats, horizon: Floats, mean: Floats, limit: Floats, installed: Ints
 ) -> tuple[Ragged, Mask]:
-    """The same for a span that begins at a random time. `mean` is that of a life cut at its limit."""
+    """The same for a span from a random time. `mean` is that of a life cut at its limit."""
     return _counts(life, shape, horizon, np.zeros_like(shape), limit, installed, mean)
 
 

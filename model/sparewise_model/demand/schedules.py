@@ -36,7 +36,7 @@ def in_step(rows: Positions) -> Floats:
 
 
 def early(rows: Positions) -> Floats:
-    """How much oftener than usual units fail just after a change, as a share of all replacements."""
+    """How much oftener than usual units fail just after a change, as a share of replacements."""
     soon = np.minimum(rows.horizon, rows.life_limit)
     failed = -np.expm1(-_hazard(rows, rows.life_limit))
     usual = np.where(in_step(rows) > 0, soon * positions.long_run_rate(rows), np.inf)

@@ -77,7 +77,7 @@ def on_rungs(drawn: Withdrawals, tail: Ragged | None = None) -> Ragged:
 
 
 def in_a_flow(surprising: bool, drawn: Withdrawals, tail: Ragged) -> Ragged:
-    """As `on_rungs`, under continuous supply. There, surprises come on top of the ordinary demand."""
+    """As `on_rungs`, under continuous supply, where surprises come on top of the rest."""
     if not surprising:
         return ladder.steps(tail)
     sizes = np.searchsorted(ladder.RUNGS, REACH * drawn.surprises.batch) + 1

@@ -53,7 +53,7 @@ def _worth_trying(network: Network, parts: Parts) -> tuple[Ints, Ints, Ints]:
 
 
 def relaxed(fleet: Fleet, levels: Levels) -> tuple[Fleet, Levels]:
-    """Where no plan is worse than with every stock: a level costs only the least that it stands for.
+    """Where no plan is worse than with every stock: a level costs the least that it stands for.
 
     More ashore leaves less in use aboard, so floors on the use of a ship's own stock are dropped.
     """
