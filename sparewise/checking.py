@@ -21,7 +21,6 @@ from sparewise.reading import saved_work
 from sparewise.reading.parts.parts_list import PartsList, find_parts
 from sparewise.reading.records.usage.files import find_usage
 from sparewise.scenario import Scenario, scenario_of, settings_of
-from sparewise.settings import vocabulary
 from sparewise.settings.keywords import Changes, with_keywords
 from sparewise.settings.schema import SOURCES, ShipSettings
 from sparewise_model.errors import InputError, TimeLimitError
@@ -135,9 +134,7 @@ def _rows_in(findings: Iterable[Finding]) -> list[int]:
 
 
 def _classes(inputs: Inputs) -> list[str]:
-    each = (excerpts.classes_of(parts, inputs.ships[0]) for parts in inputs.distinct_lists)
-    names = {vocabulary.loosely(name): name for classes in each for name in pd.unique(classes)}
-    known = sorted(name for key, name in names.items() if key and key not in vocabulary.UNKNOWN)
+    known = sorted(promises.class_sizes(inputs))
     return known if len(known) <= _MOST_CLASSES else []
 
 

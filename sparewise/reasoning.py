@@ -14,6 +14,7 @@ from sparewise.explaining.changeover import apart, near
 from sparewise.explaining.riskiest import part_labels
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
+from sparewise.figures import telling
 from sparewise.findings import messages
 from sparewise.formats.display import Section, Summarised, Summary, money, roughly
 from sparewise.formats.plain import records
@@ -122,7 +123,8 @@ class Explanation(Summarised):
         if allowance.depot and fleet.depot:
             ashore = f" The depot holds {allowance.depot.quantity[fleet.depot.of[at]]:,}."
         if fleet.withdrawn[at]:  # its reason has the records' own average, and not the model's
-            return f"{carry}{ashore} It goes by {basis}."
+            aboard = f" Aboard now: {there:,}." if there else ""
+            return f"It is planned from {basis}.{aboard}{ashore}"
         if fleet.supply is None:
             rarely = ""
             if 0 < self.demand < _SELDOM:
@@ -184,6 +186,7 @@ class Explanation(Summarised):
     def _summary(self) -> Summary:
         case, mode = self._result.case, service.mode_of(self._result.case.fleet)
         shown = service.shown(case.fleet, self._result.objective)
+        shown = telling(shown, self._result.allowance.total.support)
         headers = (mode.risk_heading, "Extra cost", *(each.heading for each in shown))
         rows = [
             (

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import equipment, frames, remarks, sense, why_quantity, worksheet
+from sparewise.explaining import equipment, frames, remarks, sense, service, why_quantity, worksheet
 from sparewise.explaining.doubts import Doubt, doubts_of
 from sparewise.explaining.summary import of_result
 from sparewise.findings import messages
@@ -200,16 +200,10 @@ class Evaluation(Summarised):
         return self._summary().text()
 
     def __repr__(self) -> str:
-        shown = (
-            n
-            for n in (
-                "status",
-                "support" if self.availability is None else "availability",
-                "cost_ratio",
-                "spend",
-            )
-            if getattr(self, n, None)
-        )
+        leading = "support" if self.availability is None else "availability"
+        if service.sought(self._case.fleet, self._assessment.objective).name == "run_outs":
+            leading = "run_outs"
+        shown = (n for n in ("status", leading, "cost_ratio", "spend") if getattr(self, n, None))
         figures = ", ".join(f"{name}={number(getattr(self, name))}" for name in shown)
         return f"{type(self).__name__}({figures})"
 

@@ -27,7 +27,7 @@ _MORE = 0.01  # `gain` is for this much more of a limit
 _SAMPLE = 12_000  # parts, from which it is estimated
 _LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
 _LEAST_BACKTEST_SECONDS = 0.6  # likewise. Together they overrun the limit by less than a second
-_INSTEAD_SECONDS, _INSTEAD_PARTS = 15.0, 30_000  # the most, to quote the plan of a better request
+_INSTEAD_SECONDS, _INSTEAD_PARTS = 10.0, 30_000  # the most, to quote the plan of a better request
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +116,19 @@ class Assessment:
         return promises.thin_promises(self.allowance, aim)
 
     @cached_property
-    def instead(self) -> promises.Instead:
-        """The better request. It is solved only for a plan, and where that is quick."""
-        fleet, clock = self.case.fleet, Clock(min(self.seconds_left / 2, _INSTEAD_SECONDS))
+    def with_run_outs(self) -> promises.Instead:
+        return self._instead(promises.better_request(self.case))
+
+    @cached_property
+    def for_one_class(self) -> promises.Instead | None:
+        changes = promises.essential_request(self.case)
+        return None if changes is None else self._instead(changes)
+
+    def _instead(self, changes: dict[str, str | None]) -> promises.Instead:
+        """It is solved only for a plan, and where that is quick."""
+        fleet, clock = self.case.fleet, Clock(min(self.seconds_left / 3, _INSTEAD_SECONDS))
         quick = not (self.stopped or fleet.depot) and len(fleet.parts) <= _INSTEAD_PARTS
-        return promises.tried(self.case, clock if self.solution and quick else None)
+        return promises.tried(self.case, changes, clock if self.solution and quick else None)
 
     @property
     def underused(self) -> Mask:

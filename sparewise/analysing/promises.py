@@ -1,5 +1,6 @@
 """Promises that rest on risks too small for records to show, and the request to make instead."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +9,9 @@ import numpy as np
 
 from sparewise.analysing import obstacles
 from sparewise.preparing.case import Case, prepare
+from sparewise.preparing.classes import classes_of
 from sparewise.preparing.inputs import Inputs
+from sparewise.settings import vocabulary
 from sparewise_model.errors import InputError, SparewiseError
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Requirement
@@ -19,12 +22,14 @@ from sparewise_solvers.solve import Task, solve
 
 THIN = 1e-3  # below this risk a part, replayed histories ran out oftener than was stated
 LONG = 200  # parts from usage on one ship. At 90% they then have 1 in 2,000 each
-PROPOSAL = {"max_run_outs": "1%", "min_part_support": 0.9}
+_SHARE, _FLOOR = "1%", 0.9
+PROPOSAL = {"max_run_outs": _SHARE, "min_part_support": _FLOOR}
 OF_A_KIT = ("min_support", "min_availability", "max_run_outs")
 
 _OF_SOME_PARTS = ("groups", "criticality")
 _MAXIMISED = {"max-support": "min_support", "max-availability": "min_availability"}
 _THRIFTY = {"min-cost": "cost", "min-weight": "weight", "min-volume": "volume"}
+_FOREMOST = ("vital", "critical", "essential", "high", "yes", "a", "v", "1")  # names of a class
 _GAP = 2e-3  # the other plan is only quoted, to two digits
 
 
@@ -64,12 +69,16 @@ def _reached(allowance: Allowance, objective: str) -> Iterator[Requirement]:
                 yield Requirement(setting, value, at)
 
 
+def _floor(case: Case) -> dict[str, str | None]:
+    """On each part, so that least cost does not abandon the dear ones."""
+    has_one = (case.settings.min_part_support or 0) >= _FLOOR
+    return {} if has_one else {"min_part_support": str(_FLOOR)}
+
+
 def better_request(case: Case) -> dict[str, str | None]:
     """The changes that put `PROPOSAL` in the place of the promises for whole kits."""
     settings = case.settings
-    changes: dict[str, str | None] = {name: str(value) for name, value in PROPOSAL.items()}
-    if (settings.min_part_support or 0) >= float(str(PROPOSAL["min_part_support"])):
-        del changes["min_part_support"]
+    changes = {"max_run_outs": _SHARE, **_floor(case)}
     changes |= {n: None for n in OF_A_KIT if getattr(settings, n) and n not in changes}
     for ship in settings.ships:
         changes |= {f"ships.{ship.name}.{n}": None for n in OF_A_KIT if getattr(ship, n)}
@@ -80,17 +89,39 @@ def better_request(case: Case) -> dict[str, str | None]:
     return changes
 
 
+def class_sizes(inputs: Inputs) -> Counter[str]:
+    """The rows in each class, whether or not a setting reads them."""
+    rows, spelt = Counter[str](), dict[str, str]()
+    for parts in inputs.distinct_lists:
+        for name, count in Counter(classes_of(parts, inputs.ships[0])).items():
+            if (key := vocabulary.loosely(name)) and key not in vocabulary.UNKNOWN:
+                rows[spelt.setdefault(key, name)] += count
+    return rows
+
+
+def essential_request(case: Case) -> dict[str, str | None] | None:
+    """The changes that keep the promise for one class: the foremost by its name, or the smallest.
+
+    None if the list has no classes to choose from, or the promise is for some already.
+    """
+    rows = class_sizes(case.inputs)
+    if len(rows) < 2 or not case.fleet.essential.all():
+        return None
+    rank = {name: at for at, name in enumerate(_FOREMOST)}
+    name = min(rows, key=lambda each: (rank.get(vocabulary.loosely(each), len(rank)), rows[each]))
+    return {"essential": name, **_floor(case)}
+
+
 @dataclass(frozen=True, eq=False)
 class Instead:
-    """What that request gives: its allowance, or None if that was not found out."""
+    """What another request gives: its allowance, or None if that was not found out."""
 
     changes: dict[str, str | None]
     allowance: Allowance | Literal["infeasible"] | None
 
 
-def tried(case: Case, clock: Clock | None) -> Instead:
-    """The better request, solved on the same tables. With no clock, it is only named."""
-    changes = better_request(case)
+def tried(case: Case, changes: dict[str, str | None], clock: Clock | None) -> Instead:
+    """Solved on the same tables. With no clock, the request is only named."""
     if clock is None:
         return Instead(changes, None)
     try:

@@ -11,7 +11,7 @@ from sparewise.analysing.holding import Use
 from sparewise.explaining import frames
 from sparewise.formats.display import roughly
 from sparewise.preparing.recorded import Recorded
-from sparewise_model.arrays import Floats, Ints, Texts
+from sparewise_model.arrays import Floats, Ints, Mask, Texts
 from sparewise_model.learning.surprises import MONTH
 from sparewise_model.learning.totals import YEAR
 from sparewise_model.measures import COLUMN, LIMITS
@@ -20,6 +20,7 @@ _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "y
 _SIZES = {"cost": ("cheap", "dear"), "weight": ("light", "heavy"), "volume": ("small", "bulky")}
 _APART = 3  # times the list's median, or times a part's average period: a difference to remark on
 _CHANGED = 2  # times the average: the use of the last year
+_SURPRISE = ". Most of that is against a rare demand far beyond its record"
 _SELDOM, _STEADY = 0.25, 0.75  # shares of the periods with any use
 
 
@@ -72,14 +73,17 @@ class Evidence:
         return np.asarray(said + ".")
 
     def margin(self) -> Texts:
-        """Such as "it is cheap, and comes in bursts"."""
+        """What follows a quantity, such as ": it is cheap, and comes in bursts"."""
         size, (little, much) = self._size()
-        pattern = self._pattern()
-        return np.select(
-            [size <= 1 / _APART, size >= _APART],
-            [f"it is {little}, and " + pattern, "it " + pattern + f", though it is {much}"],
-            "it " + pattern,
-        )
+        said = np.where(size <= 1 / _APART, f": it is {little}, and ", ": it ") + self._pattern()
+        dear = np.where(size >= _APART, f", though it is {much}", "").astype(object)
+        return np.asarray(dear + said + np.where(self._is_far_above(), _SURPRISE, ""))
+
+    def _is_far_above(self) -> Mask:
+        """Is the quantity several times all that was ever drawn, and all that is expected?"""
+        allowance, used = self.result.allowance, self._recorded.used
+        known = np.maximum(used, allowance.tables.mean[self.parts])
+        return np.asarray((used > 0) & (allowance.quantity[self.parts] > _APART * known))
 
     def _pattern(self) -> Texts:
         """The first that holds."""

@@ -7,14 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sparewise.formats.cells import distinct_texts, texts
-from sparewise.reading.headers import recognition
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.records.usage.periods import period_places
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
-from sparewise.settings.schema import Reading
-from sparewise_model.arrays import Mask, Texts
+from sparewise_model.arrays import Mask
 
 FIRST_ROWS = 200
 MOST_KINDS = 20  # values of a column, for the lines of each to be counted
@@ -48,15 +46,6 @@ def taken_for(parts: PartsList) -> tuple[list[str], list[str]]:
         plain = vocabulary.plain_unit(vocabulary.DIMENSION.get(header.column))
         columns[header.place], units[header.place] = header.column, (header.unit or plain).name
     return columns, units
-
-
-def classes_of(parts: PartsList, reading: Reading) -> Texts:
-    """By row, whether or not a setting asks for them. They are blank if there is no such column."""
-    table = parts.table
-    found, _ = recognition.match(table.headers, reading, parts.findings.aside(), ["criticality"])
-    if "criticality" not in found:
-        return np.full(len(table.numbers), "", dtype=object)
-    return texts(table.columns[found["criticality"][0].place])
 
 
 def of_list(parts: PartsList, named: Iterable[int]) -> Excerpt:

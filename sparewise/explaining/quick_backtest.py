@@ -35,5 +35,5 @@ def _line(found: Replayed) -> str:
     support = None if found.of_units or track.resupplied else found.support
     ending = backtests.judgement(verdict, support)
     if not verdict.telling and found.sampled < len(track.parts):
-        ending += " `backtest` replays the whole list."
+        ending += " A full back-test replays the whole list."
     return f"{line} {ending}".strip()

@@ -29,10 +29,11 @@ def lead(result: Assessment) -> list[str]:
         f"{fleet.essential @ fleet.sisters:,}{'' if fleet.essential.all() else ' essential ones'}"
     )
     where = "on all ships" if fleet.afloat > 1 else "on the list"
-    return [
-        f"About {_run_outs(result.allowance, 'will')}, of the {among} {where}."
-        " That range holds on nine voyages in ten."
-    ]
+    count = f"{_run_outs(result.allowance, 'will')}, of the {among} {where}."
+    if any(each.group is None for each in result.thin_promises):
+        return [f"On paper, {count} Records cannot confirm so small a figure."]
+    about = "About" if result.allowance.total.run_outs >= 1 else "On average,"
+    return [f"{about} {count} That range holds on nine voyages in ten."]
 
 
 def _run_outs(allowance: Allowance, verb: str) -> str:
@@ -75,8 +76,8 @@ def notes(result: Assessment) -> Iterator[str]:
     allowance = result.allowance
     if (allowance.tables.rounded & (allowance.quantity >= ROUND_FROM) & (allowance.buy > 0)).any():
         yield (
-            f"From {ROUND_FROM} on, parts from usage were offered only round quantities, and the"
-            " proof is among those."
+            f"Parts planned from usage are carried in round numbers from {ROUND_FROM} on, and the"
+            " plan is proven against other such plans."
         )
 
 
@@ -98,47 +99,55 @@ def _promise(fleet: Fleet, kits: list[Requirement]) -> str:
 
 
 def _of_whole_kits(result: Assessment, kits: list[Requirement]) -> Finding:
-    case, instead = result.case, result.instead
     text = (
-        f"{_promise(case.fleet, kits)} rests {_UNTESTED}. Such a promise is dear, and may fail"
-        " oftener than it says."
+        f"{_promise(result.case.fleet, kits)} rests {_UNTESTED}. Such a promise is dear, and may"
+        " fail oftener than it says."
     )
     offered = []
-    if instead.allowance != "infeasible":
-        (setting, value), *others = instead.changes.items()
-        floor = chance(case.settings.min_part_support or 0)
-        if own := instead.changes.get("min_part_support"):
-            floor = chance(float(own))
-        request = f"let {value} of the parts run out, with at least {floor} for each part"
-        text += f" A better request is to {request}{_outcome(result)}."
-        offered.append(Choice(f"Let {value} of the parts run out", setting, value, also=(*others,)))
-    if not case.fleet.essential.all():
-        return Finding("thin-promise", text, choices=offered)
-    text += f" {'Or' if offered else 'You could'} keep the promise for the essential parts alone"
-    if _has_classes(result):
-        also = tuple(each for each in instead.changes.items() if each[0] == "min_part_support")
-        offered.append(Choice("Promise it for one class alone", "essential", None, "CLASS", also))
-    else:
-        text += ": mark them in a column “criticality”, and name their class as essential"
-    return Finding("thin-promise", f"{text}.", choices=offered)
+    if (instead := result.with_run_outs).allowance != "infeasible":
+        (setting, share), *others = instead.changes.items()
+        text += f" A better request is to let {share} of the parts run out"
+        text += f", with at least {_floor(result, instead)} for each part"
+        if isinstance(other := instead.allowance, Allowance):
+            text += f": about {_run_outs(other, 'would')}, {_price(result, other)}"
+        text += "."
+        offered.append(Choice(f"Let {share} of the parts run out", setting, share, also=(*others,)))
+    if result.case.fleet.essential.all():
+        text += (
+            f" {'Or' if offered else 'You could'} keep the promise for the essential parts alone"
+        )
+        text += f"{_of_one_class(result)}."
+        if (instead := result.for_one_class) is not None:
+            _, *floor = instead.changes.items()
+            label = "Promise it for one class alone"
+            offered.append(Choice(label, "essential", None, "CLASS", (*floor,)))
+    return Finding("thin-promise", text, choices=offered)
 
 
-def _outcome(result: Assessment) -> str:
-    other = result.instead.allowance
-    if not isinstance(other, Allowance):
+def _of_one_class(result: Assessment) -> str:
+    if (instead := result.for_one_class) is None:
+        return ": mark them in a column “criticality”, and name their class as essential"
+    if not isinstance(other := instead.allowance, Allowance):
         return ""
-    said, currency = f"about {_run_outs(other, 'would')}", result.case.inputs.currency
-    if other.total.spend is None:
-        ours, theirs = (int(a.buy @ a.fleet.sisters) for a in (result.allowance, other))
-        return f": {said}, with {counted(theirs, 'spare')} to buy in place of {ours:,}"
-    spend = money(float(f"{other.total.spend:.3g}"), currency)
+    fleet = other.fleet
+    rest = roughly(float(other.tail @ (fleet.sisters * ~fleet.essential)), 2)
+    ending = "run out" if fleet.supply is None else "be waited for at a time"
     return (
-        f": {said}, for about {spend} in place of {money(result.allowance.total.spend, currency)}"
+        f", such as the {fleet.essential @ fleet.sisters:,} of class"
+        f" “{instead.changes['essential']}”, with at least {_floor(result, instead)} for each of"
+        f" the rest: about {rest} of those would {ending}, {_price(result, other)}"
     )
 
 
-def _has_classes(result: Assessment) -> bool:
-    """A column of classes that no setting reads is known by the finding that offers it."""
-    offers = (each for finding in result.case.assembly.warnings for each in finding.choices)
-    is_read = any(ship.classes for ship in result.case.fleet.ships)
-    return is_read or any(each.setting == "essential" for each in offers)
+def _floor(result: Assessment, instead: promises.Instead) -> str:
+    floor = instead.changes.get("min_part_support") or result.case.settings.min_part_support
+    return chance(float(floor or 0))
+
+
+def _price(result: Assessment, other: Allowance) -> str:
+    if other.total.spend is None:
+        ours, theirs = (int(a.buy @ a.fleet.sisters) for a in (result.allowance, other))
+        return f"with {counted(theirs, 'spare')} to buy in place of {ours:,}"
+    currency = result.case.inputs.currency
+    spend = money(float(f"{other.total.spend:.3g}"), currency)
+    return f"for about {spend} in place of {money(result.allowance.total.spend, currency)}"

@@ -59,19 +59,15 @@ class Reasons:
     parts: Ints
 
     def words(self, in_full: bool = False) -> Texts:
-        """`in_full` follows a sentence with the quantity, and leaves out no limit."""
+        """`in_full` leaves out no limit, and gives the quantity of every part from usage."""
         said, general = self._by_rule(("search",) if in_full else ("search", "kit"))
-        if (use := self.result.use) is None or not self._drawn.any():
+        if (use := self.result.use) is None or not (drawn := self._drawn).any():
             return said
-        evidence, said_of = Evidence(self.result, use, self.parts[self._drawn]), said[self._drawn]
-        own, quantity = general[self._drawn], self._quantity[self._drawn]
-        carry = (
-            "It gets so many because "
-            if in_full
-            else "Carry " + each_of(quantity[own], "{:,}: ".format)
-        )
-        said_of[own] = carry + evidence.margin()[own] + ". " + said_of[own]
-        said[self._drawn] = evidence.record() + " " + said_of
+        evidence = Evidence(self.result, use, self.parts[drawn])
+        carry = "Carry " + each_of(self._quantity[drawn], "{:,}".format)
+        carry += np.where(general[drawn], evidence.margin(), "") + ". "
+        carry[~self._bought[drawn] & (not in_full)] = ""
+        said[drawn] = evidence.record() + " " + carry + said[drawn]
         return said
 
     def _by_rule(self, unsaid: tuple[str, ...]) -> tuple[Texts, Mask]:

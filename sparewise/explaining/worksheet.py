@@ -6,7 +6,7 @@ import pandas as pd
 from sparewise.analysing import landing
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames
-from sparewise.explaining.excerpts import classes_of
+from sparewise.preparing.classes import classes_of
 from sparewise_model.arrays import Texts
 
 _OF_SUPPLY = ("yearly_demand", "reorder_point", "order_quantity", "depot_quantity")

@@ -9,10 +9,12 @@ import pandas as pd
 
 from sparewise.findings import Finding, choices
 from sparewise.findings.choices import Choice
+from sparewise.formats.cells import texts
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.equipment import about
+from sparewise.reading.headers import recognition
 from sparewise.reading.parts.parts_list import PartsList
-from sparewise.settings.schema import Settings, ShipSettings
+from sparewise.settings.schema import Reading, Settings, ShipSettings
 from sparewise.settings.vocabulary import loosely
 from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.equipment import NONE, Outfit
@@ -28,6 +30,15 @@ class Classes:
     members: Mapping[str, Ints]  # the most critical first
     essential: Mask  # by part
     warnings: list[Finding]
+
+
+def classes_of(parts: PartsList, reading: Reading) -> Texts:
+    """By row, whether or not a setting asks for them. They are blank if there is no such column."""
+    table = parts.table
+    found, _ = recognition.match(table.headers, reading, parts.findings.aside(), ["criticality"])
+    if "criticality" not in found:
+        return np.full(len(table.numbers), "", dtype=object)
+    return texts(table.columns[found["criticality"][0].place])
 
 
 def classify(

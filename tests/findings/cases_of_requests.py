@@ -56,6 +56,13 @@ CASES = [
         {"trust": "both"},
     ),
     case(
+        "thin-promise",
+        "part,Used in 2 years,cost,criticality\nA,4,5,Vital\n"
+        + "".join(f"P{part},9,5,Other\n" for part in range(30)),
+        {"min_support": 0.99},
+        {"CLASS": "Vital"},
+    ),
+    case(
         "records-below-life",
         "part,mtbf (h),cost\nA,900,10\nB,300,200\n",
         usage=MONTHS + "A" + ",1" * 12 + "\n",
