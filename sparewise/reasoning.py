@@ -169,16 +169,8 @@ class Explanation(Summarised):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        names: tuple[str, ...] = (
-            "part",
-            "ship",
-            "quantity",
-            "demand",
-            "basis",
-            "reason",
-            "warnings",
-        )
-        names += ("equipment",) if self._result.case.fleet.outfit else ()
+        names = ["part", "ship", "quantity", "demand", "basis", "reason", "warnings"]
+        names += ["equipment"] if self._result.case.fleet.outfit else []
         return {name: getattr(self, name) for name in names} | {
             "alternatives": records(self.alternatives)
         }

@@ -87,7 +87,8 @@ class Outfit:
     def members(self) -> list[Ints]:
         """Each equipment's own parts, with its whole spare."""
         order = np.argsort(self.owner, kind="stable")
-        return np.split(order, np.searchsorted(self.owner[order], np.arange(len(self.kinds))))[1:]
+        first = np.searchsorted(self.owner[order], np.arange(len(self.kinds)))
+        return [*np.split(order, first)[1:]]
 
     @cached_property
     def some_part(self) -> Ints:

@@ -52,8 +52,8 @@ def _thinned(allowance: Allowance, objective: Figure) -> Ints:
     if fleet.outfit is not None and tables.counted is not None:
         joint = fleet.outfit.function != NONE
         # These do more for their equipments than their own tables show.
-        held = np.bincount(fleet.stock, fleet.outfit.is_spare) + np.diff(tables.counted.first) > 0
-        least = np.where(joint & held, allowance.quantity, least)
+        helps = np.bincount(fleet.stock, fleet.outfit.is_spare) + np.diff(tables.counted.first) > 0
+        least = np.where(joint & helps, allowance.quantity, least)
     # Past the end of its table, no unit is used.
     most = np.clip(tables.quantity_at(tables.sizes - 1), least, allowance.quantity)
 

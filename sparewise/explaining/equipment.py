@@ -8,7 +8,7 @@ import pandas as pd
 from sparewise.findings import Finding
 from sparewise.formats.display import chance_against
 from sparewise.formats.wording import counted, listed
-from sparewise_model.arrays import Ints, Texts
+from sparewise_model.arrays import Ints, Mask, Texts
 from sparewise_model.equipment import NONE
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet
@@ -47,12 +47,10 @@ def by_equipment(allowance: Allowance) -> pd.DataFrame:
     kinds, price, carried = outfit.kinds, fleet.parts.cost, outfit.summed(allowance.quantity)
     priced = np.where(outfit.any_row(~np.isnan(price)[fleet.stock]), 1, np.nan)
     columns = names(fleet) | {
-        "one_of": np.where(kinds.one_of == "", None, kinds.one_of),
+        "one_of": _only(kinds.one_of != "", kinds.one_of),
         "installed": kinds.installed,
         "needed": kinds.needed,
-        "standby": np.where(
-            kinds.installed > kinds.needed, np.where(kinds.cold, "cold", "hot"), None
-        ),
+        "standby": _only(kinds.installed > kinds.needed, np.where(kinds.cold, "cold", "hot")),
         "whole_spares": standing.spares,
         "support": standing.support,
         "support_is": np.where(standing.bounded, "a lower bound", "exact"),
@@ -63,6 +61,10 @@ def by_equipment(allowance: Allowance) -> pd.DataFrame:
     for name, units in (("cost", allowance.quantity), ("spend", allowance.buy)):
         columns[name] = outfit.summed(units * np.nan_to_num(price)) * priced
     return pd.DataFrame(columns).iloc[in_order(allowance)].reset_index(drop=True)
+
+
+def _only(applies: Mask, words: Texts) -> Texts:
+    return np.where(applies, words, np.array(None))
 
 
 def notes(fleet: Fleet) -> Iterator[str]:

@@ -8,7 +8,10 @@ from sparewise.explaining.frames import descriptions
 from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise.reading import part_numbers
+from sparewise.settings.vocabulary import loosely
+from sparewise_model.arrays import Texts
 from sparewise_model.errors import InputError
+from sparewise_model.fleet import Fleet
 
 _SEARCHED = 5000  # parts, for one to suggest
 _ALIKE = 0.7  # of two part numbers, so that one or two slips are forgiven
@@ -39,17 +42,9 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
         which = listed(map(fleet.describe_part, found), len(found))
         hint = " Name the ship too." if len(set(fleet.ship_of[found])) > 1 else ""
         raise InputError(f"{len(found)} parts are called {part!r}: {which}.{hint}")
-    if (outfit := fleet.outfit) is not None and wanted:
-        at = part_numbers.match(np.array([wanted], object), kinds := np.unique(outfit.kinds.name))[
-            0
-        ]
-        if at >= 0 and len(
-            rows := np.flatnonzero(np.append(outfit.kinds.name, "")[outfit.of_row] == kinds[at])
-        ):
-            own = np.unique(fleet.parts.label[fleet.stock[rows]])
-            raise InputError(
-                f"{part!r} is an equipment. Name one of its parts: {listed(own, len(own))}."
-            )
+    if len(own := _parts_of_equipment(fleet, wanted)):
+        which = listed(own, len(own))
+        raise InputError(f"{part!r} is an equipment. Name one of its parts: {which}.")
     names = descriptions(case)
     within = [at for at in np.flatnonzero(aboard) if wanted.casefold() in names[at].casefold()]
     hint = ""
@@ -61,3 +56,10 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
         for close in get_close_matches(wanted.casefold(), labels, n=1, cutoff=_ALIKE):
             hint = f" Did you mean {labels[close]}?"
     raise InputError(f"No parts are called {part!r}.{hint}")
+
+
+def _parts_of_equipment(fleet: Fleet, name: str) -> Texts:
+    if (outfit := fleet.outfit) is None:
+        return fleet.parts.label[:0]
+    named = [at for at, own in enumerate(outfit.kinds.name) if loosely(own) == loosely(name)]
+    return np.unique(fleet.parts.label[fleet.stock[np.isin(outfit.of_row, named)]])

@@ -21,7 +21,10 @@ from sparewise_model.measures import COLUMN, COST_RATIO, LIMITS
 from sparewise_model.optimisation import quantity_bounds
 
 _NO_GAIN = ", for a gain too small for the search to chase."
-_OF_EQUIPMENT = "equipment's chance of stopping", "equipment's chance of stopping with no stand-in"
+_OF_EQUIPMENT = (
+    "equipment's chance of stopping",
+    "equipment's chance of stopping along with every stand-in",
+)
 _RARE, _NEVER = 1e-5, 1e-9  # per cent is hard to read below the first, and odds below the second
 
 

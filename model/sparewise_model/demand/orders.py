@@ -8,6 +8,7 @@ at N - Q + 1 ... N. A maximum below Q - 1 has orders of N + 1.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def ordered(singly: Tables, order_quantity: Ints) -> Tables:
         columns["unfilled"] = window.mean(singly.unfilled)
         up, down = np.exp(-singly.downtime), -np.expm1(-singly.downtime)
         columns["downtime"] = logarithm(*window.chances(up, down))
-    whole = {}
+    whole: dict[str, Any] = {}
     for name, values in columns.items():
         whole[name] = np.empty(tables.start[-1])
         whole[name][kept] = getattr(singly, name)

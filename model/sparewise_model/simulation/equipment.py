@@ -177,9 +177,9 @@ class Playout:
             some, failures = units[alike], list[Failures]()
             own = rows[some.row]
             own = replace(own, horizon=own.horizon * (1 - some.time), age=own.age * (not new))
-            lives = (each[some.run, some.row][None] for each in (self._shape, self._scale))
+            shape, scale = (each[some.run, some.row][None] for each in (self._shape, self._scale))
             log = Log(np.ones(len(some), dtype=bool), some.row, 0, failures)
-            replacements(LIFETIMES[own.kind[0]], own, *lives, self._rng, log)
+            replacements(LIFETIMES[own.kind[0]], own, shape, scale, self._rng, log)
             failed = Failures.joined(failures)
             some = some[failed.position]
             found.append(replace(some, time=some.time + failed.time * (1 - some.time)))

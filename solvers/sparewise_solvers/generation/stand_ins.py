@@ -76,7 +76,7 @@ def _near(some: Candidates, price: float, width: Width, is_whole: bool) -> tuple
     if is_whole:
         behind = some.score + price * some.risk
         if not width.room:
-            return behind.argmin(keepdims=True), np.inf
+            return np.array([behind.argmin()]), np.inf
         behind -= behind.min()
     else:
         hull = _hull(some.risk, some.score)
