@@ -23,6 +23,7 @@ CASES = [
     of_lines("no-such-value", "qty,Ship", ["1,Tern"], {"usage_where": {"Ship": "Turn"}}),
     of_lines("several-sites", "qty,Ship", ["1,Tern", '2,"Skua, the"', "1,None"]),
     of_lines("lines-in-doubt", "qty,Status", ["1,Done", "2,On hold"]),
+    of_lines("like-receipts", "qty,PO", ["1,4501", "2,4502"]),
     of_lines("ledger-lacks-column", "n", ["1"], HEADER="n"),
     of_lines("quantity-unused", "qty", ["2"], {"one_per_line": True}),
     of_lines("two-units", "qty,unit", ["2,EA", "1,BOX"]),

@@ -185,6 +185,97 @@ EXPORTS = {
         "{p},Spare,20/{m}/2024,Transferred out,-3,Store {n},,2E",
         "{p},Spare,21/{m}/2024,Lost,-1,Store {n},,CE",
     ),
+    "Maximo, in French": (
+        0,
+        "Article;Magasin;Type de transaction;Date réelle;Date de transaction;Quantité;Actif;Emplacement",
+        "{p};CENTRAL;SORTIE;15/{m}/24 09:30;16/{m}/24 08:00;{big};A-1;Chaudière",
+        "{p};CENTRAL;RETOUR;15/{m}/24 10:30;16/{m}/24 08:00;{big};A-1;Chaudière",
+        "{p};CENTRAL;SORTIE;15/{m}/24 11:30;16/{m}/24 08:00;{n};A-2;Moteur",
+    ),
+    "SAP, with short headers": (
+        0,
+        "Material;Ce.;CMv;Doc.mat.;Fe.contab.;Ctd.en UME;UME;Importe ML",
+        "{p};1000;261;49000{i};15.{m}.2024;{n},000-;UN;12,50-",
+        "{p};1000;101;50000{i};02.{m}.2024;{big},000;UN;90,00",
+    ),
+    "two stores, and no document": (
+        0,
+        "Data;Código;Armazém;Qtde. Entrada;Qtde. Saída",
+        "2024-{m}-01;{p};Central;{big};",
+        "2024-{m}-05;{p};Central;;5",
+        "2024-{m}-05;{p};Convés;5;",
+        "2024-{m}-15;{p};Convés;;{n}",
+    ),
+    "a stock card whose documents show transfers": (
+        1,
+        "item_code,date,doc_no,rec_qty,iss_qty",
+        "{p},2024-{m}-15,IN-{i},0,{n}",
+        "{p},2024-{m}-03,GRN-{i},{big},0",
+        "{p},2024-{m}-09,TRF-{i},0,3",
+    ),
+    "a stock card whose remarks show transfers": (
+        1,
+        "Part,Date,Remarks,In,Out",
+        "{p},2024-{m}-15,Issued to the engine room,,{n}",
+        "{p},2024-{m}-09,Transfer to MV Skua,,3",
+    ),
+    "requests, of which some are not yet met": (
+        0,
+        "Part,Date,Qty requested,Qty issued",
+        "{p},2024-{m}-15,{big},{n}",
+        "{p},2024-{m}-20,{n},",
+    ),
+    "receipts that only a reason shows": (
+        1,
+        "Part,Date,Quantity,Reason",
+        "{p},2024-{m}-15,{n},Breakdown",
+        "{p},2024-{m}-02,{n},Purchase",
+    ),
+    "one cause in two columns": (
+        1,
+        "Part,Date,Quantity,Reference,Step",
+        "{p},2024-{m}-15,{n},WH/OUT/{i},Gone",
+        "{p},2024-{m}-02,{n},WH/IN/{i},Dock",
+        "{p},2024-{m}-03,{n},WH/IN/1{i},Quay",
+    ),
+    "a mark on the lines that were reversed": (
+        1,
+        "Part,Date,Type,Quantity,Reversed",
+        "{p},2024-{m}-15,Issue,{n},",
+        "{p},2024-{m}-15,Issue,1,X",
+    ),
+    "ships under the header Asset": (
+        1,
+        "Part,Date,Quantity,Asset",
+        "{p},2024-{m}-15,{n},MV Tern",
+        "{p},2024-{m}-15,1,MV Skua",
+    ),
+    "SAP's types under a header that is not known": (
+        0,
+        "Material,Date,Mov. material,Quantity",
+        "{p},2024-{m}-15,261,{n}",
+        "{p},2024-{m}-09,311,{n}",
+    ),
+    "an issue that is undone, in German": (
+        0,
+        "Artikel,Datum,Bewegungsart,Menge",
+        "{p},15.{m}.2024,Warenausgang,{n}",
+        "{p},15.{m}.2024,Warenausgang,{big}",
+        "{p},16.{m}.2024,Storno Warenausgang,{big}",
+    ),
+    "a loan among the issues": (
+        1,
+        "Part,Date,Type,Quantity",
+        "{p},2024-{m}-15,Stock out,{n}",
+        "{p},2024-{m}-09,Loan out,1",
+    ),
+    "a direction, and a reason that shows transfers": (
+        1,
+        "Part,Date,Direction,Quantity,Reason",
+        "{p},2024-{m}-15,OUT,{n},Repair",
+        "{p},2024-{m}-09,OUT,1,Transfer",
+    ),
+    "a day apart from its month and year": (0, "Part,Year,Month,Day,Qty", "{p},2024,{m},15,{n}"),
     "types of a firm's own": (
         1,
         "Material,Posting Date,Movement Type,Quantity",
@@ -228,6 +319,27 @@ def test_an_export_gives_the_plain_plan_after_its_first_choice(name, write, plai
         settings = likely[0].applied({})
     plan = solved(usage, **settings)
     assert (figures(plan), plan.warnings) == (plain, [])
+
+
+@pytest.mark.parametrize("form", ["{}", "{}000", "/Date({}000)/"])
+def test_dates_as_the_time_since_1970(form, plain):
+    lines = pd.read_csv(CASES / "plain.csv")
+    seconds = [int(pd.Timestamp(day, tz="UTC").timestamp()) for day in lines["Date"]]
+    assert figures(solved(lines.assign(Date=list(map(form.format, seconds))))) == plain
+
+
+def test_units_and_receipts_under_headers_that_are_not_known(write):
+    mixed = export("Part,Date,Qty,Item unit", "{p},2024-{m}-15,1,VIAL", "{p},2024-{m}-16,1,BOX")
+    assert refusal(write(mixed, "a.csv")).code == "two-units"
+    received = refusal(write(export("Part,Date,Qty Rcvd", "{p},2024-{m}-15,{n}"), "b.csv"))
+    assert "'Qty Rcvd' gives receipts" in received.text
+
+
+def test_a_column_that_marks_lines_as_large_as_receipts_is_a_doubt(write, plain):
+    receipts = "".join(f"\n{p},2024-0{m}-02,{5 * n},NB" for m in (1, 4, 7, 9) for p, n in USED)
+    text = export("Part,Date,Quantity,Order type", "{p},2024-{m}-15,{n},PM0{n}") + receipts
+    (doubt,) = solved(usage := write(text, "usage.csv")).doubts
+    assert figures(solved(usage, **doubt.choices[0].applied({}))) == plain
 
 
 SAP_LIST = """\

@@ -84,7 +84,9 @@ class PartsList:
         problems = [problem for problem in self.findings.faults if problem.matters(needed)]
         for column in (column for column in needed if column in self.absent):
             text = f"{needed[column]} needs a column with {vocabulary.in_words(column)}."
-            offers = [choices.column(column), choices.default(column)]
+            offered = (choice for each in self.findings.warnings for choice in each.choices)
+            offers = [choice for choice in offered if choice.setting == f"columns.{column}"]
+            offers += [choices.column(column), choices.default(column)]
             problems.insert(
                 0, Fault("no-column", column, text + _others(self.passed), choices=offers)
             )

@@ -1,6 +1,7 @@
 """Cuts the time of day from a date. The day counts as written, whatever its time or zone."""
 
 import re
+from datetime import date, timedelta
 
 LONGEST = 120  # characters, of a date with its time
 
@@ -14,6 +15,14 @@ _TIMED = re.compile(
 )
 _ONE_SHORT_NUMBER = re.compile(r"\D*+\d\d?\D*+")
 _YEAR_AFTER = re.compile(r"\s(?:19|20)\d\d(?!\S)")
+# Seconds or milliseconds since 1970, from 2001 to 2030, also as OData wraps them.
+UNIX_TIME = re.compile(r"(?:/Date\()?(1[0-8]\d{8})(?:\d{3}|\.\d+)?(?:\)/)?", re.ASCII)
+
+
+def from_unix_time(text: str) -> date | str:
+    """The day in UTC. Only a column of dates may be read so: such numbers also name documents."""
+    found = UNIX_TIME.fullmatch(text)
+    return date(1970, 1, 1) + timedelta(seconds=int(found[1])) if found else text
 
 
 def without_time(text: str) -> str:

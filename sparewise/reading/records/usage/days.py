@@ -11,7 +11,12 @@ from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
-from sparewise.reading.records.usage.clock import to_the_hour, without_time
+from sparewise.reading.records.usage.clock import (
+    UNIX_TIME,
+    from_unix_time,
+    to_the_hour,
+    without_time,
+)
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.drawn import BEGINNING, END
 from sparewise.reading.records.usage.orders import FIRST, order_of
@@ -58,9 +63,11 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
 
 def _without_times(cells: Texts) -> Texts:
     """So that a million moments become a thousand days before any is parsed."""
+    sample = list(map(text, cells[:: len(cells) // _SAMPLE + 1]))
+    if sample and all(map(UNIX_TIME.fullmatch, sample)):
+        return np.fromiter(map(from_unix_time, map(text, cells)), dtype=object, count=len(cells))
     if cells.dtype != object:
         return np.floor(cells) if (cells < 1e5).all() else cells  # Excel's serial numbers
-    sample = list(map(text, cells[:: len(cells) // _SAMPLE + 1]))
     days = list(map(without_time, sample))
     if days == sample:
         return cells

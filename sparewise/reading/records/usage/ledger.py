@@ -15,6 +15,7 @@ from sparewise.reading.records.usage.days import covered, read_days
 from sparewise.reading.records.usage.drawn import Account, Drawn, check_span, tally
 from sparewise.reading.records.usage.lines import Lines
 from sparewise.reading.records.usage.meanings import ISSUE
+from sparewise.reading.records.usage.suspects import Counted
 from sparewise.reading.records.usage.values import Values, sample
 from sparewise.reading.rows import captions, margins
 from sparewise.reading.table.kinds import refuse_if_bad
@@ -42,7 +43,7 @@ def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> 
     if "unit" in place and place["unit"] not in lines.picked:
         units.check(Values.of(table, place["unit"]), lines.part, wanted & lines.kept, findings)
     drawn, days = np.zeros(len(wanted)), np.zeros(len(wanted), dtype=np.int64)
-    untyped = None if lines.typed or "quantity" not in place else findings.headers["quantity"]
+    untyped = None if lines.directed or "quantity" not in place else findings.headers["quantity"]
     with findings.about(rows) as own:
         direction = lines.direction[rows]
         drawn[rows] = movements.demand(
@@ -148,19 +149,26 @@ def _account_for_the_rest(lines: Lines, rows: Ints, drawn: Floats, days: Ints) -
         )
     if not len(rows):
         return
-    before, part = len(findings.warnings), lines.part.codes[rows]
-    splits.question(
-        splits.Counted(table, rows, part, drawn[rows], days[rows], lines.typed), rest, findings
-    )
+    part = lines.part.codes[rows]
+    issues = Counted(table, rows, part, drawn[rows], days[rows], lines.typed, lines.directed)
+    before = len(findings.warnings)
+    splits.question(issues, rest, findings)
     quantity = lines.roles.place.get("quantity")
-    plain = not lines.typed and quantity not in (None, *lines.picked) and drawn.min() >= 0
-    if plain and len(findings.warnings) == before:
-        receipts.question(part, drawn[rows], findings.headers["quantity"], findings)
+    bare = not lines.directed and quantity not in (None, *lines.picked) and drawn.min() >= 0
+    if bare and len(findings.warnings) == before:
+        receipts.question(issues, lines.roles, lines.picked, findings)
 
 
 def _with_years(table: Table, date: int) -> Texts:
-    """The dates. A month, week or quarter that is given apart from its year is joined to it."""
+    """The dates. A day, week, month or quarter that is given apart from its year is joined to it."""
     spelt = [vocabulary.key(header) for header in table.headers]
+    if (
+        spelt[date] == "day"
+        and {"year", "month"} <= set(spelt)
+        and not roles.has_dates(table, date)
+    ):
+        year, month, day = (texts(table.columns[spelt.index(n)]) for n in ("year", "month", "day"))
+        return np.where(day == "", "", year + " " + month + " " + day)
     if "year" not in spelt or spelt[date] not in ("month", "week", "quarter"):
         return table.columns[date]
     codes, names = distinct_texts(table.columns[date])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import meanings, movements, routes
+from sparewise.reading.records.usage import meanings, movements, routes, selection
 from sparewise.reading.records.usage.meanings import ISSUE, OTHER, REVERSAL
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.roles import Roles, says_issued
@@ -30,7 +30,8 @@ class Lines:
     settings: Records
     findings: Findings
     direction: Ints = field(init=False)
-    typed: bool = False  # does anything tell issues from receipts?
+    typed: bool = False  # is each line's type of movement known?
+    directed: bool = False  # does anything tell what went out from what came in?
     understood: set[int] = field(default_factory=set)  # the places that leave no doubt
     cancelled: Mask = field(init=False)
 
@@ -46,10 +47,11 @@ class Lines:
         self._by_kind(types)
         refuse_if_bad(self.findings)
         self._by_route()
+        self.directed = self.typed
         issued, received = self._quantities()
         self._without_transfers(issued, received)
         self._without_cancellations(issued)
-        if not self.typed:
+        if not self.directed:
             self.findings.notes.append("no movement types")
         return issued
 
@@ -139,7 +141,9 @@ class Lines:
         if not picked:
             if (direction[issues] == OTHER).all():
                 if first:
-                    movements.refuse_for_no_issue(values, self.findings)
+                    movements.refuse_for_no_issue(
+                        values, selection.every(values.header), self.findings
+                    )
                 return
             if ISSUE not in each and not any(meanings.is_value(n, "either") for n in values.names):
                 return  # "Scrapped" beside "Repaired" is what became of the old part
@@ -164,9 +168,12 @@ class Lines:
             self._turn(direction == REVERSAL, REVERSAL, route)
             if known[self.kept].all():
                 self.understood.add(end)
-        elif start not in self.picked and all(meanings.place(n) == "outside" for n in source.names):
-            movements.refuse_for_no_issue(source, self.findings)
-            refuse_if_bad(self.findings)
+        elif start not in self.picked:  # what seems a move between shelves may be the use
+            bought = source.where(lambda name: meanings.place(name) == "outside")
+            if bought[self.kept].all():
+                movements.refuse_for_no_issue(source, selection.every(source.header), self.findings)
+                refuse_if_bad(self.findings)
+            self._turn(bought, OTHER, route)
         self.typed |= end in self.understood
 
     def _quantities(self) -> tuple[Floats, Floats]:
@@ -176,40 +183,46 @@ class Lines:
         if "quantity" not in place:
             return amounts[0] + 1, amounts[1]
         places = [place[role] for role in ("quantity", "received") if role in place]
-        before = len(self.findings.faults)
-        amounts[: len(places), kept] = self.numbers(places, kept, self.findings, len(places) > 1)
+        before, by_header = len(self.findings.faults), says_issued(table, places[0])
+        blanks = by_header or "received" in place or "balance" in place
+        amounts[: len(places), kept] = self.numbers(places, kept, self.findings, blanks)
         issued, received = amounts
-        self.typed |= says_issued(table, places[0]) or len(places) > 1
-        if len(places) > 1 and len(self.findings.faults) == before:
+        self.directed |= by_header or "received" in place
+        if blanks and len(self.findings.faults) == before:
+            header = table.headers[places[0]]
             back = (self.direction == REVERSAL) & (issued == 0)
             issued[back] = np.copysign(received[back], issued.sum())
-            if not issued.any():
-                said = (
-                    f"No line is an issue: {table.headers[places[0]]!r} is blank or 0 throughout."
-                )
+            idle = (issued == 0) & ((received != 0) | ~table.filled(places[0]))
+            if idle[kept].all() or (received.any() and not issued.any()):
+                said = f"No line is an issue: {header!r} is blank or 0 throughout."
                 self.findings.fault("nothing-issued", None, said)
                 refuse_if_bad(self.findings)
             if not (issued * received)[~back].any():  # a line with both sums up a day or a month
-                idle = (issued == 0) & ((received != 0) | ~table.filled(places[0]))
-                self.leave_out(idle, f"with nothing in {table.headers[places[0]]!r}")
+                self.leave_out(idle, f"with nothing in {header!r}")
         return issued, received
 
     def _without_transfers(self, issued: Floats, received: Floats) -> None:
-        """One document that takes a quantity out of one store, and puts it into another."""
+        """One document that takes a quantity out of one store, and puts it into another.
+
+        With no documents the date must do, for a store that gets most of its stock that way.
+        """
         documents, stores = self.roles.having("document"), self.roles.having("store")
-        if "movement" in self.roles.place or not documents or not stores:
-            return
         arrivals = received != 0 if received.any() else issued > 0
         leaving = self.kept & (issued != 0) & ~arrivals
-        if not arrivals.any() or not leaving.any():
+        if "movement" in self.roles.place or not (stores and arrivals.any() and leaving.any()):
             return
-        document = Values.of(self.table, documents[0])
+        each = [Values.of(self.table, at) for at in documents or [self.roles.place["date"]]]
+        document = max(each, key=lambda values: len(values.names))
         amount = np.abs(np.where(issued != 0, issued, received))
         legs = pd.DataFrame({"document": document.codes, "part": self.part.codes, "amount": amount})
         pair = legs.groupby(list(legs), sort=False).ngroup().to_numpy()
-        moved = np.isin(pair, np.intersect1d(pair[arrivals], pair[leaving])) & document.where(bool)
-        apart = np.any([~_alike(Values.of(self.table, at), pair) for at in stores], axis=0)
-        self.leave_out(moved & apart, "as moves between stores")
+        paired = np.isin(pair, np.intersect1d(pair[arrivals], pair[leaving])) & document.where(bool)
+        for store in (Values.of(self.table, at) for at in stores):
+            moved = paired & ~_alike(store, pair)
+            if not documents:
+                fed = pd.Series(moved[arrivals]).groupby(store.codes[arrivals]).transform("mean")
+                moved &= np.isin(pair, pair[arrivals][fed > 1 / 2])
+            self.leave_out(moved, "as moves between stores")
 
     def _without_cancellations(self, issued: Floats) -> None:
         """Where each cancelled line has a reversal too, netting that would take it off twice."""

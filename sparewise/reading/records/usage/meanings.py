@@ -37,15 +37,32 @@ def _first(patterns: Mapping[str, re.Pattern[str]], text: str) -> str | None:
     return next((topic for topic, pattern in patterns.items() if pattern.search(spaced)), None)
 
 
-_HEADERS = {
-    _key(text): (role, rank)
-    for role, texts in _DATA["headers"].items()
-    for rank, text in enumerate(texts)
-}
-_TOPICS, _MOVEMENTS, _PLACES = (
-    _patterns(_DATA[name]) for name in ("topics", "movements", "places")
+def _headers() -> dict[str, tuple[str, int]]:
+    """Whole spellings come before those that are put together, as "Qtde. Saída" is."""
+    whole = {role: list(map(_key, texts)) for role, texts in _DATA["headers"].items()}
+    amounts, links = (list(map(_key, _DATA["quantities"][name])) for name in ("words", "links"))
+    joined = {
+        role: [
+            *(amount + link + own for own in whole[of] for amount in amounts for link in links),
+            *(own + link + amount for own in whole[of] for amount in amounts for link in ("", "s")),
+        ]
+        for role, of in _DATA["quantities"]["of"].items()
+    }
+    spellings = [(key, role) for keys in (whole, joined) for role in keys for key in keys[role]]
+    return {key: (role, rank) for rank, (key, role) in reversed(list(enumerate(spellings)))}
+
+
+_HEADERS = _headers()
+_TOPICS, _HINTS, _MOVEMENTS, _PLACES = (
+    _patterns(_DATA[name]) for name in ("topics", "hints", "movements", "places")
 )
-_DIRECTIONS = {"issue": ISSUE, "reversal": REVERSAL, "other": OTHER, "receipt": OTHER}
+_DIRECTIONS = {
+    "issue": ISSUE,
+    "reversal": REVERSAL,
+    "undoing": REVERSAL,
+    "other": OTHER,
+    "receipt": OTHER,
+}
 _TYPES = (
     dict.fromkeys(NOT_DEMAND, OTHER)
     | dict.fromkeys(REVERSAL_OF.values(), REVERSAL)
@@ -63,9 +80,14 @@ def spelt(header: str) -> tuple[str, int] | None:
 
 
 def topic(header: str) -> str | None:
-    """ "harmless", "ship" or "store"."""
+    """ "harmless", "status", "document", "ship" or "store"."""
     own = _first(_TOPICS, header)
-    return "ship" if own == "vessel" else own
+    return own and own.removeprefix("first_")
+
+
+def hint(header: str) -> str | None:
+    """The role that it has if its contents agree."""
+    return _first(_HINTS, header)
 
 
 def type_of(name: str) -> str:
@@ -97,9 +119,8 @@ def is_value(name: str, of: str) -> bool:
     return _key(name) in _VALUES[of]
 
 
-def has_prefix(stem: str) -> bool:
-    """Is it how the number of a receipt or a transfer begins, as "WH/IN/" and "GRN-" are?"""
-    return not _VALUES["prefixes"].isdisjoint(_words(stem)) or direction(stem) == OTHER
+def has_word(name: str, of: str) -> bool:
+    return not _VALUES[of].isdisjoint(_words(name))
 
 
 def unit(name: str) -> str | None:

@@ -50,7 +50,7 @@ def directions(types: Values, stated: Sequence[str], picked: bool, findings: Fin
             choices=_with_or_without(types.header, names[direction != OTHER], names[unknown]),
         )
     elif ISSUE not in direction:
-        refuse_for_no_issue(types, findings)
+        refuse_for_no_issue(types, _ANY_DEMAND, findings)
     elif (forgotten := np.array(usual, dtype=bool) & (direction == OTHER)).any():
         findings.warn(
             "movements-left-out",
@@ -66,13 +66,13 @@ def directions(types: Values, stated: Sequence[str], picked: bool, findings: Fin
     return np.asarray(direction[codes])
 
 
-def refuse_for_no_issue(types: Values, findings: Findings) -> None:
+def refuse_for_no_issue(types: Values, anyway: Choice, findings: Findings) -> None:
     findings.fault(
         "no-issues",
         None,
         f"No line is an issue: {types.header!r} has {types.tally(types.codes >= 0)}. Receipts and"
         " transfers are not demand, so export the issues.",
-        choices=[_ANY_DEMAND],
+        choices=[anyway],
     )
 
 

@@ -1,11 +1,15 @@
 """Receipts among lines that have neither a type nor a sign."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
-from sparewise.reading.records.usage import selection
+from sparewise.reading.records.usage import meanings, selection
+from sparewise.reading.records.usage.roles import Roles
+from sparewise.reading.records.usage.suspects import Counted
 from sparewise_model.arrays import Floats, Ints, Mask
 
 _AGREEING = 0.9  # of the lines, whose quantity is the change in the balance
@@ -40,7 +44,26 @@ def by_balance(
     return np.asarray(rises[np.argsort(order)] & rises[~first].any())
 
 
-def question(part: Ints, quantities: Floats, header: str, findings: Findings) -> None:
+def question(lines: Counted, roles: Roles, picked: Collection[int], findings: Findings) -> None:
+    """By a column that only receipts would fill, such as their date; or else by their sizes."""
+    table = lines.table
+    telling = [at for at in roles.having("purchase") if table.filled(at)[lines.rows].all()]
+    suppliers = {at: lines.values(at) for at in roles.having("supplier")}
+    telling += [at for at, values in suppliers.items() if not values.follows(lines.part)]
+    if meanings.direction(findings.headers["date"]) == meanings.OTHER:
+        telling.append(roles.place["date"])
+    if telling and set(telling).isdisjoint(picked):
+        findings.warn(
+            "like-receipts",
+            f"every line has a {table.headers[telling[0]]!r}, as receipts would. All were counted"
+            " as issues. Only what was drawn from the store is demand.",
+            choices=[selection.every(table.headers[telling[0]])],
+        )
+    else:
+        _question_sizes(lines.part, lines.quantities, findings.headers["quantity"], findings)
+
+
+def _question_sizes(part: Ints, quantities: Floats, header: str, findings: Findings) -> None:
     """A store takes in about what it gives out, in fewer and larger lines."""
     large = (
         quantities >= _LARGE * pd.Series(quantities).groupby(part).transform("median").to_numpy()

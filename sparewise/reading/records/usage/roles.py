@@ -1,6 +1,6 @@
 """What each column of a ledger is for, by its header and by its contents."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from sparewise.reading import part_numbers
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import meanings, selection, spellings
 from sparewise.reading.records.usage.days import read_days
-from sparewise.reading.records.usage.values import Values, sample
+from sparewise.reading.records.usage.values import MOST_KINDS, Values, sample
 from sparewise.reading.table import contents
 from sparewise.reading.table.kinds import refuse_if_bad
 from sparewise.reading.table.loading import Table
@@ -50,14 +50,17 @@ def of_ledger(table: Table, settings: Records, known: Texts | None) -> Roles:
     if "part" not in stated and (better := of_parts(table, place, known)) is not None:
         place["part"] = better
 
-    others = {at: role_of(h) for at, h in enumerate(table.headers) if at not in place.values()}
+    others = of_others(table, place.values())
     if "movement" in place and _is_only_a_kind(table, place["movement"], others, settings):
         others[place.pop("movement")] = "kind"
     if "date" not in (*place, *stated) and len(dates := _dates(table, others)) == 1:
         place["date"] = dates[0]
     unknown = [at for at, role in others.items() if role is None]
     if "unit" not in place and "base" not in place:
-        place |= _first("unit", (at for at in unknown if _are_units(table, at)))
+        vague = [*unknown, *(at for at, role in others.items() if role == "harmless")]
+        place |= _first("unit", (at for at in vague if _are_units(table, at)))
+    if "quantity" in place and "received" not in place and "movement" not in place:
+        place |= _first("received", (at for at in unknown if _fill_by_turns(table, place, at)))
     if "movement" not in place and settings.movements:
         wanted = {meanings.type_of(name) for name in settings.movements}
         typed = (at for at in others if others[at] in ("kind", None))
@@ -70,10 +73,25 @@ def of_ledger(table: Table, settings: Records, known: Texts | None) -> Roles:
     return roles
 
 
-def role_of(header: str) -> str | None:
-    """Of a column that is not read. A second date or quantity cannot split the lines."""
-    own = spellings.recognise(header)
-    role = own.column if own else (meanings.spelt(header) or [None])[0]
+def of_others(table: Table, read: Collection[int]) -> dict[int, str | None]:
+    """The roles of the places that are not `read`."""
+    roles = {at: _role_of(header) for at, header in enumerate(table.headers) if at not in read}
+    located = "ship" in roles.values()
+    for at, role in roles.items():
+        names, hint = sample(table, at), meanings.hint(table.headers[at])
+        if role == "location":  # beside a site it is a bin, or a machine's
+            roles[at] = "harmless" if located else None
+        elif role == "document" and not any(map(str.isdecimal, "".join(names))):
+            roles[at] = None
+        elif role in (None, "harmless") and hint in ("kind", "status"):
+            known = sum(meanings.direction(name) is not None for name in names[:MOST_KINDS])
+            roles[at] = hint if known >= max(1, len(names) / 2) else role
+    return roles
+
+
+def _role_of(header: str) -> str | None:
+    """A second date or quantity cannot split the lines."""
+    role = _spelling(header)
     if role == "movement":
         return "kind"
     if role in (*READ, "name"):
@@ -107,11 +125,12 @@ def _by_further_spellings(table: Table) -> list[tuple[str, int]]:
 
 def _fits(table: Table, place: int, role: str) -> bool:
     """ "Data" need not hold dates, nor "Done" quantities."""
+    if not len(names := sample(table, place)):
+        return role == "received" or not len(table.numbers)
     if role == "date":
-        return _are_dates(sample(table, place))
+        return _are_dates(names)
     if role in (*QUANTITIES, "received", "balance"):
-        cells = sample(table, place)
-        return contents.are_figures(cells) or (role == "received" and not len(cells))
+        return any(map(_is_number, names)) or contents.are_figures(names)
     return True
 
 
@@ -219,14 +238,20 @@ def _are_dates(names: Texts) -> bool:
     return bad <= (1 - _MOST) * len(names)
 
 
-def _mostly(names: Sequence[str] | Texts, test: Callable[[str], object]) -> bool:
-    return len(names) > 0 and sum(bool(test(name)) for name in names) >= _MOST * len(names)
+def _fill_by_turns(table: Table, place: dict[str, int], other: int) -> bool:
+    """It has numbers on the lines with no quantity, and on no others: the other direction."""
+    if not contents.are_figures(sample(table, other)):
+        return False
+    out, into = table.filled(place["quantity"]), table.filled(other)
+    return bool(out.any() and not (out & into).any())
 
 
 def _are_units(table: Table, place: int) -> bool:
     """Single letters alone are as likely to be grades, and "No" an answer."""
     names = sample(table, place)
-    return _mostly(names, meanings.unit) and any(len(n) > 1 and n.lower() != "no" for n in names)
+    known = [name for name in names if meanings.unit(name)]
+    enough = len(known) >= _MOST * len(names) or meanings.hint(table.headers[place]) == "unit"
+    return enough and any(len(name) > 1 and name.lower() != "no" for name in known)
 
 
 def _are_other_than_units(table: Table, place: int) -> bool:
@@ -243,17 +268,23 @@ def _ask_for_missing(table: Table, roles: Roles, settings: Records, findings: Fi
     missing = [n for n in needed if n not in roles.place and n not in settings.usage_columns]
     if not missing:
         return
-    likely = []
+    likely, said = [], ""
     if missing[0] == "date":
         likely = _dates(table, roles.others)
+        likely = likely or [at for at in roles.others if _are_dates(sample(table, at))]
     elif missing[0] == "quantity":
-        likely = [at for at in roles.others if contents.are_figures(sample(table, at))]
+        received = [at for at in roles.others if _spelling(table.headers[at]) == "received"]
+        if received:
+            said = f"{table.headers[received[0]]!r} gives receipts, which are not demand. "
+        likely = [at for at in roles.others if at not in received]
+        likely = [at for at in likely if contents.are_figures(sample(table, at))]
+        likely.sort(key=lambda at: roles.others[at] is not None)
     offers = [spellings.naming(missing[0], table.headers[at]) for at in likely[:_OFFERED]]
     offers += [_ONE_PER_LINE] if missing[0] == "quantity" else []
     findings.fault(
         "ledger-lacks-column",
         None,
-        f"No header was found for {' or '.join(missing)}. Name it, or give a column for each"
+        f"{said}No header was found for {' or '.join(missing)}. Name it, or give a column for each"
         " period, headed as 2024-01. The headers are"
         f" {listed(map(repr, table.headers), len(table.headers), 20)}.",
         choices=[*offers, spellings.naming(missing[0])],

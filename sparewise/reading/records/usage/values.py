@@ -83,10 +83,14 @@ def together(names: Iterable[str]) -> str:
     return listed(map(shown, names), len(names), 5)
 
 
+def spread(count: int) -> Ints:
+    """Some of so many lines: by the golden ratio, which falls in step with no pattern of them."""
+    if count <= _SAMPLE:
+        return np.arange(count)
+    return np.sort((np.arange(_SAMPLE) * 0.6180339887 % 1 * count).astype(np.int64))
+
+
 def sample(table: Table, place: int) -> Texts:
     """The distinct values of some lines from all over the table, without the blank."""
-    cells = table.columns[place]
-    if len(cells) > _SAMPLE:  # by the golden ratio, which falls in step with no pattern of lines
-        cells = cells[np.sort((np.arange(_SAMPLE) * 0.6180339887 % 1 * len(cells)).astype(int))]
-    names = distinct_texts(cells)[1]
+    names = distinct_texts(table.columns[place][spread(len(table.numbers))])[1]
     return np.asarray(names[names != ""])

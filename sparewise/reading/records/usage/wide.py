@@ -23,6 +23,7 @@ from sparewise.reading.records.usage.drawn import BEGINNING, END, Drawn, check_s
 from sparewise.reading.records.usage.periods import misdated, period_places, periods_of
 from sparewise.reading.records.usage.quantities import read_quantities
 from sparewise.reading.records.usage.signs import issue_sign
+from sparewise.reading.records.usage.suspects import Counted
 from sparewise.reading.records.usage.values import Values
 from sparewise.reading.rows import margins
 from sparewise.reading.rows.sifting import without_totals
@@ -78,8 +79,7 @@ def from_sheet(table: Table, settings: Records, known: Texts | None) -> Drawn:
     read = {label, *places, *([found["ship"].place] if ship else [])}
     if passed := [header for place, header in enumerate(table.headers) if place not in read]:
         findings.notes.append(f"passed over {listed(map(repr, passed), len(passed))}")
-    sites = {at: roles.role_of(table.headers[at]) for at in range(len(table.headers))}
-    sites = {at: role for at, role in sites.items() if at not in (*read, *picked)}
+    sites = roles.of_others(table, {*read, *picked})
     return _read(table, labels, settings, findings, sites, ship)
 
 
@@ -140,7 +140,7 @@ def _read(
     parts = parts.split_by(ship) if ship else parts
     part, distinct = parts.codes, parts.names
     if repeats := len(labels) - len(distinct):
-        lines = splits.Counted(table, np.arange(len(part)), part, by_row.sum(axis=0))
+        lines = Counted(table, np.arange(len(part)), part, by_row.sum(axis=0))
         splits.question(lines, others, findings)
         by_row = np.array([np.bincount(part, period) for period in by_row])
         findings.notes.append(f"{counted(repeats, 'row')} added to an earlier row of the same part")
