@@ -79,10 +79,10 @@ CASES = [
         },
     ),
     case(
-        "no-column", "part,mtbf (h),Preis\nA,900,10\n", answers={"HEADER": "Preis", "NUMBER": "5"}
+        "no-column", "part,mtbf (h),Hinta\nA,900,10\n", answers={"HEADER": "Hinta", "NUMBER": "5"}
     ),
     case("no-column", beside("Klasse", "V"), {"essential": "V"}, {"HEADER": "Klasse"}),
-    case("no-column", beside("Lieferzeit (d)", 30), RESUPPLY, TIME | {"HEADER": "Lieferzeit (d)"}),
+    case("no-column", beside("Toimitus (d)", 30), RESUPPLY, TIME | {"HEADER": "Toimitus (d)"}),
     case("life-of-whole-line", beside("rate (per h),installed", "0.000277778,4", "0.00025,1")),
     case("lives-disagree", beside("rate (per h)", 0.5), answers={"HEADER": "rate (per h)"}),
     case("no-distribution", "part,shape,scale (h),cost\nA,2,900,10\n"),

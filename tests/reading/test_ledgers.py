@@ -187,7 +187,7 @@ EXPORTS = {
     ),
     "Maximo, in French": (
         0,
-        "Article;Magasin;Type de transaction;Date réelle;Date de transaction;Quantité;Actif;Emplacement",
+        "Article;Site;Type de transaction;Date réelle;Date de transaction;Quantité;Actif;Emplacement",
         "{p};CENTRAL;SORTIE;15/{m}/24 09:30;16/{m}/24 08:00;{big};A-1;Chaudière",
         "{p};CENTRAL;RETOUR;15/{m}/24 10:30;16/{m}/24 08:00;{big};A-1;Chaudière",
         "{p};CENTRAL;SORTIE;15/{m}/24 11:30;16/{m}/24 08:00;{n};A-2;Moteur",

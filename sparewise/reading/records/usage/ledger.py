@@ -160,7 +160,7 @@ def _account_for_the_rest(lines: Lines, rows: Ints, drawn: Floats, days: Ints) -
 
 
 def _with_years(table: Table, date: int) -> Texts:
-    """The dates. A day, week, month or quarter that is given apart from its year is joined to it."""
+    """The dates. A day or a period that is given apart from its year is joined to it."""
     spelt = [vocabulary.key(header) for header in table.headers]
     if (
         spelt[date] == "day"

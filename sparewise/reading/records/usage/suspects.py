@@ -118,8 +118,9 @@ def _document(lines: Counted, place: int) -> Suspect | None:
     """By how its numbers begin. On a line that went out, "IN-7" is no receipt."""
 
     def is_bad(stem: str) -> bool:
-        received = not lines.directed and meanings.has_word(stem, "receipts")
-        return received or meanings.has_word(stem, "moves") or _is_bad(stem)
+        if meanings.has_word(stem, "receipts"):
+            return not lines.directed
+        return meanings.has_word(stem, "moves") or _is_bad(stem)
 
     stems = {_STEM.sub("", name) for name in sample(lines.table, place)}
     if lines.typed or len(stems) > _FEW or not any(map(is_bad, stems)):
