@@ -8,7 +8,7 @@ with a proof. Any other step only saves time.
 import numpy as np
 
 from sparewise_model.optimisation.problem import DENOMINATOR
-from sparewise_solvers.bounding import beam_search, branching, decomposition, dynamic_program
+from sparewise_solvers.bounding import beam_search, branching, decomposition, sweeps
 from sparewise_solvers.heuristics.dive import dive
 from sparewise_solvers.heuristics.repair import repair
 from sparewise_solvers.mip import core
@@ -65,9 +65,9 @@ def _few_limits_bind(search: Search) -> bool:
 STEPS = (
     Step("opening", "separable", _each_part_alone, _is_large_and_separable),
     Step("opening", "shortlist", shortlist, _can_guess),
-    Step("pricing", "unpriced sweep", dynamic_program.sweep_unpriced, _has_many_blocks),
+    Step("pricing", "unpriced sweep", sweeps.sweep_unpriced, _has_many_blocks),
     Step("pricing", "prices", price),
-    Step("pricing", "priced sweep", dynamic_program.sweep_priced, _has_many_blocks, final=True),
+    Step("pricing", "priced sweep", sweeps.sweep_priced, _has_many_blocks, final=True),
     Step("closing", "dive", _dive, lambda s: s.problem.options >= FEWEST_TO_DIVE, polishes=True),
     Step("closing", "blocks", decomposition.by_blocks, decomposition.pays),
     Step("closing", "tree", beam_search.by_beams, _suits_beams),
@@ -75,6 +75,6 @@ STEPS = (
     Step("closing", "first cores", core.first_cores, _is_open_or_small, polishes=True),
     Step("closing", "mean core", core.around_the_mean, lambda s: len(s.problem.limits) > 1),
     Step("closing", "repair", repair),
-    Step("closing", "sweep", dynamic_program.sweep_each_limit, _few_limits_bind),
+    Step("closing", "sweep", sweeps.sweep_each_limit, _few_limits_bind),
     Step("closing", "wider cores", core.wider_cores),
 )

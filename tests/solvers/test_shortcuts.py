@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sparewise_solvers.bounding.sweeps import by_sweeps
 
 import sparewise as sw
 from sparewise_model.arrays import offsets
 from sparewise_model.optimisation.problem import Limits, Problem
 from sparewise_solvers.bounding import decomposition, dynamic_program
-from sparewise_solvers.bounding.dynamic_program import by_sweeps
 from sparewise_solvers.heuristics.repair import mend
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve

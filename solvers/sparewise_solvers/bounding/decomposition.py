@@ -88,7 +88,7 @@ def by_blocks(search: Search) -> None:
             clock = search.clock.share(min(2 / (len(pieces) - done + 2), 0.5))
             start = piece.lower(np.where(piece.free, choice, piece.base))
             own = max(unspent / (len(pieces) - done), allowed)
-            found, bound = _solve(search, piece.problem, start, own, clock)
+            found, bound = solve_piece(search, piece.problem, start, own, clock)
             least += bound
             if found is not None:
                 choice[piece.free] = piece.options[found]
@@ -127,11 +127,11 @@ def _settle(
         piece = search.problem.alone(parts, choice)
         linear = piece.problem.linearised(search.problem.value(choice))
         clock = search.clock.share(0.2, seconds)
-        if search.offer(_solve(search, linear, piece.lower(choice), allowed, clock)[0], piece):
+        if search.offer(solve_piece(search, linear, piece.lower(choice), allowed, clock)[0], piece):
             search.record("blocks", piece.problem.options, search.value)
 
 
-def _solve(
+def solve_piece(
     whole: Search, problem: Problem, start: Ints | None, allowed: float, clock: Clock
 ) -> tuple[Ints | None, float]:
     """A plan and a bound for a linear objective, to an absolute gap or until the clock runs out."""

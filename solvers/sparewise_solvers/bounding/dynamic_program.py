@@ -12,98 +12,16 @@ import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, Mask, ranges
 from sparewise_model.optimisation.problem import Problem
-from sparewise_solvers.bounding.decomposition import numbered
-from sparewise_solvers.dinkelbach import Subproblem
-from sparewise_solvers.heuristics.repair import mend
-from sparewise_solvers.search import Clock, Found, Search
+from sparewise_solvers.search import Clock
 
-_MOST_ROUNDS = 12
-_ROUGH = 1e-2  # the gap of a round whose q is still far from the optimum
-_FIRST_FACTOR, _FARTHEST = 1.05, 100  # on a price, while the best is not yet bracketed
-_SETTLED = 1e-3  # a relative change of price too small to lift the bound
 _FIRST_BEAM, _GROWTH = 16, 8  # a narrow beam finds good plans, and wider ones give the proof
 _MOST_CELLS = 10_000_000  # of partial plans times options, in one sweep; a second or two
 _MOST_AT_ONCE = 1_000_000
 _SHIFTS = 4.0 ** np.arange(-6, 2)
 # The factors on the prices at which completions are bounded. The first is the prices themselves.
 _FACTORS = np.concatenate([[1, 0, 100], 1 + _SHIFTS, 1 / (1 + _SHIFTS)])
-_ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
+ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
 _HALVINGS, _WIDEST = 22, 80.0  # of a range of prices, whose ends are e to this power apart
-
-
-def sweep_unpriced(search: Search) -> None:
-    """All blocks at once, in the hope that any shared limits are slack."""
-    shared, block = numbered(search.problem)
-    by_sweeps(search, block, shared, np.zeros(len(shared)), search.bound)
-
-
-def sweep_priced(search: Search) -> None:
-    """All blocks at once, at the prices of the shared limits, if they have any."""
-    shared, block = numbered(search.problem)
-    if search.relaxation.prices[shared].any():
-        by_sweeps(search, block, shared, search.relaxation.prices, search.relaxation.q)
-
-
-def sweep_each_limit(search: Search) -> None:
-    """All parts as one block. Each binding limit in turn is kept exactly, and the others priced."""
-    prices, one = search.relaxation.prices, np.zeros(search.problem.parts, dtype=np.int64)
-    for limit in np.flatnonzero(prices) if len(prices) > 1 else range(len(prices)):
-        if not search.closed:
-            by_sweeps(search, one, np.arange(len(prices)) != limit, prices, search.relaxation.q)
-
-
-def by_sweeps(search: Search, block: Ints, shared: Mask, prices: Floats, first_q: float) -> None:
-    """The `shared` limits are kept only by their prices, and then by mending the plan."""
-    problem, prices = search.problem, prices * shared
-    blocks, choice, bracket = Blocks.of(problem, block, ~shared), search.choice, _Bracket(problem)
-    for _ in range(_MOST_ROUNDS):
-        q, before, rough = search.next_q(first_q), search.value, choice is None
-        score, constant = problem.linear(q)
-        score += problem.charge(prices)
-        own, all_prices = blocks.prices(score), prices.copy()
-        all_prices[blocks.limit[blocks.limit >= 0]] = own[blocks.limit >= 0]
-        subproblem = Subproblem(search, q, all_prices)
-        if (size := subproblem.denominator(choice)) <= 0:
-            return
-        value = problem.value(subproblem.cheapest if choice is None else choice)
-        allowed = (_ROUGH * abs(value) if rough else 0.3 * search.tolerance(value)) * size
-        choice, least = blocks.minimise(score, own, choice, allowed, search.clock)
-        paid = float(prices @ problem.limits.cap)
-        least += constant - paid - _ROUNDING * (abs(constant) + abs(paid))
-        subproblem.conclude(Found(choice, max(least, subproblem.lagrangian.bound), "sweep"))
-        if prices.any() and not search.closed:
-            mend(search, choice, q, all_prices)
-            search.record("repair", problem.options, q)
-        moved = bracket.next_prices(prices, choice, q) if len(blocks.room.T) > 1 else None
-        stuck = (search.value == before and not rough) or search.choice is None
-        if search.closed or (stuck and moved is None):
-            return
-        prices = prices if moved is None else moved
-
-
-class _Bracket:
-    """The best price of one shared limit, when the blocks' plans are whole.
-
-    It is not the relaxation's, since small blocks overshoot their own floors.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._factor = problem, _FIRST_FACTOR
-        self._plans: dict[bool, tuple[Ints, float]] = {}  # the last that broke it, and that kept it
-
-    def next_prices(self, prices: Floats, choice: Ints, q: float) -> Floats | None:
-        """After the plan that is best at those prices. None if they cannot be bettered."""
-        if np.count_nonzero(prices) != 1:
-            return None
-        price, over = prices.max(), float(self._problem.overrun(choice)[prices.argmax()])
-        self._plans[over > 0] = choice, over
-        if len(self._plans) == 1:
-            factor, self._factor = self._factor if over > 0 else 1 / self._factor, self._factor**2
-            return prices * factor if factor < _FARTHEST and 1 / factor < _FARTHEST else None
-        (broke, above), (kept, below) = self._plans[True], self._plans[False]
-        score = self._problem.linear(q)[0]
-        factor = float((score[kept] - score[broke]).sum()) / (above - below) / price
-        return prices * factor if factor > 0 and abs(factor - 1) > _SETTLED else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +55,7 @@ class Blocks:
             use = problem.measures[limits.measure[mine], np.arange(problem.options)] * covered
             room = limits.cap[limit] * (limit >= 0)
         sizes = np.array([np.bincount(block, np.abs(problem.least(row))) for row in use])
-        return cls(problem, block, limit, use, room + _ROUNDING * (np.abs(room) + sizes))
+        return cls(problem, block, limit, use, room + ROUNDING * (np.abs(room) + sizes))
 
     def total(self, by_part: Floats) -> Floats:
         return np.bincount(self.block, by_part).astype(float)
@@ -145,6 +63,10 @@ class Blocks:
     def fits(self, choice: Ints) -> Mask:
         used = np.array([self.total(row[choice]) for row in self.use])
         return np.asarray((used <= self.room).all(axis=0))
+
+    def charge(self, prices: Floats) -> Floats:
+        """What each option pays for its use of its block's own limits."""
+        return (prices[:, self.block[self.problem.part]] * self.use).sum(axis=0)
 
     def prices(self, score: Floats) -> Floats:
         """(k, block): the least at which each block's best options fit, by bisection.
@@ -155,7 +77,7 @@ class Blocks:
         spare = self.room - np.array([self.total(problem.least(row)) for row in self.use])
         size = self.total(-problem.least(-score) - problem.least(score)) + 1e-100
         unit = (self.limit >= 0) * size / np.maximum(spare, 1e-100)
-        charge = (unit[:, of] * self.use).sum(axis=0)
+        charge = self.charge(unit)
         low = np.full(len(size), -_WIDEST / 2)
         for halving in range(1, _HALVINGS + 1):
             middle = low + _WIDEST / 2**halving
@@ -173,18 +95,18 @@ class Blocks:
         infinite if some block has no plan.
         """
         problem = self.problem
-        charge = (prices[:, self.block[problem.part]] * self.use).sum(axis=0)
-        choice = problem.best(score + charge) if start is None else start.copy()
+        choice = problem.best(score + self.charge(prices)) if start is None else start.copy()
         value = np.where(self.fits(choice), self.total(score[choice]), np.inf)
         bound, beam = np.full(len(value), -np.inf), _FIRST_BEAM
         each = 0.9 * allowed / len(value)
         while True:
             wanted = np.where(bound < value - each, value - each, -np.inf)
-            sweep = _Sweep(self, score, charge, prices, wanted)
-            sweep.run(beam, clock)
-            found = sweep.value < value
-            choice[found[self.block]] = sweep.choice[found[self.block]]
-            value = np.minimum(value, sweep.value)
+            sweep = Sweep(self, score, prices, wanted)
+            plans = sweep.run(beam, clock)
+            better = plans.score < value[plans.block]
+            plans.put(better, choice)
+            value[plans.block[better]] = plans.score[better]
+            np.minimum.at(sweep.bound, plans.block, plans.score - sweep.noise[1, plans.block])
             bound = np.maximum(bound, sweep.bound)
             done = (bound >= value - each).all() or bound.sum() >= value.sum() - allowed
             beam *= _GROWTH
@@ -192,34 +114,71 @@ class Blocks:
                 return choice, float(np.inf if (bound == np.inf).any() else bound.sum())
 
 
-class _Sweep:
-    """Looks in each block for the best plan that scores below `wanted`."""
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """Whole plans of single blocks. Each is `base`, but for its entries in `plan` and `option`."""
+
+    block: Ints
+    score: Floats
+    plan: Ints
+    option: Ints
+    base: Ints  # a choice for all blocks
+    of: Blocks
+
+    def put(self, chosen: Mask, choice: Ints) -> None:
+        """Write those plans, at most one a block, into a choice."""
+        changed = np.isin(self.of.block, self.block[chosen])
+        choice[changed] = self.base[changed]
+        options = self.option[chosen[self.plan]]
+        choice[self.of.problem.part[options]] = options
+
+    def sums(self, values: Floats) -> Floats:
+        """Each plan's total of a value by option."""
+        change = values[self.option] - values[self.base[self.of.problem.part[self.option]]]
+        changes = np.bincount(self.plan, change, len(self.block))
+        return self.of.total(values[self.base])[self.block] + changes
+
+
+class Sweep:
+    """Looks in each block for the best plan that scores below `wanted`.
+
+    Given a `pair` of measures, it looks for all such plans that no other beats in both. Any plan
+    that it misses is beaten, or scores at least its block's `bound`.
+    """
 
     def __init__(
-        self, blocks: Blocks, score: Floats, charge: Floats, prices: Floats, wanted: Floats
+        self,
+        blocks: Blocks,
+        score: Floats,
+        prices: Floats,
+        wanted: Floats,
+        pair: Floats | None = None,
     ) -> None:
         problem, block, total = blocks.problem, blocks.block, blocks.total
-        self.choice = best = problem.best(priced := score + charge)
+        charge, self._keeps_all = blocks.charge(prices), pair is not None
+        self._base = best = problem.best(priced := score + charge)
         self._paid = (prices * blocks.room).sum(axis=0)
-        self._noise = _ROUNDING * (
+        self.noise = ROUNDING * (
             total(np.abs(score[best]))
             + _FACTORS[:, None] * (total(np.abs(charge[best])) + np.abs(self._paid))
         )
-        margin = wanted - (total(priced[best]) - self._paid - self._noise[0])
+        margin = wanted - (total(priced[best]) - self._paid - self.noise[0])
         keep = priced - priced[best][problem.part] < margin[block[problem.part]]
         keep[best] = True
         self._blocks, self._wanted, self._smaller = blocks, wanted, problem.restricted(keep)
         free, options, inner = self._smaller.free, self._smaller.options, self._smaller.problem
-        # Rows: the score, the charge, and the use of each own limit.
-        every = np.vstack([score, charge, blocks.use])
+        # Rows: the score, the charge, the use of each own limit, and any pair.
+        every = np.vstack([score, charge, blocks.use, *([] if pair is None else pair)])
+        self._uses = slice(2, 2 + len(blocks.use))
+        self._compared = [-2, -1] if self._keeps_all else [2, 0] if len(blocks.use) == 1 else []
         self._adds, self._block = every[:, options], block[free]
         self._live = np.flatnonzero(margin > 0)
         self._state = np.array([total(row[best] * ~free) for row in every])[:, self._live]
         bounds = (self._adds[0] + factor * self._adds[1] for factor in _FACTORS)
-        self._least = np.array([inner.least(row) for row in (*bounds, *self._adds[2:])])
-        self.value, self.bound, self.cells = np.full(len(wanted), np.inf), wanted.copy(), 0
+        self._least = np.array([inner.least(row) for row in (*bounds, *self._adds[self._uses])])
+        self.bound, self.cells = wanted.copy(), 0
 
-    def run(self, beam: int, clock: Clock) -> None:
+    def run(self, beam: int, clock: Clock) -> Plans:
         inner, count = self._smaller.problem, len(self._wanted)
         # A move is only as large as the lesser of what it gains and what it gives.
         best = inner.best(self._adds[0] + self._adds[1])[inner.part]
@@ -232,9 +191,14 @@ class _Sweep:
         kept = self._promising(block, state, rest, beam)
         block, state = block[kept], state[:, kept]
         trail: list[tuple[Ints, Ints, Ints]] = []  # whole plans; the others' parents and options
+        whole: list[tuple[Ints, Floats]] = []
         for rank in range(int(number.max()) + 1):
             clock.check()
-            ended = self._note(np.flatnonzero(number[block] == rank), block, state[0])
+            ended = np.flatnonzero(number[block] == rank)
+            if not self._keeps_all:
+                ended = ended[np.lexsort((state[0, ended], block[ended]))]
+                ended = ended[_ranks(block[ended]) == 0]
+            whole.append((block[ended], state[0, ended]))
             going = np.flatnonzero(number[block] > rank)
             part = order[first[block[going]] + rank]
             if inner.sizes[part].sum() > 4 * _MOST_AT_ONCE:
@@ -251,19 +215,22 @@ class _Sweep:
             trail.append((ended, parent[kept], option[kept]))
             if not len(block):
                 break
-        self._trace(trail)
+        block, score = (np.concatenate(each) for each in zip(*reversed(whole), strict=True))
+        return Plans(block, score, *self._traced(trail), self._base, self._blocks)
 
     def _promising(self, block: Ints, state: Floats, rest: Floats, beam: int) -> Ints:
         """The partial plans to go on with. Those that only the beam drops lower the bound."""
         factors, over = len(_FACTORS), state[1] - self._paid[block]
-        fits = (state[2:] + rest[factors:, block] <= self._blocks.room[:, block]).all(axis=0)
-        kept = np.flatnonzero(
-            fits & (state[0] + over + (rest[0] - self._noise[0])[block] < self._wanted[block])
+        fits = (state[self._uses] + rest[factors:, block] <= self._blocks.room[:, block]).all(
+            axis=0
         )
-        if len(state) == 3:
-            kept = kept[_undominated(block[kept], state[2, kept], state[0, kept])]
+        kept = np.flatnonzero(
+            fits & (state[0] + over + (rest[0] - self.noise[0])[block] < self._wanted[block])
+        )
+        if self._compared:
+            kept = kept[_undominated(block[kept], *state[np.ix_(self._compared, kept)])]
         bound = (
-            _FACTORS[:, None] * over[kept] + (rest[:factors] - self._noise)[:, block[kept]]
+            _FACTORS[:, None] * over[kept] + (rest[:factors] - self.noise)[:, block[kept]]
         ).max(axis=0)
         bound += state[0, kept]
         hopeful = bound < self._wanted[block[kept]]
@@ -276,21 +243,15 @@ class _Sweep:
         np.minimum.at(self.bound, block[kept[beyond]], bound[beyond])
         return kept[~beyond]
 
-    def _note(self, whole: Ints, block: Ints, score: Floats) -> Ints:
-        """Of those whole plans, each block's best."""
-        whole = whole[np.lexsort((score[whole], block[whole]))]
-        best = whole[_ranks(block[whole]) == 0]
-        at = block[best]
-        self.value[at] = score[best]
-        self.bound[at] = np.minimum(self.bound[at], score[best] - self._noise[1, at])
-        return best
-
-    def _trace(self, trail: list[tuple[Ints, Ints, Ints]]) -> None:
-        problem, at = self._blocks.problem, np.zeros(0, dtype=np.int64)
+    def _traced(self, trail: list[tuple[Ints, Ints, Ints]]) -> tuple[Ints, Ints]:
+        """The whole plans' options, where they differ from the base. The last found comes first."""
+        plans, options, at = [], [], np.zeros(0, dtype=np.int64)
         for ended, parent, option in reversed(trail):
-            options = self._smaller.options[option[at]]
-            self.choice[problem.part[options]] = options
+            taken = self._smaller.options[option[at]]
+            plans.append(np.flatnonzero(taken != self._base[self._blocks.problem.part[taken]]))
+            options.append(taken[plans[-1]])
             at = np.concatenate([parent[at], ended])
+        return np.concatenate(plans), np.concatenate(options)
 
 
 def _ranks(key: Ints) -> Ints:
