@@ -123,5 +123,6 @@ def _described() -> str:
     for topic, names in by_topic().items():
         lines += ["", f"{topic}:"]
         for name in names:
-            lines += textwrap.wrap(f"    {name}: {described(name)}", 92, subsequent_indent=" " * 8)
+            said = f"    {name}: {described(name)}"
+            lines += textwrap.wrap(said, 92, subsequent_indent=" " * 8, break_on_hyphens=False)
     return "\n".join(lines).strip()

@@ -292,7 +292,7 @@ def test_cost_is_needed_only_by_a_job_that_uses_it(write):
     [
         ("mtbf,instaled\n500,4\n", {}, '--columns installed="instaled"'),
         ("mtbf,Unit\n500,EA\n", {}, "'Unit' could be"),
-        ("mtbf,Order qty\n500,4\n", {}, "'Order qty' could be"),
+        ("mtbf,Box qty\n500,4\n", {}, "'Box qty' could be"),
         ("mtbf,weight,UOM\n500,40,g\n", {}, "--units weight=g"),
         ("All MTBF values in days\npart,mtbf\nA,500\n", {}, "--units mtbf=d"),
         ("mtbf,Life limit (y)\n500,1\n", {}, "other times are in y"),

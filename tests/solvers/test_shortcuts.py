@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from sparewise_solvers.bounding.sweeps import by_sweeps
 
 import sparewise as sw
 from sparewise_model.arrays import offsets
 from sparewise_model.optimisation.problem import Limits, Problem
-from sparewise_solvers.bounding import decomposition, dynamic_program
+from sparewise_solvers.bounding import decomposition, dynamic_program, pareto
+from sparewise_solvers.bounding.sweeps import by_sweeps
 from sparewise_solvers.heuristics.repair import mend
 from sparewise_solvers.search import Clock, Search
 from sparewise_solvers.solve import Task, solve
 from tests.solvers.steps import forcing
 
 
-def in_blocks(seed, shared=False):
+def in_blocks(seed, shared=False, two_measures=False):
     """Near twins, wide prices or anything; in one to four blocks of up to three limits."""
     rng = np.random.default_rng(seed)
     count, kind, is_ratio = int(rng.integers(4, 10)), seed % 3, seed % 2 == 0
@@ -31,6 +31,10 @@ def in_blocks(seed, shared=False):
         measures[:2] *= np.repeat(10.0 ** rng.uniform(-2, 7, count), sizes)
     measures[0] = -measures[1] * rng.random(start[-1]) if is_ratio else measures[0]
     measures[1] *= is_ratio
+    if two_measures:  # the objective's own, and one that falls as it rises
+        is_ratio, measures[1], measures[2] = False, 0, measures[0]
+        measures[3] = measures[4] = np.abs(measures[3] - measures[0] / np.abs(measures[0]).max())
+        number = min(number + 1, count)
     bundle = np.arange(count) % number
     rows = [
         (2 + m, np.arange(number) == b)
@@ -73,6 +77,22 @@ def test_sweeps_under_a_shared_limit_cut_off_no_plan(seed, monkeypatch):
     assert solution.proven
     assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
     assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)
+
+
+@pytest.mark.parametrize("beam", [1, 512])
+def test_pareto_fronts_cut_off_no_plan_and_close_the_gap(beam, monkeypatch):
+    monkeypatch.setattr(pareto, "_BEAM", beam)
+    steps, ran, closed = forcing("priced sweep"), 0, 0
+    for seed in range(1, 240, 2):
+        problem, best = in_blocks(seed, shared=True, two_measures=True)
+        solution = solve(problem, Task(1e-3, Clock(), steps=steps))
+        assert solution.proven
+        assert solution.value == pytest.approx(best, rel=1e-3, abs=0)
+        assert all(step.bound <= best + 1e-12 * abs(best) for step in solution.rounds)
+        ran += any(step.step == "fronts" for step in solution.rounds)
+        closed += [step.step for step in solution.rounds[-1:]] == ["fronts"]
+    assert ran > 15
+    assert closed > (10 if beam > 1 else 0)
 
 
 def test_a_mended_plan_keeps_the_limits_and_no_single_move_betters_it():

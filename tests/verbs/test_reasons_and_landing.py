@@ -77,7 +77,8 @@ def stock_of(plan):
 def test_every_reason_is_true(mode, seed):
     plan, checked = planned(mode, seed), 0
     for at, reason in enumerate(plan.reasons):
-        stock, pack = stock_of(plan), 3 if at % 4 == 3 else 1
+        on_a_voyage = "mission" in MODES[mode]  # under resupply a maximum moves by single units
+        stock, pack = stock_of(plan), 3 if at % 4 == 3 and on_a_voyage else 1
         if step := ("more" in reason) - ("fewer" in reason.lower() or "least" in reason):
             stock.loc[at, "quantity"] += step * pack
         changed = sw.evaluate(plan.scenario, stock)

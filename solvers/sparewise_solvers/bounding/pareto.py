@@ -16,8 +16,8 @@ from sparewise_solvers.bounding.dynamic_program import Blocks, Plans, Sweep
 from sparewise_solvers.dinkelbach import Subproblem
 from sparewise_solvers.search import Found
 
-_GROWTH = 4  # of how far from its block's best a plan may be
-_MOST_WIDENINGS = 8
+_FIRST_WIDTH, _GROWTH = 1 / 64, 4  # how far from its block's best a plan may be, in tolerances
+_MOST_WIDENINGS = 10
 _BEAM = 512
 _MOST_CELLS = 10_000_000  # of one sweep, after which there is no wider one
 
@@ -51,7 +51,7 @@ def by_fronts(subproblem: Subproblem, priced: Priced, pair: Floats) -> None:
     if search.closed or not blocks.fits(priced.choice).all():
         return
     best, size = blocks.total(priced.score[priced.choice]), subproblem.denominator()
-    width = size * search.tolerance(search.bound)
+    width = _FIRST_WIDTH * size * search.tolerance(search.bound)
     for _ in range(_MOST_WIDENINGS):
         sweep = Sweep(blocks, priced.score, priced.own, best + width, pair)
         plans = sweep.run(_BEAM, search.clock)
