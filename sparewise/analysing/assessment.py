@@ -28,6 +28,7 @@ _SAMPLE = 12_000  # parts, from which it is estimated
 _LEAST_SECONDS = 0.3  # for that estimate, however little of the time limit is left
 _LEAST_BACKTEST_SECONDS = 0.6  # likewise. Together they overrun the limit by less than a second
 _INSTEAD_SECONDS, _INSTEAD_PARTS = 10.0, 30_000  # the most, to quote the plan of a better request
+_INSTEAD_WITH_DEPOT = 1_000  # parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +128,8 @@ class Assessment:
     def _instead(self, changes: dict[str, str | None]) -> promises.Instead:
         """It is solved only for a plan, and where that is quick."""
         fleet, clock = self.case.fleet, Clock(min(self.seconds_left / 3, _INSTEAD_SECONDS))
-        quick = not (self.stopped or fleet.depot) and len(fleet.parts) <= _INSTEAD_PARTS
+        most = _INSTEAD_PARTS if fleet.depot is None else _INSTEAD_WITH_DEPOT
+        quick = not self.stopped and len(fleet.parts) <= most
         return promises.tried(self.case, changes, clock if self.solution and quick else None)
 
     @property

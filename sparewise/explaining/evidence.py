@@ -46,6 +46,10 @@ def _count(units: float) -> str:
     return roughly(units) if units else "none"
 
 
+def _mean(units: float) -> str:
+    return roughly(float(f"{units:.2g}"))
+
+
 @dataclass(eq=False)
 class Evidence:
     """Arrays are for `parts` alone, which all rest on usage."""
@@ -68,7 +72,7 @@ class Evidence:
         said[some] += " in a " + period
         voyage, drawn = self.result.case.fleet.supply is None, seen.used > 0
         expected = rate * (self.use.mission[self.parts] if voyage else YEAR)
-        said[drawn] += ". Expect " + each_of(expected[drawn], lambda mean: roughly(mean, 2))
+        said[drawn] += ". Expect " + each_of(expected[drawn], _mean)
         said[drawn] += "" if voyage else " a year"
         return np.asarray(said + ".")
 

@@ -14,6 +14,7 @@ from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
 
 _IN_YEARS = 36  # months, from which they are hard to grasp
+_MUCH = 0.25  # of the money, in parts never drawn
 _UNTESTED = (
     f"mostly on risks of under 1 in {1 / promises.THIN:,.0f} a part, which are too small for"
     " records to confirm"
@@ -30,10 +31,13 @@ def lead(result: Assessment) -> list[str]:
     )
     where = "on all ships" if fleet.afloat > 1 else "on the list"
     count = f"{_run_outs(result.allowance, 'will')}, of the {among} {where}."
+    rest = ""
+    if not fleet.essential.all():
+        rest = f" About {_of_the_rest(result.allowance)} of the others will run out too."
     if any(each.group is None for each in result.thin_promises):
-        return [f"On paper, {count} Records cannot confirm so small a figure."]
+        return [f"On paper, {count} Records cannot confirm so small a figure.{rest}"]
     about = "About" if result.allowance.total.run_outs >= 1 else "On average,"
-    return [f"{about} {count} That range holds on nine voyages in ten."]
+    return [f"{about} {count} That range holds on nine voyages in ten.{rest}"]
 
 
 def _run_outs(allowance: Allowance, verb: str) -> str:
@@ -44,6 +48,12 @@ def _run_outs(allowance: Allowance, verb: str) -> str:
     if allowance.fleet.supply is not None:
         return f"{parts} {verb} be waited for at a time"
     return f"{parts} {verb} run out ({span(*allowance.run_outs_range)})"
+
+
+def _of_the_rest(allowance: Allowance) -> str:
+    """The run-outs among the parts that are not essential."""
+    fleet = allowance.fleet
+    return roughly(round(float(allowance.tail @ (fleet.sisters * ~fleet.essential)), 2), 2)
 
 
 def held(result: Assessment) -> list[str]:
@@ -68,6 +78,11 @@ def held(result: Assessment) -> list[str]:
 def notes(result: Assessment) -> Iterator[str]:
     if result.solution is None or result.holding is None:
         return
+    if result.holding.never_drawn > _MUCH:
+        yield (
+            "Check that the records cover the parts never drawn. If one is no longer fitted, take"
+            " it off the list."
+        )
     if result.holding.from_totals > 0.5:
         yield (
             "Most of this plan rests on totals, which hide how use comes. With usage month by"
@@ -130,7 +145,7 @@ def _of_one_class(result: Assessment) -> str:
     if not isinstance(other := instead.allowance, Allowance):
         return ""
     fleet = other.fleet
-    rest = roughly(float(other.tail @ (fleet.sisters * ~fleet.essential)), 2)
+    rest = _of_the_rest(other)
     ending = "run out" if fleet.supply is None else "be waited for at a time"
     return (
         f", such as the {fleet.essential @ fleet.sisters:,} of class"

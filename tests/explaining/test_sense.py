@@ -87,6 +87,12 @@ def test_a_long_list_leads_with_what_will_run_out(better, tmp_path, monkeypatch)
     assert "run_outs=" in repr(better)
 
 
+def test_the_lead_does_not_hide_the_parts_that_are_not_essential(store):
+    plan = sw.solve(store, **BETTER, essential="Vital")
+    others = re.search(r"About ([\d.]+) of the others will run out", plan.outlook[0])[1]
+    assert float(others) == pytest.approx((1 - plan.parts["support"][VITAL:]).sum(), rel=0.05)
+
+
 def test_the_request_is_proposed_and_never_imposed(table, thin, better):
     assert sw.check(table, **VOYAGE, min_support=0.95).proposal == BETTER
     assert not sw.check(table[:50], **VOYAGE, min_support=0.95).proposal
