@@ -8,7 +8,7 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from sparewise.analysing import obstacles
+from sparewise.analysing import obstacles, real_chance
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import model_file, no_plan
 from sparewise.formats import destinations
@@ -28,6 +28,7 @@ from sparewise_solvers import solve as solvers
 from sparewise_solvers.search import Clock, Guess, OutOfTime, Round
 
 _COMPARING_GAP, _COMPARING_SECONDS = 1e-3, 10.0  # for the plan with no depot, which is only quoted
+_HOPELESS_SECONDS = 1.0  # more, once no plan has a real chance; or as long again as that took
 
 
 @with_keywords
@@ -124,12 +125,17 @@ def best_plan(
     def report(step: Round) -> None:
         found = step.value < np.inf
         best = f"{figure.from_solver(step.value):,.7g}" if found else "no plan yet"
-        line = f"{settings.objective}: {best}, bound {figure.from_solver(step.bound):,.7g}"
+        bound = figure.from_solver(step.bound)
+        line = f"{settings.objective}: {best}, bound {bound:,.7g}"
         _say(progress, line, "improving" if found else "searching")
+        if found and real_chance.is_hopeless(case, bound):
+            clock.seconds = min(clock.seconds, step.seconds + max(step.seconds, _HOPELESS_SECONDS))
 
     _say(progress, "Searching; no plan yet", "searching")
     task = solvers.Task(settings.gap, clock, settings.solver, report, guess)
-    solution = solvers.solve(problem, task)
+    limit, solution = clock.seconds, solvers.solve(problem, task)
+    if clock.seconds < limit:  # it was not the user's time that ran short
+        clock.seconds, clock.gave_up = limit, False
     if solution.choice is None and solution.proven:
         _say(progress, "No plan exists; finding values that would work", "diagnosing")
         in_the_way = obstacles.of_limits(case, problem, clock) if explain else []

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from sparewise.analysing import promises
+from sparewise.analysing import promises, real_chance
 from sparewise.analysing.holding import Holding, Use, holding, use_of
 from sparewise.analysing.replaying import Replayed, quick_backtests
 from sparewise.findings import Finding
@@ -124,6 +124,14 @@ class Assessment:
     def for_one_class(self) -> promises.Instead | None:
         changes = promises.essential_request(self.case)
         return None if changes is None else self._instead(changes)
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self.solution is not None and real_chance.is_hopeless(self.case, self.bound)
+
+    @cached_property
+    def with_a_real_chance(self) -> promises.Instead:
+        return self._instead(real_chance.request(self.case))
 
     def _instead(self, changes: dict[str, str | None]) -> promises.Instead:
         """It is solved only for a plan, and where that is quick."""

@@ -27,7 +27,7 @@ PROPOSAL = {"max_run_outs": _SHARE, "min_part_support": _FLOOR}
 OF_A_KIT = ("min_support", "min_availability", "max_run_outs")
 
 _OF_SOME_PARTS = ("groups", "criticality")
-_MAXIMISED = {"max-support": "min_support", "max-availability": "min_availability"}
+MAXIMISED = {"max-support": "min_support", "max-availability": "min_availability"}
 _THRIFTY = {"min-cost": "cost", "min-weight": "weight", "min-volume": "volume"}
 _FOREMOST = ("vital", "critical", "essential", "high", "yes", "a", "v", "1")  # names of a class
 _GAP = 2e-3  # the other plan is only quoted, to two digits
@@ -63,7 +63,7 @@ def thin_promises(allowance: Allowance, objective: str) -> list[Requirement]:
 
 
 def _reached(allowance: Allowance, objective: str) -> Iterator[Requirement]:
-    if setting := _MAXIMISED.get(objective):
+    if setting := MAXIMISED.get(objective):
         for at in range(len(allowance.fleet.ships)):
             if value := allowance.reached(Requirement(setting, 0.0, at)):
                 yield Requirement(setting, value, at)
@@ -83,10 +83,15 @@ def better_request(case: Case) -> dict[str, str | None]:
     for ship in settings.ships:
         changes |= {f"ships.{ship.name}.{n}": None for n in OF_A_KIT if getattr(ship, n)}
     if settings.objective not in _THRIFTY:
-        parts = case.fleet.parts
-        known = (aim for aim, n in _THRIFTY.items() if not np.isnan(getattr(parts, n)).any())
-        changes["objective"] = next(known, "min-run-outs")
+        changes["objective"] = thriftiest(case)
     return changes
+
+
+def thriftiest(case: Case) -> str:
+    """The objective of least cost, or else of least weight or volume, as far as the list tells."""
+    parts = case.fleet.parts
+    known = (aim for aim, name in _THRIFTY.items() if not np.isnan(getattr(parts, name)).any())
+    return next(known, "min-run-outs")
 
 
 def class_sizes(inputs: Inputs) -> Counter[str]:

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import equipment, quick_backtest, sense, supply
+from sparewise.explaining import equipment, no_chance, quick_backtest, sense, supply
 from sparewise.findings import Finding, ranked
 from sparewise.formats.wording import counted, listed
 
-_NIL = 1e-6  # a support below this is too small to choose between plans by
 _ENDINGS = {
     "interrupted": "was interrupted",
     "time_limit": "reached its time limit",
@@ -81,15 +80,11 @@ def _about_the_search(result: Assessment) -> Iterator[Finding]:
         yield Finding(
             "support-won", f"The support floor won over the utilization floor for {names}."
         )
-    if not result.solution.proven:
+    if result.is_hopeless:
+        yield no_chance.warning(result)
+    if not result.solution.proven and (result.stopped or not result.is_hopeless):
         ended = _ENDINGS[result.stopped]
         yield Finding(
             "not-proven",
             f"The search {ended}. This is the best plan so far, and is not proven optimal.",
-        )
-    if result.case.settings.objective == "max-support" and result.allowance.total.support < _NIL:
-        yield Finding(
-            "nil-support",
-            "Support is nil within these limits. min-run-outs or min-shortage may rank such plans"
-            " better.",
         )

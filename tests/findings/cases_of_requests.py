@@ -3,6 +3,7 @@
 from tests.findings.case import Case
 
 PLAIN = "part,mtbf (h),cost,weight\nA,900,10,1\nB,4000,200,5\n"
+BUSY = "part,mtbf (h),cost\nA,9,10\nB,40,200\n"
 SUPPLIED = "part,mtbf (h),cost,weight,lead_time (d)\nA,900,10,1,30\nB,4000,200,5,60\n"
 GROUPED = "part,mtbf (h),cost,group\na,900,40,g\nb,5000,300,h\n"
 CLASSED = "part,mtbf (h),cost,criticality\nA,900,10,Vital\nB,4000,200,{}\n"
@@ -20,6 +21,7 @@ def case(code, parts, settings=None, answers=None, **others):
 
 CASES = [
     case("unmet", PLAIN, {"budget": 100}),
+    case("nil-support", BUSY, {"objective": "max-support", "min_support": None, "budget": 50}),
     case("fixed-in-the-way", GROUPED, {"groups.g": 0.9, "fixed.a": 1}),
     case("fixed-in-the-way", GROUPED, {"fixed.a": 1, "fixed.b": 0}),
     case("floors-contradict", PLAIN, {"min_part_support": 0.99, "min_part_utilization": 0.9}),
