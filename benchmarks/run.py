@@ -10,6 +10,7 @@ import importlib
 import classes
 import commands
 import depot
+import equipment
 import limits
 import overruns
 import peer
@@ -27,6 +28,7 @@ BENCHMARKS = {
     "small-commands": commands.small,
     "usage": records.usage,
     "classes": classes.standbys,
+    "equipment": equipment.speed,
     "depot": depot.speed,
     "metric": depot.metric,
     "large": solving.large,

@@ -127,7 +127,7 @@ KINDS: dict[str, tuple[Callable[[int], Variants], int]] = {
 }
 
 
-def _measure(work: str, cases: Variants, unit: float, target: int) -> Line:
+def measure(work: str, cases: Variants, unit: float, target: int) -> Line:
     """A second search, at gap 0, must not beat the bound."""
     runs, false = [], 0
     for name, scenario in cases.items():
@@ -151,7 +151,7 @@ def lists(quick: bool) -> Iterator[Line]:
     for work, (family, target) in KINDS.items():
         seeds = (1,) if quick else range(1, 11)
         cases = {f"{name}, seed {n}": case for n in seeds for name, case in family(n).items()}
-        yield _measure(work, cases, unit, target)
+        yield measure(work, cases, unit, target)
     if not quick:
         for work, larger in (("3,000 ships", small_ships), ("3,000 groups", groups)):
-            yield _measure(work, larger(1, 3000), unit, 10 * ORDINARY)
+            yield measure(work, larger(1, 3000), unit, 10 * ORDINARY)
