@@ -17,6 +17,8 @@ from sparewise_model.optimisation.generated import ABSENT, Combinations, Generat
 from sparewise_model.optimisation.problem import DENOMINATOR
 
 _MOST_KEPT = 40_000_000  # cells of the chains that are kept for use at the next prices
+# Members have a strain x if each unit of slack that is used already adds at least x to their risk.
+STRAINS = np.append(0, 3.0 ** np.arange(-13, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,22 @@ class Chain:
     options: Ints  # of the lists, member by member
     sizes: Ints  # by member
     moves: Floats  # (state, state, option)
-    least: Floats  # by option: the least risk that it can add to that of the other members
-    most: Floats
+    # (strain, option): the least risk that it adds to other members which have that strain.
+    least: Floats
+    most: Floats  # by option: the most that it adds to any
+
+    @classmethod
+    def of(cls, options: Ints, sizes: Ints, moves: Floats) -> Self:
+        """With u[j] = exp(-strain × j), T u is at most exp(-least) u."""
+        ahead = np.arange(len(moves)) - np.arange(len(moves))[:, None]
+        decay = np.exp(-STRAINS[:, None] * ahead.clip(0)[:, None, :])
+        return cls(
+            options, sizes, moves, -np.log((decay @ moves).max(axis=0)), -np.log(moves[0, 0])
+        )
+
+    @property
+    def cells(self) -> int:
+        return self.moves.size + self.least.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +115,8 @@ class Equipped(Generated):
         spares = 0 if level == ABSENT else int(self.quantity[level])
         moves = self.moves(equipment, spares, lists.part[options], self.quantity[options])
         moves = np.ascontiguousarray(moves[:, :-1, :-1].transpose(1, 2, 0))
-        chain = Chain(options, sizes, moves, -np.log(moves[0].sum(axis=0)), -np.log(moves[0, 0]))
-        if moves.size * len(self.members) <= _MOST_KEPT / 4:  # about four levels matter
+        chain = Chain.of(options, sizes, moves)
+        if chain.cells * len(self.members) <= _MOST_KEPT / 4:  # about four levels matter
             self.chains[equipment, level] = chain
         return chain
 

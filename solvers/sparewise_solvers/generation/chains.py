@@ -1,7 +1,12 @@
 """The best combinations of equipments' members at given prices, by a dynamic program.
 
 It takes one member at a time, the dearest first, so that those still to come can change little and
-most partial combinations are dropped early. Many equipments go side by side, each on its own track.
+most partial combinations are dropped early. One goes if another beats it (`fronts.py`), or if its
+*floor* is above a rival: a whole combination that is known. Many equipments go side by side, each
+on its own track.
+
+The floor: if v[j] ≤ exp(-x j) for a strain x, each member to come adds at least its `least` risk
+at x. So each can take its best option alone. Their sum is concave in x, and so above its chords.
 """
 
 from collections.abc import Sequence
@@ -10,12 +15,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from sparewise_model.arrays import Floats, Ints, offsets, ranges
-from sparewise_model.optimisation.equipment import Chain
+from sparewise_model.optimisation.equipment import STRAINS, Chain
 from sparewise_model.optimisation.generated import ABSENT
 from sparewise_model.pacing import checkpoint
-from sparewise_solvers.generation.fronts import Front, Outlook, Width, thinned
+from sparewise_solvers.generation.fronts import (
+    Front,
+    Outlook,
+    Width,
+    beyond_the_beam,
+    leaders,
+    unbeaten,
+)
 
 _LEAST_SCALE = 1e-3  # of a row of T, by which it is divided where its diagonal is smaller
+NOISE = 1e-12  # of a floor, relative to the price of risk and the score
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,29 +41,30 @@ class Scores:
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """Whole combinations. No other could be less than `reach` behind the best of its track."""
+    """Whole combinations."""
 
     front: Front
     options: Ints  # (combination, member), with ABSENT to fill
-    reach: Floats  # by track
-    doubt: Floats  # by track: how far its best may be from the true best
+    best: Floats  # (price, track): the values of the one that is best at the greater price
+    left_out: Floats  # (price, track): the least floor of those that the beam had no room for
 
 
 class Tracks:
     """A track is a chain, with the least and the greatest price that its risk may have."""
 
     def __init__(
-        self, chains: Sequence[Chain], cheap: Floats, dear: Floats, scores: Scores, width: Width
+        self, chains: Sequence[Chain], prices: Floats, scores: Scores, width: Width
     ) -> None:
-        self._cheap, self._dear, self._width = cheap, dear, width
+        self._prices, self._width = prices, width
+        cheap, dear = self._cheap, self._dear = prices
         options = np.concatenate([chain.options for chain in chains])
         start = offsets(np.concatenate([chain.sizes for chain in chains]))
         track = np.repeat(np.arange(len(chains)), [len(chain.sizes) for chain in chains])
         member = np.repeat(np.arange(len(track)), np.diff(start))
 
         # Whatever the other members have, an option is worth no more than its least risk allows.
-        score = scores.score[options]
-        at_best = score + cheap[track[member]] * np.concatenate([c.least for c in chains])
+        score, least = scores.score[options], np.hstack([chain.least for chain in chains])
+        at_best = score + cheap[track[member]] * least[0]
         at_worst = score + dear[track[member]] * np.concatenate([c.most for c in chains])
         surely = np.minimum.reduceat(np.maximum(at_worst, at_best), start[:-1])
         kept = np.flatnonzero(at_best <= surely[member] + width.room)
@@ -62,6 +76,13 @@ class Tracks:
         self._measures = np.pad(scores.measures[:, options[kept]], ((0, 0), (0, 1)))
         self._moves = _padded(chains, kept)
         self._turns = self._in_turn(track)
+
+        # (turn, price, strain, track): the least that the members after that turn add.
+        alone = score[kept] + prices[:, None, track[member[kept]]] * least[:, kept]
+        alone = np.minimum.reduceat(alone, self._start[:-2], axis=2)
+        alone = np.moveaxis(np.pad(alone, ((0, 0), (0, 0), (0, 1)))[:, :, self._turns], 2, 0)
+        self._to_come = np.zeros_like(alone)
+        self._to_come[:-1] = np.cumsum(alone[:0:-1], axis=0)[::-1]
 
     def _in_turn(self, track: Ints) -> Ints:
         """(turn, track): the member that is taken. Those with no choice come first."""
@@ -87,28 +108,47 @@ class Tracks:
             box /= box[1].max(axis=0)
         return outlooks[::-1]
 
-    def ends(self) -> Ends:
+    def ends(self, rival: Floats) -> Ends:
+        """`rival` is (price, track). Each track keeps some combination, however far behind."""
         count, states, sizes = len(self._dear), len(self._moves), np.diff(self._start)
         nothing, sums = np.zeros(count), np.zeros((len(self._measures), count))
         front = Front(np.arange(count), nothing, nothing, np.ones((states, count)), sums)
-        reach, doubt, trail = np.full(count, np.inf), np.zeros(count), []
-        for member, outlook in zip(self._turns, self._outlooks(), strict=True):
+        most = rival + self._width.room + NOISE * (self._dear + np.abs(rival))
+        left_out, trail = np.full((2, count), np.inf), []
+        for turn, (member, outlook) in enumerate(zip(self._turns, self._outlooks(), strict=True)):
             checkpoint()
             mine = member[front.track]
             parent = np.repeat(np.arange(len(front)), sizes[mine])
             option = ranges(self._start[mine], sizes[mine])
             front = self._extended(front[parent], option)
             if sizes[member].max() > 1:
-                kept, reached = thinned(front, outlook, self._width)
+                floor = self._floor(front, turn)
+                hopeful = (floor <= most[:, front.track]).any(axis=0)
+                hopeful[leaders(front.track, floor[1])] = True
+                kept = np.flatnonzero(hopeful)
+                kept = kept[unbeaten(front[kept], outlook, self._width.room)]
+                beyond = beyond_the_beam(front.track[kept], floor[1, kept], self._width)
+                np.minimum.at(left_out.T, front.track[kept[beyond]], floor.T[kept[beyond]])
+                kept = np.delete(kept, beyond)
                 front, parent, option = front[kept], parent[kept], option[kept]
-                reach, doubt = np.minimum(reach, reached), doubt - np.minimum(reached, 0)
             trail.append((parent, option))
         at, options = np.arange(len(front)), []
         for parent, option in reversed(trail):
             options.append(self._options[option[at]])
             at = parent[at]
         whole = Front(front.track, front.score, front.risk.clip(0), front.lasts[:1], front.sums)
-        return Ends(whole, np.column_stack(options), reach, doubt)
+        value = whole.score + self._prices[:, whole.track] * whole.risk
+        best = value[:, np.unique(leaders(whole.track, value[1]))]
+        return Ends(whole, np.column_stack(options), best, left_out)
+
+    def _floor(self, front: Front, turn: int) -> Floats:
+        """(price, ·): no way to complete it has a lower value."""
+        used = np.arange(1, len(front.lasts))[:, None]
+        strain = (-np.log(front.lasts[1:].clip(1e-300, 1)) / used).min(axis=0, initial=STRAINS[-1])
+        above = np.searchsorted(STRAINS, strain).clip(1)
+        share = (STRAINS[above] - strain) / (STRAINS[above] - STRAINS[above - 1])
+        low, high = (self._to_come[turn][:, at, front.track] for at in (above - 1, above))
+        return front.score + self._prices[:, front.track] * front.risk + high + share * (low - high)
 
     def _extended(self, front: Front, option: Ints) -> Front:
         lasts = np.einsum("ijs,js->is", self._moves.take(option, axis=2), front.lasts)

@@ -66,33 +66,25 @@ class Outlook:
         return (self.low + self.high) / 2
 
 
-def thinned(
-    front: Front, outlook: Outlook, width: Width, known: Floats | None = None
-) -> tuple[Ints, Floats]:
-    """Those that are kept; and by track, the least by which one that the beam left out is behind.
-
-    Each may be `known` to be so far behind. Being behind by less than 0 is a doubt.
-    """
-    kept, likely = np.arange(len(front)), np.full(len(front), np.inf)
-    behind = np.full(len(front), -np.inf) if known is None else known
+def unbeaten(front: Front, outlook: Outlook, room: float) -> Ints:
+    """Those that no other was found to make needless."""
+    kept = np.arange(len(front))
     for weigh, price in ((outlook.middle, outlook.dear), (outlook.low, outlook.cheap)):
-        value = front.score + price[front.track] * _risk(front, weigh)
-        leader = _leaders(front.track, value)
-        needless, margin = _beaten(front[leader], front, outlook, width.room)
-        behind, likely = np.maximum(behind, margin), np.minimum(likely, value - value[leader])
+        leader = leaders(front.track, front.score + price[front.track] * _risk(front, weigh))
+        needless = _beaten(front[leader], front, outlook, room)
         left = np.flatnonzero(~needless | (leader == np.arange(len(front))))
-        kept, front, behind, likely = kept[left], front[left], behind[left], likely[left]
-    left = np.flatnonzero(~_beaten_by_neighbours(front, outlook, width.room))
-    kept, track, behind, likely = kept[left], front.track[left], behind[left], likely[left]
-    reach = np.full(len(outlook.dear), np.inf)
+        kept, front = kept[left], front[left]
+    return kept[~_beaten_by_neighbours(front, outlook, room)]
+
+
+def beyond_the_beam(track: Ints, value: Floats, width: Width) -> Ints:
+    """Those of greatest value in each track that has too many."""
     if np.bincount(track).max() <= width.beam:
-        return kept, reach
+        return track[:0]
     if width.is_strict:
         raise Overfull
-    order = np.lexsort((likely if known is None else behind, track))
-    beyond = order[np.arange(len(track)) - np.searchsorted(track, track) >= width.beam]
-    np.minimum.at(reach, track[beyond], behind[beyond])
-    return np.delete(kept, beyond), reach
+    place = np.arange(len(track)) - np.searchsorted(track, track)
+    return np.lexsort((value, track))[place >= width.beam]
 
 
 def _risk(front: Front, weigh: Floats) -> Floats:
@@ -100,7 +92,7 @@ def _risk(front: Front, weigh: Floats) -> Floats:
     return front.risk - np.log(np.maximum(lasts, 1e-300))
 
 
-def _leaders(track: Ints, value: Floats) -> Ints:
+def leaders(track: Ints, value: Floats) -> Ints:
     """For each, the first of its track that has the least value."""
     first = np.flatnonzero(np.diff(track, prepend=-1))
     sizes = np.diff(first, append=len(track))
@@ -123,21 +115,21 @@ def _beaten_by_neighbours(front: Front, outlook: Outlook, room: float) -> Mask:
     rank = np.argsort(np.lexsort((risk, front.score + outlook.dear[track] * risk)))
     swap = rank[one] > rank[other]
     one, other = np.where(swap, other, one), np.where(swap, one, other)
-    needless = _beaten(front[one], front[other], outlook, room)[0] & (one != other)
+    needless = _beaten(front[one], front[other], outlook, room) & (one != other)
     return np.bincount(other[needless], minlength=count) > 0
 
 
-def _beaten(one: Front, other: Front, outlook: Outlook, room: float) -> tuple[Mask, Floats]:
-    """Pair by pair: whether the one makes the other needless, and the least that it beats it by."""
+def _beaten(one: Front, other: Front, outlook: Outlook, room: float) -> Mask:
+    """Pair by pair: whether the one makes the other needless."""
     track = one.track
     safer = other.risk - one.risk + _least_log_ratio(one.lasts, other.lasts, outlook, track)
     noise = ROUNDING * (1 + other.risk)
     price = np.where(safer > 0, outlook.cheap[track], outlook.dear[track])
     margin = other.score - one.score + price * safer
     if not room:
-        return margin >= -(price * noise + ROUNDING * np.abs(other.score)), margin
+        return margin >= -(price * noise + ROUNDING * np.abs(other.score))
     as_good = (one.sums <= other.sums + ROUNDING * np.abs(other.sums)).all(axis=0)
-    return (margin > room) | (as_good & (safer >= -noise)), margin
+    return (margin > room) | (as_good & (safer >= -noise))
 
 
 def _least_log_ratio(one: Floats, other: Floats, outlook: Outlook, track: Ints) -> Floats:

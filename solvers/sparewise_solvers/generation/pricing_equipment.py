@@ -14,12 +14,13 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, classes
 from sparewise_model.optimisation.equipment import Chain, Equipped
 from sparewise_model.optimisation.generated import ABSENT, Combinations
-from sparewise_solvers.generation.chains import Scores, Tracks
+from sparewise_solvers.generation.chains import NOISE, Scores, Tracks
 from sparewise_solvers.generation.fronts import ROUNDING, Overfull, Width
 from sparewise_solvers.generation.pricing import Core, Priced
 from sparewise_solvers.generation.stand_ins import Candidates, together
 
 _BEAM = 2000  # of a search for the best alone, which seldom keeps fifty
+_ROUGH = Width(0.0, 3)  # of a first search, for rivals
 _NEIGHBOURS = Width(3e-3, 16)  # its room is a share of a function's mean score
 _MOST_CELLS = 2_000_000  # of the tracks in one batch: of their T, and of their beams when full
 _PRICE_STEP, _MOST_PRICES = 2.5, 40  # between the ends of a range of prices; and the ranges
@@ -30,6 +31,13 @@ class _Near:
     by_function: list[Candidates]
     reach: float
     doubt: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Searched:
+    by_equipment: list[Candidates]
+    best: Floats  # (price, range of prices): the values of one good combination
+    behind: Floats  # by range: none that a beam left out is less far behind that one
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +56,15 @@ class PricedEquipment(Priced[Equipped]):
 
     @cached_property
     def _best(self) -> _Near:
-        return self._near(Width(0.0, _BEAM), np.zeros((0, len(self._score))))
+        return self._near(Width(0.0, _BEAM), self._unmeasured.measures)
+
+    @property
+    def _unmeasured(self) -> Scores:
+        return Scores(self._score, np.zeros((0, len(self._score))))
+
+    @cached_property
+    def _rivals(self) -> Floats:
+        return self._by_equipment(self._unmeasured, _ROUGH, np.inf).best
 
     @cached_property
     def cheapest(self) -> Combinations:
@@ -97,8 +113,9 @@ class PricedEquipment(Priced[Equipped]):
         return Combinations(options, np.concatenate([each.risk for each in by_function]))
 
     def _near(self, width: Width, measures: Floats) -> _Near:
-        found, reach, doubt = self._by_equipment(Scores(self._score, measures), width)
-        by_function = []
+        searched = self._by_equipment(Scores(self._score, measures), width, self._rivals)
+        found, by_function = searched.by_equipment, []
+        reach, doubt = float(searched.behind.min()), -float(searched.behind.clip(max=0).sum())
         for team, price in zip(self.problem.teams, self._price, strict=True):
             whole, reached = together([found[at] for at in team], price, width)
             by_function.append(whole)
@@ -107,7 +124,7 @@ class PricedEquipment(Priced[Equipped]):
             doubt += 2 * ROUNDING * size * whole.options.shape[1]
         return _Near(by_function, min(reach, width.room), doubt)
 
-    def _by_equipment(self, scores: Scores, width: Width) -> tuple[list[Candidates], float, float]:
+    def _by_equipment(self, scores: Scores, width: Width, rivals: Floats | float) -> _Searched:
         """With more whole spares in each round, for as long as they could pay."""
         problem, least = self.problem, self.problem.lists.least(self._score)
         equipment, cheap, dear = map(np.array, zip(*self._ranges(), strict=True))
@@ -116,22 +133,26 @@ class PricedEquipment(Priced[Equipped]):
             least[members].sum() + np.where(own == ABSENT, 0, self._score[own] - least[spare])
             for members, spare, own in zip(problem.members, problem.spare, levels, strict=True)
         ]
-        best, doubt = np.full(len(equipment), np.inf), np.zeros(len(equipment))
-        found, reach = [list[Candidates]() for _ in levels], np.inf
+        prices, found = np.array([cheap, dear]), [list[Candidates]() for _ in levels]
+        best, left_out = np.full((2, *prices.shape), np.inf)
+        rival = np.minimum(best, rivals)
         for rank in range(max(map(len, levels))):
             floor = np.array([each[rank] if rank < len(each) else np.inf for each in lowest])
-            open_ = np.flatnonzero(floor[equipment] < best + width.room - ROUNDING * dear)
+            most = rival[1] + NOISE * (dear + np.abs(rival[1])) + 1e-200
+            most = np.minimum(most, best[1] - ROUNDING * dear) + width.room
+            open_ = np.flatnonzero(floor[equipment] < most)
             chains = {e: problem.chain(e, int(levels[e][rank])) for e in equipment[open_].tolist()}
             for some in _batches(open_, [chains[e] for e in equipment[open_]], width.beam):
                 mine = [chains[e] for e in equipment[some]]
-                ends = Tracks(mine, cheap[some], dear[some], scores, width).ends()
-                front, track = ends.front, some[ends.front.track]
-                np.minimum.at(best, track, front.score + dear[track] * front.risk)
-                reach, doubt[some] = min(reach, ends.reach.min()), doubt[some] + ends.doubt
+                ends = Tracks(mine, prices[:, some], scores, width).ends(rival[:, some])
+                for own in (best, rival):
+                    own[:, some] = np.where(ends.best[1] < own[1, some], ends.best, own[:, some])
+                left_out[:, some] = np.minimum(left_out[:, some], ends.left_out)
+                front, owner = ends.front, equipment[some[ends.front.track]]
                 whole = Candidates(front.score, front.risk, front.sums.T, ends.options)
-                for own in classes(equipment[track]):
-                    found[equipment[track[own[0]]]].append(whole[own])
-        return list(map(Candidates.joined, found)), reach, float(doubt.sum())
+                for own in classes(owner):
+                    found[owner[own[0]]].append(whole[own])
+        return _Searched(list(map(Candidates.joined, found)), best, (left_out - best).min(axis=0))
 
     def _ranges(self) -> Iterator[tuple[int, float, float]]:
         """Each equipment, with ranges that cover the prices which its risk may have."""
@@ -153,7 +174,7 @@ class PricedEquipment(Priced[Equipped]):
 def _batches(tracks: Ints, chains: Sequence[Chain], beam: int) -> Iterator[Ints]:
     """Those with about as many states go together."""
     states = np.array([len(chain.moves) for chain in chains], dtype=np.int64)
-    cells = np.array([chain.moves.size for chain in chains]) + states * beam
+    cells = np.array([chain.cells for chain in chains]) + states * beam
     for alike in classes(np.frexp(np.maximum(states, 4) - 1)[1]):
         for some in classes(np.cumsum(cells[alike]) // _MOST_CELLS):
             yield tracks[alike[some]]

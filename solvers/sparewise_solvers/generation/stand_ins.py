@@ -10,7 +10,7 @@ from sparewise_model.arrays import Columns, Floats, Ints
 from sparewise_model.equipment import either
 from sparewise_model.optimisation.generated import ABSENT
 from sparewise_model.pacing import checkpoint
-from sparewise_solvers.generation.fronts import Front, Outlook, Width, thinned
+from sparewise_solvers.generation.fronts import Front, Outlook, Width, beyond_the_beam, unbeaten
 
 _PAIRS = 200_000  # at once
 
@@ -88,8 +88,9 @@ def _near(some: Candidates, price: float, width: Width, is_whole: bool) -> tuple
     track, lasts = np.zeros(count, dtype=np.int64), np.ones((1, count))
     front = Front(track, some.score[close], some.risk[close], lasts, some.sums[close].T)
     outlook = Outlook(one, one, np.array([price * is_whole]), np.array([price]))
-    kept, reach = thinned(front, outlook, width, behind[close])
-    return close[kept], float(reach[0])
+    close = close[unbeaten(front, outlook, width.room)]
+    beyond = beyond_the_beam(0 * close, behind[close], width)
+    return np.delete(close, beyond), float(behind[close[beyond]].min(initial=np.inf))
 
 
 def _hull(risk: Floats, score: Floats) -> Ints:
