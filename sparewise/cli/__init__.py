@@ -7,7 +7,7 @@ import sys
 import unicodedata
 
 _PLAINLY = {"×": "x", "…": "...", "−": "-", "€": "EUR", "£": "GBP"}
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # imports make very many objects, and next to no garbage
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000  # imports make very many objects, and next to no garbage
 
 
 def main() -> None:

@@ -2,8 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from sparewise.reading.records.usage.spellings import NOT_DEMAND, REMARK, REVERSAL_OF
@@ -24,19 +23,22 @@ def _key(text: str) -> str:
     return "".join(_words(text))
 
 
-def _patterns(topics: Mapping[str, Sequence[str]]) -> dict[str, re.Pattern[str]]:
+@cache
+def _patterns(table: str) -> dict[str, re.Pattern[str]]:
     def pattern(text: str) -> str:
         spaced = re.escape(" ".join(_words(text)))
         return spaced if len(text) >= _PART_OF_A_WORD else rf"\b{spaced}\b"
 
-    return {topic: re.compile("|".join(map(pattern, texts))) for topic, texts in topics.items()}
+    topics = _DATA[table].items()
+    return {topic: re.compile("|".join(map(pattern, texts))) for topic, texts in topics}
 
 
-def _first(patterns: Mapping[str, re.Pattern[str]], text: str) -> str | None:
-    spaced = " ".join(_words(text))
+def _first(table: str, text: str) -> str | None:
+    spaced, patterns = " ".join(_words(text)), _patterns(table)
     return next((topic for topic, pattern in patterns.items() if pattern.search(spaced)), None)
 
 
+@cache
 def _headers() -> dict[str, tuple[str, int]]:
     """Whole spellings come before those that are put together, as "Qtde. Saída" is."""
     whole = {role: list(map(_key, texts)) for role, texts in _DATA["headers"].items()}
@@ -52,10 +54,6 @@ def _headers() -> dict[str, tuple[str, int]]:
     return {key: (role, rank) for rank, (key, role) in reversed(list(enumerate(spellings)))}
 
 
-_HEADERS = _headers()
-_TOPICS, _HINTS, _MOVEMENTS, _PLACES = (
-    _patterns(_DATA[name]) for name in ("topics", "hints", "movements", "places")
-)
 _DIRECTIONS = {
     "issue": ISSUE,
     "reversal": REVERSAL,
@@ -74,20 +72,20 @@ _UNITS = {_key(text): unit for unit, texts in _DATA["units"].items() for text in
 
 def spelt(header: str) -> tuple[str, int] | None:
     """The role that a whole header names, and the rank of that spelling."""
-    return _HEADERS.get(_key(header)) or _HEADERS.get(
+    return _headers().get(_key(header)) or _headers().get(
         _key(REMARK.sub("", header[: vocabulary.LONGEST_HEADER]))
     )
 
 
 def topic(header: str) -> str | None:
     """ "harmless", "status", "document", "ship" or "store"."""
-    own = _first(_TOPICS, header)
+    own = _first("topics", header)
     return own and own.removeprefix("first_")
 
 
 def hint(header: str) -> str | None:
     """The role that it has if its contents agree."""
-    return _first(_HINTS, header)
+    return _first("hints", header)
 
 
 def type_of(name: str) -> str:
@@ -104,7 +102,7 @@ def direction(name: str) -> int | None:
         return _TYPES.get(own)
     if is_value(name, "void"):
         return OTHER
-    topic = _first(_MOVEMENTS, name)
+    topic = _first("movements", name)
     if topic == "receipt" and len(_words(name)) > 2 and "in" in _words(name):
         return None  # as in "Fitted in port"
     return _DIRECTIONS.get(topic or "")
@@ -112,7 +110,7 @@ def direction(name: str) -> int | None:
 
 def place(name: str) -> str | None:
     """ "outside", "customer", "use" or "store"."""
-    return _first(_PLACES, name)
+    return _first("places", name)
 
 
 def is_value(name: str, of: str) -> bool:
