@@ -94,7 +94,7 @@ def distinct(cells: Texts) -> tuple[Ints, Texts]:
 def distinct_texts(cells: Texts) -> tuple[Ints, Texts]:
     codes, unlike = distinct(cells)
     same, shown = pd.factorize(texts(unlike))
-    return same[codes], shown
+    return codes if len(shown) == len(same) else same[codes], shown
 
 
 def is_blank(cells: Texts) -> Mask:

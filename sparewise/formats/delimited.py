@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -152,16 +152,19 @@ def _holds_rows(row: Texts, column: int, separator: str) -> bool:
 
 def _count_fields(encoded: bytes, separator: str, source: str) -> Ints:
     """pandas is quicker at the cells, but it pads short rows and forgives stray quotes."""
+    if b'"' not in encoded:
+        marks = encoded.translate(None, bytes(set(range(256)) - {ord("\n"), ord(separator)}))
+        marks += b"\n" if encoded[-1:] not in b"\n" else b""
+        check_size(source, marks.count(b"\n"), 1)
+        return np.diff(np.flatnonzero(np.frombuffer(marks, np.uint8) == ord("\n")), prepend=-1)
     lines, counts = io.TextIOWrapper(io.BytesIO(encoded), "utf-8", newline="\n"), list[int]()
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_QUOTED))  # one for all its readers
     rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    quoted = b'"' in encoded
-    each = map(len, rows) if quoted else map(str.count, lines, repeat(separator))
     try:
-        counts += islice(each, MOST_ROWS + 1)
+        counts += islice(map(len, rows), MOST_ROWS + 1)
     except csv.Error:
         raise _stray_quote(source, len(counts) + 1) from None
-    return np.array(counts, dtype=np.int64) + (not quoted)
+    return np.array(counts, dtype=np.int64)
 
 
 def _fit(text: str, separator: str, score: Callable[[list[str]], int]) -> tuple[int, int]:

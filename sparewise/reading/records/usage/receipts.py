@@ -5,7 +5,6 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from sparewise.formats.wording import counted
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import meanings, selection
 from sparewise.reading.records.usage.roles import Roles
@@ -17,6 +16,7 @@ _LARGE = 3  # times a part's usual line
 _FEWEST_LINES, _FEWEST_LARGE = 8, 2  # of a part, for its lines to show anything
 _BALANCED = 1.35  # the most by which what came in and what went out differ, as a ratio
 _MOST_PARTS = 0.7
+_LINES_JUDGED = 200_000  # about; of a longer ledger, some of the parts are enough
 
 
 def by_balance(
@@ -65,6 +65,8 @@ def question(lines: Counted, roles: Roles, picked: Collection[int], findings: Fi
 
 def _question_sizes(part: Ints, quantities: Floats, header: str, findings: Findings) -> None:
     """A store takes in about what it gives out, in fewer and larger lines."""
+    some = part % (len(part) // _LINES_JUDGED + 1) == 0
+    part, quantities = part[some], quantities[some]
     large = (
         quantities >= _LARGE * pd.Series(quantities).groupby(part).transform("median").to_numpy()
     )
@@ -75,7 +77,7 @@ def _question_sizes(part: Ints, quantities: Floats, header: str, findings: Findi
     if balanced.sum() >= max(2, _MOST_PARTS * busy.sum()):
         findings.warn(
             "receipts-among-issues",
-            f"for {counted(int(balanced.sum()), 'part')}, a few large lines add up to about as much"
+            "for most parts, a few large lines add up to about as much"
             " as all the small ones, as receipts would. All were counted as issues. If some are"
             " receipts, export the type of movement too.",
             choices=[selection.every(header)],

@@ -31,12 +31,14 @@ class Values:
         """Of those lines, with only the names that they have."""
         codes = self.codes[lines]
         held = np.bincount(codes, minlength=len(self.names)) > 0
-        return Values(self.header, (np.cumsum(held) - 1)[codes], self.names[held])
+        codes = codes if held.all() else (np.cumsum(held) - 1)[codes]
+        return Values(self.header, codes, self.names[held])
 
     def renamed(self, name: Callable[[str], str]) -> "Values":
         """Values that get the same name become one."""
         same, names = pd.factorize(np.array([name(old) for old in self.names], dtype=object))
-        return replace(self, codes=same[self.codes], names=names)
+        codes = self.codes if len(names) == len(same) else same[self.codes]
+        return replace(self, codes=codes, names=names)
 
     def split_by(self, other: "Values") -> "Values":
         """Lines that differ in `other` get codes of their own, so a name may repeat."""
