@@ -116,11 +116,13 @@ class Tables:
         values = getattr(self, column)[entry]
         if not self._any_rounded:
             return values
-        place = entry - self.start[:-1][part]
-        inside = self.rounded[part] & (entry + 1 < self.start[1:][part])
-        if len(off := np.flatnonzero(inside & (self.quantity_at(place, part) < quantity))):
-            low, high = (ladder.rung(place[off] + up, self.shift[part][off]) for up in (0, 1))
-            values[off] = self._between(column, entry[off], (quantity[off] - low) / (high - low))
+        high = np.flatnonzero((quantity > ladder.ROUND_FROM) & self.rounded[part])
+        part = np.arange(len(self.rounded))[part][high] if isinstance(part, slice) else part[high]
+        place, shift = entry[high] - self.start[part], self.shift[part]
+        past = quantity[high] - (low := ladder.rung(place, shift))
+        if len(off := np.flatnonzero((past > 0) & (place + 1 < self.sizes[part]))):
+            step = ladder.rung(place[off] + 1, shift[off]) - low[off]
+            values[high[off]] = self._between(column, entry[high[off]], past[off] / step)
         return values
 
     def _between(self, column: str, entry: Ints, share: Floats) -> Floats:

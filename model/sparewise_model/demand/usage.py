@@ -5,33 +5,59 @@ That tail falls as a power, so a table ends where `LAST_TAIL` of the chance of a
 and its last entry takes that remainder.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import betainc, betaincinv, betaln
 
 from sparewise_model.arrays import Floats, Ints, Mask, Ragged, by_width, distinct
+from sparewise_model.demand import ladder
 from sparewise_model.demand.counts import widening
 from sparewise_model.learning.usage.learning import Usage
-from sparewise_model.pacing import checkpoint, in_parallel
+from sparewise_model.pacing import checkpoint
 
 LAST_TAIL = 1e-6  # by then a surprise is far likelier than such an ordinary demand
-_QUANTILES_AT_ONCE = 10_000  # they are slow, so they are shared among the cores
+_ROOM = 1.25  # times its guessed length, since a table that does not fit is begun again
+_GRID = 0.02  # of a logarithm, where a table's length is guessed
 _UNDERFLOW = -500.0  # a product that starts from a smaller logarithm is summed as logarithms
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
-def demand(usage: Usage, hours: Floats, guess: Floats, until: Floats) -> Ragged:
-    """P(X = k) for each row over its `hours`, with what lies beyond `until` counted there.
+def demand(usage: Usage, hours: Floats, guess: Floats) -> Ragged:
+    """P(X = k) for each row over its `hours`. `guess` is roughly the length of each table."""
+    return _tables(_ended, usage, hours, guess, np.full(len(hours), np.inf))
 
-    `guess` is roughly the length of each table.
-    """
+
+def exactly_beyond(usage: Usage, hours: Floats, guess: Floats, until: Floats) -> Ragged:
+    """P(X > x) at the rungs x below `until`, worked out unit by unit."""
+    return _tables(_at_rungs, usage, hours, guess, until)
+
+
+def _tables(
+    form: Callable[[Floats, Floats, Floats], tuple[Mask, Ragged]],
+    usage: Usage,
+    hours: Floats,
+    guess: Floats,
+    until: Floats,
+) -> Ragged:
     unlike, place = distinct([*vars(usage).values(), hours, until])
     usage, hours, until = usage[unlike], hours[unlike], until[unlike]
-    sizes = np.minimum(guess[unlike], until + 1).astype(np.int64)
+    sizes = np.minimum(_ROOM * guess[unlike], until + 1).astype(np.int64)
 
     def whole(rows: Ints, width: int) -> tuple[Mask, Ragged]:
-        return _ended(*_chances(usage[rows], hours[rows], width), until[rows])
+        return form(*_chances(usage[rows], hours[rows], width), until[rows])
 
     return widening(whole, sizes, _batches(sizes)).take(place)
+
+
+def _at_rungs(block: Floats, some: Floats, until: Floats) -> tuple[Mask, Ragged]:
+    """As `_ended`, but P(X > x) at the rungs."""
+    width = block.shape[1]
+    x = ladder.RUNGS[: np.searchsorted(ladder.RUNGS, width - 1)]  # and then the block's end
+    left = some[:, None] - np.cumsum(np.add.reduceat(block, np.append(0, x + 1), axis=1), axis=1)
+    left *= (left > LAST_TAIL * some[:, None]) & (np.append(x, width - 1) < until[:, None])
+    done = left[:, -1] == 0
+    return done, Ragged.trimmed(np.minimum(left[done], 1), 0.0)
 
 
 def _ended(block: Floats, some: Floats, until: Floats) -> tuple[Mask, Ragged]:
@@ -49,7 +75,7 @@ def _ended(block: Floats, some: Floats, until: Floats) -> tuple[Mask, Ragged]:
 
 
 def length(usage: Usage, hours: Floats) -> Floats:
-    """Roughly the number of entries in each row's table, and more often too many than too few."""
+    """Roughly the number of entries in each row's table."""
     periods = np.ceil(hours / usage.period)
     mean = periods * usage.chance
     spread = np.sqrt(mean * (1 - usage.chance) * (1 + periods / (usage.busy + usage.idle)))
@@ -58,15 +84,17 @@ def length(usage: Usage, hours: Floats) -> Floats:
     # is taken for one gamma variable of the same mean and variance.
     first = busy * usage.evenness
     shape = first * usage.more / (first + usage.more + 1)
-    shape = np.maximum(shape, 0.5)
-
-    def quantile(rows: Ints) -> Floats:
-        return betaincinv(usage.stop[rows], shape[rows], LAST_TAIL)
-
-    batches = np.array_split(np.arange(len(usage)), len(usage) // _QUANTILES_AT_ONCE + 1)
-    share = np.concatenate(in_parallel(quantile, batches))
+    # Quantiles are slow, so rows that are nearly alike share one.
+    stop, shape = (_on_a_grid(each) for each in (usage.stop, np.maximum(shape, 0.5)))
+    unlike, place = distinct([stop, shape])
+    checkpoint()
+    share = betaincinv(stop[unlike], shape[unlike], LAST_TAIL)[place]
     extra = (first + usage.more + 1) * (1 / share - 1)
     return np.where(hours > 0, np.minimum(periods, 2 * busy + 6) + extra + 2, 1.0)
+
+
+def _on_a_grid(values: Floats) -> Floats:
+    return np.asarray(np.exp(np.round(np.log(values) / _GRID) * _GRID))
 
 
 def beyond(usage: Usage, hours: Floats, x: Ints) -> Floats:
@@ -87,9 +115,12 @@ def beyond(usage: Usage, hours: Floats, x: Ints) -> Floats:
 
 
 def _batches(sizes: Ints) -> list[Ints]:
-    """Rows of like length, in order of length so that few are padded far."""
+    """Rows of like length, in order of length so that few are padded far.
+
+    `_chances` works on four blocks at once, which should stay in the cache together.
+    """
     order = np.argsort(sizes)
-    return [order[rows] for rows in by_width(sizes[order])]
+    return [order[rows] for rows in by_width(4 * sizes[order])]
 
 
 def _busy_periods(usage: Usage, hours: Floats) -> Floats:

@@ -16,14 +16,17 @@ _BULK = 2000  # entries. A longer table is worked out at its rungs alone, not un
 
 def ordinary(drawn: Withdrawals) -> Ragged:
     """P(X = k) for each row, with no surprises."""
-    return _by_unit(drawn, length(drawn), np.full(len(drawn.stock), np.inf))
+    if not isinstance(drawn.story, Consumption):
+        return usage.demand(drawn.story, drawn.hours, length(drawn))
+    mean, cv, step = drawn.story.negative_binomial(drawn.hours)
+    return counts.stretched(counts.poisson(mean, cv), step)
 
 
 def _by_unit(drawn: Withdrawals, sizes: Floats, until: Floats) -> Ragged:
-    if not isinstance(drawn.story, Consumption):
-        return usage.demand(drawn.story, drawn.hours, sizes, until)
-    mean, cv, step = drawn.story.negative_binomial(drawn.hours)
-    return counts.stretched(counts.poisson(mean, cv), step)
+    """P(X > x) at the rungs."""
+    if isinstance(drawn.story, Consumption):
+        return ladder.beyond(ordinary(drawn))
+    return usage.exactly_beyond(drawn.story, drawn.hours, sizes, until)
 
 
 def length(drawn: Withdrawals) -> Floats:
@@ -40,7 +43,7 @@ def ordinary_beyond(drawn: Withdrawals, until: Floats | None = None) -> Ragged:
     sizes = np.minimum(length(drawn), until + 1)
     pieces = []
     if len(small := np.flatnonzero(sizes <= _BULK)):
-        pieces.append((small, ladder.beyond(_by_unit(drawn[small], sizes[small], until[small]))))
+        pieces.append((small, _by_unit(drawn[small], sizes[small], until[small])))
     bulk = np.flatnonzero(sizes > _BULK)
     rungs = ladder.below(2 * sizes[bulk]) + 2
 

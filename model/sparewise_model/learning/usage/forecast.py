@@ -102,7 +102,7 @@ def _sample(past: History, drawn: Ints) -> tuple[History, Ints]:
     """Parts evenly spaced from the least drawn to the most, whatever the order of the list."""
     if len(drawn) <= _SAMPLE:
         return past, drawn
-    recent = (past.counts * np.exp(np.linspace(0, 1, past.counts.shape[1]))).sum(axis=1)
+    recent = np.einsum("ij,j->i", past.counts, np.exp(np.linspace(0, 1, past.counts.shape[1])))
     order = np.lexsort((past.stated_rate, past.price, recent, past.counts.sum(axis=1), drawn))
     rows = order[np.arange(1, 2 * _SAMPLE, 2) * len(order) // (2 * _SAMPLE)]
     return past.of(rows), drawn[rows]
