@@ -132,8 +132,8 @@ def _of_whole_kits(result: Assessment, kits: list[Requirement]) -> Finding:
             f" {'Or' if offered else 'You could'} keep the promise for the essential parts alone"
         )
         text += f"{_of_one_class(result)}."
-        if (instead := result.for_one_class) is not None:
-            _, *floor = instead.changes.items()
+        if (one_class := result.for_one_class) is not None:
+            _, *floor = one_class.changes.items()
             label = "Promise it for one class alone"
             offered.append(Choice(label, "essential", None, "CLASS", (*floor,)))
     return Finding("thin-promise", text, choices=offered)

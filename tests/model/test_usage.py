@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from sparewise_model.demand import ladder
 from sparewise_model.demand import usage as tables
 from sparewise_model.demand.tables import from_counts
 from sparewise_model.learning.surprises import MONTH
@@ -53,6 +54,17 @@ def test_tables_are_scipys_beta_binomial_of_beta_negative_binomials(months):
     assert count[:-1] == pytest.approx(expected[:-1], rel=1e-9)
     assert 0 < 1 - expected.sum() <= tables.LAST_TAIL
     assert count.sum() == pytest.approx(1, abs=1e-12)
+
+
+@pytest.mark.parametrize("guess", [1, 101, 102, 5000])
+@pytest.mark.parametrize("until", [0, 40, 110, 111, np.inf])
+def test_the_tail_at_the_rungs_is_scipys_whatever_the_guess_of_its_length(guess, until):
+    one = np.ones(1)
+    tail = tables.exactly_beyond(parts_of((2, 9, 2, 7, 30)), MONTH * one, guess * one, until * one)
+    x = ladder.RUNGS[:140]
+    expected = 2 / 11 * (1 - np.cumsum(np.append(0, stats.betanbinom(2, 7, 30).pmf(range(x[-1])))))
+    expected = expected[x] * (x < until) * (expected[x] > 2 / 11 * tables.LAST_TAIL)
+    assert tail.padded(np.array([0]), len(x))[0] == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("months", [0.3, 3, 7.5])

@@ -23,13 +23,16 @@ _UNDERFLOW = -500.0  # a product that starts from a smaller logarithm is summed 
 _UNLIKELY = 1e-13  # numbers of busy periods this unlikely are left to the last entry
 
 
-def demand(usage: Usage, hours: Floats, guess: Floats) -> Ragged:
-    """P(X = k) for each row over its `hours`. `guess` is roughly the length of each table."""
-    return _tables(_ended, usage, hours, guess, np.full(len(hours), np.inf))
+def demand(usage: Usage, hours: Floats, guess: Floats, until: Floats) -> Ragged:
+    """P(X = k) for each row over its `hours`, with what lies beyond `until` counted there.
+
+    `guess` is roughly the length of each table.
+    """
+    return _tables(_ended, usage, hours, guess, until)
 
 
 def exactly_beyond(usage: Usage, hours: Floats, guess: Floats, until: Floats) -> Ragged:
-    """P(X > x) at the rungs x below `until`, worked out unit by unit."""
+    """The same demand as P(X > x) at the rungs, without keeping every unit."""
     return _tables(_at_rungs, usage, hours, guess, until)
 
 

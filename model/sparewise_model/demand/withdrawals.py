@@ -17,7 +17,8 @@ _BULK = 2000  # entries. A longer table is worked out at its rungs alone, not un
 def ordinary(drawn: Withdrawals) -> Ragged:
     """P(X = k) for each row, with no surprises."""
     if not isinstance(drawn.story, Consumption):
-        return usage.demand(drawn.story, drawn.hours, length(drawn))
+        endless = np.full(len(drawn.stock), np.inf)
+        return usage.demand(drawn.story, drawn.hours, length(drawn), endless)
     mean, cv, step = drawn.story.negative_binomial(drawn.hours)
     return counts.stretched(counts.poisson(mean, cv), step)
 

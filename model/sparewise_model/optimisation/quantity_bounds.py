@@ -43,7 +43,8 @@ class Ranges:
 
 def allowed(parts: Parts, tables: Tables) -> Ranges:
     """Stock aboard is always allowed: the upper limits only restrict buying."""
-    supported = tables.count(tables.support < tables.each(parts.min_support * (1 - TOLERANCE)))
+    floor = parts.min_support * (1 - TOLERANCE)
+    supported = tables.count(tables.support < tables.each(floor)) if floor.any() else 0
     lowest = round_up(parts, np.maximum(supported, parts.min_quantity))
     well_used = _round_down(parts, _most_well_used(parts.min_utilization, tables))
     return Ranges(lowest, well_used, _round_down(parts, parts.max_quantity))
