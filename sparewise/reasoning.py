@@ -11,6 +11,7 @@ from sparewise.analysing.assessment import Assessment
 from sparewise.evaluating import evaluate, evaluated_again
 from sparewise.explaining import equipment, frames, remarks, service
 from sparewise.explaining.changeover import apart, near
+from sparewise.explaining.evidence import basis_in_words
 from sparewise.explaining.riskiest import part_labels
 from sparewise.explaining.which_part import find_part
 from sparewise.explaining.why_quantity import Reasons, odds
@@ -30,12 +31,6 @@ from sparewise_model.learning.totals import YEAR
 from sparewise_model.optimisation import quantity_bounds
 
 _SELDOM = 0.5  # a smaller demand is easier to grasp as one in so many
-_BASES = {
-    "stated": "its stated life",
-    "usage": "what was drawn from the store",
-    "failures": "its failures in running hours",
-    "lives": "the recorded lives of single units",
-}
 
 
 @with_keywords
@@ -116,7 +111,7 @@ class Explanation(Summarised):
 
     def _need(self) -> str:
         allowance, fleet, at = self._result.allowance, self._result.case.fleet, self._at
-        basis = " and ".join(_BASES[word] for word in self.basis.split("+"))
+        basis = basis_in_words(self.basis)
         there = fleet.parts.on_hand[at]
         carry = f"Carry {self.quantity:,}{f' ({there:,} aboard now)' if there else ''}."
         ashore = ""

@@ -1,8 +1,9 @@
-"""The reason for a part that is planned from usage: what it used, and what sets its margin."""
+"""A part's own evidence, as its reason: what to expect of it, and what sets its margin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,12 @@ from sparewise_model.learning.totals import YEAR
 from sparewise_model.measures import COLUMN, LIMITS
 
 _PERIODS = {"day": 24.0, "week": 168.0, "month": MONTH, "quarter": 3 * MONTH, "year": YEAR}
+_BASES = {
+    "stated": "its stated life",
+    "usage": "what was drawn from the store",
+    "failures": "its failures in running hours",
+    "lives": "the recorded lives of single units",
+}
 _SIZES = {"cost": ("cheap", "dear"), "weight": ("light", "heavy"), "volume": ("small", "bulky")}
 _APART = 3  # times the list's median, or times a part's average period: a difference to remark on
 _CHANGED = 2  # times the average: the use of the last year
@@ -24,7 +31,7 @@ _SURPRISE = ". Most of that is against a rare demand far beyond its record"
 _SELDOM, _STEADY = 0.25, 0.75  # shares of the periods with any use
 
 
-def each_of(values: Floats | Ints, words: Callable[[float], str]) -> Texts:
+def each_of(values: Floats | Ints | Texts, words: Callable[[Any], str]) -> Texts:
     """Many parts share a figure, and it is put into words once."""
     distinct, place = np.unique(values, return_inverse=True)
     return np.array([words(value) for value in distinct.tolist()], dtype=object)[place]
@@ -48,6 +55,37 @@ def _count(units: float) -> str:
 
 def _mean(units: float) -> str:
     return roughly(float(f"{units:.2g}"))
+
+
+def basis_in_words(basis: str) -> str:
+    return " and ".join(_BASES[word] for word in basis.split("+"))
+
+
+def _size(result: Assessment, parts: Ints) -> tuple[Floats, tuple[str, str]]:
+    """Against the list's median, in what the objective spares or else a limit caps."""
+    fleet = result.case.fleet
+    figures = (result.objective, *(LIMITS[each.setting] for each in fleet.requirements))
+    name = next((COLUMN[each.measure] for each in figures if each.measure in COLUMN), "cost")
+    sizes = getattr(fleet.parts, name)
+    known = sizes[sizes > 0]
+    return sizes[parts] / (np.median(known) if len(known) else np.nan), _SIZES[name]
+
+
+def of_lives(result: Assessment, parts: Ints, chosen: Mask) -> Texts:
+    """Such as "Expect 0.48 from its stated life. Carry 3, as it is cheap. ", for parts with lives.
+
+    The quantity is given where it was `chosen` for the sake of the whole kit.
+    """
+    tables, bases = result.allowance.tables, frames.bases(result.case)
+    voyage = result.case.fleet.supply is None
+    said = "Expect " + each_of((tables.mean if voyage else tables.rate * YEAR)[parts], _mean)
+    said += " from " if voyage else " a year from "
+    said += _BASES["stated"] if bases is None else each_of(bases[parts], basis_in_words)
+    size, (little, much) = _size(result, parts[chosen])
+    said[chosen] += ". Carry " + each_of(result.allowance.quantity[parts[chosen]], "{:,}".format)
+    remarks = [f", as it is {little}", f", though it is {much}"]
+    said[chosen] += np.select([size <= 1 / _APART, size >= _APART], remarks, "")
+    return said + ". "
 
 
 @dataclass(eq=False)
@@ -78,7 +116,7 @@ class Evidence:
 
     def margin(self) -> Texts:
         """What follows a quantity, such as ": it is cheap, and comes in bursts"."""
-        size, (little, much) = self._size()
+        size, (little, much) = _size(self.result, self.parts)
         said = np.where(size <= 1 / _APART, f": it is {little}, and ", ": it ") + self._pattern()
         dear = np.where(size >= _APART, f", though it is {much}", "").astype(object)
         return np.asarray(dear + said + np.where(self._is_far_above(), _SURPRISE, ""))
@@ -95,7 +133,7 @@ class Evidence:
         assert bases is not None
         never, average = seen.used == 0, seen.rate * seen.period
         patterns = {
-            "has a life of its own to allow for": never & (bases[self.parts] != "usage"),
+            "can fail, going by its stated life": never & (bases[self.parts] != "usage"),
             "could still be needed": never,
             "may come in bursts that a total hides": np.isnan(seen.period),
             "was drawn more in the last year": seen.lately >= _CHANGED * seen.rate,
@@ -106,12 +144,3 @@ class Evidence:
         }
         first = np.select(list(patterns.values()), list(range(len(patterns))), len(patterns))
         return np.array([*patterns, "is drawn unevenly"], dtype=object)[first]
-
-    def _size(self) -> tuple[Floats, tuple[str, str]]:
-        """Against the list's median, in what the objective spares or else a limit caps."""
-        fleet = self.result.case.fleet
-        figures = (self.result.objective, *(LIMITS[each.setting] for each in fleet.requirements))
-        name = next((COLUMN[each.measure] for each in figures if each.measure in COLUMN), "cost")
-        sizes = getattr(fleet.parts, name)
-        known = sizes[sizes > 0]
-        return sizes[self.parts] / (np.median(known) if len(known) else np.nan), _SIZES[name]

@@ -10,7 +10,7 @@ import numpy as np
 from sparewise.analysing.assessment import Assessment
 from sparewise.analysing.landing import room
 from sparewise.analysing.topping_up import change
-from sparewise.explaining.evidence import Evidence, each_of
+from sparewise.explaining.evidence import Evidence, each_of, of_lives
 from sparewise.explaining.service import mode_of
 from sparewise.figures import REQUIREMENTS
 from sparewise.formats.display import chance
@@ -32,7 +32,7 @@ class _Rule(NamedTuple):
     """`words` may name a {step} (such as a pack), the {risk} and its {size}, from `sizes`.
 
     A rule `of` the whole kit or of the search is the same for most parts. Those that are planned
-    from usage have their own evidence in its place.
+    from usage have their own evidence in its place, and no short reason is about the search.
     """
 
     holds: Mask
@@ -63,7 +63,9 @@ class Reasons:
 
     def words(self, in_full: bool = False) -> Texts:
         """`in_full` leaves out no limit, and gives the quantity of every part from usage."""
-        said, general = self._by_rule(("search",) if in_full else ("search", "kit"))
+        said, general = self._by_rule(in_full)
+        if not in_full and (lived := ~self._drawn & ~self._idle).any():
+            said[lived] = of_lives(self.result, self.parts[lived], general[lived]) + said[lived]
         if (use := self.result.use) is None or not (drawn := self._drawn).any():
             return said
         evidence = Evidence(self.result, use, self.parts[drawn])
@@ -73,11 +75,16 @@ class Reasons:
         said[drawn] = evidence.record() + " " + carry + said[drawn]
         return said
 
-    def _by_rule(self, unsaid: tuple[str, ...]) -> tuple[Texts, Mask]:
-        """And the parts bought from usage that have no rule of their own.
+    def _by_rule(self, in_full: bool) -> tuple[Texts, Mask]:
+        """And the parts bought that have no rule of their own.
 
-        Where such a part's rule is of an `unsaid` kind, only its risk is given.
+        Where a part's rule is left unsaid, only its risk is given.
         """
+        unsaid = {
+            "part": ~self._every,
+            "kit": self._drawn & self._bought & (not in_full),
+            "search": self._drawn | (not in_full),
+        }
         fleet, general = self._fleet, np.zeros(len(self.parts), bool)
         said, left = np.full(len(self.parts), "", dtype=object), np.ones(len(self.parts), bool)
         risks = mode_of(fleet).risk, mode_of(fleet).standby_risk, *_OF_EQUIPMENT
@@ -90,10 +97,8 @@ class Reasons:
         kinds += np.array([0, 2, 3])[self._equipments.clip(0, 2)]
         for holds, words, sizes, ending, of in (*self._rules(), self._with_risk(self._every, "")):
             if of != "part":
-                general |= holds & left & self._drawn & self._bought
-            at = np.flatnonzero(
-                holds & left & ~(self._drawn & (of in unsaid) & (general | (of == "search")))
-            )
+                general |= holds & left & self._bought
+            at = np.flatnonzero(holds & left & ~unsaid[of])
             left[at] = False
             for kind in np.unique(kinds[at]):
                 some, step = at[kinds[at] == kind], ("one", "a pack", "a step")[kind // 4]
@@ -119,6 +124,11 @@ class Reasons:
     @cached_property
     def _drawn(self) -> Mask:
         return self._fleet.withdrawn[self.parts]
+
+    @cached_property
+    def _idle(self) -> Mask:
+        tables = self.result.allowance.tables
+        return (tables.mean if self._fleet.supply is None else tables.rate)[self.parts] == 0
 
     @cached_property
     def _every(self) -> Mask:
@@ -166,7 +176,7 @@ class Reasons:
         """The first that holds for a part is its reason."""
         result, fleet, bought = self.result, self._fleet, self._bought
         parts, tables = fleet.parts[self.parts], result.allowance.tables
-        idle = (tables.mean if fleet.supply is None else tables.rate)[self.parts] == 0
+        idle = self._idle
         if fleet.outfit is not None:  # a whole spare mends other parts' failures too
             idle &= ~np.isin(self.parts, fleet.outfit.kinds.spare)
         if result.solution is None:

@@ -148,6 +148,15 @@ def test_a_reason_is_the_part_s_own_evidence():
     assert sw.explain(plan, plan.parts["part"][1]).reason.count("Carry") == 1
 
 
+def test_a_part_with_a_stated_life_says_what_that_gives():
+    parts = pd.DataFrame({"part": [*"ABC"], "mtbf": [500, 2000, 4000], "cost": [1, 10, 100]})
+    plan = sw.solve(sw.Scenario(parts, mission=1000, min_support=0.9, objective="min-cost"))
+    first, second, third = plan.parts["quantity"]
+    assert plan.reasons[0].startswith(f"Expect 2 from its stated life. Carry {first}, as it is ch")
+    assert plan.reasons[1].startswith(f"Expect 0.5 from its stated life. Carry {second}. ")
+    assert plan.reasons[2].startswith(f"Expect 0.25 from its stated life. Carry {third}, though")
+
+
 def test_no_reason_is_about_the_search_and_a_stock_far_above_its_record_says_so(counts, thin):
     assert not thin.reasons.str.contains("close call|search").any()
     used, quantity = counts.sum(axis=1), thin.parts["quantity"]

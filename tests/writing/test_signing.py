@@ -119,7 +119,7 @@ def test_no_prices(saved):
 def test_a_user_s_own_reason_is_kept(saved):
     _, book = saved(sw.solve(SCENARIO.replace(parts=PARTS.assign(Reason="mine"))))
     line = dict(zip(*list(book["Allowance"].values)[:2], strict=True))
-    assert (line["Reason (input)"], line["reason"][:5]) == ("mine", "Fewer")
+    assert (line["Reason (input)"], line["reason"][:6]) == ("mine", "Expect")
 
 
 def test_every_text_comes_back_as_it_was(tmp_path):
