@@ -69,6 +69,8 @@ HARMLESS = {
     "Work order": ["WO-1", "WO-2", "WO-3"],
     "Doc no": [f"49000{n}" for n in range(50)],
     "Line status": ["Closed", "Posted"],
+    "Status date": ["2024-09-01", "2024-09-02"],
+    "Job type": ["Planned", "Breakdown"],
     "Signed off": ["J. Smith", "A. Khan"],
 }
 DATES = ("%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%y", "%Y-%m-%d %H:%M:%S", "%d/%m/%Y %H:%M")

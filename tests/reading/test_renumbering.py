@@ -55,6 +55,12 @@ def test_use_of_unlisted_parts_is_one_warning_with_its_share():
     assert list(doubts(parts("", "").iloc[:, ::2], usage=ledger("C3"))) == ["nearly-matched"]
 
 
+def test_a_list_with_no_part_numbers_is_offered_the_column_that_the_usage_names():
+    table = pd.DataFrame({"Number": ["A-1", "H-1"], "name": ["Seal", "Hose"], "cost": 1})
+    first = doubts(table, usage=ledger("A-1"))["few-parts-match"].choices[0]
+    assert (first.setting, first.value) == ("columns.part", "Number")
+
+
 def test_a_column_that_is_not_asked_for_is_only_mentioned():
     (doubt,) = doubts(parts("A-1", ""), usage=ledger("C-3")).values()
     assert (doubt.code, doubt.weight) == ("unasked-column", "minor")

@@ -126,4 +126,5 @@ def offers(optionals: Optionals, strangers: Texts) -> Iterator[Choice]:
         # A count or a price may be the same as a short part number by chance.
         telling = (n for n in numbers if place == named or not _SHORT_FIGURE.fullmatch(n))
         if not wanted.isdisjoint(map(part_numbers.plainly, telling)):
-            yield choices.column("replaces", title)
+            earlier = place == named or optionals.always.get("part")
+            yield choices.column("replaces" if earlier else "part", title)

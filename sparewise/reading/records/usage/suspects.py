@@ -13,6 +13,7 @@ import pandas as pd
 from sparewise.formats.cells import distinct_texts
 from sparewise.reading.part_numbers import plainly
 from sparewise.reading.records.usage import meanings
+from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.meanings import OTHER
 from sparewise.reading.records.usage.values import MOST_KINDS, Values, sample, spread
 from sparewise.reading.table.loading import Table
@@ -74,7 +75,7 @@ def _is_good(name: str) -> bool:
 def _status(lines: Counted, place: int, even_alone: bool = False) -> Suspect | None:
     """One that each part keeps over many lines is the part's own."""
     values = lines.values(place)
-    if len(values.names) > _FEW and all(name[:1].isdecimal() for name in values.names):
+    if all(map(dated, values.names[:MOST_KINDS])) and "" not in values.names:
         return None  # "Posted" may be a date
     good, bad = list(filter(_is_good, values.names)), any(map(_is_bad, values.names))
     if len(values.names) == 1:
