@@ -111,8 +111,8 @@ SCENARIO = """# A synthetic ship whose parts belong to equipments. It describes 
 name = "Auxiliary"
 parts = "parts.csv"
 equipment = "equipment.csv"
-mission = "120 d"
-min_support = 0.95
+mission = "180 d"
+min_support = 0.98
 objective = "min-cost"
 """
 

@@ -46,7 +46,7 @@ def _unmet(mean, stock):
 
 
 def stated_support(rates, stock, installed, needed, cold, spares=0, own_rate=0.0):
-    """The figure of docs/equipment-model.md for constant rates, by convolution."""
+    """The figure of docs/model.md for constant rates, by convolution."""
     unmet = [1.0]
     for rate, count in zip([*rates, own_rate], [*stock, 0], strict=True):
         unmet = np.convolve(unmet, _unmet(rate * (needed if cold else installed), count))[: len(K)]
