@@ -44,6 +44,13 @@ class Finding:
         return self._lines("", [detail.plain for detail in self.details])
 
     @property
+    def with_remedies(self) -> str:
+        """For a report's appendix, whose reader has no command to give flags to."""
+        labels = ". Or: ".join(choice.label for choice in self.choices)
+        ending = f"To settle it: {labels}." if labels else ""
+        return self._lines(ending, [detail.with_remedies for detail in self.details])
+
+    @property
     def message(self) -> str:
         """For a terminal, and for `warnings`."""
         return self._lines(advice(self.choices), [detail.message for detail in self.details])

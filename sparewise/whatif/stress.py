@@ -49,7 +49,7 @@ def stress(
     ]
     for name, factors in ((mode.horizon, longer), ("life", life)):
         for factor in factors:
-            result = _under(plan, name, factor)
+            result = under(plan, name, factor)
             figures = [getattr(result.allowance.total, n) for n in totals]
             rows.append((name, float(factor), *figures, *_weakest(result)))
     columns = [*totals, "weakest", "weakest_support"]
@@ -82,7 +82,7 @@ def sensitivity(plan: Evaluation | Scenario, change: float = 0.2, count: int = 1
         raise InputError("change is a share between 0 and 1: for 20% write 0.2.")
     plan = as_result(plan)
     result, leading = assessment_of(plan), _leading(plan)
-    varied = [_under(plan, "life", 1 + side * change).allowance for side in (-1, 1)]
+    varied = [under(plan, "life", 1 + side * change).allowance for side in (-1, 1)]
     if any(len(other.quantity) != len(result.allowance.quantity) for other in varied):
         raise InputError("With lives that much shorter, a part is past the limit on demand.")
     frame = _one_at_a_time(result, leading, varied, count)
@@ -122,7 +122,7 @@ def _one_at_a_time(
     return pd.DataFrame(names | columns)
 
 
-def _under(plan: Evaluation, name: str, factor: float) -> Assessment:
+def under(plan: Evaluation, name: str, factor: float) -> Assessment:
     """The plan's allowance with that factor, on top of any that its scenario has."""
     stated = assessment_of(plan).case.settings.factors.get(name, 1)
     return assessment_of(evaluated_again(plan, {f"factors.{name}": stated * factor}))

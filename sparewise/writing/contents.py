@@ -1,8 +1,10 @@
 """What a workbook and a report both say: their tables, and what reproduces the result."""
 
 import platform
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,13 @@ import pandas as pd
 import sparewise
 from sparewise.backtesting import Backtest
 from sparewise.explaining import frames, summary
-from sparewise.figures import REQUIREMENTS, TOTALS
-from sparewise.formats.plain import printed
+from sparewise.figures import MODES, REQUIREMENTS, TOTALS, Mode, mode_showing
+from sparewise.formats.cells import text
+from sparewise.formats.display import number
+from sparewise.formats.plain import cells, printed
 from sparewise.results import Evaluation
 from sparewise.scenario import Scenario, inputs_of
+from sparewise.settings.schema import SOURCES
 from sparewise.whatif.comparing import Comparison
 from sparewise.whatif.currency import currency_of
 from sparewise.writing.transition import ASHORE, Transition
@@ -22,7 +27,8 @@ from sparewise.writing.transition import ASHORE, Transition
 # How our own columns are shown: a kind of `figures`, or a count.
 _OTHERS = {
     "share": "utilization use promised achieved low high",
-    "money": "total_cost extra_spend buy_cost land_value",
+    "chance": "run_out risk_share",
+    "money": "price total_cost extra_spend buy_cost land_value",
     "count": "quantity buy land surplus present plan depot_quantity aboard count parts units"
     " maximum reorder_point order_quantity depot_reorder_point depot_order_quantity"
     " present_reorder_point installed needed whole_spares",
@@ -33,17 +39,30 @@ _KIND |= {name: total.kind for name, total in TOTALS.items()}
 _KIND |= {setting: limit.total.kind for setting, limit in REQUIREMENTS.items()}
 _KIND["one_of_support"] = _KIND["support"]
 _ESTIMATES = ("_computed", "_simulated", "_low", "_high", "_promised")  # of a figure
+SHOWN_AS: dict[str, Callable[[Any], str]] = {
+    "text": text,
+    "number": number,
+    "chance": lambda share: ">99.999%" if 0.99999 < share < 1 else f"{share:.3%}",
+    "share": "{:.1%}".format,
+    "money": "{:,.2f}".format,
+    "count": number,
+    "mean": "{:,.4f}".format,
+}
 _LIBRARIES = ("pyomo", "highspy", "numpy", "scipy", "pandas")
 _ALWAYS = ("objective", "method", "gap", "time_limit")
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """Columns from `ours` on are the user's, and shown as given. Those in `summed` get totals."""
+    """Columns from `ours` on are the user's, and shown as given. Those in `summed` get totals.
+
+    Those that are `hidden` are written for programs, and not shown to people.
+    """
 
     frame: pd.DataFrame
     summed: tuple[str, ...] = ()
     ours: int | None = None
+    hidden: tuple[str, ...] = ()
 
     @property
     def headers(self) -> list[str]:
@@ -59,6 +78,18 @@ class Listing:
             kind = _KIND.get(name, "number") if is_ours else "number"
             kinds.append(kind if dtype.kind in "fiu" else "text")
         return kinds
+
+    def texts(self, formats: Mapping[str, Callable[[Any], str]]) -> list[list[str]]:
+        """By column, in the format of its kind. A number is formatted once, however often it is."""
+        columns = []
+        for (_, values), kind in zip(self.frame.items(), self.kinds, strict=True):
+            codes, unlike = np.arange(len(values)), values
+            if kind != "text":
+                codes, found = pd.factorize(values, use_na_sentinel=False)
+                unlike = pd.Series(found)
+            shown = ["" if cell is None else formats[kind](cell) for cell in cells(unlike)]
+            columns.append(np.array(shown, dtype=object)[codes].tolist())
+        return columns
 
     @property
     def totals(self) -> dict[int, float]:
@@ -82,6 +113,12 @@ def main_table(result: Any) -> pd.DataFrame:
 def currency(result: Any) -> str:
     return (
         currency_of(result) if isinstance(result, pd.DataFrame) else result.scenario.currency or ""
+    )
+
+
+def mode(result: Any) -> Mode:
+    return (
+        mode_showing(result) if isinstance(result, pd.DataFrame) else MODES[result.scenario.supply]
     )
 
 
@@ -136,22 +173,38 @@ def _details(result: Evaluation) -> dict[str, pd.DataFrame]:
 
 
 def _allowance(change: Transition) -> Listing:
-    """The reason stands between our columns and the user's."""
+    """What could be landed, and the reason, stand between our columns and the user's.
+
+    `surplus` judges each part alone. Beside `land` it would seem to be a second answer.
+    """
     frame = change.result.parts.copy(deep=False)
     if change.origin is not None:  # these count from the stock on hand, unlike the buy list
         frame = frame.drop(columns=["buy", "spend", "surplus"], errors="ignore")
     headers = list(map(str, frame.columns))
     known = frames.our_columns(change.plan.case, change.plan.allowance)
     ours = 1 + max(at for at, header in enumerate(headers) if header in known)
-    frame.columns = [f"{h} (input)" if h.casefold() == "reason" else h for h in headers]
-    frame.insert(ours, "reason", change.result.reasons.to_numpy())
-    return Listing(frame, ours=ours + 1)
+    added = {"land": change.landed} if "surplus" in known and change.origin is None else {}
+    added |= {"reason": change.result.reasons.to_numpy()}
+    frame.columns = [f"{h} (input)" if h.casefold() in added else h for h in headers]
+    for name, values in reversed(added.items()):
+        frame.insert(ours, name, values)
+    hidden = ("surplus",) if "land" in added else ()
+    return Listing(frame, ours=ours + len(added), hidden=hidden)
+
+
+def _without_folders(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's checksum says which it is. Its folder may be private, or gone by tomorrow."""
+    shown: dict[str, Any] = dict(settings)
+    shown |= {name: PurePath(settings[name]).name for name in SOURCES if name in settings}
+    if "ships" in shown:
+        shown["ships"] = list(map(_without_folders, shown["ships"]))
+    return shown
 
 
 def provenance(scenario: Scenario, change: Transition | None) -> list[tuple[str, Any]]:
     """Names and values that reproduce a result: its settings, its files and the versions used."""
     settings = scenario.settings | {name: getattr(scenario, name) for name in _ALWAYS}
-    lines = list(summary.setting_lines(settings))
+    lines = list(summary.setting_lines(_without_folders(settings)))
     if change is not None and change.plan.solution is not None:
         lines.append(("proof", summary.verdict(change.plan)))
     for parts in inputs_of(scenario).distinct_lists:

@@ -19,6 +19,7 @@ from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
 from sparewise_model.measures import COST_RATIO, SPEND, SUPPORT
 
+TITLE = "Spares allowance"
 SIGNERS = ("Prepared by", "Checked by", "Approved by")
 _RISKS = 5  # parts, which with the rest fill one page
 _NAMED = 3  # of the largest purchases
@@ -44,7 +45,6 @@ class Front:
     A plan from usage may have a `lead`, and says what it `holds` in months of use.
     """
 
-    title: str
     lead: list[str]
     holds: list[str]
     decision: list[str]
@@ -59,7 +59,6 @@ class Front:
 def front_of(change: Transition) -> Front:
     plan = change.plan
     return Front(
-        plan.case.settings.name or "Spares allowance",
         sense.lead(plan),
         sense.held(plan),
         list(_decision(plan)),
@@ -109,7 +108,7 @@ def _doubts(plan: Assessment) -> Iterator[str]:
     if len(plan.violations) > _NAMED:
         yield f"The list “Not met” has {len(plan.violations) - _NAMED:,} more."
     if plan.case.settings.method != "exact":
-        exactly = _standing(plan, plan.exactly)
+        exactly = standing(plan, plan.exactly)
         yield f"These figures are approximate (equivalent-rate). By the exact method, {exactly}."
     yield from (each.plain for each in remarks.warnings(plan) if each.severity != "minor")
 
@@ -165,14 +164,14 @@ def _part(fleet: Fleet) -> str:
 _AT_LENGTH = {"support": _lasting, "availability": _being_whole}
 
 
-def _shown(plan: Assessment) -> list[Service]:
+def services(plan: Assessment) -> list[Service]:
     return telling(service.shown(plan.case.fleet, plan.objective), plan.allowance.total.support)
 
 
 def _service(plan: Assessment) -> Iterator[Headline]:
     total, fleet = plan.allowance.total, plan.case.fleet
     ships = [plan.allowance.totals(ship.parts) for ship in fleet.ships] if fleet.afloat > 1 else []
-    for each in _shown(plan):
+    for each in services(plan):
         if each.name in _AT_LENGTH:
             yield from _AT_LENGTH[each.name](total, ships, fleet)
         elif each.name == RUN_OUTS.name:
@@ -186,11 +185,13 @@ def _service(plan: Assessment) -> Iterator[Headline]:
         yield Headline(label, _money(plan, abs(saved)), "against ships that stock alone")
 
 
-def _standing(plan: Assessment, allowance: Allowance) -> str:
+def standing(plan: Assessment, allowance: Allowance) -> str:
+    """A clause on how that allowance serves, by the figures that head the plan."""
     clauses = []
-    for each in _shown(plan):
+    for each in services(plan):
         value = getattr(allowance.total, each.name)
         rest = chance_against(value) if each.total.is_share else ""
+        rest += " for the fleet as a whole" if plan.case.fleet.afloat > 1 else ""
         clauses.append(each.standing.format(value=each.total.shown(value), rest=rest))
     return " and ".join(clauses)
 
@@ -203,9 +204,9 @@ def _changes(change: Transition) -> Iterator[str]:
         return f"{counted(int(units.sum()), 'spare')}{worth}"
 
     if change.origin not in (None, "current"):
-        yield f"With “{change.origin}”, {_standing(plan, change.present)}."
+        yield f"With “{change.origin}”, {standing(plan, change.present)}."
     elif change.present.stock.any():
-        yield f"With today's stock, {_standing(plan, change.present)}."
+        yield f"With today's stock, {standing(plan, change.present)}."
     else:
         yield "No stock is recorded on hand, so the whole allowance counts as new."
     if buy.empty:
@@ -219,7 +220,7 @@ def _changes(change: Transition) -> Iterator[str]:
         yield (
             f"{'Once they are aboard, ' if len(buy) else ''}"
             f"{amount(land['land'], land['land_value'])} could be landed, all together. Every"
-            f" floor still holds, and {_standing(plan, change.after_landing)}."
+            f" floor still holds, and {standing(plan, change.after_landing)}."
         )
     elif change.present.stock.any():
         yield "Nothing is offered for landing."
@@ -229,7 +230,7 @@ def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:
     top = lines.iloc[largest(lines["spend"].to_numpy(float), _NAMED)]
     names = (top["part"] + " " + top.get("name", "")).str.strip()
     each = [f"{n} ({_money(plan, spend)})" for n, spend in zip(names, top["spend"], strict=True)]
-    return f"Most goes on {'; '.join(each)}." if each and len(lines) > _NAMED else ""
+    return f"The largest purchases are {'; '.join(each)}." if each and len(lines) > _NAMED else ""
 
 
 def _risks(plan: Assessment) -> Section:

@@ -17,10 +17,9 @@ from sparewise.plot.backtests import kits
 from sparewise.results import Evaluation, Plan, assessment_of
 from sparewise.settings.keywords import Changes
 from sparewise.whatif.frontier import frontier
-from sparewise.whatif.stress import stress
 from sparewise_model.errors import SparewiseError
 
-_MOST_PARTS_TO_SOLVE_AGAIN = 30_000  # beyond this, the cost curve and stress would take minutes
+_MOST_PARTS_AGAIN = 30_000
 _ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
 _MOST_FITS = 12  # that get a picture each
 
@@ -44,10 +43,8 @@ def _pictures(result: Any) -> Iterator[Figure]:
         if len(result.comparison):
             yield kits(result)
     elif isinstance(result, Evaluation):
-        if len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_TO_SOLVE_AGAIN:
-            yield from _what_if(result)
-        if len(result.limits):
-            yield plot.limits(result)
+        if may_compute_again(result):
+            yield from _cost_curve(result)
         yield plot.risks(result)
 
 
@@ -55,18 +52,20 @@ def _fitted(fits: pd.DataFrame) -> list[str]:
     return fits["part"][fits["log_likelihood"].notna()].head(_MOST_FITS).tolist()
 
 
-def _what_if(result: Evaluation) -> Iterator[Figure]:
-    """A picture that cannot be had, say for want of prices, is left out."""
+def may_compute_again(result: Evaluation) -> bool:
+    """Not for a list so long that it would take minutes, nor after a solve that was cut short."""
+    is_cut_short = isinstance(result, Plan) and result.stopped
+    return len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_AGAIN and not is_cut_short
+
+
+def _cost_curve(result: Evaluation) -> Iterator[Figure]:
+    """It is left out if it cannot be had, say for want of prices."""
     is_plan = isinstance(result, Plan)
-    if isinstance(result, Plan) and result.stopped:
-        return
     with suppress(SparewiseError):
         curve = frontier(result.scenario, points=8, **_ROUGH)
         if curve.attrs["stopped"]:
             raise KeyboardInterrupt
         yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
-    with suppress(SparewiseError):
-        yield plot.stress(stress(result))
 
 
 def _embedded(figure: Figure) -> tuple[str, str]:

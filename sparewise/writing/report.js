@@ -30,9 +30,7 @@ for (const listing of document.querySelectorAll(".listing")) {
     for (const line of lines) body.append(line.row);
     show();
   }));
-  const showAll = () => { most = Infinity; show(); };
   search.addEventListener("input", show);
-  more.addEventListener("click", showAll);
-  addEventListener("beforeprint", showAll);
+  more.addEventListener("click", () => { most = Infinity; show(); });
   show();
 }

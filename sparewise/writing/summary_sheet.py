@@ -1,23 +1,26 @@
 """The first sheet of a workbook: what a report's first page says, and the totals as numbers."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich.cells import cell_len
 
 from sparewise.explaining import summary
-from sparewise.findings import messages
+from sparewise.findings import Finding, ranked
 from sparewise.formats.cells import text
-from sparewise.formats.display import Section, summary_of, with_unit
+from sparewise.formats.display import Section, printable, summary_of, with_unit
 from sparewise.writing.contents import Listing
-from sparewise.writing.front import SIGNERS, Front, front_of
+from sparewise.writing.front import SIGNERS, TITLE, Front, front_of
 from sparewise.writing.sheet_rows import fits_a_number
+from sparewise.writing.stamp import Stamp
 from sparewise.writing.transition import Transition
 
 NAVY = "#1F3A5F"
 _WIDTHS = (50, 15, 15, 15, 15)  # characters, which fill a portrait page
 _LINE, _TALLEST = 15, 409  # points: a line of text, and Excel's limit for a row
+_MOST_IN_A_HEADER = 80  # characters, which with its codes stay within Excel's 255
 _DOUBT = {"font_color": "#9C3D00"}
 _FIGURE = {"align": "right", "num_format": "[>=100]#,##0.00;0.000000"}
 
@@ -36,11 +39,14 @@ def put(sheet: Any, row: int, column: int, value: Any, look: Any) -> None:
         sheet.write_string(row, column, shown, look)
 
 
-def set_page(sheet: Any) -> None:
+def set_page(sheet: Any, stamp: Stamp) -> None:
     """One page wide on whatever paper the printer has."""
     sheet.fit_to_pages(1, 0)
-    sheet.set_margins(0.5, 0.5, 0.5, 0.7)
-    sheet.set_footer("&L&A&RPage &P of &N")
+    sheet.set_margins(0.5, 0.5, 0.7, 0.7)
+    subject = " ".join(printable(stamp.subject).split())[:_MOST_IN_A_HEADER]
+    # XlsxWriter takes &G for a picture even where the & is doubled, so a space follows each.
+    sheet.set_header(f"&L {re.sub('& ?', '&& ', subject)}&R&A")
+    sheet.set_footer(f"&L {stamp.footer}&RPage &P of &N")
 
 
 class _Page:
@@ -65,6 +71,13 @@ class _Page:
             height = _LINE * scale * _lines(line, sum(_WIDTHS) / scale)
             self.line([line], look | {"text_wrap": True}, height=height)
 
+    def title(self, title: str, stamp: Stamp) -> None:
+        self.paragraphs([title], bold=True, font_size=16, font_color=NAVY)
+        self.paragraphs(
+            ["    ".join(f"{label}: {value or '_' * 20}" for label, value in stamp.fields)]
+        )
+        self.row += 1
+
     def heading(self, title: str) -> None:
         self.row += 1
         look = {"bold": True, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY}
@@ -87,21 +100,24 @@ def _height(cells: Sequence[str]) -> int:
     return _LINE * max(map(_lines, cells, _WIDTHS), default=1)
 
 
-def add(book: Any, result: Any, change: Transition | None, listings: Mapping[str, Listing]) -> None:
+def add(
+    book: Any, result: Any, change: Transition | None, listings: Mapping[str, Listing], stamp: Stamp
+) -> None:
     page = _Page(book)
     page.sheet.hide_gridlines(2)
     page.sheet.set_column(0, 0, _WIDTHS[0])
     page.sheet.set_column(1, 2 * len(_WIDTHS), _WIDTHS[1])
-    set_page(page.sheet)
+    set_page(page.sheet, stamp)
     if change is None:
         said = summary_of(result)
-        page.paragraphs([said.title], bold=True, font_size=16, font_color=NAVY)
+        page.title(said.title, stamp)
         page.paragraphs(said.lines)
-        page.paragraphs((f"Warning: {warning}" for warning in messages(said.findings)), **_DOUBT)
+        page.paragraphs(_warnings(said.findings), **_DOUBT)
         for section in said.sections:
             page.row += 1
             page.table(section)
         return
+    page.title(stamp.name or TITLE, stamp)
     _front(page, front_of(change))
     page.sheet.set_h_pagebreaks([page.row])
     page.heading("Figures")
@@ -111,9 +127,13 @@ def add(book: Any, result: Any, change: Transition | None, listings: Mapping[str
     if sums := _sums(listings, change.plan.case.inputs.currency):
         page.heading("Totals of the lists")
         page.table(Section((), sums), _FIGURE | {"num_format": "#,##0.00"})
-    if result.warnings:
+    if found := summary_of(result).findings:
         page.heading("All warnings, with their remedies")
-        page.paragraphs(f"Warning: {warning}" for warning in result.warnings)
+        page.paragraphs(_warnings(found))
+
+
+def _warnings(findings: Iterable[Finding]) -> list[str]:
+    return [f"Warning: {each.with_remedies}" for each in ranked(findings)]
 
 
 def _sums(listings: Mapping[str, Listing], currency: str) -> list[tuple[Any, ...]]:
@@ -127,7 +147,6 @@ def _sums(listings: Mapping[str, Listing], currency: str) -> list[tuple[Any, ...
 
 
 def _front(page: _Page, front: Front) -> None:
-    page.paragraphs([front.title], bold=True, font_size=16, font_color=NAVY)
     page.paragraphs([*front.lead, " ".join(front.decision)], bold=True)
     page.paragraphs(front.holds)
     page.paragraphs(front.alarms, bold=True, **_DOUBT)

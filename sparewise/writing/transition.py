@@ -41,6 +41,13 @@ class Transition:
         return replace(self.plan.allowance, quantity=self._kept)
 
     @cached_property
+    def landed(self) -> Ints:
+        """By part, what one ship could land."""
+        if not landing.is_sound(self.plan):
+            return np.zeros_like(self._kept)
+        return np.maximum(self.present.quantity - self._kept, 0)
+
+    @cached_property
     def _lines(self) -> pd.DataFrame:
         """Units count sister ships, as money does."""
         lines = changes.between(self.present, self.plan, self._kept)

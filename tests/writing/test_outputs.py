@@ -50,7 +50,14 @@ def test_csv_text_stays_text(plan, tmp_path):
 def test_the_workbook(plan, tmp_path):
     plan.save(path := tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(path)
-    assert book.sheetnames == ["Summary", "Allowance", "Buy list", "Limits", "Settings"]
+    assert book.sheetnames == [
+        "Summary",
+        "Allowance",
+        "Buy list",
+        "Limits",
+        "Settings",
+        "What the headers mean",
+    ]
     formulas = [c.value for sheet in book for row in sheet for c in row if c.data_type == "f"]
     assert formulas == []
     assert [cell.value for cell in book["Allowance"]["A"]][1:4] == LABELS[:3]
