@@ -27,6 +27,7 @@ CASES = [
     of_lines("ledger-lacks-column", "n", ["1"], HEADER="n"),
     of_lines("quantity-unused", "qty", ["2"], {"one_per_line": True}),
     of_lines("two-units", "qty,unit", ["2,EA", "1,BOX"]),
+    of_lines("other-quantity", "qty,Qty delivered", ["2,1"]),
     of_lines("wrong-sign", "qty", ["-2", "9"], {"usage_sign": "negative"}),
     of_lines("many-returns", "qty", ["-2", "9"]),
     Case("receipts-among-issues", {"parts.csv": PRICES, "u.csv": RESTOCKED}, {"usage": "u.csv"}),

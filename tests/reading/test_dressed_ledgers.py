@@ -71,6 +71,7 @@ HARMLESS = {
     "Line status": ["Closed", "Posted"],
     "Status date": ["2024-09-01", "2024-09-02"],
     "Job type": ["Planned", "Breakdown"],
+    "Planned qty": ["1", "2", "3"],
     "Signed off": ["J. Smith", "A. Khan"],
 }
 DATES = ("%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d-%b-%y", "%Y-%m-%d %H:%M:%S", "%d/%m/%Y %H:%M")

@@ -275,6 +275,35 @@ EXPORTS = {
         "{p},2024-{m}-15,OUT,{n},Repair",
         "{p},2024-{m}-09,OUT,1,Transfer",
     ),
+    "a stock card with two rows of headers": (
+        0,
+        ",,Receipts,,Issues,\nDate,Part,Qty,Value,Qty,Value",
+        "2024-{m}-15,{p},,,{n},10",
+        "2024-{m}-02,{p},{big},70,,",
+    ),
+    "units beside the figures": (
+        0,
+        "Date,Stock Item,Inwards Qty,Outwards Qty",
+        "2024-{m}-15,{p},,{n} Nos",
+        "2024-{m}-02,{p},1 Box,",
+    ),
+    "remarks that each have a number": (
+        1,
+        "Part,Date,Quantity,Description",
+        "{p},2024-{m}-15,{n},Issued to job {i}",
+        "{p},2024-{m}-02,{n},Stock received on order {i}",
+    ),
+    "purchase orders among work orders": (
+        1,
+        "Part,Date,Quantity,Order category",
+        "{p},2024-{m}-15,{n},WO",
+        "{p},2024-{m}-02,1,PO",
+    ),
+    "what was asked for, beside what was given": (
+        1,
+        "Part,Date,Quantity,Qty delivered",
+        "{p},2024-{m}-15,{big},{n}",
+    ),
     "a day apart from its month and year": (0, "Part,Year,Month,Day,Qty", "{p},2024,{m},15,{n}"),
     "types of a firm's own": (
         1,
@@ -319,6 +348,34 @@ def test_an_export_gives_the_plain_plan_after_its_first_choice(name, write, plai
         settings = likely[0].applied({})
     plan = solved(usage, **settings)
     assert (figures(plan), plan.warnings) == (plain, [])
+
+
+@pytest.mark.parametrize("header", ["Transaction type", "Operation"])
+@pytest.mark.parametrize(
+    "phrase",
+    ["Move order issue", "Issue to other vessel", "Return to maker", "Salida por merma"],
+)
+def test_a_phrase_is_not_judged_by_one_of_its_words(write, header, phrase):
+    lines = "{p},2024-{m}-15,{n},Issue to work order", f"{{p}},2024-{{m}}-15,1,{phrase}"
+    usage = write(export(f"Part,Date,Quantity,{header}", *lines), "usage.csv")
+    (doubt,) = sw.check(CASES / "parts.csv", usage=usage, **REQUEST).doubts
+    assert phrase in doubt.text
+    assert doubt.choices[0].value == "Issue to work order"
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "code"),
+    [
+        ("Qty issued,Qty returned", "{big},0", "{n},1", "other-quantity"),
+        ("Quantity,Type", "-{big},Issue", "-1,Return", "return-outward"),
+        ("Quantity,Remarks", "{n} m,", "1 roll,", "two-units"),
+    ],
+)
+def test_quantities_that_may_not_add_up_are_a_doubt(write, header, first, second, code):
+    lines = (f"{{p}},2024-{{m}}-15,{cells}" for cells in (first, second))
+    usage = write(export(f"Part,Date,{header}", *lines), "usage.csv")
+    doubts = sw.check(CASES / "parts.csv", usage=usage, **REQUEST).doubts
+    assert [doubt.code for doubt in doubts] == [code]
 
 
 @pytest.mark.parametrize("form", ["{}", "{}000", "/Date({}000)/"])

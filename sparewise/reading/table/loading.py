@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -206,6 +207,8 @@ def _from_sheet(
     for place in np.flatnonzero(headers == "") if header else ():  # a header of two rows
         upper = text(sheet.cells[header - 1, place])
         headers[place] = upper if judge([upper])[0] else ""
+    if header:
+        headers = _told_apart(headers, texts(sheet.cells[header - 1]), judge)
 
     notes = []
     if others:
@@ -233,6 +236,17 @@ def _from_sheet(
         warnings=tuple(formatting.doubts(sheet, headers.tolist(), Place(name))),
         other_sheets=bool(others),
     )
+
+
+def _told_apart(headers: Texts, upper: Texts, judge: Judge) -> Texts:
+    """A stock card has "Qty" under both "Receipts" and "Issues", which each span several cells."""
+    spanning = upper[np.maximum.accumulate(np.where(upper != "", np.arange(len(upper)), 0))]
+    for title in (title for title, times in Counter(headers).items() if times > 1 and title):
+        twins = headers == title
+        joined = spanning[twins] + " " + title
+        if len(set(joined)) == len(joined) and all(judge([each])[0] for each in (title, *joined)):
+            headers[twins] = joined
+    return headers
 
 
 def _single(cell: object) -> object:

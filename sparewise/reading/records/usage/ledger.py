@@ -9,7 +9,15 @@ import numpy as np
 from sparewise.formats.cells import distinct_texts, texts
 from sparewise.formats.wording import counted, listed
 from sparewise.reading import part_numbers
-from sparewise.reading.records.usage import movements, receipts, roles, selection, splits, units
+from sparewise.reading.records.usage import (
+    movements,
+    receipts,
+    rivals,
+    roles,
+    selection,
+    splits,
+    units,
+)
 from sparewise.reading.records.usage.dates import dated
 from sparewise.reading.records.usage.days import covered, read_days
 from sparewise.reading.records.usage.drawn import Account, Drawn, check_span, tally
@@ -67,12 +75,8 @@ def from_ledger(table: Table, settings: Records, known: Texts | None = None) -> 
     inside = (period >= 0) & (period < len(periods))
     if outside := len(inside) - int(inside.sum()):
         findings.notes.append(f"{counted(outside, 'line')} outside these {calendar.name}s")
-    _account_for_the_rest(
-        lines,
-        rows[inside & wanted[rows] & (drawn[rows] != 0) & (lines.direction[rows] == ISSUE)],
-        drawn,
-        days,
-    )
+    issues = rows[inside & wanted[rows] & (drawn[rows] != 0) & (lines.direction[rows] == ISSUE)]
+    _account_for_the_rest(lines, issues, drawn, days)
     shape = len(part.names), len(periods)
     cell = (part.codes * shape[1] + period)[inside]
     net = np.bincount(cell, drawn[rows][inside], shape[0] * shape[1]).astype(float, copy=False)
@@ -94,6 +98,7 @@ def _by_ship(lines: Lines) -> Values | None:
 
 
 def _lines(table: Table, settings: Records, known: Texts | None) -> Lines:
+    table = units.set_apart(table)
     found = roles.of_ledger(table, settings, known)
     table, picked = selection.selected(_without_margins(table, found.place), settings)
     findings = table.findings()
@@ -151,6 +156,7 @@ def _account_for_the_rest(lines: Lines, rows: Ints, drawn: Floats, days: Ints) -
         return
     part = lines.part.codes[rows]
     issues = Counted(table, rows, part, drawn[rows], days[rows], lines.typed, lines.directed)
+    rivals.question(lines, rows, drawn)
     before = len(findings.warnings)
     splits.question(issues, rest, findings)
     quantity = lines.roles.place.get("quantity")

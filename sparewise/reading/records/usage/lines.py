@@ -65,7 +65,7 @@ class Lines:
         role = {at: name for name, at in self.roles.place.items()}
         some = replace(
             table,
-            headers=[role[at] for at in places],
+            headers=[role.get(at, table.headers[at]) for at in places],
             columns=[table.columns[at][rows] for at in places],
             numbers=table.numbers[rows],
         )
@@ -134,7 +134,8 @@ class Lines:
 
     def _by_types_in(self, values: Values, picked: bool, first: bool) -> None:
         each = [
-            None if meanings.is_value(n, "either") else meanings.direction(n) for n in values.names
+            None if meanings.is_value(n, "either") else meanings.sure_direction(n)
+            for n in values.names
         ]
         direction = np.array([ISSUE if own is None else own for own in each])[values.codes]
         issues = self.direction == ISSUE

@@ -56,6 +56,7 @@ def _headers() -> dict[str, tuple[str, int]]:
 
 _DIRECTIONS = {
     "issue": ISSUE,
+    "outward": ISSUE,
     "reversal": REVERSAL,
     "undoing": REVERSAL,
     "other": OTHER,
@@ -83,6 +84,11 @@ def topic(header: str) -> str | None:
     return own and own.removeprefix("first_")
 
 
+def counts(header: str) -> bool:
+    """Is it some quantity, as "Planned Qty" is?"""
+    return not set(map(_key, _DATA["quantities"]["words"])).isdisjoint(_words(header))
+
+
 def hint(header: str) -> str | None:
     """The role that it has if its contents agree."""
     return _first("hints", header)
@@ -106,6 +112,26 @@ def direction(name: str) -> int | None:
     if topic == "receipt" and len(_words(name)) > 2 and "in" in _words(name):
         return None  # as in "Fitted in port"
     return _DIRECTIONS.get(topic or "")
+
+
+def sure_direction(name: str) -> int | None:
+    """None too where a phrase says more than the word that it was judged by."""
+    own, spaced = direction(name), " ".join(_words(name))
+    if own is None or type_of(name[: vocabulary.LONGEST_HEADER]) in _TYPES:
+        return own
+    if own == OTHER:  # "Transfer out" is a transfer, and "Move order issue" is none
+        return None if _patterns("movements")["issue"].search(spaced) else own
+    if _first("movements", name) == "undoing":
+        return own
+    agreeing = ("issue", "outward") if own == ISSUE else ("reversal", "issue", "receipt")
+    rest = (word for word in _plain_words().sub("", spaced).split() if not word.isdecimal())
+    return own if all(_first("movements", word) in agreeing for word in rest) else None
+
+
+@cache
+def _plain_words() -> re.Pattern[str]:
+    texts = sorted(_DATA["phrases"]["plain"], key=len, reverse=True)
+    return re.compile(rf"\b(?:{'|'.join(' '.join(_words(text)) for text in texts)})\b")
 
 
 def place(name: str) -> str | None:

@@ -26,12 +26,14 @@ def directions(types: Values, stated: Sequence[str], picked: bool, findings: Fin
     """
     codes, names = types.codes, types.names
     kinds, usual = [type_of(name) for name in names], [meanings.direction(n) for n in names]
+    sure = np.array([meanings.sure_direction(name) is not None for name in names], dtype=bool)
     if stated:
         given = _meanings(stated)
         direction = np.array([given.get(kind, OTHER) for kind in kinds])
     else:
         direction = np.array([own or (ISSUE if picked else OTHER) for own in usual])
-    unknown = np.array([own is None for own in usual]) & (direction == OTHER)
+        direction[~sure & (not picked)] = OTHER
+    unknown, likely = ~sure & (direction == OTHER), np.array(usual, dtype=bool)
 
     blank = names == ""
     findings.bad_rows(
@@ -47,11 +49,13 @@ def directions(types: Values, stated: Sequence[str], picked: bool, findings: Fin
             f"it is not known whether these are demand: {types.tally(unknown[codes])}. List every"
             " type that is, and each reversal with a minus before it.",
             names[codes],
-            choices=_with_or_without(types.header, names[direction != OTHER], names[unknown]),
+            choices=_with_or_without(
+                types.header, names[direction != OTHER], names[unknown], names[likely]
+            ),
         )
     elif ISSUE not in direction:
         refuse_for_no_issue(types, _ANY_DEMAND, findings)
-    elif (forgotten := np.array(usual, dtype=bool) & (direction == OTHER)).any():
+    elif (forgotten := likely & sure & (direction == OTHER)).any():
         findings.warn(
             "movements-left-out",
             f"movements leaves out {types.tally(forgotten[codes])}, which would count by default.",
@@ -76,9 +80,10 @@ def refuse_for_no_issue(types: Values, anyway: Choice, findings: Findings) -> No
     )
 
 
-def _with_or_without(header: str, usual: Texts, unknown: Texts) -> list[Choice]:
-    """The usual types alone, with each unknown one, and with them all."""
-    groups = [[*usual], *([*usual, name] for name in unknown[:SHOWN]), [*usual, *unknown]]
+def _with_or_without(header: str, usual: Texts, unknown: Texts, likely: Texts) -> list[Choice]:
+    """The usual types alone, with each unknown one, with those like them, and with them all."""
+    further = [unknown[:0], *unknown[:SHOWN, None], unknown[np.isin(unknown, likely)], unknown]
+    groups = dict.fromkeys((*usual, *each) for each in further)
     return [*(selection.only(header, g) for g in groups if 0 < len(g) <= 2 * SHOWN), _ANY_DEMAND]
 
 
@@ -113,6 +118,9 @@ def demand(
             "this reversal has the sign of an issue, and other reversals do not.",
         )
     else:
+        if (outward := reverses & (quantities < 0)).any():
+            text = "this return is negative, as issues are, so it may be no return to the store."
+            findings.warn("return-outward", f"{text} It was netted.", rows=np.flatnonzero(outward))
         drawn[reverses] *= -1
     if returns := int((drawn[~reverses] < 0).sum()):
         findings.notes.append(f"{counted(returns, 'line')} of the other sign netted as returns")

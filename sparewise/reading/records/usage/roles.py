@@ -81,22 +81,25 @@ def of_others(table: Table, read: Collection[int]) -> dict[int, str | None]:
         names, hint = sample(table, at), meanings.hint(table.headers[at])
         if role == "location":  # beside a site it is a bin, or a machine's
             roles[at] = "harmless" if located else None
-        elif role == "document" and not any(map(str.isdecimal, "".join(names))):
+        elif (role == "returned" and len(names) and not contents.are_figures(names)) or (
+            role == "document" and not any(map(str.isdecimal, "".join(names)))
+        ):
             roles[at] = None
         elif role in (None, "harmless") and hint in ("kind", "status"):
             known = sum(meanings.direction(name) is not None for name in names[:MOST_KINDS])
+            known += sum(meanings.is_value(name, "receipts") for name in names[:MOST_KINDS])
             roles[at] = hint if known >= max(1, len(names) / 2) else role
     return roles
 
 
 def _role_of(header: str) -> str | None:
     """A second date or quantity cannot split the lines."""
-    role = _spelling(header)
+    role = spelling_of(header)
     if role == "movement":
         return "kind"
     if role in (*READ, "name"):
         return "harmless" if role != "unit" or header.casefold() != "unit" else None
-    return role or meanings.topic(header)
+    return role or meanings.topic(header) or ("harmless" if meanings.counts(header) else None)
 
 
 def _is_only_a_kind(
@@ -158,7 +161,7 @@ def _settle_quantity(
         del place["received"]  # as beside the quantity that was ordered
     if "unit" in settings.usage_columns:
         return
-    spelling = _spelling(table.headers[held[role]])
+    spelling = spelling_of(table.headers[held[role]])
     if spelling == "base" or (spelling != "entered" and "entered" in held and "unit" not in place):
         place["base"] = held[role]
         place.pop("unit", None)
@@ -166,14 +169,14 @@ def _settle_quantity(
         place["unit"] = entered_unit
 
 
-def _spelling(header: str) -> str | None:
+def spelling_of(header: str) -> str | None:
     if further := meanings.spelt(header):
         return further[0]
     return own.column if (own := spellings.recognise(header)) else None
 
 
 def says_issued(table: Table, place: int | None) -> bool:
-    return place is not None and _spelling(table.headers[place]) == "issued"
+    return place is not None and spelling_of(table.headers[place]) == "issued"
 
 
 def of_parts(table: Table, place: dict[str, int], known: Texts | None) -> int | None:
@@ -273,7 +276,7 @@ def _ask_for_missing(table: Table, roles: Roles, settings: Records, findings: Fi
         likely = _dates(table, roles.others)
         likely = likely or [at for at in roles.others if _are_dates(sample(table, at))]
     elif missing[0] == "quantity":
-        received = [at for at in roles.others if _spelling(table.headers[at]) == "received"]
+        received = [at for at in roles.others if spelling_of(table.headers[at]) == "received"]
         if received:
             said = f"{table.headers[received[0]]!r} gives receipts, which are not demand. "
         likely = [at for at in roles.others if at not in received]

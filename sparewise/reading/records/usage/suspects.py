@@ -67,9 +67,9 @@ def _is_bad(name: str) -> bool:
     return not meanings.is_value(name, "either") and meanings.direction(name) == OTHER
 
 
-def _is_good(name: str) -> bool:
+def _is_good(name: str, direction: Callable[[str], int | None] = meanings.sure_direction) -> bool:
     sound = meanings.is_value(name, "done") or meanings.is_value(name, "either")
-    return sound or bool(meanings.direction(name))
+    return sound or bool(direction(name))
 
 
 def _status(lines: Counted, place: int, even_alone: bool = False) -> Suspect | None:
@@ -126,26 +126,39 @@ def _document(lines: Counted, place: int) -> Suspect | None:
     stems = {_STEM.sub("", name) for name in sample(lines.table, place)}
     if lines.typed or len(stems) > _FEW or not any(map(is_bad, stems)):
         return None
-    values = lines.values(place).renamed(lambda name: _STEM.sub("*", name))
+    values = lines.values(place).renamed(_stem)
     good = [name for name in values.names if not is_bad(name)]
     return (values, good) if len(good) < len(values.names) else None
 
 
 def _worded(lines: Counted, place: int) -> Suspect | None:
     """A cost centre may be numbered 101, a part named "Transfer pump", and a seal "Found worn"."""
-    names = sample(lines.table, place)
+    remarks = sample(lines.table, place)
+    cuts = (_stem, _opening) if len(remarks) > _FEW else ()
+    cut = next((c for c in cuts if len(set(map(c, remarks))) < len(remarks) / _RECURRING), str)
+    names = set(map(cut, remarks))
     if len(names) > MOST_KINDS:
         return None
     if not any(meanings.is_value(name, "void") for name in names):
         bad = [name for name in names if not name[0].isdecimal() and _is_bad(name)]
-        good = sum(not name[0].isdecimal() and _is_good(name) for name in names)
+        good = sum(not name[0].isdecimal() and _is_good(name, meanings.direction) for name in names)
         bare = any(name.isalpha() and len(name) > len("GRN") for name in bad)
         if not bare and not (bad and good and len(bad) + good > len(names) / 2):
             return None
-    values = lines.values(place)
+    values = lines.values(place).renamed(cut)
     rest = [name for name in values.names if not _is_bad(name)]
     doubtful = not rest or (len(rest) < len(values.names) and not values.follows(lines.part))
     return (values, rest) if doubtful else None
+
+
+def _stem(name: str) -> str:
+    return _STEM.sub("*", name)
+
+
+def _opening(remark: str) -> str:
+    """Such as "Received*", as a pattern for `usage_where`."""
+    first, space, _ = remark.partition(" ")
+    return f"{first}*" if space else remark
 
 
 def _larger(lines: Counted, place: int) -> Suspect | None:

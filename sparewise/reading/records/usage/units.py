@@ -1,13 +1,38 @@
 """Quantities of one part in two units of measure cannot be added."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sparewise.formats.wording import listed
 from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import meanings, selection
-from sparewise.reading.records.usage.values import Values
+from sparewise.reading.records.usage.roles import QUANTITIES, spelling_of
+from sparewise.reading.records.usage.values import Values, sample
+from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Mask
+
+
+def set_apart(table: Table) -> Table:
+    """Quantities written as "5 Nos" become numbers, and a column of the issues' units."""
+    headers, columns = list(table.headers), list(table.columns)
+    for at, header in enumerate(table.headers):
+        if (role := spelling_of(header)) not in (*QUANTITIES, "received", "balance"):
+            continue
+        if not any(_split(name)[1] for name in sample(table, at)):
+            continue
+        values = Values.of(table, at)
+        columns[at], unit = np.array(list(map(_split, values.names)), dtype=object)[values.codes].T
+        if role in QUANTITIES:
+            headers.append(f"Unit in {header}")
+            columns.append(unit)
+    return replace(table, headers=headers, columns=columns)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    number, _, unit = cell.rpartition(" ")
+    return (number, unit) if number and meanings.unit(unit) else (cell, "")
 
 
 def check(units: Values, part: Values, wanted: Mask, findings: Findings) -> None:
