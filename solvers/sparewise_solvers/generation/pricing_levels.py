@@ -13,6 +13,7 @@ from sparewise_solvers.mip.core import lowest
 
 _LISTS = 2048  # in one batch, whose options stay in the processor's cache
 _MOST_LINKS = 400_000_000  # cells of a core's table of limits by store
+_MOST_MEASURES = 20_000_000  # cells of its measures: for each option, one for each level of a part
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ class PricedLevels(Priced[Echelons]):
         if choice is not None:
             keep[choice] = True
         self._complete_levels(keep)
-        if np.count_nonzero(keep) * float(len(cheapest)) > _MOST_LINKS:
+        options, levels = np.count_nonzero(keep), np.unique(problem.level[problem.lists.part[keep]])
+        deepest = np.bincount(problem.owner[levels]).max()
+        if options * float(len(cheapest)) > _MOST_LINKS or options * deepest > _MOST_MEASURES:
             return None
         return Core(problem.linked(keep), reach)
 
