@@ -18,6 +18,7 @@ import records
 import robustness
 import slow
 import solving
+import steps
 from measuring import hardware
 
 BENCHMARKS = {
@@ -36,6 +37,7 @@ BENCHMARKS = {
     "proofs": robustness.proofs,
     "slow": slow.lists,
     "worst": robustness.worst,
+    "steps": steps.earnings,
     "limits": limits.refusals,
     "growth": limits.growth,
     "overruns": overruns.overruns,

@@ -120,7 +120,6 @@ class Search:
     report: Callable[[Round], None] | None = None
     guess: Guess | None = None  # from a similar problem, and then from this one once it is priced
     steps: tuple[Step, ...] = ()
-    depth: int = 0  # of branches within branches
     choice: Ints | None = None
     value: float = np.inf
     bound: float = -np.inf

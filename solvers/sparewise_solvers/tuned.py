@@ -1,14 +1,14 @@
 """The default solver's steps, in the order in which they are tried.
 
-The opening comes before presolve. A block is solved from the pricing on, and a branch, which is
-priced already, by the closing. The closing needs "prices", and only "wider cores" is sure to end
-with a proof. Any other step only saves time.
+The opening comes before presolve. A block is solved from the pricing on. The closing needs
+"prices", and only "wider cores" is sure to end with a proof. Any other step only saves time, and
+benchmarks/steps.py has a case on which it does.
 """
 
 import numpy as np
 
 from sparewise_model.optimisation.problem import DENOMINATOR
-from sparewise_solvers.bounding import beam_search, branching, decomposition, sweeps
+from sparewise_solvers.bounding import beam_search, decomposition, sweeps
 from sparewise_solvers.heuristics.dive import dive
 from sparewise_solvers.heuristics.repair import repair
 from sparewise_solvers.mip import core
@@ -46,8 +46,9 @@ def _dive(search: Search) -> None:
 
 
 def _suits_beams(search: Search) -> bool:
-    is_whole = not search.depth and search.problem.options >= FEWEST_TO_DIVE
-    return is_whole and 1 < len(search.problem.limits) <= _MOST_LIMITS
+    return (
+        search.problem.options >= FEWEST_TO_DIVE and 1 < len(search.problem.limits) <= _MOST_LIMITS
+    )
 
 
 def _can_guess(search: Search) -> bool:
@@ -71,7 +72,6 @@ STEPS = (
     Step("closing", "dive", _dive, lambda s: s.problem.options >= FEWEST_TO_DIVE, polishes=True),
     Step("closing", "blocks", decomposition.by_blocks, decomposition.pays),
     Step("closing", "tree", beam_search.by_beams, _suits_beams),
-    Step("closing", "split", branching.split, branching.may_pay),
     Step("closing", "first cores", core.first_cores, _is_open_or_small, polishes=True),
     Step("closing", "mean core", core.around_the_mean, lambda s: len(s.problem.limits) > 1),
     Step("closing", "repair", repair),

@@ -1,13 +1,13 @@
 import pytest
 
 from sparewise_solvers import tuned
-from sparewise_solvers.bounding import beam_search, branching, decomposition
+from sparewise_solvers.bounding import beam_search, decomposition
 from sparewise_solvers.mip import core
 
 
 @pytest.fixture(autouse=True)
 def _small_problems_take_every_path(monkeypatch):
-    """Start from a core of one option, and dive and split at sizes that brute force can check.
+    """Start from a core of one option, and dive at sizes that brute force can check.
 
     Trees get one narrow beam, so that they leave work for the steps after them. These are sizes,
     which must reach the tests that go through `sw.solve`. Steps are chosen by `Task.steps`.
@@ -16,4 +16,3 @@ def _small_problems_take_every_path(monkeypatch):
     monkeypatch.setattr(decomposition, "FEW_LIMITS", 0)
     monkeypatch.setattr(core, "FIRST_CORE", 1)
     monkeypatch.setattr(tuned, "FEWEST_TO_DIVE", 16)
-    monkeypatch.setattr(branching, "FEWEST_OPTIONS", 2)

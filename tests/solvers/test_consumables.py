@@ -7,7 +7,6 @@ import pytest
 
 from sparewise_model.arrays import offsets
 from sparewise_model.optimisation.problem import Limits, Problem
-from sparewise_solvers.bounding import branching
 from sparewise_solvers.mip import core
 from sparewise_solvers.relaxation.lagrangian import price
 from sparewise_solvers.search import Clock, Search
@@ -61,13 +60,9 @@ def beside_lumps(seed):
     return problem, sums[0, (sums[2:] <= cap[:, None]).all(axis=0)].min(initial=np.inf)
 
 
-def test_splitting_beside_a_consumable_cuts_off_no_plan(monkeypatch):
-    monkeypatch.setattr(branching, "_CONSUMABLE", 4)
-    splits = 0
+def test_large_steps_beside_small_ones_cut_off_no_plan():
     for problem, best in map(beside_lumps, range(20)):
         solution = solve(problem, Task(0, Clock()))
         assert solution.proven
         assert solution.value == pytest.approx(best, rel=1e-9)
         assert all(step.bound <= best * (1 + 1e-12) for step in solution.rounds)
-        splits += any(step.step == "split" for step in solution.rounds)
-    assert splits >= 5

@@ -62,5 +62,5 @@ def test_these_problems_use_every_step_and_make_the_core_widen():
         steps |= {step.step for step in rounds}
         cores = [step.options for step in rounds if step.step in ("milp", "presolve")]
         widened += len(cores) > 1 and max(cores) > cores[0]
-    assert steps >= {"prices", "dive", "blocks", "tree", "split", "milp"}
+    assert steps >= {"prices", "dive", "blocks", "tree", "milp"}
     assert widened >= 5

@@ -33,7 +33,7 @@ def assert_no_round_cuts_off(solution, best):
 def test_these_problems_reach_every_method_of_the_closing():
     solutions = (solve(problem, Task(0, Clock())) for problem, _ in problems())
     ran = {each.step for solution in solutions for each in solution.rounds}
-    assert ran >= {"dive", "blocks", "tree", "split", "milp", "repair", "sweep"}
+    assert ran >= {"dive", "blocks", "tree", "milp", "repair", "sweep"}
 
 
 @pytest.mark.parametrize("name", [s.name for s in STEPS if s.name not in ("prices", "wider cores")])
@@ -56,11 +56,11 @@ def test_a_closing_step_alone_claims_no_more_than_is_true(step):
             assert solution.value == pytest.approx(best, rel=1e-9, abs=0)
 
 
-def test_a_step_that_is_switched_off_is_off_in_blocks_and_branches_too(monkeypatch):
+def test_a_step_that_is_switched_off_is_off_in_blocks_too(monkeypatch):
     monkeypatch.setattr(milp, "minimise", None)
     steps = tuple(step for step in STEPS if "core" not in step.name)
     tasks = ((problem, Task(0, Clock(), steps=steps)) for problem, _ in problems())
-    assert {each.step for task in tasks for each in solve(*task).rounds} >= {"blocks", "split"}
+    assert "blocks" in {each.step for task in tasks for each in solve(*task).rounds}
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def test_the_history_of_the_papers_example_names_a_milp_only_if_one_ran(milps, s
 
 
 def test_a_round_is_called_milp_exactly_if_highs_ran_in_it(milps):
-    steps, seen = without("split", without("blocks")), set()  # those have MILPs within them
+    steps, seen = without("blocks"), set()  # that has MILPs within it
 
     def report(done):
         assert (done.step == "milp") == bool(milps)
