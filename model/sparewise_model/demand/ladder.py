@@ -73,15 +73,14 @@ def plus(chance: Floats, tail: Floats) -> Floats:
     above = np.cumsum((width * (tail + slope * (width - 1) / 2))[:, ::-1], axis=1)[:, ::-1]
     # For each end a of a step, the sum of P(B > y) over y ≥ x - a. Below 0 that chance is 1.
     ends = np.append(-1, RUNGS[: chance.shape[2]])
-    place, past, negative = (
-        each[: len(ends), : len(x)] for each in _gaps(max(len(ends), len(x)) // 64)
-    )
-    place = np.minimum(place, len(x) - 1)
+    needed = np.s_[: len(ends), : len(x)]
+    place, past, negative = _gaps(max(len(ends), len(x)) // 64)
+    place, past = np.minimum(place[needed], len(x) - 1), past[needed]
     sums = slope[:, place] * ((past - 1) / 2)
     sums += tail[:, place]
     sums *= -past
     sums += above[:, place]
-    sums += negative
+    sums += negative[needed]
     return np.clip((chance / np.diff(ends)) @ np.diff(sums, axis=1), 0, 1)
 
 

@@ -228,7 +228,7 @@ class Sweep:
             fits & (state[0] + over + (rest[0] - self.noise[0])[block] < self._wanted[block])
         )
         if self._compared:
-            kept = kept[_undominated(block[kept], *state[np.ix_(self._compared, kept)])]
+            kept = kept[_undominated(block[kept], *state[np.ix_(np.array(self._compared), kept)])]
         bound = (
             _FACTORS[:, None] * over[kept] + (rest[:factors] - self.noise)[:, block[kept]]
         ).max(axis=0)
