@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from sparewise.writing.files import save
     from sparewise.writing.template import template
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Backtest",
