@@ -77,8 +77,8 @@ class Check:
         parts, named = self._read.lists[at] if self._read.lists else None, self._read.rows
         try:
             if of == "usage":
-                drawn = parts and (parts.evidence.whole or parts.evidence.drawn)
-                return excerpts.of_usage(find_usage(own), drawn, named)
+                drawn = (parts.evidence.whole or parts.evidence.drawn) if parts else None
+                return excerpts.of_usage(find_usage(own), drawn, named, own.usage_where or ())
             if parts is None:
                 return excerpts.of_refused(find_parts(own.parts, own), named)
         except InputError:

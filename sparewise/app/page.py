@@ -1,156 +1,232 @@
-"""The page: five steps, one under the other, and the work that runs between them."""
+"""A piece of work on screen: the request at the side, and a tab for each job."""
 
-import asyncio
-import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Coroutine, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import pandas as pd
-from nicegui import run, ui
+from nicegui import background_tasks, ui
 
-import sparewise as sw
-from sparewise.app import curve, files, lines, outcome, reading, request
-from sparewise.app.desk import Desk
-from sparewise.app.pieces import KEEP_FOCUS, KEEP_PAGE, STYLE, button, notice, step
+from sparewise.app.views import alternatives, backtest, curve, files, lines, outcome, request, ships
+from sparewise.app.views.pieces import Actions, button, named, notice
+from sparewise.app.work import keys, naming, receiving
+from sparewise.app.work.keeping import Other
+from sparewise.app.work.office import Job, Room
+
+if TYPE_CHECKING:
+    from sparewise.app.tab import Tab
+
+_Value = TypeVar("_Value")
+_TABS: dict[str, Callable[[Actions], None]] = {
+    "Files": files.show,
+    "Request": outcome.show,  # a narrow window's, which shows the request in its place
+    "Ships": ships.show,
+    "Plan": outcome.show,
+    "Allowance": lines.show,
+    "Compare": alternatives.show,
+    "Back-test": backtest.show,
+}
+_OF_THE_PLAN = ("Request", "Plan", "Allowance", "Compare", "Back-test")
+_MOST_CHANGES = 4  # that are named
 
 
 class Page:
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self._client, self._turn = desk, ui.context.client, asyncio.Lock()
-        self._lines: pd.DataFrame | None = None
-        ui.add_css(STYLE)
-        ui.add_head_html(KEEP_FOCUS + KEEP_PAGE)
-        ui.colors(primary="#1f3a5f")
-        with ui.column().classes("w-full max-w-6xl mx-auto gap-4 pb-20"):
-            with ui.row().classes("items-baseline"):
-                ui.label("sparewise").props("role=heading aria-level=1").classes(
-                    "text-3xl font-medium"
-                )
-                ui.label("How many of each spare to carry").classes("text-gray-700")
-            self._steps = {
-                name: ui.column().classes("w-full empty:hidden")
-                for name in ("files", "reading", "request")
-            }
-            with ui.column().classes("w-full") as self._last, step("4. The plan"):
-                with ui.row().classes("items-center"):
-                    ui.button("Find the best plan", on_click=self._solve).props(
-                        "no-caps unelevated size=lg"
-                    )
-                    self._hint = ui.label().classes("text-orange-900").props("role=status")
-                self._steps["outcome"] = ui.column().classes("w-full gap-3 empty:hidden")
-                self._steps["curve"] = ui.column().classes("w-full gap-2 empty:hidden")
-            self._steps["lines"] = ui.column().classes("w-full empty:hidden")
-        with ui.row().classes(
-            "fixed bottom-0 inset-x-0 z-10 p-3 items-center justify-center no-wrap bg-amber-100"
-        ) as self._bar:
-            ui.spinner(size="md")
-            ui.label().props("role=status").bind_text_from(desk, "progress")
-            self._stop = ui.button("Stop", on_click=lambda: desk.stop.set()).props(
-                "no-caps outline"
+    def __init__(self, tab: "Tab", room: Room) -> None:
+        self._tab, self._room, self.desk = tab, room, room.desk
+        self.view: dict[str, Any] = {}
+        self.download = tab.download
+        self._active = "Plan" if self.desk.record.current else "Files"
+        self._regions: dict[str, tuple[ui.element, Callable[[], None]]] = {}
+        self._pending: set[tuple[int, Any]] = set()
+        self._request_seen: object = None
+        self._opening = True
+        with tab.title:
+            self._name = ui.input(on_change=self._renamed).props(
+                "dense dark borderless maxlength=100"
             )
-        self._bar.visible = False
-        for column in self._steps.values():
-            column.props("data-step tabindex=-1")
-        self._draw(*self._steps)
-        if desk.source is not None:
-            ui.timer(0, lambda: self.change(desk.settings), once=True)
+            named(self._name.classes("name"), "Name of the ship or the work")
+            self._kept = ui.label().classes("kept")
+        with ui.element("div").classes("work") as self._frame:
+            with ui.element("div").classes("act"):
+                button("Find the best plan", self.solve, "play_arrow", "unelevated")
+            with ui.element("div").classes("tabs").props("role=tablist"):
+                self.region("tabs", self._tabs)
+            with ui.element("aside").classes("side"):
+                self.region("request", partial(request.show, self))
+            with ui.element("div").classes("main"):
+                self.region("news", self._news)
+                self.region("main", self._main)
+        with ui.row().classes("busy") as self._bar:
+            ui.spinner(size="sm", color="white")
+            ui.label().props("role=status").bind_text_from(self.desk, "progress")
+            self._stop = button(
+                "Stop", lambda: self.desk.stop.set(), look="outline dense color=white"
+            )
+        room.watchers.append(self.redraw)
+        self.redraw("status")
+        self._start(self._open())
 
-    async def change(self, settings: Mapping[str, Any], solve: bool = False) -> None:
-        self.desk.settings = dict(settings)
-        if solve:
-            await self._solve()
-        else:
-            await self._work("Reading", self.desk.read, "files", "reading", "request")
+    def close(self) -> None:
+        if self.redraw in self._room.watchers:
+            self._room.watchers.remove(self.redraw)
 
-    async def reload(self, first: Callable[[], None]) -> None:
-        """After new files, which leave no plan standing."""
+    def _start(self, job: Coroutine[Any, Any, None]) -> None:
+        background_tasks.create(job, context=self._tab.client.content)
 
+    async def _open(self) -> None:
         def work() -> None:
-            self.desk.forget_plan()
-            first()
+            try:
+                if self.desk.outcome is None:
+                    self.desk.restore()
+            finally:
+                self._opening = False
+
+        await self.do("further", "Opening your work", work)
+
+    async def change(
+        self, changes: Mapping[str, Any], label: str = "", solve: bool = False
+    ) -> None:
+        def work() -> None:
+            self.desk.change(changes, label)
             self.desk.read()
 
-        await self._work("Reading", work, *self._steps)
+        await self.do("change", "Reading", work, "status" if solve else "all")
+        if solve:
+            await self.do("search", "Reading", self._solve)
 
-    async def download(self, name: str, write: Callable[[Path], None]) -> None:
-        """Beside any other work, which it must not stop."""
-        with self._client:
-            waiting = ui.notification(f"Writing {name}…", spinner=True, timeout=None)
+    async def solve(self) -> None:
+        """To go on is to have noted the news."""
+        self.desk.work.update(news=[])
+        await self.do("search", "Reading", self._solve)
+
+    def _solve(self) -> None:
+        self.desk.solve()
+        fresh = self.desk.plan is not None and not self.desk.changed_since
+        if not fresh or self._active not in ("Allowance", "Compare"):
+            self._active = "Plan"
+
+    async def receive(self, key: str, paths: Sequence[Path]) -> None:
+        def work() -> None:
+            if key == alternatives.PLACE:
+                for path in paths:
+                    alternatives.include(self.desk, Other(file=self.desk.work.add(path)))
+            else:
+                receiving.receive(self.desk, key, paths)
+                self._active = "Files"
+                self.view["rows"] = "usage" if keys.split(key)[1] == "usage" else "parts"
+
+        await self.do("change", "Reading", work)
+
+    async def do(
+        self, job: Job, progress: str, work: Callable[[], object], then: str = "all"
+    ) -> None:
+        with self._tab.reporting():
+            await self._room.do(job, progress, work, then)
+
+    def later(
+        self,
+        cache: dict[Any, Any],
+        key: Any,
+        progress: str,
+        work: Callable[[], _Value],
+        region: str,
+    ) -> _Value | None:
+        """What `work` gives. Until that is in the cache, it is None, and `region` waits for it."""
+
+        def fill() -> None:
+            cache[key] = None  # a failure is shown once, and not tried again
             try:
-                if path := await run.io_bound(self.desk.saved, name, write):
-                    ui.download.file(path, name, "application/octet-stream")
-            except Exception as error:
-                self._failed(error)
+                cache[key] = work()
             finally:
-                waiting.dismiss()
+                self._pending.discard((id(cache), key))
 
-    async def trace(self) -> None:
-        self._steps["curve"].clear()
-        await self._work("Drawing the cost curve", self.desk.trace, "curve", stoppable=True)
+        if key not in cache and (id(cache), key) not in self._pending:
+            self._pending.add((id(cache), key))
+            self._start(self.do("further", progress, fill, region))
+        return cache.get(key)
+
+    def region(self, name: str, draw: Callable[[], None]) -> None:
+        """A part of the screen that can be drawn again by itself."""
+        with ui.column().classes("region").props("data-region tabindex=-1") as holder:
+            self._regions[name] = holder, draw
+            if name not in ("request", "main"):
+                draw()
+
+    def go(self, tab: str) -> None:
+        self._active = tab
+        self.redraw("all")
+        self._tab.client.run_javascript("scrollTo(0, 0)")
 
     def edited(self) -> None:
-        desk = self.desk
-        stale = desk.planned is not None and desk.planned_for != desk.state
-        self._hint.text = "Something has changed since this plan. Plan again." if stale else ""
-        if desk.check and desk.check.scenario is None and desk.checked_for == desk.state:
-            self._hint.text = "First settle what is marked in red above."
-        self._last.visible = desk.check is not None
+        """A field was typed in. Only other tabs draw the fields again."""
+        self.redraw("news")
+        for watcher in (each for each in self._room.watchers if each != self.redraw):
+            watcher("request")
 
-    async def _solve(self) -> None:
-        def work() -> None:
-            desk.solve()
-            if desk.plan is not None and desk.planned is not None:
-                self._lines = lines.prepared(desk.plan, desk.planned)
+    def redraw(self, what: str) -> None:
+        """`what` is a region, "all", "status" or "deleted"."""
+        desk, job = self.desk, self._room.job
+        if what == "deleted":
+            return self._tab.go(None)
+        names = [what]
+        if what == "all":
+            seen = (desk.revision, desk.classes, bool(desk.ships), desk.currency)
+            names = ["tabs", "news", "main", *(["request"] if seen != self._request_seen else [])]
+            self._request_seen = seen
+        for holder, draw in (self._regions[name] for name in names if name in self._regions):
+            if not holder.is_deleted:
+                with holder.clear():
+                    draw()
+        if (name := desk.settings.get("name", "")) != (self._name.value or "").strip():
+            self._name.value = name
+        self._name.props["placeholder"] = desk.record.title
+        self._kept.text = f"Kept {desk.record.changed:%d %b, %H:%M}"
+        due = self._active in ("Plan", "Request") and curve.is_due(desk) and not self._opening
+        busy = bool(job or self._room.waiting or self._pending or due or self._opening)
+        self._frame.props(f"data-tab={self._active} aria-busy={str(busy).lower()}")
+        self._bar.visible, self._stop.visible = bool(job), job != "change"
+        if due and not job and not self._room.waiting:
+            self._start(self._trace())
 
-        desk, had_plan = self.desk, self.desk.plan is not None
-        await self._work("Reading", work, *self._steps, stoppable=True)
-        if desk.failure or (desk.plan and not had_plan):  # else the reader keeps their place
-            self._client.run_javascript(
-                f"getHtmlElement({self._last.id}).scrollIntoView({{block: 'start'}})"
-            )
-        if curve.is_quick(desk) and not desk.stop.is_set():
-            await self.trace()
+    async def _trace(self) -> None:
+        if not self._room.job and not self._room.waiting and curve.is_due(self.desk):
+            await self.do("unasked", curve.DRAWING, self.desk.trace, "curve")
 
-    async def _work(
-        self, what: str, work: Callable[[], object], *steps: str, stoppable: bool = False
-    ) -> None:
-        """One piece of work at a time, on another thread. A search gives way to what is next."""
-        if self._stop.visible and self._turn.locked():
-            self.desk.stop.set()
-        async with self._turn:
-            self.desk.progress, self.desk.stop = f"{what}…", threading.Event()
-            self._bar.visible, self._stop.visible = True, stoppable
-            try:
-                await run.io_bound(work)
-            except Exception as error:
-                self._failed(error)
-            finally:
-                self._bar.visible = False
-                self._draw(*steps)
+    def _renamed(self) -> None:
+        if (name := (self._name.value or "").strip()) != self.desk.settings.get("name", ""):
+            self.desk.select("name", name or None)
+            self.edited()
 
-    def _failed(self, error: Exception) -> None:
-        said = f"That did not work. {error}"
-        with self._client, ui.dialog(value=True) as dialog, ui.card(), notice(said, "blocking"):
-            button("Close", dialog.close).props("autofocus")
-        if not isinstance(error, sw.SparewiseError):
-            raise error
+    def _tabs(self) -> None:
+        check = self.desk.check
+        weights = [
+            doubt.weight for doubt in (check.doubts if check else ()) if doubt.weight != "minor"
+        ]
+        if self._active == "Ships" and not self.desk.ships:
+            self._active = "Plan"
+        for name in (name for name in _TABS if name != "Ships" or self.desk.ships):
+            with button(name, partial(self.go, name), look="flat").classes(f"tab {name}") as tab:
+                named(
+                    tab.props(f"role=tab aria-selected={str(name == self._active).lower()}"), name
+                )
+                if name == "Files" and weights:
+                    colour = "negative" if "blocking" in weights else "warning"
+                    ui.badge(str(len(weights)), color=colour).props("rounded").classes("ml-2")
 
-    def _draw(self, *names: str) -> None:
-        shows: dict[str, Callable[[Page], None]] = {
-            "files": files.show,
-            "reading": reading.show,
-            "request": request.show,
-            "outcome": outcome.show,
-            "curve": curve.show,
-            "lines": lambda _: self._show_lines(),
-        }
-        for name in names:
-            self._steps[name].clear()
-            with self._steps[name]:
-                shows[name](self)
-        self.edited()
+    def _news(self) -> None:
+        def dismiss() -> None:
+            self.desk.work.update(news=[])
+            self.redraw("news")
 
-    def _show_lines(self) -> None:
-        if self.desk.plan is not None and self._lines is not None:
-            lines.show(self, self.desk.plan, self._lines)
+        if news := self.desk.record.news:
+            with notice("\n".join(news), "minor"):
+                button("Noted", dismiss)
+        if self._active in _OF_THE_PLAN and self.desk.plan and (changed := self.desk.changed_since):
+            said = "; ".join(map(naming.title, changed[:_MOST_CHANGES]))
+            more = "; and more" if len(changed) > _MOST_CHANGES else ""
+            with notice(f"This plan is from before you changed: {said}{more}.", "warning"):
+                button("Plan again", self.solve)
+
+    def _main(self) -> None:
+        if not self._opening:
+            _TABS[self._active](self)

@@ -13,24 +13,26 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 from nicegui import app, binding, ui
+from platformdirs import user_data_path
 
 from sparewise import InputError
-from sparewise.app.desk import Desk
 from sparewise.app.guard import Guard
-from sparewise.app.page import Page
+from sparewise.app.tab import Tab
+from sparewise.app.work.keeping import Shelf
+from sparewise.app.work.office import Office
 
 _LOOPBACK = "127.0.0.1"
-_AWAY_SECONDS = 600.0  # a tab that is silent for less, as on a laptop's short sleep, keeps its plan
+_AWAY_SECONDS = 600.0  # a tab that is silent for longer loads its work afresh
 
 
-def serve(source: Path | None, port: int, browser: bool) -> None:
-    """Until Ctrl-C. Every tab starts from `source`. Port 0 is any that is free."""
+def serve(source: Path | None, folder: Path | None, port: int, browser: bool) -> None:
+    """Until Ctrl-C. Work is kept in `folder`, and `source` starts some. Port 0 is any free one."""
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
         raise InputError(f"Port {port} cannot be used: {os.strerror(error.errno or 0)}.") from None
     key, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    address, desks = f"http://{_LOOPBACK}:{port}/{key}/", set[Desk]()
+    address = f"http://{_LOOPBACK}:{port}/{key}/"
 
     binding.MAX_PROPAGATION_TIME = math.inf  # else it warns whenever a solve holds it up
 
@@ -41,22 +43,17 @@ def serve(source: Path | None, port: int, browser: bool) -> None:
 
     with (
         listener,
-        tempfile.TemporaryDirectory(prefix="sparewise-", ignore_cleanup_errors=True) as home,
+        tempfile.TemporaryDirectory(prefix="sparewise-", ignore_cleanup_errors=True) as scratch,
     ):
-
-        def close(*some: Desk) -> None:
-            for desk in some:
-                desks.discard(desk)
-                desk.close()
+        office = Office(Shelf(folder or user_data_path("sparewise", False)), Path(scratch))
+        if source is not None:
+            address += f"?work={office.begin([source], None)}"
 
         @ui.page("/")
-        def tab() -> None:
-            desk = Desk(Path(tempfile.mkdtemp(dir=home)), source)
-            desks.add(desk)
-            ui.context.client.on_delete(lambda: close(desk))
-            Page(desk)
+        def tab(work: str | None = None) -> None:
+            ui.on_exception(Tab(office, work).report)
 
-        app.on_shutdown(lambda: close(*desks))
+        app.on_shutdown(office.close)
         site = FastAPI(openapi_url=None)
         ui.run_with(
             site,

@@ -261,6 +261,10 @@ def page(
         Path | None,
         typer.Argument(metavar="[INPUT]", help="A scenario or parts table to start from."),
     ] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where work is kept. Default: your own data folder."),
+    ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 is any that is free.")] = 0,
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Only print the address.")
@@ -270,7 +274,7 @@ def page(
     from sparewise.cli.terminal import statuses
 
     with statuses():
-        if find_spec("nicegui") is None:
+        if not all(map(find_spec, ("nicegui", "platformdirs"))):
             raise sw.InputError(
                 'The page needs the extra sparewise[app]. In a clone, say: pip install ".[app]"'
             )
@@ -279,7 +283,7 @@ def page(
         from sparewise.app.serving import serve
 
         with suppress(KeyboardInterrupt):
-            serve(source and source.absolute(), port, browser=not no_browser)
+            serve(source and source.absolute(), folder, port, browser=not no_browser)
 
 
 @app.command(cls=ByTopic, epilog="frigate")

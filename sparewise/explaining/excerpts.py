@@ -1,6 +1,6 @@
 """A user's own rows, with what each column was taken for and which lines count."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from sparewise.formats.cells import distinct_texts, texts
 from sparewise.reading.parts.parts_list import PartsList
 from sparewise.reading.records.usage.drawn import Drawn
 from sparewise.reading.records.usage.periods import period_places
+from sparewise.reading.records.usage.values import Values
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Mask
@@ -59,7 +60,10 @@ def of_refused(table: Table, named: Iterable[int]) -> Excerpt:
     return Excerpt(table.source, len(table.numbers), _rows(table, named), blank, blank)
 
 
-def of_usage(table: Table, drawn: Drawn | None, named: Iterable[int]) -> Excerpt:
+def of_usage(
+    table: Table, drawn: Drawn | None, named: Iterable[int], asked: Collection[str]
+) -> Excerpt:
+    """`asked` are the headers by which the user has said which lines count."""
     rows, blank = _rows(table, named), [""] * len(table.headers)
     account = drawn.account if drawn else None
     if account is None and (periods := period_places(table.headers)):
@@ -69,7 +73,7 @@ def of_usage(table: Table, drawn: Drawn | None, named: Iterable[int]) -> Excerpt
     read_as = [roles.get(at, "") for at in range(len(blank))]
     counted = np.isin(table.numbers, account.counted if account else [])
     shown = pd.Series(counted[np.isin(table.numbers, rows.index)], rows.index)
-    kinds = _kinds(table, read_as, counted)
+    kinds = _kinds(table, read_as, counted, asked)
     return Excerpt(table.source, len(table.numbers), rows, read_as, blank, shown, kinds)
 
 
@@ -80,13 +84,18 @@ def _rows(table: Table, named: Iterable[int]) -> pd.DataFrame:
     return pd.DataFrame(cells, table.numbers[shown]).set_axis(table.headers, axis=1)
 
 
-def _kinds(table: Table, read_as: Sequence[str], counted: Mask) -> pd.DataFrame:
+def _kinds(
+    table: Table, read_as: Sequence[str], counted: Mask, asked: Collection[str]
+) -> pd.DataFrame:
+    """A column that only describes the part, and leaves no line out, has no kinds of line."""
     lines: list[tuple[str, str, int, int]] = []
+    part = distinct_texts(table.columns[read_as.index("part")])[0] if "part" in read_as else None
     for header, role, cells in zip(table.headers, read_as, table.columns, strict=True):
         if role in _NO_KINDS or len(distinct_texts(cells[:FIRST_ROWS])[1]) > MOST_KINDS:
             continue
         codes, names = distinct_texts(cells)
-        if 1 < len(names) <= MOST_KINDS:
-            every, some = (np.bincount(c, minlength=len(names)) for c in (codes, codes[counted]))
+        every, some = (np.bincount(c, minlength=len(names)) for c in (codes, codes[counted]))
+        describes = part is not None and some.all() and Values(header, codes, names).follows(part)
+        if 1 < len(names) <= MOST_KINDS and (header in asked or not describes):
             lines += [(header, names[at], every[at], some[at]) for at in np.argsort(names)]
     return pd.DataFrame(lines, columns=["header", "value", "lines", "counted"])

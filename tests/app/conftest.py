@@ -1,86 +1,31 @@
 """A server of the tests' own, on loopback, and a planner at a headless browser."""
 
 import os
-import shutil
-import subprocess
-import sys
-from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE = 60_000  # ms, on a machine that is busy with the other tests
+from sparewise.app.work.keeping import Shelf
+from sparewise.app.work.office import Office
+
+from .planner import CHROMIUM, OFFLINE, PATIENCE, Planner, serving
 
 
-@contextmanager
-def serving(folder, *arguments):
-    """Gives the process and its address. Its temporary files go into `folder`."""
-    command = [sys.executable, "-m", "sparewise", "app", "--no-browser", *map(str, arguments)]
-    # NiceGUI expects its own fixtures wherever it sees pytest's variable.
-    env = {name: value for name, value in os.environ.items() if name != "PYTEST_CURRENT_TEST"}
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=folder, env=env | {"TMPDIR": str(folder)}
-    ) as process:
-        try:
-            yield process, process.stdout.readline().strip()
-        finally:
-            process.terminate()
-
-
-class Planner:
-    def __init__(self, context, address):
-        self.page, self.errors, self.hosts = context.new_page(), [], set()
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.on("request", lambda request: self.hosts.add(urlsplit(request.url).netloc))
-        self.page.on("websocket", lambda socket: self.hosts.add(urlsplit(socket.url).netloc))
-        self.page.goto(address)
-        self.page.wait_for_function("window.did_handshake")
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name).first
-
-    def press(self, name):
-        self.button(name).click()
-
-    def sees(self, text):
-        self.page.get_by_text(text).locator("visible=true").first.wait_for()
-
-    def field(self, label):
-        return self.page.get_by_label(label).first
-
-    def give(self, *paths, to="parts list"):
-        with self.page.expect_file_chooser() as chooser:
-            self.press(f"Choose {to}")
-        chooser.value.set_files(paths)
-
-    def open(self, example):
-        self.press("Open an example")
-        self.page.get_by_text(example).click()
-        self.sees("3. Say what you need")
-
-    def solve(self):
-        self.press("Find the best plan")
-        self.sees("What more money buys")
-
-    def download(self, name, folder):
-        with self.page.expect_download() as download:
-            self.press(name)
-        download.value.save_as(path := folder / download.value.suggested_filename)
-        return path
+@pytest.fixture
+def office(tmp_path):
+    """The page's work, with no server and no browser."""
+    return Office(Shelf(tmp_path / "kept"), tmp_path)
 
 
 @pytest.fixture(scope="session")
-def serve():
-    return serving
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
 
 
 @pytest.fixture(scope="session")
-def address(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server")) as (_, address):
+def address(home):
+    with serving(home, program=[Path(__file__).with_name("held.py")]) as (_, address):
         yield address
 
 
@@ -92,25 +37,23 @@ def browser():
 
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        launched = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        with launched, launched.new_context(viewport={"width": 1280, "height": 800}) as context:
+            context.set_default_timeout(PATIENCE)
+            yield context
+
+
+@pytest.fixture(scope="module")
+def tab(browser, address):
+    return Planner(browser, address)
 
 
 @pytest.fixture
-def new_tab(browser, address):
-    """Opens tabs of one browser. None may meet an error in a script, or ask any other host."""
-    tabs = []
-
-    def new_tab():
-        tabs.append(Planner(context, address))
-        return tabs[-1]
-
-    with browser.new_context(viewport={"width": 1280, "height": 800}) as context:
-        context.set_default_timeout(PATIENCE)
-        yield new_tab
-    for tab in tabs:
-        assert (tab.errors, tab.hosts - {""}) == ([], {urlsplit(address).netloc})
-
-
-@pytest.fixture
-def planner(new_tab):
-    return new_tab()
+def planner(tab, address):
+    """At the first screen. No script may fail, and no other host may be asked."""
+    tab.page.keyboard.press("Escape")
+    tab.press("All your work")
+    tab.sees("What to bring")
+    yield tab
+    errors, tab.errors = tab.errors, []
+    assert (errors, tab.hosts - {""}) == ([], {urlsplit(address).netloc})

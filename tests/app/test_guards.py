@@ -12,6 +12,11 @@ import pytest
 
 from sparewise.app import serving
 from sparewise.app.guard import MOST_UPLOAD_BYTES
+from sparewise.app.work.keeping import Shelf
+from sparewise.app.work.office import Office
+
+from .lists import PARTS
+from .planner import serving as started
 
 SOCKET = "_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {
@@ -63,6 +68,17 @@ def test_a_foreign_host_or_origin_is_refused(address, served, header, value):
     assert ask(address, path, headers | {header: value.format(port=url.port)})[0] == 403
 
 
+def test_kept_work_needs_the_key_and_its_files_are_never_served(address, home, write):
+    office = Office(Shelf(home / "kept"), home)
+    id = office.begin([write(PARTS, "Secret ship.csv")], None)
+    status, body = ask(address, f"?work={id}")
+    assert (status, b"Secret ship" in body) == (200, True)
+    assert ask(address, f"?work={id}", key="/")[0] == 403
+    for path in (f"kept/{id}/work.json", f"{id}/work.json", f"?work=../kept/{id}/"):
+        assert b'"request"' not in (body := ask(address, path)[1])
+        assert b"Name of the ship" not in body
+
+
 def test_a_download_needs_the_key(planner, address):
     planner.page.evaluate(
         "() => { HTMLAnchorElement.prototype.click = function () { window.link = this.href } }"
@@ -94,21 +110,22 @@ def test_it_listens_on_loopback_alone(monkeypatch):
 
     monkeypatch.setattr(socket, "create_server", refuse)
     with pytest.raises(serving.InputError, match="Port 8000 cannot be used"):
-        serving.serve(None, 8000, browser=False)
+        serving.serve(None, None, 8000, browser=False)
     assert asked == [("127.0.0.1", 8000)]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.usefixtures("ctrl_c_is_heard")
-def test_it_leaves_no_files_behind(serve, address, tmp_path, ending):
-    with serve(tmp_path) as (process, own):
+def test_it_leaves_nothing_behind_but_the_work(address, tmp_path, write, ending):
+    with started(tmp_path, write(PARTS)) as (process, own):
         assert urlsplit(own).path != urlsplit(address).path
         assert ask(own)[0] == 200
-        assert list(tmp_path.glob("sparewise-*/*"))
+        assert list(tmp_path.glob("sparewise-*"))
         process.send_signal(ending)
         assert process.wait(60) == 0
-    assert not list(tmp_path.iterdir())
+    assert {path.name for path in tmp_path.iterdir()} == {"kept", "parts.csv"}
+    assert len(list(tmp_path.glob("kept/*/scenario.toml"))) == 1
 
 
 def test_without_the_extra_it_says_how_to_install_it(command, monkeypatch):

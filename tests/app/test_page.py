@@ -1,209 +1,283 @@
-"""The page, used as a planner would use it. All the data is synthetic."""
+"""The page, used as a planner would use it. The figures are worked out in `lists.py`."""
 
-import json
-import subprocess
-import sys
-import zipfile
+import re
 
 import pandas as pd
 import pytest
-import xlsxwriter
 from playwright.sync_api import expect
 
 import sparewise as sw
 
-# In 90 days they expect 1 and 2 demands. By the Poisson table, the cheapest kit with a 90% chance
-# has 2 pumps (0.9197) and 5 seals (0.9834), and costs 2,050.
-PARTS = "Part,MTBF (h),Price\npump,2160,1000\nseal,1080,10\n"
-HEADERS = ["Part No.", "Description", "Qty", "On board", "Unit price", "MTBF (hrs)"]
-ROWS = [
-    ["P-1", "Fire pump", 2, 0, 1000, 4320],
-    ["S-2", "Shaft seal", 4, 1, 10, 4320],
-    ["W-3", "Davit wire", 1, 0, 300, "n/a"],
-]
+from .lists import CARD, HEADERS, LEDGER, NEXT_YEAR, PARTS, PUMP, SEAL, THIS_YEAR, workbook
+from .planner import Planner, serving
 
-
-def workbook(path, **sheets):
-    with xlsxwriter.Workbook(path) as book:
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for at, row in enumerate([["Spares of MV Example"], [], HEADERS, *rows]):
-                sheet.write_row(at, 0, row)
-    return path
-
-
-def carried(planner, part):
-    """The cell that says how many, where the list has no descriptions."""
-    line = planner.page.get_by_role("row").filter(has_text=part)
-    return line.get_by_role("cell").nth(1)
+INSTALLED = "“Qty/ship” is the number installed"
 
 
 @pytest.fixture
 def two_parts(planner, write):
-    planner.give(write(PARTS))
+    planner.start(write(PARTS))
     return planner
 
 
 def test_from_workbook_to_plan(planner, tmp_path):
-    planner.give(workbook(tmp_path / "spares.xlsx", Spares=ROWS))
-    planner.press("“Qty” is the number installed")
-    planner.sees("Your choices")
-    planner.press("Leave those rows out")
-    planner.sees("the plan does not cover them")
-    planner.solve()
-    planner.sees("not covered by these figures: W-3 Davit wire")
-    planner.sees("2,040")
-
-    book = pd.read_excel(planner.download("Workbook", tmp_path), None, engine="calamine")
-    assert any("Shaft seal" in sheet.to_numpy(dtype=object) for sheet in book.values())
+    """It also runs on an installed wheel, with no fixture from outside this folder."""
+    planner.start(workbook(tmp_path / "list.xlsx", List=[PUMP, SEAL]))
+    planner.press(INSTALLED)
+    planner.solve("2,040 USD")
     assert "2,040" in planner.download("Report to sign", tmp_path).read_text("utf-8")
-    with zipfile.ZipFile(planner.download("Scenario", tmp_path)) as archive:
-        archive.extractall(tmp_path / "again")
-    command = [sys.executable, "-m", "sparewise", "solve", "again/scenario.toml", "--json"]
-    again = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True).stdout)
-    assert {line["part"]: line["quantity"] for line in again["parts"]} == {"P-1": 2, "S-2": 5}
 
 
-def test_a_bad_file_leaves_the_choices_standing(planner, write, tmp_path):
-    planner.give(workbook(tmp_path / "spares.xlsx", Deck=ROWS[:1], Engine=ROWS[:2]))
-    planner.press("Read the sheet “Engine”")
-    planner.press("“Qty” is the number installed")
-    planner.sees("Nothing in doubt")
-    planner.field("Budget").fill("5000")
-    planner.give(write(b"PK\x03\x04 cut short", "broken.xlsx"))
-    planner.sees("First settle")
-    planner.give(tmp_path / "spares.xlsx")
-    planner.sees("Nothing in doubt")
-    expect(planner.field("Budget")).to_have_value("5000")
-    planner.solve()
-    planner.sees("2,040")
+def test_a_year(browser, tmp_path):
+    with serving(tmp_path) as (process, address):
+        planner = Planner(browser, address)
+        planner.start(workbook(tmp_path / "this-year.xlsx", List=THIS_YEAR))
+        planner.press(INSTALLED)
+        planner.press("Not a part: row 4")
+        planner.sees("Nothing in doubt")
+        planner.field("Name of the ship").fill("MV Example")
+        planner.field("Chance that nothing").fill("0,99")
+        planner.solve("4,050 USD")
+        planner.field("Budget").fill("9k")
+        planner.sees("from before you changed: Budget")
+        planner.page.reload()
+        planner.sees("4,050 USD")
+        process.kill()
+    with serving(tmp_path) as (_, address):
+        planner.visit(address)
+        planner.press("Open MV Example")
+        planner.sees("4,050 USD")
+        expect(planner.field("Budget")).to_have_value("9k")
+        planner.turn_to("Files")
+        planner.give(workbook(tmp_path / "next-year.xlsx", List=NEXT_YEAR), to="Replace parts")
+        planner.sees("No longer in force, since another file has other rows")
+        planner.solve("4,055 USD")  # and 5 valves at 0.9994; with 4, the kit has 0.9882
+        planner.turn_to("Compare")
+        spent = list(planner.row("To spend").values())
+        assert spent[1:4] == ["4,055 USD", "4,050 USD", "0 USD"]
+        # With no valve aboard, last year's allowance lasts 0.9918 × exp(−1) of the missions.
+        assert list(planner.row("on this plan's list").values())[2] == "36.5%"
+        assert planner.row("V-4")["Buy"] == "5"
+        assert planner.download("Comparison", tmp_path).stat().st_size
+        planner.turn_to("Plan")
+        planner.field("Name of the ship").fill("MV Renamed")
+        report = planner.download("Report to sign", tmp_path).read_text("utf-8")
+        assert ("4,055" in report, "MV Renamed" in report) == (True, True)
+        book = pd.read_excel(planner.download("Workbook", tmp_path), None, engine="calamine")
+        assert any("Gate valve" in sheet.to_numpy(dtype=object) for sheet in book.values())
+        saved = planner.download("Scenario", tmp_path)
+        assert sw.solve(sw.load(saved)).spend == 4055
+        planner.page.go_back()
+        planner.start(saved)
+        expect(planner.field("Chance that nothing")).to_have_value("99%")
+        assert planner.errors == []
+        planner.page.close()
 
 
-def test_a_refused_value_then_no_plan_and_the_way_out(two_parts):
+def test_work_is_copied_renamed_and_deleted(planner, write):
+    planner.start(write(PARTS, "Aurora.csv"))
+    planner.press("All your work")
+    planner.press("Copy Aurora")
+    planner.press("Rename Aurora (copy)")
+    planner.page.get_by_role("dialog").get_by_label("Name").fill("Borealis")
+    planner.press("Save the name")
+    planner.press("Delete Aurora")
+    planner.press("Delete for good")
+    expect(planner.button("Open Aurora")).to_have_count(0)
+    planner.press("Open Borealis")
+    planner.solve("2,050")
+
+
+def test_what_is_typed_is_said_back_or_asked_about(two_parts):
     planner = two_parts
-    planner.field("Chance that nothing").fill("150")
-    planner.press("Find the best plan")
-    planner.sees("is 150 %, but it must be")
-    planner.field("Chance that nothing").fill("90")
+    for label, text, said in (
+        ("Chance that nothing", "150", "It must be under 100%"),
+        ("Chance that nothing", "0,9", "Understood as 90%"),
+        ("Chance that nothing", "0.99", "Understood as 99%"),
+        ("Chance that nothing", "0.9", "Understood as 90%"),
+        ("Budget", "500k", "Understood as 500,000"),
+        ("Length of the mission", "3 months", "Understood as 3 months (91.25 days)"),
+        ("Length of the mission", "90", "Which do you mean?"),
+    ):
+        planner.field(label).fill(text)
+        planner.sees(said)
     planner.field("Budget").fill("100")
-    planner.press("Find the best plan")
-    planner.sees("No plan meets all that you asked")
+    planner.solve("“Length of the mission” has “90”, which is not clear")
+    planner.page.locator(".main").get_by_role("button", name="90 days").click()
     planner.sees("The chance that nothing runs out at 90% cannot be met: with the budget at 100,")
     planner.press("Set the budget to 2,050")
-    expect(carried(planner, "seal")).to_have_text("5")
+    planner.sees("is proven the best")
+    expect(planner.field("Budget")).to_have_value("2,050")
 
 
-def test_a_quantity_is_fixed_and_freed_from_the_keyboard(two_parts):
-    planner, keys = two_parts, two_parts.page.keyboard
+def test_a_fleet_from_one_workbook_with_a_depot(planner, tmp_path):
+    planner.start(workbook(tmp_path / "fleet.xlsx", Alpha=[PUMP, SEAL], Bravo=[PUMP]))
+    planner.press("Plan a fleet, with a ship for each sheet")
+    planner.press(INSTALLED)
+    planner.sees("Nothing in doubt")
+    planner.turn_to("Ships")
+    planner.field("Sister ships (Bravo)").fill("3")
+    planner.field("Length of the mission (Bravo)").fill("180 d")  # 2 demands: 4 give 0.9473
+    planner.solve("14,040 USD")
+    assert list(planner.row("Bravo").values()) == ["Bravo", "3", "94.7%", "4,000 USD"]
+    planner.page.get_by_role("radio", name="In service").click()
+    planner.sees("Set aside until you switch back")
+    expect(planner.field("Availability")).to_have_value("")
+    planner.page.get_by_role("checkbox", name="A depot ashore").click()
+    planner.field("Delivery from the depot").fill("2 days")
+    planner.press("Ask for an availability of 0.95")
+    assert planner.row("The depot")
+    levels = pd.read_csv(planner.download("Reorder levels", tmp_path))
+    assert levels["ship"].tolist() == ["Alpha", "Alpha", "Bravo", "depot", "depot"]
+    planner.turn_to("Allowance")
+    assert {"Reorder at", "At the depot"} <= planner.row("S-2").keys()
+
+
+def test_every_choice_for_a_fleet_s_list_settles_its_doubt_and_is_undone(planner, tmp_path):
+    rows = [
+        *([ship, *part] for ship in ("Alpha", "Bravo") for part in (PUMP, SEAL)),
+    ]
+    planner.start(workbook(tmp_path / "fleet.xlsx", ["Ship", *HEADERS], List=rows))
+    offered = planner.page.locator(".notice .q-btn--outline").all_inner_texts()
+    elsewhere = ["Say which classes matter", "Plan with resupply"]  # they change the request
+    assert (len(offered), offered[-2:]) == (6, elsewhere)
+    for label in offered[:-2]:
+        planner.press(label)
+        planner.sees("Your choices")
+        expect(planner.page.get_by_role("button", name=label, exact=True)).to_have_count(0)
+        while (undo := planner.page.get_by_role("button", name="Undo")).count():
+            left = undo.count() - 1
+            undo.first.click()
+            expect(undo).to_have_count(left)
+    planner.field("a floor").fill("0,8")
+    planner.press("Apply: Give the class")
+    expect(planner.field("Class Desirable does not run out")).to_have_value("80%")
+    planner.press("Plan with resupply")
+    planner.sees("needs something to push against")
+    expect(planner.field("Availability")).to_have_value("")
+
+
+def test_columns_units_and_lines_are_changed_on_the_rows_and_back_tested(planner, write):
+    planner.start(write("Part,Zed,Price\nP-1,90,1000\nS-2,45,10\n"))
+    planner.pick("Zed is taken for", "Mean time between failures")
+    planner.pick("Unit of Zed", re.compile("^d$"))
+    planner.sees("Unit of the mean time between failures: d")
+    planner.solve("2,050")
+    planner.turn_to("Files")
+    planner.give(write(LEDGER, "issues.csv"), to="Add usage")
+    planner.sees("Cancelled: 0 of 24 count")
+    assert planner.row("Cancelled")["Counts"] == "No"
+    planner.page.get_by_role("checkbox", name="Cancelled").click()
+    planner.press("Count only these of Status")
+    planner.sees("Cancelled: 24 of 24 count")
     planner.solve()
-    planner.button("Why pump").press("Enter")
+    planner.turn_to("Allowance")
+    assert planner.row("P-1")["Used in 24\xa0months"] == "168"
+    planner.turn_to("Back-test")
+    planner.press("Run the back-test")
+    assert planner.row("Same months of cover")["Parts run out"]
+
+
+def test_the_allowance_is_filtered_fixed_from_the_keyboard_and_compared(planner, tmp_path):
+    planner.start(workbook(tmp_path / "list.xlsx", List=[PUMP, SEAL, CARD]))
+    planner.solve("First settle this")
+    planner.press(INSTALLED)
+    planner.sees("With today's stock: 14.9%")  # exp(−1) × 0.4060
+    planner.turn_to("Allowance")
+    seal = planner.row("S-2")
+    shown = ("Class", "Aboard", "Expected demand", "Carry", "Buy")
+    assert [seal[head] for head in shown] == ["Desirable", "1", "2", "5", "4"]
+    planner.press("Could be landed")
+    planner.sees("1 line.")
+    assert planner.row("C-3")["Could land"] == "3"
+    assert pd.read_excel(planner.download("These lines", tmp_path), engine="calamine").shape[0] == 1
+    planner.press("To buy")
+    planner.button("Why P-1").press("Enter")
     expect(planner.field("Fix the quantity")).to_be_focused()
     planner.field("Fix the quantity").fill("3")
-    keys.press("Enter")
-    expect(carried(planner, "pump")).to_have_text("3")
-    expect(carried(planner, "seal")).to_have_text("4")  # 0.9810 × 0.9473; with 3, 0.8571
-    expect(planner.button("Why pump")).to_be_focused()
-    keys.press("Enter")
-    planner.button("Free it").press("Enter")
-    expect(carried(planner, "pump")).to_have_text("2")
-    planner.field("Search by part").fill("SEA")
+    planner.page.keyboard.press("Enter")
+    planner.sees("3,030 USD to spend")  # 4 seals: 0.9810 × 0.9473; with 3, 0.8571
+    expect(planner.button("Why P-1")).to_be_focused()
+    planner.field("Search by part").fill("SEAL sha")
     expect(planner.page.get_by_role("button", name="Why ")).to_have_count(1)
+    planner.turn_to("Compare")
+    planner.field("Compare Plan 1").click()
+    assert list(planner.row("Fixed quantity of P-1").values())[1:3] == ["3", "none"]
+    planner.press("Go back to Plan 1")
+    planner.sees("Plan 1 (this plan)")
 
 
 def test_a_point_of_the_curve_becomes_the_plan(two_parts):
-    two_parts.solve()
-    two_parts.field("Plan for another level").press("Enter")
-    two_parts.page.get_by_role("option", name="99.9% for").last.click()
-    expect(two_parts.field("Chance that nothing")).to_have_value("99.9")
-    expect(carried(two_parts, "pump")).to_have_text("5")  # 4 give 0.9963
-
-
-def test_a_share_of_run_outs_is_asked_for_and_leads_the_plan_and_its_curve(two_parts):
     # At most 0.5 run out: 1 pump (0.2642) and 3 seals (0.1429) are the cheapest that do.
     two_parts.field("Chance that nothing runs out").fill("")
     two_parts.field("Parts that run out").fill("25%")
-    two_parts.solve()
-    two_parts.sees("1,030")
+    two_parts.solve("1,030")
     two_parts.sees("parts expected to run out (0 to 1, nine times in ten)")
-    two_parts.field("Plan for another level").click()
-    two_parts.page.get_by_role("option").last.click()
-    expect(two_parts.field("Parts that run out")).to_have_value("0.1%")
+    two_parts.pick("Plan for another level", "0.1% of the parts")
+    expect(two_parts.field("Parts that run out")).to_have_value("0.1% of the parts")
 
 
-def test_a_solve_is_stopped_and_keeps_its_best_plan(planner, write, tmp_path):
-    sw.example("fleet", tmp_path)
-    lines = (tmp_path / "scenario.toml").read_text("utf-8").splitlines()
-    endless = ["gap = 0", *(line for line in lines if not line.startswith("gap"))]
-    planner.give(write("\n".join(endless), "scenario.toml"), *tmp_path.glob("*.csv"))
-    planner.press("Find the best plan")
-    planner.sees("A plan is in hand")
+def test_a_solve_is_stopped_and_a_file_that_was_being_chosen_is_taken(planner, write, tmp_path):
+    sw.example("frigate", tmp_path)
+    request = 'name = "Held"\ngap = 0\n' + (tmp_path / "scenario.toml").read_text("utf-8").replace(
+        "name =", "#"
+    )
+    planner.start(write(request, "held.toml"), tmp_path / "parts.csv")
+    planner.solve("A plan is in hand")
+    with planner.page.expect_file_chooser() as chooser:
+        planner.press("Replace parts list")
     planner.press("Stop")
     planner.sees("You stopped the search")
-    planner.sees("5. The allowance")
-
-
-def test_two_tabs_share_nothing(two_parts, new_tab, write):
-    two_parts.solve()
-    other = new_tab()
-    expect(other.page.get_by_text("parts.csv")).to_have_count(0)
-    other.give(write("Part,MTBF (h),Price\nvalve,2160,7\n"))  # a file of the same name
-    other.solve()
-    expect(carried(other, "valve")).to_have_text("2")
-    two_parts.field("Chance that nothing").fill("99.9")
-    two_parts.press("Find the best plan")
-    expect(carried(two_parts, "pump")).to_have_text("5")
-    expect(other.field("Chance that nothing")).to_have_value("90")
+    chooser.value.set_files(write(PARTS, "small.csv"))
+    planner.sees("small.csv took the place of parts.csv")
 
 
 def test_text_stays_text(planner, write):
     tag, braces = "<img src=x onerror=document.title=1>", "{{1+1}}"
     rows = f"{tag},{braces},2160,5,{tag},1\n{braces},{tag},2160,5,{braces},1\nC,,{tag},5,A,1\n"
-    planner.give(write(f"Part,Description,MTBF (h),Price,Criticality,{tag}\n{rows}"))
+    planner.start(write(f"Part,Description,MTBF (h),Price,Criticality,{tag}\n{rows}"))
+    planner.field("Name of the ship").fill(tag)
     planner.press("Leave those rows out")
     planner.sees("the plan does not cover them")
-    planner.solve()
-    for fold in ("Each column, and", "Critical parts, standbys"):
-        planner.page.get_by_text(fold).click()
-    planner.sees(f"Class {braces} does not run out")
+    assert planner.page.locator("th", has_text=tag).count() == 1
+    planner.solve("not covered by these figures: C")
+    planner.turn_to("Allowance")
     planner.press(f"Why {tag}")
     expect(planner.page.get_by_role("dialog")).to_contain_text(f"{tag} {braces}")
+    planner.press("Close")
+    planner.press("All your work")
+    planner.sees(tag)
     assert (planner.page.title(), planner.page.locator("img").count()) == ("sparewise", 0)
 
 
-def test_a_scenario_cannot_name_a_file_outside_the_upload(planner, write):
-    outside = write(PARTS, "private.csv")
-    planner.give(write(f'parts = "{outside.as_posix()}"\nmission = 2160', "scenario.toml"))
-    planner.sees("not among those given")
-    assert "pump" not in planner.page.content()
+def test_an_equipment_list_is_added(planner, write):
+    planner.start(write("Part,Equipment,MTBF (h),Price\nseal,Pump,2160,10\n"))
+    planner.give(
+        write("Equipment,Installed,Needed,Standby\nPump,2,1,cold\n", "e.csv"), to="Add equip"
+    )
+    planner.sees("e.csv")
+    planner.solve()  # the standby stands in for the second spare
+    assert list(planner.row("Pump").values()) == ["Pump", "1 of 2", "0", "92%", "10"]
 
 
-def test_the_template_solves_as_it_is_and_with_resupply(planner, tmp_path):
-    planner.give(planner.download("Download a template", tmp_path))
-    planner.solve()
-    planner.sees("Example: shaft seal")
-    planner.page.get_by_role("radio", name="In service").click()
-    planner.page.get_by_role("checkbox", name="A depot ashore").click()
-    expect(planner.field("Delivery from the depot")).to_have_value("10")
-    planner.press("Find the best plan")
-    expect(planner.page.get_by_role("columnheader", name="At the depot")).to_be_visible()
-
-
-DROP = """(target, [kind, text]) => {
+DROP = """(target, [name, text]) => {
     const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File([text], "dropped.csv"));
-    const event = new DragEvent(kind, {dataTransfer, bubbles: true, cancelable: true});
-    return target.dispatchEvent(event);
+    dataTransfer.items.add(new File([text], name));
+    const drop = new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true});
+    return target.dispatchEvent(drop);
 }"""
 
 
-def test_a_file_is_taken_where_it_is_dropped_on_its_box_and_never_leaves_the_page(planner):
-    def send(kind, selector):
-        return planner.page.locator(selector).first.evaluate(DROP, [kind, PARTS])
+def test_a_file_is_taken_where_it_is_dropped_and_never_leaves_the_page(planner):
+    def drop(selector, name, text):
+        return planner.page.locator(selector).first.evaluate(DROP, [name, text])
 
-    assert send("drop", "body") is False  # the browser's own action was prevented
+    assert drop("body", "dropped.csv", PARTS) is False  # the browser's own action was prevented
+    planner.sees("What you need")
+    planner.rest()
+    assert drop("body", "other.csv", PARTS) is False
     planner.sees("Drop the file on one of the boxes")
-    send("dragover", "[data-role=parts]")
-    send("drop", ".q-uploader__dnd")
-    planner.sees("dropped.csv")
-    planner.sees("3. Say what you need")
-    expect(planner.page.locator(".q-notification .q-badge")).to_have_count(0)  # not said twice
+    drop("[data-place=parts]", "list.pdf", "%PDF-1.7\n")
+    planner.sees("That did not work")
+    planner.press("Close")
+    planner.solve("2,050")

@@ -127,8 +127,8 @@ def load_table(
     try:
         sheets = sheets_of(data, name, reading.sheet, reading.encoding, lambda row: judge(row)[0])
     except Refusal as refused:
-        if (first := refused.findings[0]).code == "no-such-sheet":
-            raise refusal(first.code, first.text, setting=setting) from None
+        if (lack := refused.findings[0]).code == "no-such-sheet":
+            raise refusal(lack.code, lack.text, setting=setting) from None
         raise
     found = _header_rows(sheets, judge)
     if fallback and not any(whole for *_, (_, whole) in found):

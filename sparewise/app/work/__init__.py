@@ -1,0 +1,1 @@
+"""A piece of work, on disk and in memory. Nothing here draws."""
