@@ -86,7 +86,7 @@ def notes(result: Assessment) -> Iterator[str]:
     if result.holding.from_totals > 0.5:
         yield (
             "Most of this plan rests on totals, which hide how use comes. With usage month by"
-            " month, the same service may cost less: on public lists, totals cost 20 to 80% more."
+            " month, the same service may cost less."
         )
     allowance = result.allowance
     if (allowance.tables.rounded & (allowance.quantity >= ROUND_FROM) & (allowance.buy > 0)).any():
