@@ -8,7 +8,7 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from sparewise.analysing import obstacles, real_chance
+from sparewise.analysing import obstacles, real_chance, strides
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import model_file, no_plan
 from sparewise.formats import destinations
@@ -126,20 +126,21 @@ def best_plan(
         found = step.value < np.inf
         best = f"{figure.from_solver(step.value):,.7g}" if found else "no plan yet"
         bound = figure.from_solver(step.bound)
-        line = f"{settings.objective}: {best}, bound {bound:,.7g}"
+        line = f"{settings.objective}: {best}"
+        line += f", bound {bound:,.7g}" if step.bound > -np.inf else ""
         _say(progress, line, "improving" if found else "searching")
         if found and real_chance.is_hopeless(case, bound):
             clock.seconds = min(clock.seconds, step.seconds + max(step.seconds, _HOPELESS_SECONDS))
 
     _say(progress, "Searching; no plan yet", "searching")
     task = solvers.Task(settings.gap, clock, settings.solver, report, guess)
-    limit, solution = clock.seconds, solvers.solve(problem, task)
+    limit, solution = clock.seconds, strides.solve(case, problem, task)
     if clock.seconds < limit:  # it was not the user's time that ran short
         clock.seconds, clock.gave_up = limit, False
     if solution.choice is None and solution.proven:
         _say(progress, "No plan exists; finding values that would work", "diagnosing")
         in_the_way = obstacles.of_limits(case, problem, clock) if explain else []
-        raise InfeasibleError(no_plan.causes(case, in_the_way))
+        raise InfeasibleError([*no_plan.causes(case, in_the_way), *no_plan.between_strides(case)])
     return checked(case, problem, solution, clock)
 
 

@@ -1,9 +1,10 @@
 """Why no plan exists: each obstacle as a cause, in the settings' words and in a planner's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from sparewise.analysing.obstacles import Contradiction, Fixed, Obstacle, Unmet
+from sparewise.explaining import supply
 from sparewise.figures import REQUIREMENTS
 from sparewise.findings.choices import Choice, advice
 from sparewise.formats.wording import listed
@@ -41,6 +42,12 @@ class _Terms:
 
 def causes(case: Case, obstacles: Iterable[Obstacle]) -> list[Cause]:
     return [_cause(case, obstacle) for obstacle in obstacles]
+
+
+def between_strides(case: Case) -> Iterator[Cause]:
+    if steps := supply.in_strides(case):
+        text = f"{steps}, so a plan that only just fits may have been passed over."
+        yield Cause(text, code="between-strides", plain=text)
 
 
 def _cause(case: Case, obstacle: Obstacle) -> Cause:

@@ -82,7 +82,16 @@ def _about_the_search(result: Assessment) -> Iterator[Finding]:
         )
     if result.is_hopeless:
         yield no_chance.warning(result)
-    if not result.solution.proven and (result.stopped or not result.is_hopeless):
+    if result.solution.proven or (result.is_hopeless and not result.stopped):
+        return
+    if not result.stopped and (steps := supply.in_strides(result.case)):
+        yield Finding(
+            "not-proven",
+            f"{steps}. The plan meets every requirement, and one between the steps may be better,"
+            " by the gap at most.",
+            "minor",
+        )
+    else:
         ended = _ENDINGS[result.stopped]
         yield Finding(
             "not-proven",

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sparewise.analysing import strides
 from sparewise.explaining.service import sought
 from sparewise.figures import FILL_RATE
 from sparewise.findings import Finding
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import counted, listed
+from sparewise.preparing.case import Case
 from sparewise_model.demand.depot import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
@@ -65,6 +67,14 @@ def approximations(fleet: Fleet) -> Iterator[Finding]:
             " approximate. simulate shows by how much.",
             "minor",
         )
+
+
+def in_strides(case: Case) -> str:
+    """Empty if every stock was tried."""
+    if not (found := strides.of(case)):
+        return ""
+    steps = listed((f"{size:,} for {part}" for part, size in found.items()), len(found), 5)
+    return f"The depot's stock was tried in steps of {steps}"
 
 
 def short_orders(allowance: Allowance) -> Iterator[Finding]:

@@ -45,7 +45,7 @@ class Network:
         hours, ordered = pipeline.turnaround(supply, supply.ship_time), 1 - supply.repair_share
         rows = fleet.positions
         each = rows.installed * rows.horizon / positions.in_the_long_run(rows).scale
-        self._rate = np.bincount(fleet.stock, each, len(fleet.parts)) * ~lumpy
+        self._rate: Floats = np.where(lumpy, 0.0, np.bincount(fleet.stock, each, len(fleet.parts)))
         whole = np.bincount(depot.of, self._rate * ordered * fleet.sisters)
         self._share = np.minimum(self._rate * ordered / np.where(whole > 0, whole, 1)[depot.of], 1)
         self._due = whole * depot.lead_time

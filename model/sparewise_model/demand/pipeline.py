@@ -173,7 +173,7 @@ def _downtime(away: Tables, rows: Ints, margin: Ints, being_fitted: Ragged, part
     row = np.repeat(rows, sizes)
     quantity = away.quantity_at(ranges(np.zeros_like(sizes), sizes), row)
     up, down = np.zeros(len(row)), np.repeat(being_fitted.values[first + margin], sizes)
-    left = np.ones(len(rows))  # P(Y ≥ busy)
+    left: Floats = np.ones(len(rows))  # P(Y ≥ busy)
     for busy in range(int(margin.max()) + 1):
         checkpoint()
         more = being_fitted.values[first + np.minimum(busy, margin)]

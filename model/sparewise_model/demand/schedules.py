@@ -71,7 +71,7 @@ def staggered(fleet: Fleet) -> Iterator[tuple[Ints, Ragged]]:
     """One at a time, at equal intervals."""
     stock, installed, changes, chance = _changes(fleet)
     parts, part = np.unique(stock, return_inverse=True)
-    yield parts, evenly(np.bincount(part, installed * changes * chance))
+    yield parts, evenly(np.bincount(part, installed * changes * chance).astype(float))
 
 
 def together(fleet: Fleet, away: Floats | None = None) -> Iterator[tuple[Ints, Ragged]]:

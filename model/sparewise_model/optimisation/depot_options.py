@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sparewise_model.arrays import Ints, offsets, ranges
+from sparewise_model.arrays import Ints, Mask, offsets, ranges
 from sparewise_model.demand.depot import Network
 from sparewise_model.demand.tables import Tables
 from sparewise_model.fleet import Fleet, Parts, Requirement, Ship
@@ -25,6 +25,11 @@ class Levels:
     stock: Ints  # by level
     skipped: Ints  # by level: the stocks just below it that a stride passed over
     tables: Tables  # by list
+
+    @property
+    def strided(self) -> Mask:
+        """By the depot's part."""
+        return np.add.reduceat(self.skipped, offsets(self.number)[:-1]) > 0
 
     @classmethod
     def of(cls, network: Network) -> "Levels":
@@ -58,7 +63,7 @@ def relaxed(fleet: Fleet, levels: Levels) -> tuple[Fleet, Levels]:
     More ashore leaves less in use aboard, so floors on the use of a ship's own stock are dropped.
     """
     assert fleet.depot is not None
-    strided = np.add.reduceat(levels.skipped, offsets(levels.number)[:-1])[fleet.depot.of] > 0
+    strided = levels.strided[fleet.depot.of]
     parts = replace(fleet.parts, min_utilization=fleet.parts.min_utilization * ~strided)
     kept = (r for r in fleet.requirements if r.setting != "min_cost_ratio" or r.ship is None)
     cheaper = replace(levels, stock=levels.stock - levels.skipped)
