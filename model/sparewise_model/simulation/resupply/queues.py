@@ -51,7 +51,7 @@ def play(arrivals: Arrivals, stock: Ints) -> tuple[Served, Served | None]:
     if depot is not None:
         at: Ints = np.flatnonzero(ordered)
         held = len(depot.parts)
-        queue = run[at] * held + depot.of[part[at]]
+        queue: Ints = run[at] * held + depot.of[part[at]]
         order = _in_turn(queue, time[at])
         at, lots = at[order], np.tile(lot[parts:], arrivals.runs)
         queue, asked, placed, real = _orders(queue[order], time[at], lots, arrivals)
