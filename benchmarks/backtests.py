@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -178,7 +179,17 @@ def against_rules(histories: dict[str, pd.DataFrame]) -> None:
         line(name, f"{ours:.1f}", *(f"{rule:.1f} ({1 - ours / rule:.0%} fewer)" for rule in rules))
 
 
-TABLES = {"months": by_month, "totals": by_total, "rules": against_rules}
+def under_resupply(histories: dict[str, pd.DataFrame]) -> None:
+    """Levels for a fill rate of 0.95, run through the last 12 months."""
+    heading("history", "orders of", "achieved", "months of cover", "one service level")
+    for (name, history), order in product(histories.items(), (1, 10)):
+        parts = history.assign(lead_time="2.5 mo", pack=order)
+        store = sw.Scenario(parts, supply="continuous", objective="min-cost", min_fill_rate=0.95)
+        last = sw.backtest(store).replays.groupby("stocked_by", sort=False)["fill_rate"].last()
+        line(name, order, *(f"{achieved:.3f}" for achieved in last))
+
+
+TABLES = {"months": by_month, "totals": by_total, "rules": against_rules, "levels": under_resupply}
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or set(sys.argv[2:]) - set(TABLES):
