@@ -8,8 +8,10 @@ from pathlib import Path
 import families
 import numpy as np
 import pandas as pd
+import solving
 from measuring import Line, process, timed
 from scipy import stats
+from slow import measure
 
 import sparewise as sw
 
@@ -18,10 +20,31 @@ _ASKED = {"supply": "continuous", "objective": "min-cost", "min_availability": A
 _DEPOT = {"ship_time": SHIP_TIME}
 
 
-def _parts(count: int) -> pd.DataFrame:
+def _parts(count: int, seed: int = 1) -> pd.DataFrame:
     """With constant rates, which METRIC assumes, and lead times of one to six months."""
-    table = families.parts(count, 1).drop(columns=["distribution", "shape"])
+    table = families.parts(count, seed).drop(columns=["distribution", "shape"])
     return table.assign(lead_time=np.random.default_rng(0).choice([720, 1440, 2160, 4320], count))
+
+
+def _small_fleet(seed: int) -> sw.Scenario:
+    rng = np.random.default_rng(seed)
+    table = _parts(rng.choice([10, 20, 30, 50]), seed)
+    ships = [
+        {"name": f"Class {at}", "count": int(rng.choice([1, 1, 2, 4])), "parts": own}
+        for at in range(rng.integers(2, 5))
+        for own in [table.assign(duty=table["duty"] * rng.choice([0.5, 0.7, 1]))]
+    ]
+    return sw.Scenario(ships=ships, depot=_DEPOT, **_ASKED)
+
+
+def small(quick: bool) -> Iterator[Line]:
+    """One dear unit is a large share of the cost, so the prices alone leave a wide gap."""
+    cases = {
+        f"{objective}, seed {seed}": _small_fleet(seed).replace(objective=objective)
+        for seed in range(1, 4 if quick else 31)
+        for objective in ("min-cost", "cost-ratio")
+    }
+    yield measure("10 to 50 parts on 2 to 4 entries with a depot", cases, solving.unit(), 50)
 
 
 def speed(quick: bool) -> Iterator[Line]:

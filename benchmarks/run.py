@@ -31,6 +31,7 @@ BENCHMARKS = {
     "classes": classes.standbys,
     "equipment": equipment.speed,
     "depot": depot.speed,
+    "small-depots": depot.small,
     "metric": depot.metric,
     "large": solving.large,
     "questions": solving.questions,

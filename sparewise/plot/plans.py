@@ -128,7 +128,8 @@ def risks(plan: Evaluation, count: int = 10) -> Figure:
             ashore = allowance.depot.quantity[case.fleet.depot.of[top]]
             carried = [f"{text}, {n:,} ashore" for text, n in zip(carried, ashore, strict=True)]
         axes.bar_label(drawn, carried, padding=4, fontsize=8.5)
-        axes.set(xlabel=mode.risk_axis, xlim=(0, chance.max() * (1.5 if allowance.depot else 1.2)))
+        label = "Chance of stopping during the mission" if case.fleet.outfit else mode.risk_axis
+        axes.set(xlabel=label, xlim=(0, chance.max() * (1.5 if allowance.depot else 1.2)))
         axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.4g}%")
         axes.locator_params(axis="x", nbins=5)
     return figure

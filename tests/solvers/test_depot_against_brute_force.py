@@ -9,6 +9,8 @@ from scipy import stats
 
 import sparewise as sw
 from sparewise_model.optimisation import echelons
+from sparewise_solvers.bounding import beam_search
+from sparewise_solvers.generation import level_tree, searching
 from sparewise_solvers.search import Clock, OutOfTime
 
 K = np.arange(60)
@@ -288,6 +290,32 @@ def larger_fleet(count, **settings):
     ]
     common = {"supply": "continuous", "depot": {"ship_time": SHIP_TIME}, "min_availability": 0.9}
     return sw.Scenario(ships=ships, objective="min-cost", **common, **settings)
+
+
+def trees_alone(monkeypatch, *beams):
+    """With no plan to start from, no MILP to end with, and few prices."""
+    monkeypatch.setattr(beam_search, "BEAMS", beams)
+    monkeypatch.setattr(level_tree, "_NEWEST", 1)
+    monkeypatch.setattr(searching._Solver, "_pick", lambda *_: None)
+    monkeypatch.setattr(searching._Solver, "_by_cores", lambda *_: -np.inf)
+
+
+@pytest.mark.parametrize("seed", range(100, 121))
+def test_trees_alone_equal_brute_force(seed, monkeypatch):
+    trees_alone(monkeypatch, 1, 10_000)
+    check(seed)
+
+
+@pytest.mark.parametrize("objective", ["min-cost", "cost-ratio"])
+def test_trees_alone_prove_the_optimum_of_the_milps(objective, monkeypatch):
+    fleet = larger_fleet(7, gap=0).replace(objective=objective)
+    monkeypatch.setattr(beam_search, "BEAMS", ())
+    best = sw.solve(fleet).value
+    trees_alone(monkeypatch, 1, 4, 4096)
+    plan, sign = sw.solve(fleet), 1 if objective == "min-cost" else -1
+    assert plan.status == "optimal"
+    assert plan.value == pytest.approx(best, rel=1e-8)
+    assert (sign * (plan.history["bound"] - best) <= 1e-8 * best).all()
 
 
 def test_prices_from_a_sample_change_no_proof(monkeypatch):

@@ -84,7 +84,7 @@ class Echelons(Generated):
         )
         return smaller, options
 
-    def _use(self, options: Ints) -> Floats:
+    def use(self, options: Ints) -> Floats:
         """(limit, option)"""
         covered = self.limits.covers[:, self.lists.bundle[self.lists.part[options]]]
         return self.lists.measures[self.limits.measure[:, None], options] * covered
@@ -108,7 +108,7 @@ class Echelons(Generated):
         measures = np.zeros((2 + count, len(rows)))
         for column in rows.T:
             measures[:2] += self.lists.measures[:2, column] * (column != ABSENT)
-            measures[2:] += self._use(column) * (column != ABSENT)
+            measures[2:] += self.use(column) * (column != ABSENT)
         covers, sizes = np.ones((count, 1), dtype=bool), np.bincount(owner)
         limits = replace(self.limits, measure=2 + np.arange(count), covers=covers)
         problem = replace(

@@ -27,7 +27,7 @@ _MOST_PARTS = 5000  # that still have a choice
 _MOST_OPTIONS = 100  # of one part. A consumable's multiply the partial plans
 _UNLIKE = 0.7  # the least share of parts that are not twins, whose partial plans would tie
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
-_MOST_AT_ONCE = 500_000  # partial plans, before they are pruned
+MOST_AT_ONCE = 500_000  # partial plans, before they are pruned
 _CELLS = 1 << 18  # of one product, which then stays in the cache and on one thread
 _NEWEST = 60  # prices that are kept, besides those that give some partial plan its bound
 _PLANS_AN_LP = 300  # a depth of so many gets one LP, and others as the square root of their size
@@ -90,8 +90,7 @@ class Tree:
         self._adds = np.column_stack([problem.measures[NUMERATOR], *use])  # a row an option
         self._least_use = np.minimum.reduceat(self._adds[:, 1:], problem.start[:-1])
         ends = np.append(problem.constant[NUMERATOR], -limits.cap)
-        sizes = np.maximum.reduceat(np.abs(self._adds), problem.start[:-1]).sum(axis=0)
-        self._root = ends - _ROUNDING * (sizes + np.abs(ends))
+        self._root = root_of(ends, np.maximum.reduceat(np.abs(self._adds), problem.start[:-1]))
         self._prices = np.append(1.0, prices)[None]
         self._least = self._cheapest(self._prices)
         self._completion = CompletionLP(problem, self._adds, prices, clock)
@@ -114,13 +113,13 @@ class Tree:
             self._clock.check()
             part = int(np.where(left, self._claim + _DOUBT * doubt, -1).argmax())
             first, size = problem.start[part], problem.sizes[part]
-            if len(plans) * size > _MOST_AT_ONCE:
+            if len(plans) * size > MOST_AT_ONCE:
                 return Found(None, -np.inf, "tree")
             left[part] = False
             self._completion.fix(part)
             plans = (plans[:, None] + self._adds[first : first + size]).reshape(-1, len(self._root))
             kept = np.flatnonzero((plans[:, 1:] + left @ self._least_use <= margin).all(axis=1))
-            bound, used = _highest(plans[kept], self._prices, self._least @ left)
+            bound, used = highest(plans[kept], self._prices, self._least @ left)
             kept, bound = kept[bound < wanted], bound[bound < wanted]
             lps += _FEWEST_LPS + np.sqrt(min(len(kept), beam) / _PLANS_AN_LP)
             if lps >= 2 and len(kept) and left.any():
@@ -139,7 +138,7 @@ class Tree:
             plans = plans[kept]
             trail.append((kept // size, first + kept % size))
         best = int(plans[:, 0].argmin())
-        return Found(_traced(trail, best), min(plans[best, 0], wanted, dropped), "tree")
+        return Found(traced(trail, best), min(plans[best, 0], wanted, dropped), "tree")
 
     def _reprice(self, plans: Floats, some: Floats, used: Ints) -> Floats:
         """Bounds at the prices of `some`, which replace old ones that were not `used`."""
@@ -149,7 +148,7 @@ class Tree:
         kept[-_NEWEST:] = True
         self._prices = np.vstack([self._prices[kept], new])
         self._least = np.vstack([self._least[kept], least])
-        return _highest(plans, new, least @ self._left)[0]
+        return highest(plans, new, least @ self._left)[0]
 
     def _cheapest(self, prices: Floats) -> Floats:
         """(prices, part): the least priced score of its options."""
@@ -157,19 +156,29 @@ class Tree:
         return np.minimum.reduceat(priced, self._problem.start[:-1], axis=1)
 
 
-def _highest(plans: Floats, prices: Floats, rest: Floats) -> tuple[Floats, Ints]:
-    """Each partial plan's best bound, and the prices that give it. `rest` is what is to come."""
+def root_of(ends: Floats, sizes: Floats) -> Floats:
+    """The empty plan, less the rounding of a sum of rows of those sizes."""
+    return np.asarray(ends - _ROUNDING * (sizes.sum(axis=0) + np.abs(ends)))
+
+
+def highest(
+    plans: Floats, prices: Floats, rest: Floats, kind: Ints | None = None
+) -> tuple[Floats, Ints]:
+    """Each partial plan's best bound, and the prices that give it.
+
+    `rest` is what is to come, with a row for each `kind` of plan if that is given.
+    """
     bound, by = np.empty(len(plans)), np.empty(len(plans), dtype=np.int64)
     batch = max(_CELLS // prices.size, 1)
     for at in range(0, len(plans), batch):
         every = plans[at : at + batch] @ prices.T
-        every += rest
+        every += rest if kind is None else rest[kind[at : at + batch]]
         by[at : at + batch] = best = every.argmax(axis=1)
         bound[at : at + batch] = every[np.arange(len(best)), best]
     return np.fmax(bound, -np.inf), by  # a sum that is not a number must prune nothing
 
 
-def _traced(trail: list[tuple[Ints, Ints]], at: int) -> Ints:
+def traced(trail: list[tuple[Ints, Ints]], at: int) -> Ints:
     options = []
     for parent, option in reversed(trail):
         options.append(option[at])

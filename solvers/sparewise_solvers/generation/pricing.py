@@ -11,6 +11,7 @@ from sparewise_model.arrays import Floats, Ints
 from sparewise_model.optimisation.generated import Combinations, Generated, Listed
 from sparewise_model.optimisation.problem import DENOMINATOR, NUMERATOR, Problem
 from sparewise_solvers.relaxation.lagrangian import Lagrangian
+from sparewise_solvers.search import Clock, Found
 
 _Kind = TypeVar("_Kind", bound=Generated, covariant=True)
 
@@ -72,6 +73,10 @@ class Priced(ABC, Generic[_Kind]):
     @abstractmethod
     def neighbours(self, count: int) -> Combinations:
         """About that many of low reduced cost, among which to look for a plan."""
+
+    def by_tree(self, room: float, beam: int, clock: Clock) -> Found | None:
+        """A beam search of N - qD, for a plan below 0 if `room` is finite. None if none suits."""
+        return None
 
     @abstractmethod
     def core(self, room: float, size: int, choice: Ints | None, bound: float) -> Core | None:

@@ -1,6 +1,6 @@
 """A fleet with a depot at given prices, where each store picks alone at each level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +8,15 @@ import numpy as np
 from sparewise_model.arrays import Floats, Ints, Mask, offsets, ranges
 from sparewise_model.optimisation.echelons import Echelons
 from sparewise_model.optimisation.generated import ABSENT, Combinations
+from sparewise_solvers.generation.level_tree import LevelTree
 from sparewise_solvers.generation.pricing import Core, Priced
 from sparewise_solvers.mip.core import lowest
+from sparewise_solvers.search import Clock, Found
 
 _LISTS = 2048  # in one batch, whose options stay in the processor's cache
 _MOST_LINKS = 400_000_000  # cells of a core's table of limits by store
+_MOST_PARTS, _MOST_LIMITS, _MOST_OPTIONS = 500, 60, 150_000  # of a tree
+_MOST_PLANS = 10_000_000  # partial ones, over all its depths
 _MOST_MEASURES = 20_000_000  # cells of its measures: for each option, one for each level of a part
 
 
@@ -25,6 +29,18 @@ class PricedLevels(Priced[Echelons]):
         tied = np.flatnonzero(self._of_level == 0)
         levels = tied[np.searchsorted(tied, self.problem.first[:-1])]
         return Combinations.adding_up(self._best(levels))
+
+    def by_tree(self, room: float, beam: int, clock: Clock) -> Found | None:
+        problem, stores = self.problem, self.cheapest.options.size
+        if len(self.cheapest) > _MOST_PARTS or not 0 < len(problem.limits) <= _MOST_LIMITS:
+            return None
+        if np.count_nonzero(keep := self._reduced_cost() <= room) > _MOST_OPTIONS:
+            return None
+        if (left := problem.only(keep)) is None:
+            return Found(None, 0.0, "presolve")
+        tree = LevelTree(left[0], self.q or 0.0, self.prices, clock)
+        found = tree.search(np.inf if room == np.inf else 0.0, min(beam, _MOST_PLANS // stores))
+        return found if found.choice is None else replace(found, choice=left[1][found.choice])
 
     def core(self, room: float, size: int, choice: Ints | None, bound: float) -> Core | None:
         """Combinations multiply with the ships, so it has their options, linked to the levels."""

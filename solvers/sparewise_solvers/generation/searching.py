@@ -3,7 +3,8 @@
 At given prices each part's best combination is found without building the others. That gives the
 next options for the prices' LP, and a bound on every plan. The usual solver then picks among
 combinations of low reduced cost. If a gap is left, a core of all those that a better plan could
-use closes it. While they are too many, the problem is split: branch and price.
+use closes it. While they are too many, the problem is split: branch and price. A depot's are
+seldom needed, since a tree can choose among its stocks one at a time.
 """
 
 import heapq
@@ -16,13 +17,15 @@ from sparewise_model.arrays import Ints, Mask
 from sparewise_model.optimisation.generated import Generated
 from sparewise_model.optimisation.problem import DENOMINATOR, Problem
 from sparewise_model.pacing import checked_by
+from sparewise_solvers.bounding import beam_search
 from sparewise_solvers.dinkelbach import on_all_options
 from sparewise_solvers.generation.master import Master
 from sparewise_solvers.generation.pricing import Core, Priced
 from sparewise_solvers.listed import Solution, Task, search_listed
 from sparewise_solvers.mip.core import move_sizes
 from sparewise_solvers.mip.highs import Effort
-from sparewise_solvers.search import Clock, Guess, OutOfTime, Search
+from sparewise_solvers.search import Clock, Guess, OutOfTime, Search, Step
+from sparewise_solvers.tuned import STEPS
 
 FIRST_CORE = 300  # its size; also the neighbours in the first search for a plan, besides the next
 _NEIGHBOURS = 4  # for each part
@@ -30,6 +33,7 @@ _GROWTH = 4  # of a core
 _FIRST_PICK = 4  # branches, after which a plan is sought again, and then each time that they double
 _LARGEST_CORE = 50_000  # beyond which, one that is too large ends the search
 _NARROWER = 0.5  # of the least room that overfilled a core, for another to be tried
+_QUICK = tuple(step for step in STEPS if step.name in ("prices", "dive", "repair"))  # before trees
 
 
 def search_generated(problem: Generated, start: Ints | None, task: Task) -> Solution:
@@ -93,24 +97,47 @@ class _Solver:
         search.prove(master.bound(priced))
         search.record("prices", self._problem.lists.options, master.q)
         master.add(priced.neighbours(_NEIGHBOURS * len(priced.cheapest) + FIRST_CORE))
-        self._pick()
-        if priced.has_linked_cores:
-            search.prove(self._by_cores(master, np.arange(self._problem.lists.options)))
-        else:
+        if not priced.has_linked_cores:
+            self._pick()
             self._by_branches()
+            return
+        self._pick(_QUICK)
+        for beam in beam_search.BEAMS:
+            while not search.closed and self._by_tree(beam):
+                pass
+        if not search.closed:
+            self._pick()
+            search.prove(self._by_cores(master, np.arange(self._problem.lists.options)))
+
+    def _by_tree(self, beam: int) -> bool:
+        """True if it lowered a ratio, so that it is worth searching again at the new q."""
+        search, problem, before = self._search, self._problem, self._search.value
+        priced = self._master.priced(q := search.next_q(self._master.q))
+        if (found := priced.by_tree(self._room(priced), beam, search.clock)) is None:
+            return False
+        if found.choice is not None and (problem.overrun(found.choice) <= 0).all():
+            self._offer(found.choice, problem.value(found.choice))
+        if not problem.lists.is_ratio or found.bound == np.inf:
+            search.prove(q + found.bound)
+        elif found.bound >= 0:
+            search.prove(q)
+        search.record(found.by or "tree", problem.lists.options, q)
+        return problem.lists.is_ratio and search.value < before
 
     def _offer(self, choice: Ints, value: float) -> None:
         search = self._search
         if value < search.value:
             search.choice, search.value, search.bound = choice, value, min(search.bound, value)
 
-    def _pick(self) -> None:
+    def _pick(self, steps: tuple[Step, ...] = STEPS) -> None:
         """A plan from the combinations so far. It proves nothing."""
         search, master = self._search, self._master
         if search.choice is not None:
             master.add(self._problem.combinations(search.choice))
         listed = master.listed()
-        task = Task(max(search.gap / 3, 1e-6), _brief(search.clock, 0.3, listed.problem))
+        task = Task(
+            max(search.gap / 3, 1e-6), _brief(search.clock, 0.3, listed.problem), steps=steps
+        )
         start = None if search.choice is None else listed.lower(search.choice)
         found = search_listed(listed.problem, start, task)
         if found.choice is not None:
