@@ -76,6 +76,29 @@ def whole(quick: bool) -> Iterator[Line]:
     yield _against_the_script(10 * count, 1, 1.5, 1.5)
 
 
+def reports(quick: bool) -> Iterator[Line]:
+    """On a synthetic list of the size of RAF's: 5,000 parts with 72 months."""
+    requests = {
+        "90% support": "--min-support=0.9",
+        "1% of run-outs": "--max-run-outs=1% --min-part-support=0.9 --objective=min-cost",
+    }
+    with tempfile.TemporaryDirectory() as name:
+        parts, repeats = Path(name, "parts.csv"), 1 if quick else 3
+        families.with_usage(families.parts(5000, 1), 72, 1).to_csv(parts, index=False)
+        both = [f"--out={Path(name, 'plan')}.{suffix}" for suffix in ("html", "xlsx")]
+        for request, flags in requests.items():
+            command = ("-m", "sparewise", "solve", parts, "--mission=2160", *flags.split())
+            alone, _, _ = process(*command, repeats=repeats)
+            seconds, _, _ = process(*command, *both, repeats=repeats)
+            yield Line(
+                f"The command on 5,000 parts from usage, for {request}, with a report and a"
+                f" workbook ({seconds:.1f} s), against the command alone",
+                f"{seconds / alone:.1f}× the time",
+                "2×",
+                seconds <= 2 * alone,
+            )
+
+
 def small(quick: bool) -> Iterator[Line]:
     ours, _, _ = process("-m", "sparewise", "--help", repeats=5)
     theirs, _, _ = process("-c", "import pandas", repeats=5)

@@ -8,6 +8,7 @@ import sparewise as sw
 MISSION = 2160
 FAMILIES = ("tight", "loose", "identical", "price-by-rate", "aged")
 GROUPS = ("propulsion", "power", "steering", "sensors", "damage control")
+_JOBS = 0.4  # the chance that a unit drawn is a job's last
 
 
 def parts(count: int, seed: int, family: str = "tight") -> pd.DataFrame:
@@ -41,6 +42,16 @@ def parts(count: int, seed: int, family: str = "tight") -> pd.DataFrame:
         limit = (life * rng.uniform(0.3, 1.2, count)).round()
         table["life_limit"] = np.where(rng.random(count) < 0.3, limit, np.nan)
     return table.reset_index(drop=True).round({"cost": 2, "volume": 5, "weight": 3})
+
+
+def with_usage(stated: pd.DataFrame, months: int, seed: int) -> pd.DataFrame:
+    """In place of their lives, monthly records of those lives' demand, in geometric batches."""
+    rng, headers = np.random.default_rng(seed), pd.period_range("2021-01", periods=months, freq="M")
+    monthly = (stated["installed"] * stated["duty"] * 730 / stated["mtbf"]).to_numpy()
+    jobs = rng.poisson(monthly[:, None] * _JOBS, (len(stated), months))
+    drawn = jobs + rng.poisson(rng.gamma(jobs) * (1 / _JOBS - 1))
+    usage = pd.DataFrame(drawn, columns=headers.astype(str))
+    return stated[["part", "cost", "volume", "weight"]].join(usage)
 
 
 def _with_limits(scenario: sw.Scenario, slack: float) -> sw.Scenario:

@@ -3,25 +3,14 @@
 from collections.abc import Iterator
 
 import families
-import numpy as np
-import pandas as pd
 from measuring import Line
 from voyages import solved
 
-_MONTHS = [str(month) for month in pd.period_range("2021-01", periods=60, freq="M")]
-_JOBS = 0.4  # the chance that a unit drawn is a job's last
-
 
 def usage(quick: bool) -> Iterator[Line]:
-    """The usage is synthetic: the stated lives' demand, in geometric batches."""
     count, repeats = (10_000, 1) if quick else (100_000, 2)
-    rng, stated = np.random.default_rng(1), families.parts(count, 1)
-    monthly = (stated["installed"] * stated["duty"] * 730 / stated["mtbf"]).to_numpy()
-    jobs = rng.poisson(monthly[:, None] * _JOBS, (count, len(_MONTHS)))
-    drawn = jobs + rng.poisson(rng.gamma(jobs) * (1 / _JOBS - 1))
-    recorded = stated[["part", "cost", "volume", "weight"]].join(
-        pd.DataFrame(drawn, columns=_MONTHS)
-    )
+    stated = families.parts(count, 1)
+    recorded = families.with_usage(stated, 60, 1)
     plain, _, _ = solved(stated, repeats=repeats)
     seconds, memory, proven = solved(recorded, repeats=repeats)
     yield Line(

@@ -27,6 +27,7 @@ BENCHMARKS = {
     "peer-kit": peer.kit,
     "command": commands.whole,
     "small-commands": commands.small,
+    "reports": commands.reports,
     "usage": records.usage,
     "classes": classes.standbys,
     "equipment": equipment.speed,

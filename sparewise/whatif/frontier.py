@@ -50,11 +50,22 @@ def frontier(
     becomes min-cost. `attrs` holds the `budget`, the `ceiling` at which the limits end
     the curve (or None), and `warnings`. Ctrl-C, or setting `stop`, keeps the finished points.
     """
-    inputs = inputs_of(scenario, settings)
+    return curve_of(inputs_of(scenario, settings), points, None, lift_space, progress, stop)
+
+
+def curve_of(
+    inputs: Inputs,
+    points: int | Sequence[float | str],
+    like: Case | None,
+    lift_space: bool = False,
+    progress: Callable[[str], None] | None = None,
+    stop: Event | None = None,
+) -> pd.DataFrame:
+    """The tables of `like` are used again if they can be."""
     along = shown_for(inputs.settings.given())[0]
     floor = along.limit.setting
     base = _unbounded(inputs, floor, lift_space)
-    case, clock = prepared(base, stop=stop)
+    case, clock = prepared(base, like, stop)
     if found := obstacles.contradictions(case):
         raise InfeasibleError(no_plan.causes(case, found))
     ceiling, ending = _ceiling(case, along, clock)

@@ -15,8 +15,10 @@ from sparewise.whatif.stress import under
 from sparewise.writing.extracts import Extract
 from sparewise.writing.front import standing
 from sparewise.writing.pictures import may_compute_again
+from sparewise_model.arrays import Floats
 from sparewise_model.errors import SparewiseError
 from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.measures import COLUMN, LIMITS
 
 _MOST_LIMITS = 14
 # Two cases only, since each takes the tables of demand anew.
@@ -24,7 +26,7 @@ _LONGER = {
     "mission": (1.2, "If the mission is 20% longer"),
     "lead_time": (1.2, "If lead times are 20% longer"),
 }
-_SHORTER = (2 / 3, "If lives are a third shorter, so that demands come 50% oftener")
+_SHORTER = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,9 @@ def evidence_of(result: Evaluation) -> Evidence:
 
 def _limits(result: Evaluation) -> Extract:
     """Of many, those that are broken or nearest to it."""
-    case, frame = assessment_of(result).case, result.limits
-    fleet, currency = case.fleet, case.inputs.currency
-    broken = {(each.setting, each.ship, each.group) for each in result.violations}
+    plan, frame = assessment_of(result), result.limits
+    fleet, currency = plan.case.fleet, plan.case.inputs.currency
+    broken = {(v.setting, v.ship, v.group) for v in plan.violations if v.part is None}
     rows = []
     for at in sorted(frame["use"].sort_values(ascending=False).index[:_MOST_LIMITS]):
         asked = fleet.requirements[at]
@@ -52,21 +54,39 @@ def _limits(result: Evaluation) -> Extract:
             reached = chance(value) if limit.total.is_share else limit.amount(value, currency)
         is_met = (asked.setting, fleet.ship_name(asked), asked.group) not in broken
         row = _in_words(fleet, asked), limit.amount(asked.value, currency), reached
-        rows.append([*row, "yes" if is_met else "NO"])
+        met = "on paper only" if asked in plan.thin_promises else "yes"
+        rows.append([*row, met if is_met else "NO"])
     note = f"These are the {len(rows)} tightest of {len(frame):,}." * (len(frame) > len(rows))
+    rows += _own_floors(plan)
     headers = ["Requirement", "Asked for", "This allowance", "Met"]
     return Extract("What was asked for", headers, [False, True, True, True], rows, note)
 
 
+def _own_floors(plan: Assessment) -> Iterator[list[str]]:
+    floors = plan.case.fleet.parts.min_support
+    if (has_one := floors > 0).any():
+        is_met = not any(v.part is not None and v.setting == "min_support" for v in plan.violations)
+        chances = map(_from_least, (floors[has_one], plan.allowance.support[has_one]))
+        yield [REQUIREMENTS["min_part_support"].field, *chances, "yes" if is_met else "NO"]
+
+
+def _from_least(chances: Floats) -> str:
+    least = chance(chances.min())
+    return least if least == chance(chances.max()) else f"{least} or more"
+
+
 def _in_words(fleet: Fleet, asked: Requirement) -> str:
     words = REQUIREMENTS[asked.setting].field.format(group=asked.group)
+    words += ", on average" * (asked.setting == "max_run_outs")
+    is_service = asked.group is None and LIMITS[asked.setting].measure not in COLUMN
+    words += " (essential parts only)" * (is_service and not fleet.essential.all())
     ship = fleet.ship_name(asked)
     return f"{ship}: {words}" if ship else words
 
 
 def _records(plan: Assessment) -> list[str]:
-    lists = plan.case.inputs.distinct_lists
-    read = [line for parts in lists for line in parts.records.how_read]
+    evidence = [parts.evidence for parts in plan.case.inputs.distinct_lists]
+    read = [kept.how_read for each in evidence for kept in (each.drawn, each.lives) if kept]
     replayed = [quick_backtest.remark(each)[0] for each in plan.backtests]
     untested = "No usage by period was given, so the plan has not been tried against the past."
     return list(dict.fromkeys([*read, *(replayed or [untested])]))
@@ -77,8 +97,10 @@ def _if_worse(result: Evaluation) -> Iterator[str]:
     plan = assessment_of(result)
     if not may_compute_again(result):
         return
-    yield f"As planned, {standing(plan, plan.allowance)}."
-    horizon = service.mode_of(plan.case.fleet).horizon
-    for name, (factor, words) in ((horizon, _LONGER[horizon]), ("life", _SHORTER)):
+    fleet = plan.case.fleet
+    horizon, sought = service.mode_of(fleet).horizon, [service.sought(fleet, plan.objective)]
+    yield f"As planned, {standing(plan, plan.allowance, sought)}."
+    worn = "parts are drawn 50% oftener" if fleet.withdrawn.all() else "lives are a third shorter"
+    for name, (factor, words) in ((horizon, _LONGER[horizon]), ("life", (_SHORTER, f"If {worn}"))):
         with suppress(SparewiseError):
-            yield f"{words}, {standing(plan, under(result, name, factor).allowance)}."
+            yield f"{words}, {standing(plan, under(result, name, factor).allowance, sought)}."

@@ -17,6 +17,7 @@ from sparewise.writing.contents import SHOWN_AS, Listing
 from sparewise.writing.front import services
 from sparewise.writing.transition import Transition
 from sparewise_model.arrays import Ints
+from sparewise_model.fleet import Fleet
 
 _WHOLE = 30  # lines: a list that fits a page is printed whole
 _FIRST = 15  # lines of a longer one
@@ -133,8 +134,19 @@ def _of_parts(change: Transition) -> Iterator[Extract]:
         lines.insert(lines.columns.get_loc("quantity"), demand, expected)
         lines["risk_share"] = harm[top] / np.nansum(harm)
         share = chance(min(harm[top].sum() / (np.nansum(harm) or 1), 1))
-        note = f"These {len(top)} of {len(harm):,} lines make {share} of the risk. {_ELSEWHERE}"
+        note = f"These {len(top)} of {len(harm):,} lines make {share} of the risk."
+        note = " ".join([note, *_cautions(fleet, top), _ELSEWHERE])
         yield _extract("The parts that add most risk", lines, mode, currency, note)
+
+
+def _cautions(fleet: Fleet, parts: Ints) -> Iterator[str]:
+    """Where a part's figures would seem to disagree with others in the report."""
+    if fleet.withdrawn[parts].any():
+        yield "The use shown is a forecast, which may differ from the plain average in a reason."
+    if fleet.redundant[parts].any():
+        yield "A part with standbys runs out only when they are used up too."
+    if fleet.outfit is not None and fleet.outfit.kinds.is_joint.any():
+        yield "A part that runs out stops nothing while another equipment takes over."
 
 
 def _lines(change: Transition, at: Ints) -> pd.DataFrame:
@@ -161,7 +173,7 @@ def _largest(change: Transition, what: str, frame: pd.DataFrame, units: str, wor
     rest = frame.drop(index=top.index)
     top = top.rename(columns={"cost": "price"})
     if units == "land":  # every line has the same reason
-        top = top.drop(columns="reason")
+        top = top.drop(columns=["reason", *["present"] * (fleet.afloat > 1)])  # it is for one ship
     elif fleet.afloat == 1 and fleet.depot is None and change.present.quantity.any():
         at = pd.Index(fleet.parts.label).get_indexer(top["part"])
         top.insert(top.columns.get_loc(units), "present", change.present.quantity[at])

@@ -1,7 +1,7 @@
 """What the person who signs reads first, in a planner's words: for a report and a workbook."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ TITLE = "Spares allowance"
 SIGNERS = ("Prepared by", "Checked by", "Approved by")
 _RISKS = 5  # parts, which with the rest fill one page
 _NAMED = 3  # of the largest purchases
+_MANY = 100_000  # spares
 _BASES = {
     "stated": "stated lives",
     "usage": "records of use",
@@ -63,7 +64,7 @@ def front_of(change: Transition) -> Front:
         sense.held(plan),
         list(_decision(plan)),
         list(_alarms(plan)),
-        [_spend(change), *_service(plan)],
+        [_spend(change), *_qualified(plan, *_service(plan))],
         list(_doubts(plan)),
         list(_changes(change)),
         _risks(plan),
@@ -185,10 +186,17 @@ def _service(plan: Assessment) -> Iterator[Headline]:
         yield Headline(label, _money(plan, abs(saved)), "against ships that stock alone")
 
 
-def standing(plan: Assessment, allowance: Allowance) -> str:
-    """A clause on how that allowance serves, by the figures that head the plan."""
+def _qualified(plan: Assessment, leading: Headline, *others: Headline) -> list[Headline]:
+    """A figure in large letters is believed, so one that records cannot confirm says so itself."""
+    if any(each.group is None for each in plan.thin_promises):
+        leading = replace(leading, figure=f"{leading.figure} on paper")
+    return [leading, *others]
+
+
+def standing(plan: Assessment, allowance: Allowance, by: Sequence[Service] = ()) -> str:
+    """A clause on how that allowance serves, by default by the figures that head the plan."""
     clauses = []
-    for each in services(plan):
+    for each in by or services(plan):
         value = getattr(allowance.total, each.name)
         rest = chance_against(value) if each.total.is_share else ""
         rest += " for the fleet as a whole" if plan.case.fleet.afloat > 1 else ""
@@ -214,7 +222,7 @@ def _changes(change: Transition) -> Iterator[str]:
     else:
         yield (
             f"Buy {amount(buy['buy'], buy['spend'])}, for {counted(len(buy), 'part')}."
-            f" {_dearest(plan, buy)}".strip()
+            f"{_cheapest(plan, buy)} {_dearest(plan, buy)}".strip()
         )
     if len(land):
         yield (
@@ -224,6 +232,16 @@ def _changes(change: Transition) -> Iterator[str]:
         )
     elif change.present.stock.any():
         yield "Nothing is offered for landing."
+
+
+def _cheapest(plan: Assessment, lines: pd.DataFrame) -> str:
+    """Washers by the thousand make a count that alarms, and that says little of the money."""
+    lines = lines.sort_values("cost")
+    if (units := lines["buy"].sum()) < _MANY or lines["cost"].isna().any():
+        return ""
+    counts = np.diff(np.minimum(lines["buy"].cumsum(), 0.9 * units), prepend=0)
+    spend = float(f"{counts @ lines['cost']:.2g}")
+    return f" The cheapest nine tenths of the spares cost about {_money(plan, spend)} in all."
 
 
 def _dearest(plan: Assessment, lines: pd.DataFrame) -> str:

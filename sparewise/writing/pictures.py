@@ -15,13 +15,17 @@ from sparewise.backtesting import Backtest
 from sparewise.figures import leading_in
 from sparewise.plot.backtests import kits
 from sparewise.results import Evaluation, Plan, assessment_of
-from sparewise.settings.keywords import Changes
-from sparewise.whatif.frontier import frontier
+from sparewise.scenario import inputs_of
+from sparewise.whatif.frontier import curve_of
 from sparewise_model.errors import SparewiseError
 
 _MOST_PARTS_AGAIN = 30_000
-_ROUGH: Changes = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
+_POINTS = 6
+_ROUGH = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
 _MOST_FITS = 12  # that get a picture each
+_FOR_A_FLEET = (
+    "The curve lifts the weakest ship. A plan that does more for the others lies below it."
+)
 
 
 def embedded(result: Any) -> list[tuple[str, str]]:
@@ -60,12 +64,15 @@ def may_compute_again(result: Evaluation) -> bool:
 
 def _cost_curve(result: Evaluation) -> Iterator[Figure]:
     """It is left out if it cannot be had, say for want of prices."""
-    is_plan = isinstance(result, Plan)
+    is_plan, case = isinstance(result, Plan), assessment_of(result).case
     with suppress(SparewiseError):
-        curve = frontier(result.scenario, points=8, **_ROUGH)
+        curve = curve_of(inputs_of(result.scenario, _ROUGH), _POINTS, case)
         if curve.attrs["stopped"]:
             raise KeyboardInterrupt
-        yield plot.frontier(curve, result if is_plan else None, None if is_plan else result)
+        figure = plot.frontier(curve, result if is_plan else None, None if is_plan else result)
+        if len(case.fleet.ships) > 1:
+            figure.axes[0].set_title(_FOR_A_FLEET, loc="left", size="small")
+        yield figure
 
 
 def _embedded(figure: Figure) -> tuple[str, str]:

@@ -6,6 +6,7 @@ random; between them the stories set every setting.
 
 import json
 import random
+import re
 import zipfile
 from datetime import date
 
@@ -183,7 +184,15 @@ def test_a_result_is_saved_in_every_form(story, tmp_path):
         same(sw.evaluate(scenario, path))
     assert json.loads((tmp_path / "plan.json").read_bytes())["settings"]["name"] == scenario.name
     plan.save(report := tmp_path / "plan.html")
-    assert all(f"<td>{name}</td>" in report.read_text("utf-8") for name in plan.parts["part"])
+    page, book = report.read_text("utf-8"), pd.read_excel(path, None, engine="calamine")
+    assert all(f"<td>{name}</td>" in page for name in plan.parts["part"])
+    for words in (page, *(sheet.to_csv() for sheet in book.values())):
+        assert tmp_path.name not in words
+        assert not re.search(r"\s--[a-z]", words)
+    explained = set(book.pop("What the headers mean")["header"])
+    del book["Summary"]
+    book["Allowance"] = book["Allowance"].loc[:, :"reason"]  # the rest are the user's
+    assert {f"{title}: {header}" for title in book for header in book[title]} <= explained
 
     sw.save(scenario, tmp_path / "saved.toml")
     sw.save(scenario, tmp_path / "saved.zip")

@@ -58,14 +58,18 @@ def test_the_report_stands_alone(report):
     assert f"<th>sparewise</th><td>{sw.__version__}</td>" in page
 
 
-def browse(page, *more):
+def in_chromium(page, *more):
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom"
+    flags += " disable-component-update disable-sync"
     flags += " no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     options = [f"--{flag}" for flag in flags.split()] + [f"--user-data-dir={page.parent / 'own'}"]
     command = [CHROMIUM, *options, *more, page.as_uri()]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
-    return json.loads(html.unescape(re.search("<pre>(.*)</pre>", done.stdout)[1]))
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+
+
+def browse(page):
+    found = re.search("<pre>(.*)</pre>", in_chromium(page, "--dump-dom"))
+    return json.loads(html.unescape(found[1]))
 
 
 @in_a_browser
@@ -81,6 +85,23 @@ def test_the_list_sorts_and_searches(report, tmp_path):
         "found": ["Pump A", "Pump B"],
         "title": "</title>Ship",
     }
+
+
+@in_a_browser
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
+def test_a_long_list_prints_in_a_few_pages_that_each_say_what_they_are(tmp_path):
+    parts = pd.DataFrame({"part": range(600), "mtbf": range(500, 60_500, 100), "cost": 10})
+    parts["on_hand"] = [0, 30] * 300
+    scenario = sw.Scenario(parts, name='Tern "B" </style>', mission=1000, min_support=0.9)
+    sw.solve(scenario).save(path := tmp_path / "report.html")
+    in_chromium(path, "--no-pdf-header-footer", f"--print-to-pdf={tmp_path / 'report.pdf'}")
+    command = ["pdftotext", "-layout", tmp_path / "report.pdf", "-"]
+    pages = subprocess.check_output(command, encoding="utf-8").split("\f")[:-1]
+    assert 3 <= len(pages) <= 6
+    for number, page in enumerate(pages, 1):
+        assert scenario.name in page
+        assert re.search(rf"Reference \w{{4}}-\w{{4}}, .* Page {number} of {len(pages)}", page)
+    assert "Approved by" in pages[0]
 
 
 # The first page's height in millimetres, as printed on A4, which is narrower than Letter.

@@ -4,6 +4,7 @@ import html
 import re
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -79,6 +80,62 @@ def test_the_lists_are_finished(saved):
     assert columns["support"][0].value == pytest.approx(poisson.cdf(4, 2), rel=1e-12)
     assert columns["spend"][0].number_format == buy["D2"].number_format
     assert columns["support"][0].number_format.endswith("%")
+
+
+def test_the_workbook_has_one_answer_to_what_could_be_landed(saved):
+    _, book = saved(sw.solve(SCENARIO))
+    sheet = book["Allowance"]
+    columns = {column[0].value: column for column in sheet.columns}
+    assert [cell.value for cell in columns["land"][1:]] == [0, book["Could be landed"]["D2"].value]
+    assert sheet.column_dimensions[columns["surplus"][0].column_letter].hidden
+    assert "could land" in columns["land"][0].comment.text
+
+
+def test_the_reference_is_that_of_what_is_signed(saved):
+    def reference(result):
+        words, book = saved(result)
+        found = re.search(r"Date \d+ \w+ \d{4} Reference (\S+)", words)[1]
+        assert found in book["Summary"]["A2"].value
+        assert found in book["Allowance"].oddFooter.left.text
+        return found
+
+    plan = sw.solve(SCENARIO)
+    assert reference(plan) == reference(sw.solve(SCENARIO, time_limit=99))
+    others = sw.evaluate(SCENARIO, [5, 9]), sw.evaluate(SCENARIO, [4, 9], mission=999)
+    assert len({reference(each) for each in (plan, *others)}) == 3
+
+
+def evidence(folder):
+    page = (folder / "out.html").read_text(encoding="utf-8")
+    section = page.split('<section class="evidence">')[1].split("</section>")[0]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", section)).split())
+
+
+def test_the_evidence_tells_a_part_s_floor_from_the_kit_s(saved, tmp_path):
+    saved(sw.evaluate(SCENARIO, [4, 9], min_part_support=0.99))
+    lasting = poisson.cdf(4, 2)
+    for said in (
+        f"Chance that nothing runs out, at least 90% {lasting:.1%} yes",
+        f"Each part's own chance, at least 99% {lasting:.1%} or more NO",
+        f"20% longer, the chance of running out is {poisson.sf(4, 2.4):.1%}",
+        f"a third shorter, the chance of running out is {poisson.sf(4, 3):.1%}",
+    ):
+        assert said in evidence(tmp_path)
+
+
+def test_a_promise_that_records_cannot_confirm_is_on_paper(saved, tmp_path):
+    months = pd.period_range("2024-01", periods=12, freq="M").astype(str)
+    usage = pd.DataFrame(np.random.default_rng(1).poisson(1, (200, 12)), columns=months)
+    parts = usage.assign(part=[f"P{n}" for n in range(200)], cost=5)
+    words, _ = saved(sw.solve(sw.Scenario(parts, mission="90 d", min_support=0.95), gap=0.01))
+    assert re.search(r"Chance of running out [\d.]+% on paper", words)
+    assert "on paper only" in evidence(tmp_path)
+
+
+def test_a_count_of_washers_is_put_in_proportion(saved):
+    parts = pd.DataFrame({"part": ["Pump", "Washer"], "mtbf": 500, "cost": [900, 0.01]})
+    words, _ = saved(sw.evaluate(sw.Scenario(parts, mission=1000), [10, 199_990]))
+    assert "The cheapest nine tenths of the spares cost about 1,800 in all." in words
 
 
 def test_a_plan_that_is_not_proven_says_so(saved):
