@@ -149,8 +149,8 @@ def load_table(
         )
     sheet, row, (score, _) = max(complete or found, key=lambda entry: entry[2])
     if score == 0:
-        first = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
-        said = f"no row looks like the header, which needs {wanted}. Row {row + 1} has {first}."
+        held = ", ".join(map(repr, filter(None, texts(sheet.cells[row, :30]))))[:400]
+        said = f"no row looks like the header, which needs {wanted}. Row {row + 1} has {held}."
         raise refusal("no-header", said, name, choices=choices)
     table = _from_sheet(
         sheet, row, name, [other.name for other, *_ in found if other is not sheet], judge
@@ -195,13 +195,19 @@ def _from_sheet(
     sheet: Sheet, header: int, name: str, others: list[str | None], judge: Judge
 ) -> Table:
     cells, headers = sheet.cells[header + 1 :], texts(sheet.cells[header])
-    filled = cells != ""
-    if sheet.merged is not None:
-        filled &= ~sheet.merged[header + 1 :]
-    rows = np.flatnonzero(filled.any(axis=1))
-    doubtful = rows[is_blank(cells[rows, filled[rows].argmax(axis=1)])]  # it starts with a space
-    rows = np.setdiff1d(rows, [row for row in doubtful if is_blank(cells[row]).all()], True)
-    places = np.flatnonzero((headers != "") | filled.any(axis=0))
+    merged = None if sheet.merged is None else sheet.merged[header + 1 :]
+
+    def filled(place: int, rows: Ints | slice = slice(None)) -> Mask:
+        given = np.asarray(cells[rows, place] != "")
+        return given if merged is None else given & ~merged[rows, place]
+
+    empty = np.arange(len(cells))  # so far. Most rows leave it at the first column
+    for place in range(len(headers)):
+        if (given := filled(place, empty)).any():
+            given[given] = ~is_blank(cells[empty[given], place])
+            empty = empty[~given]
+    rows = np.delete(np.arange(len(cells)), empty)
+    places = np.flatnonzero([bool(title) or filled(at).any() for at, title in enumerate(headers)])
 
     above = [text(cell) for cell in sheet.cells[:header].ravel() if cell != ""]
     for place in np.flatnonzero(headers == "") if header else ():  # a header of two rows
@@ -217,7 +223,8 @@ def _from_sheet(
     if sheet.fields is not None:
         width, fields = sheet.fields[header], sheet.fields[header + 1 :][rows]
         surplus = fields - width
-        if not filled[:, width:].any() and len(np.unique(surplus)) == 1:
+        spare = not any(filled(at).any() for at in range(width, len(headers)))
+        if spare and len(np.unique(surplus)) == 1:
             surplus = surplus.clip(None, 0)  # every row ends in a spare separator
         if sheet.separator != "," or sheet.encoding != "utf-8":
             notes.append(f"{sheet.encoding}, {_SEPARATORS.get(sheet.separator or '', 'bars')}")
@@ -226,12 +233,12 @@ def _from_sheet(
     return Table(
         name,
         [headers[place] or f"column {letter(int(place))}" for place in places],
-        [cells[rows, place] for place in places],
+        [cells[rows if len(empty) else slice(None), place] for place in places],
         sheet.numbers(rows + header + 1),
         tuple(notes),
         surplus,
         sheet.separator,
-        None if sheet.merged is None else sheet.merged[header + 1 :][np.ix_(rows, places)],
+        None if merged is None else merged[np.ix_(rows, places)],
         " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
         warnings=tuple(formatting.doubts(sheet, headers.tolist(), Place(name))),
         other_sheets=bool(others),
