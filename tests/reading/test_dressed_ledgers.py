@@ -63,7 +63,7 @@ HARMLESS = {
     "Clerk": ["Out", "Lee", "Ng"],
     "Shift": ["Day", "Night"],
     "Bin": ["A1", "B2"],
-    "Remarks": ["", "Leaking", "Used at overhaul"],
+    "Remarks": ["", "Leaking", "Used at overhaul", "Lost pressure"],
     "Amount": ["12.50", "100", "200"],
     "Currency": ["EUR", "USD"],
     "Work order": ["WO-1", "WO-2", "WO-3"],

@@ -385,6 +385,14 @@ def test_dates_as_the_time_since_1970(form, plain):
     assert figures(solved(lines.assign(Date=list(map(form.format, seconds))))) == plain
 
 
+@pytest.mark.parametrize("form", ["%y%j", "1%y%j"])
+def test_dates_as_the_day_of_the_year(form, plain):
+    ledger = pd.read_csv(CASES / "plain.csv", parse_dates=["Date"])
+    plan = solved(ledger.assign(Date=ledger["Date"].dt.strftime(form)))
+    assert (figures(plan), plan.warnings) == (plain, [])
+    assert "2024-01-15 to 2024-12-15" in " ".join(plan.scenario.reading)
+
+
 def test_units_and_receipts_under_headers_that_are_not_known(write):
     mixed = export("Part,Date,Qty,Item unit", "{p},2024-{m}-15,1,VIAL", "{p},2024-{m}-16,1,BOX")
     assert refusal(write(mixed, "a.csv")).code == "two-units"

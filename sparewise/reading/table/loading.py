@@ -207,10 +207,10 @@ def _from_sheet(
             given[given] = ~is_blank(cells[empty[given], place])
             empty = empty[~given]
     rows = np.delete(np.arange(len(cells)), empty)
-    places = np.flatnonzero([bool(title) or filled(at).any() for at, title in enumerate(headers)])
+    places = [at for at, title in enumerate(headers) if title or filled(at).any()]
 
     above = [text(cell) for cell in sheet.cells[:header].ravel() if cell != ""]
-    for place in np.flatnonzero(headers == "") if header else ():  # a header of two rows
+    for place in np.flatnonzero(headers == "").tolist() if header else ():  # a header of two rows
         upper = text(sheet.cells[header - 1, place])
         headers[place] = upper if judge([upper])[0] else ""
     if header:
@@ -232,13 +232,13 @@ def _from_sheet(
         notes.append(f"header in row {header + 1}, under {counted(lines, 'row')} of notes")
     return Table(
         name,
-        [headers[place] or f"column {letter(int(place))}" for place in places],
+        [headers[place] or f"column {letter(place)}" for place in places],
         [cells[rows if len(empty) else slice(None), place] for place in places],
         sheet.numbers(rows + header + 1),
         tuple(notes),
         surplus,
         sheet.separator,
-        None if merged is None else merged[np.ix_(rows, places)],
+        None if merged is None else merged[rows][:, places],
         " ".join([*above, *(f"({word})" for word in sorted(set().union(*sheet.words.values())))]),
         warnings=tuple(formatting.doubts(sheet, headers.tolist(), Place(name))),
         other_sheets=bool(others),

@@ -18,6 +18,16 @@ _YEAR_AFTER = re.compile(r"\s(?:19|20)\d\d(?!\S)")
 # Seconds or milliseconds since 1970, from 2001 to 2030, also as OData wraps them.
 UNIX_TIME = re.compile(r"(?:/Date\()?(1[0-8]\d{8})(?:\d{3}|\.\d+)?(?:\)/)?", re.ASCII)
 
+# The year and its day: 24015, or JD Edwards's 124015. From 33000 on, it is Excel's count of days.
+ORDINAL = re.compile(
+    r"(?:1(?=[0-3]\d{4})|(?=[12]|3[0-2]))(\d\d)(?!000)([0-2]\d\d|3[0-5]\d|36[0-6])", re.ASCII
+)
+
+
+def from_ordinal(text: str) -> date | str:
+    found = ORDINAL.fullmatch(text)
+    return date(2000 + int(found[1]), 1, 1) + timedelta(int(found[2]) - 1) if found else text
+
 
 def from_unix_time(text: str) -> date | str:
     """The day in UTC. Only a column of dates may be read so: such numbers also name documents."""

@@ -12,7 +12,9 @@ from sparewise.reading.findings import Findings
 from sparewise.reading.records.usage import calendars
 from sparewise.reading.records.usage.calendars import Calendar
 from sparewise.reading.records.usage.clock import (
+    ORDINAL,
     UNIX_TIME,
+    from_ordinal,
     from_unix_time,
     to_the_hour,
     without_time,
@@ -64,8 +66,9 @@ def read_days(cells: Texts, order: str | None, findings: Findings) -> tuple[Ints
 def _without_times(cells: Texts) -> Texts:
     """So that a million moments become a thousand days before any is parsed."""
     sample = list(map(text, cells[:: len(cells) // _SAMPLE + 1]))
-    if sample and all(map(UNIX_TIME.fullmatch, sample)):
-        return np.fromiter(map(from_unix_time, map(text, cells)), dtype=object, count=len(cells))
+    for form, day_of in ((UNIX_TIME, from_unix_time), (ORDINAL, from_ordinal)):
+        if sample and all(map(form.fullmatch, sample)):
+            return np.fromiter(map(day_of, map(text, cells)), dtype=object, count=len(cells))
     if cells.dtype != object:
         return np.floor(cells) if (cells < 1e5).all() else cells  # Excel's serial numbers
     days = list(map(without_time, sample))

@@ -140,15 +140,19 @@ def _worded(lines: Counted, place: int) -> Suspect | None:
     if len(names) > MOST_KINDS:
         return None
     if not any(meanings.is_value(name, "void") for name in names):
-        bad = [name for name in names if not name[0].isdecimal() and _is_bad(name)]
+        bad = [name for name in names if not name[0].isdecimal() and _tells_against(name)]
         good = sum(not name[0].isdecimal() and _is_good(name, meanings.direction) for name in names)
         bare = any(name.isalpha() and len(name) > len("GRN") for name in bad)
         if not bare and not (bad and good and len(bad) + good > len(names) / 2):
             return None
     values = lines.values(place).renamed(cut)
-    rest = [name for name in values.names if not _is_bad(name)]
+    rest = [name for name in values.names if not _tells_against(name)]
     doubtful = not rest or (len(rest) < len(values.names) and not values.follows(lines.part))
     return (values, rest) if doubtful else None
+
+
+def _tells_against(remark: str) -> bool:
+    return _is_bad(remark) and not (" " in remark and meanings.has_word(remark, "everyday"))
 
 
 def _stem(name: str) -> str:
