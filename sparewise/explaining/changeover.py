@@ -58,7 +58,8 @@ def sentences(
     sought = service.sought(case.fleet, plan.objective)
     words = service.in_words(sought, case.fleet)
     stock = np.concatenate([kept, plan.allowance.stock[len(kept) :]])
-    later = (case.allowance(each) for each in (stock, np.minimum(stock, present.stock)))
+    as_now = case.ordering(present.fleet.order_quantity.astype(float))  # until the change is made
+    later = case.allowance(stock), as_now.allowance(np.minimum(stock, present.stock))
     now, after, early = (getattr(each.total, sought.name) for each in (present, *later))
     yield (
         f"{'Once they have arrived, ' if buying else ''}{spares('land', 'land_value')} can be"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from sparewise.analysing import promises
 from sparewise.analysing.assessment import Assessment
 from sparewise.figures import REQUIREMENTS
@@ -9,12 +11,15 @@ from sparewise.findings import Finding
 from sparewise.findings.choices import Choice
 from sparewise.formats.display import chance, money, roughly, span
 from sparewise.formats.wording import counted, listed
+from sparewise_model.arrays import Floats
 from sparewise_model.demand.ladder import ROUND_FROM
 from sparewise_model.evaluation import Allowance
 from sparewise_model.fleet import Fleet, Requirement
+from sparewise_model.learning.surprises import MONTH
 
 _IN_YEARS = 36  # months, from which they are hard to grasp
 _MUCH = 0.25  # of the money, in parts never drawn
+_HEAP, _HEAP_YEARS = 1000, 50  # units and years of use, which together would startle a storekeeper
 _UNTESTED = (
     f"mostly on risks of under 1 in {1 / promises.THIN:,.0f} a part, which are too small for"
     " records to confirm"
@@ -89,11 +94,28 @@ def notes(result: Assessment) -> Iterator[str]:
             " month, the same service may cost less."
         )
     allowance = result.allowance
+    if result.use is not None:
+        yield from _heaps(allowance, result.use.rate, result.case.inputs.currency)
     if (allowance.tables.rounded & (allowance.quantity >= ROUND_FROM) & (allowance.buy > 0)).any():
         yield (
             f"Parts planned from usage are carried in round numbers from {ROUND_FROM} on, and the"
             " plan is proven against other such plans."
         )
+
+
+def _heaps(allowance: Allowance, rate: Floats, currency: str) -> Iterator[str]:
+    """Parts so cheap that it pays to cover even a very large surprise."""
+    fleet, buy = allowance.fleet, allowance.buy
+    parts = np.flatnonzero((buy >= _HEAP) & (buy > _HEAP_YEARS * 12 * MONTH * rate) & (rate > 0))
+    if not len(parts := parts[np.argsort(-buy[parts], kind="stable")]):
+        return
+    names = listed((f"{buy[at]:,} of {fleet.describe_part(at)}" for at in parts), len(parts), 3)
+    spend = float((buy * fleet.sisters)[parts] @ fleet.parts.cost[parts])
+    yield (
+        f"It buys over {_HEAP_YEARS} years' use of some parts, against one very large demand:"
+        f" {names}.{'' if np.isnan(spend) else f' They cost {money(spend, currency)} in all.'}"
+        " If there is no room for so many, give a maximum quantity."
+    )
 
 
 def doubts(result: Assessment) -> Iterator[Finding]:

@@ -11,6 +11,7 @@ from sparewise.findings import Finding
 from sparewise.formats.display import money, number
 from sparewise.formats.wording import counted, listed
 from sparewise.preparing.case import Case
+from sparewise_model.demand import flows, schedules
 from sparewise_model.demand.depot import is_steady
 from sparewise_model.evaluation import Allowance, Totals
 from sparewise_model.fleet import Fleet
@@ -30,6 +31,7 @@ def notes(
             "Availability is low because it needs every part at once, which the limits do not ask"
             " for. If it matters, set min_availability, and name what counts with essential."
         )
+    yield from _on_the_safe_side(allowance.fleet)
     if (depot := allowance.depot) is None:
         return
     worth = "" if depot.total.cost is None else f", worth {money(depot.total.cost, currency)}"
@@ -38,6 +40,22 @@ def notes(
     yield f"{held} {_saving(allowance.total, alone, objective, currency)}".strip()
     if allowance.fleet.afloat > 1:
         yield "Ships on one depot run short together, so their joint support is a lower bound."
+
+
+def _on_the_safe_side(fleet: Fleet) -> Iterator[str]:
+    """Where the figures are the worst of several that could be true."""
+    batched = schedules.several(fleet)
+    if len(parts := np.flatnonzero(batched)):
+        yield (
+            f"Scheduled changes of {listed(map(fleet.describe_part, parts), len(parts), 5)} may"
+            " fall due together or evenly apart, and each figure is the worse of the two. Other"
+            " timings can be a few points worse."
+        )
+    if len(parts := np.flatnonzero(flows.partly_repaired(fleet) & ~batched)):
+        yield (
+            f"The figures of {listed(map(fleet.describe_part, parts), len(parts), 5)} are on the"
+            " safe side: no exact form is known for such lives where some are repaired aboard."
+        )
 
 
 def _availability(allowance: Allowance) -> float:

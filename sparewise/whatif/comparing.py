@@ -29,6 +29,7 @@ from sparewise_model.measures import SUPPORT
 from sparewise_model.optimisation.quantity_bounds import equal_share, round_up
 
 _RULE = "item by item"
+_OF_ONE_STOCK = ("order-cut",)  # warnings that would be taken for the first plan's
 
 
 class _Others(NamedTuple):
@@ -62,7 +63,9 @@ class Comparison(Summarised):
     @property
     def _findings(self) -> list[Finding]:
         own = [
-            each for plan in self.plans.values() for each in remarks.warnings(assessment_of(plan))
+            replace(each, text=f"{name}: {each.text}") if each.code in _OF_ONE_STOCK else each
+            for name, plan in self.plans.items()
+            for each in remarks.warnings(assessment_of(plan))
         ]
         return [*own, *(Finding("not-compared", text) for text in self._others.warnings)]
 

@@ -154,3 +154,32 @@ def test_behind_a_depot_the_order_quantity_is_the_depots():
     assert plan.depot.loc[0, "order_quantity"] == 10
     levels = plan.levels.assign(reorder_point=0).drop(columns="order_quantity")
     assert any("ships draw each unit" in w for w in sw.evaluate(fleet(), levels).warnings)
+
+
+def test_landing_early_is_judged_with_the_orders_of_today():
+    parts = pd.concat([TWO, TWO.assign(part="b")]).assign(Max=[30, 2], ROP=[0, 1])
+    said = " ".join(repr(sw.compare(ship(parts, ignore=["Max"]), stock="Max")).split())
+    kept = sw.solve(ship(parts, ignore=["Max"])).parts["quantity"][0]
+    now = by_sums(2, 30, 30)[0] * by_sums(2, 2, 1)[0]
+    early = by_sums(2, kept, kept + 1)[0] * by_sums(2, 2, 1)[0]
+    assert f"take it from {now:.1%} to {early:.1%}" in said
+
+
+def test_a_comparison_says_whose_maximum_cuts_the_order():
+    warnings = sw.compare(ship(TWO.assign(pack=10, on_hand=2))).warnings
+    assert [text.partition(" has")[0] for text in warnings] == ["current: The maximum"]
+
+
+def test_a_stores_own_min_and_max_are_not_pressed_into_limits():
+    with pytest.raises(sw.InputError, match=r"(?s)today's reorder point.*today's maximum"):
+        ship(TWO.assign(Min=1, Max=5))
+
+
+def test_a_heap_of_a_cheap_part_is_pointed_out():
+    parts = pd.DataFrame({"part": ["washer"], "cost": 0.001, "used": 600})
+    store = ship(
+        parts.assign(span="3 y", lead_time="60 d"), objective="max-availability", budget=50
+    )
+    assert any("years' use" in note and "washer" in note for note in sw.solve(store).notes)
+    capped = sw.solve(store, defaults={"max_quantity": 900})
+    assert not any("years' use" in note for note in capped.notes)

@@ -114,12 +114,17 @@ APART = Flow(apart)
 POOLED = Flow(partial(_out_of_step, exactly=False), schedules.in_batches)
 
 
+def partly_repaired(fleet: Fleet) -> Mask:
+    """The parts whose lives are not exponential, and whose units are away for two times."""
+    assert fleet.supply is not None
+    share = fleet.supply.repair_share
+    return (share > 0) & (share < 1) & fleet.any_row(~is_random(fleet.positions))
+
+
 def others(fleet: Fleet) -> Iterator[tuple[Mask, Flow]]:
     """What else than `APART` the demand could be, and of which parts."""
-    assert fleet.supply is not None
-    share, batched = fleet.supply.repair_share, schedules.several(fleet)
-    mixed = (share > 0) & (share < 1)  # its units are away for two different times
+    batched, mixed = schedules.several(fleet), partly_repaired(fleet)
     yield batched, Flow(_out_of_step, schedules.together)
     yield batched, Flow(_out_of_step, schedules.staggered)
     yield batched & mixed, Flow(_out_of_step, _thinned)
-    yield mixed & fleet.any_row(~is_random(fleet.positions)), Flow(at_random)
+    yield mixed, Flow(at_random)

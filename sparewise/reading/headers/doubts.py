@@ -136,6 +136,8 @@ def _ambiguous(table: Table, place: int, present: set[str], findings: Findings) 
         return True
     could_be = f"{header!r} could be {' or '.join(map(in_words, open_to))}"
     without = " Without it, each row counts as one unit." if "installed" in open_to else ""
+    if level := entry.get("present"):
+        without = f" If it is today's {level}, do not use it: it can still be judged as the stock."
     offers = take_or_ignore(header, *open_to)
     if "settled_by" in entry and not present.intersection(entry["settled_by"]):
         findings.fault("ambiguous-header", None, f"{could_be}.{without}", choices=offers)
