@@ -31,7 +31,7 @@ _OTHERS = {
     "money": "price total_cost extra_spend buy_cost land_value",
     "count": "quantity buy land surplus present plan depot_quantity aboard count parts units"
     " maximum reorder_point order_quantity depot_reorder_point depot_order_quantity"
-    " present_reorder_point installed needed whole_spares",
+    " present_reorder_point installed needed whole_spares ships",
     "mean": "demand yearly_demand",
 }
 _KIND = {name: kind for kind, names in _OTHERS.items() for name in names.split()}

@@ -21,12 +21,13 @@ from sparewise_model.fleet import Fleet, Requirement
 from sparewise_model.measures import COLUMN, LIMITS
 
 _MOST_LIMITS = 14
-# Two cases only, since each takes the tables of demand anew.
+# A factor's name, its value and its words. They are few, since each takes the tables anew.
 _LONGER = {
-    "mission": (1.2, "If the mission is 20% longer"),
-    "lead_time": (1.2, "If lead times are 20% longer"),
+    "mission": ("mission", 1.2, "the mission is 20% longer"),
+    "lead_time": ("lead_time", 1.2, "lead times are 20% longer"),
 }
-_SHORTER = 2 / 3
+_SHORTER = ("life", 2 / 3, "lives are a third shorter")
+_OFTENER = ("life", 2 / 3, "parts are drawn 50% oftener")
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,9 @@ def _if_worse(result: Evaluation) -> Iterator[str]:
     fleet = plan.case.fleet
     horizon, sought = service.mode_of(fleet).horizon, [service.sought(fleet, plan.objective)]
     yield f"As planned, {standing(plan, plan.allowance, sought)}."
-    worn = "parts are drawn 50% oftener" if fleet.withdrawn.all() else "lives are a third shorter"
-    for name, (factor, words) in ((horizon, _LONGER[horizon]), ("life", (_SHORTER, f"If {worn}"))):
+    cases = [_LONGER[horizon], _SHORTER]
+    if fleet.withdrawn.all():  # then a longer mission is the same case as a busier one
+        cases = [_OFTENER] if fleet.supply is None else [_LONGER[horizon], _OFTENER]
+    for name, factor, words in cases:
         with suppress(SparewiseError):
-            yield f"{words}, {standing(plan, under(result, name, factor).allowance, sought)}."
+            yield f"If {words}, {standing(plan, under(result, name, factor).allowance, sought)}."

@@ -173,7 +173,9 @@ def _largest(change: Transition, what: str, frame: pd.DataFrame, units: str, wor
     rest = frame.drop(index=top.index)
     top = top.rename(columns={"cost": "price"})
     if units == "land":  # every line has the same reason
-        top = top.drop(columns=["reason", *["present"] * (fleet.afloat > 1)])  # it is for one ship
+        top = top.drop(columns="reason")
+        if "ships" in top:  # as `land` counts them all
+            top["present"] *= top.pop("ships")
     elif fleet.afloat == 1 and fleet.depot is None and change.present.quantity.any():
         at = pd.Index(fleet.parts.label).get_indexer(top["part"])
         top.insert(top.columns.get_loc(units), "present", change.present.quantity[at])
@@ -190,7 +192,7 @@ def _largest(change: Transition, what: str, frame: pd.DataFrame, units: str, wor
             f" {money(total, currency)}. "
         )
     if fleet.afloat > 1 or fleet.depot:
-        note += f"“{units.capitalize()}” counts all ships{' and the depot' * bool(fleet.depot)}. "
+        note += f"The figures are for all ships{' and the depot' * bool(fleet.depot)}. "
     title = f"The {'largest ' * bool(len(rest))}{what}"
     lines = pd.DataFrame([*top.to_dict("records"), *closing], columns=top.columns)
     note += _ELSEWHERE * bool(len(rest))

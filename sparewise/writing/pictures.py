@@ -20,7 +20,7 @@ from sparewise.whatif.frontier import curve_of
 from sparewise_model.errors import SparewiseError
 
 _MOST_PARTS_AGAIN = 30_000
-_POINTS = 6
+_LONG = 2_000  # parts, from which each point of the cost curve is a wait
 _ROUGH = {"gap": 5e-3, "time_limit": 5, "solver": None}  # as fine as a picture shows
 _MOST_FITS = 12  # that get a picture each
 _FOR_A_FLEET = (
@@ -47,9 +47,8 @@ def _pictures(result: Any) -> Iterator[Figure]:
         if len(result.comparison):
             yield kits(result)
     elif isinstance(result, Evaluation):
-        if may_compute_again(result):
-            yield from _cost_curve(result)
-        yield plot.risks(result)
+        curve = _cost_curve(result) if may_compute_again(result) else None
+        yield curve or plot.risks(result)
 
 
 def _fitted(fits: pd.DataFrame) -> list[str]:
@@ -62,17 +61,19 @@ def may_compute_again(result: Evaluation) -> bool:
     return len(assessment_of(result).case.fleet.parts) <= _MOST_PARTS_AGAIN and not is_cut_short
 
 
-def _cost_curve(result: Evaluation) -> Iterator[Figure]:
-    """It is left out if it cannot be had, say for want of prices."""
+def _cost_curve(result: Evaluation) -> Figure | None:
+    """None if it cannot be had, say for want of prices."""
     is_plan, case = isinstance(result, Plan), assessment_of(result).case
     with suppress(SparewiseError):
-        curve = curve_of(inputs_of(result.scenario, _ROUGH), _POINTS, case)
+        points = 8 if len(case.fleet.parts) < _LONG else 5
+        curve = curve_of(inputs_of(result.scenario, _ROUGH), points, case)
         if curve.attrs["stopped"]:
             raise KeyboardInterrupt
         figure = plot.frontier(curve, result if is_plan else None, None if is_plan else result)
         if len(case.fleet.ships) > 1:
             figure.axes[0].set_title(_FOR_A_FLEET, loc="left", size="small")
-        yield figure
+        return figure
+    return None
 
 
 def _embedded(figure: Figure) -> tuple[str, str]:

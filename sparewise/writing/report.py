@@ -118,8 +118,8 @@ def _table(title: str, listing: Listing, mode: Mode, currency: str) -> dict[str,
         if name in listing.hidden or (shown and not any(shown) and not theirs):
             continue
         header = name if theirs else name.replace("run_outs", "run-outs").replace("_", " ")
-        start = "<td>" if kind == "text" else '<td class="n">'
-        made = {cell: f"{start}{html.escape(cell)}</td>" for cell in set(shown)}
+        start, safe = ("<td>", html.escape) if kind == "text" else ('<td class="n">', str)
+        made = {cell: f"{start}{safe(cell)}</td>" for cell in set(shown)}
         columns.append(
             {
                 "name": name,

@@ -55,6 +55,7 @@ class Transition:
             sisters = {ship.name: ship.count for ship in self.plan.case.fleet.ships}
             times = lines["ship"].map(sisters).fillna(1).astype(np.int64)
             lines = lines.assign(buy=lines["buy"] * times, land=lines["land"] * times)
+            lines = lines.assign(ships=times) if (times > 1).any() else lines
         return lines
 
     @cached_property
@@ -86,7 +87,7 @@ class Transition:
         if self.plan.violations or not self.present.stock.any():
             return pd.DataFrame(columns=["part", "land", "land_value"])
         lines = self._lines[self._lines["land"] > 0]
-        shown = ["ship", "part", "name", "present", "land", "land_value"]
+        shown = ["ship", "part", "name", "present", "land", "land_value", "ships"]
         return lines.filter(shown).assign(reason=_LANDED)
 
     def with_reasons(self, lines: pd.DataFrame) -> pd.DataFrame:

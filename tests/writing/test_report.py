@@ -53,7 +53,7 @@ def report(tmp_path_factory):
 def test_the_report_stands_alone(report):
     page = report.read_text(encoding="utf-8")
     assert not re.search(r'(src|href)="(?!data:)|url\(|@import', page)
-    assert page.count("data:image/png") == 2
+    assert page.count("data:image/png") == 1
     assert "It meets every requirement" in page
     assert f"<th>sparewise</th><td>{sw.__version__}</td>" in page
 

@@ -161,7 +161,7 @@ def test_a_comparison_buys_against_the_other_allowance(saved, tmp_path):
     a, b = plan.parts["quantity"]
     words, book = saved(sw.compare(plan, stock=[2, 7]))
     assert f"To spend {3 * (a - 2) * 30} on {3 * (a - 2)} spares" in words
-    assert list(book["Could be landed"].values)[-1][4:6] == (3 * (7 - b), 3 * (7 - b) * 400)
+    assert list(book["Could be landed"].values)[-1][3:7] == (7, 3 * (7 - b), 3 * (7 - b) * 400, 3)
     reasons = {line[2]: line[-1] for line in book["Changes"].values}
     assert reasons["A"] == plan.reasons[0]
     assert "landed" in reasons["B"]
