@@ -83,6 +83,7 @@ def dressed(rng):
     layout, form = rng.choice(LAYOUTS), rng.choice(DATES)
     others = {"plain": [], "units": [], "signed": ["receipt"], "in and out": ["receipt"]}
     kinds = others.get(layout, ["receipt", "transfer"])
+    unit = rng.choice(["", "", " pcs", "\N{NO-BREAK SPACE}UN"])
     sites, voids = rng.choice([1, 1, 3]), rng.random() < 0.4
 
     def extra(most):
@@ -108,7 +109,7 @@ def dressed(rng):
         code = {"issue": "261", "receipt": "101", "transfer": "311"}[kind]
         prefix = {"issue": "OUT", "receipt": "IN", "transfer": "INT"}[kind]
         row = {word["part"]: part, word["date"]: day.strftime(form)} | {
-            "plain": {quantity: count},
+            "plain": {quantity: f"{count}{unit}"},
             "units": {},
             "signed": {quantity: signed},
             "types": {quantity: count, word["type"]: word[kind]},

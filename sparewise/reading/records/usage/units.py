@@ -31,8 +31,8 @@ def set_apart(table: Table) -> Table:
 
 
 def _split(cell: str) -> tuple[str, str]:
-    number, _, unit = cell.rpartition(" ")
-    return (number, unit) if number and meanings.unit(unit) else (cell, "")
+    words = cell.rsplit(None, 1)
+    return (words[0], words[1]) if len(words) > 1 and meanings.unit(words[1]) else (cell, "")
 
 
 def check(units: Values, part: Values, wanted: Mask, findings: Findings) -> None:
