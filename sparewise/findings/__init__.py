@@ -46,8 +46,8 @@ class Finding:
     @property
     def with_remedies(self) -> str:
         """For a report's appendix, whose reader has no command to give flags to."""
-        labels = "; or ".join(each.in_a_sentence for each in self.choices)
-        ending = f"(To change this: {labels}.)" if labels else ""
+        labels = " or ".join(f"“{each.label}”" for each in self.choices)
+        ending = f"The planner can choose {labels}." if labels else ""
         return self._lines(ending, [detail.with_remedies for detail in self.details])
 
     @property

@@ -27,10 +27,6 @@ class Choice:
     needs: str | None = None
     also: tuple[tuple[str, str | None], ...] = ()
 
-    @property
-    def in_a_sentence(self) -> str:
-        return self.label[:1].lower() + self.label[1:]
-
     def answered(self, value: str) -> "Choice":
         """With the value that it `needs`."""
         return replace(self, value=value, needs=None)
@@ -45,7 +41,7 @@ class Choice:
 
 def advice(choices: Sequence[Choice]) -> str:
     """Such as: Say --date-order dmy (the day comes first), or --date-order mdy (the month…)."""
-    each = (f"{as_flags(c)} ({c.in_a_sentence})" for c in choices)
+    each = (f"{as_flags(c)} ({c.label[:1].lower()}{c.label[1:]})" for c in choices)
     return f"Say {', or '.join(each)}." if choices else ""
 
 

@@ -118,6 +118,7 @@ def _of_parts(change: Transition) -> Iterator[Extract]:
     if is_short:
         lines = _lines(change, np.arange(len(fleet.parts)))
         note = "" if fleet.afloat == 1 else "Each line is for one ship of its kind."
+        note = " ".join([note, *_of_reordering(lines)]).strip()
         yield _extract("The allowance", lines, mode, currency, note)
         if is_alone:
             return
@@ -135,8 +136,13 @@ def _of_parts(change: Transition) -> Iterator[Extract]:
         lines["risk_share"] = harm[top] / np.nansum(harm)
         share = chance(min(harm[top].sum() / (np.nansum(harm) or 1), 1))
         note = f"These {len(top)} of {len(harm):,} lines make {share} of the risk."
-        note = " ".join([note, *_cautions(fleet, top), _ELSEWHERE])
+        note = " ".join([note, *_cautions(fleet, top), *_of_reordering(lines), _ELSEWHERE])
         yield _extract("The parts that add most risk", lines, mode, currency, note)
+
+
+def _of_reordering(lines: pd.DataFrame) -> Iterator[str]:
+    if "reorder_point" in lines and (lines["reorder_point"] < 0).any():
+        yield "To reorder at -1 is to order only when one is needed."
 
 
 def _cautions(fleet: Fleet, parts: Ints) -> Iterator[str]:
