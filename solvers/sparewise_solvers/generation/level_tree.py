@@ -69,7 +69,8 @@ class LevelTree:
                 if (children := self._children(plans, lists, turn == 0)) is None:
                     return Found(None, -np.inf, "tree")
                 plans = self._bounded(children, to_come[:, turn], wanted)
-                is_last = turn == table.shape[1] - 1
+                if is_last := turn == table.shape[1] - 1:  # until then, a use may yet fall
+                    plans = plans[(plans.row[:, 1:] + self._least_use @ left <= 0).all(axis=1)]
                 if is_last and len(plans) and left.any():
                     plans = self._repriced(plans, wanted, beam)
                 if len(plans) > (width := beam if is_last else _WITHIN_A_PART * beam):
@@ -108,10 +109,7 @@ class LevelTree:
     def _bounded(self, plans: _Partial, to_come: Floats, wanted: float) -> _Partial:
         """Most fail at their parents' prices, which are tried first."""
         first = np.einsum("pr,pr->p", plans.row, self._prices[plans.by])
-        hopeless = first + to_come[plans.level, plans.by] >= wanted
-        plans = plans[
-            ~hopeless & (plans.row[:, 1:] + self._least_use @ self._left <= 0).all(axis=1)
-        ]
+        plans = plans[~(first + to_come[plans.level, plans.by] >= wanted)]
         plans.bound[:], plans.by[:] = highest(plans.row, self._prices, to_come, plans.level)
         return plans[plans.bound < wanted]
 
