@@ -10,7 +10,7 @@ from nicegui import background_tasks, ui
 from sparewise.app.views import alternatives, backtest, curve, files, lines, outcome, request, ships
 from sparewise.app.views.pieces import Actions, button, named, notice
 from sparewise.app.work import keys, naming, receiving
-from sparewise.app.work.keeping import Other
+from sparewise.app.work.keeping import Other, harmless
 from sparewise.app.work.office import Job, Room
 
 if TYPE_CHECKING:
@@ -34,7 +34,6 @@ class Page:
     def __init__(self, tab: "Tab", room: Room) -> None:
         self._tab, self._room, self.desk = tab, room, room.desk
         self.view: dict[str, Any] = {}
-        self.download = tab.download
         self._active = "Plan" if self.desk.record.current else "Files"
         self._regions: dict[str, tuple[ui.element, Callable[[], None]]] = {}
         self._pending: set[tuple[int, Any]] = set()
@@ -46,6 +45,7 @@ class Page:
             )
             named(self._name.classes("name"), "Name of the ship or the work")
             self._kept = ui.label().classes("kept")
+            button("All your work", partial(tab.go, None), look="flat dense color=white no-wrap")
         with ui.element("div").classes("work") as self._frame:
             with ui.element("div").classes("act"):
                 button("Find the best plan", self.solve, "play_arrow", "unelevated")
@@ -123,6 +123,10 @@ class Page:
         with self._tab.reporting():
             await self._room.do(job, progress, work, then)
 
+    async def download(self, name: str, write: Callable[[Path], None]) -> None:
+        """Under the work's title, so that two ships' files are told apart."""
+        await self._tab.download(harmless(f"{self.desk.record.title} - {name}"), write)
+
     def later(
         self,
         cache: dict[Any, Any],
@@ -179,7 +183,7 @@ class Page:
                     draw()
         if (name := desk.settings.get("name", "")) != (self._name.value or "").strip():
             self._name.value = name
-        self._name.props["placeholder"] = desk.record.title
+        self._name.props["placeholder"] = f"{desk.record.title} (type the ship's name here)"
         self._kept.text = f"Kept {desk.record.changed:%d %b, %H:%M}"
         due = self._active in ("Plan", "Request") and curve.is_due(desk) and not self._opening
         busy = bool(job or self._room.waiting or self._pending or due or self._opening)
@@ -222,6 +226,7 @@ class Page:
             with notice("\n".join(news), "minor"):
                 button("Noted", dismiss)
         if self._active in _OF_THE_PLAN and self.desk.plan and (changed := self.desk.changed_since):
+            changed = ["supply"] if "supply" in changed else changed  # the rest goes with it
             said = "; ".join(map(naming.title, changed[:_MOST_CHANGES]))
             more = "; and more" if len(changed) > _MOST_CHANGES else ""
             with notice(f"This plan is from before you changed: {said}{more}.", "warning"):

@@ -41,7 +41,7 @@ class Tab:
         self._upload.props(f"data-most={MOST_UPLOAD_BYTES}")
         with ui.element("header").classes("top"):
             brand = button("sparewise", partial(self.go, None), "anchor", "flat color=white")
-            named(brand.classes("brand"), "All your work")
+            named(brand.classes("brand"), "sparewise: the first screen")
             self.title = ui.row().classes("title")
         self._body = ui.column().classes("w-full gap-0")
         ui.on("moved", lambda event: self._show(event.args))

@@ -113,6 +113,15 @@ class Comparison(Summarised):
         lines.insert(0, "from", lines.pop("from"))
         return lines if self._others.allowances else lines[:0]
 
+    def changeover(self, name: str) -> str:
+        """In words, what it takes to go from the allowance of that name to the first."""
+        if name not in self._others.allowances:
+            raise InputError(f"There are no changes from {name!r}.")
+        some, first = self.changes[self.changes["from"] == name], assessment_of(self._first)
+        return " ".join(
+            changeover.sentences(self._others.allowances[name], first, self._kept, some)
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         tables = {"totals": self.totals.reset_index(), "changes": self.changes, "parts": self.parts}
@@ -128,10 +137,7 @@ class Comparison(Summarised):
         first = assessment_of(self._first)
         lines = [summary.verdict(first)]
         sections = [Section.of(self.totals.dropna(axis=1, how="all").reset_index())]
-        for name, present in self._others.allowances.items():
-            some = self.changes[self.changes["from"] == name]
-            said = changeover.sentences(present, first, self._kept, some)
-            lines.append(f"From {name}: {' '.join(said)}")
+        lines += [f"From {name}: {self.changeover(name)}" for name in self._others.allowances]
         if len(self.changes):
             shown = self.changes.drop(columns=["plan", "buy_cost", "land_value"])
             shown = shown.drop(columns="present_reorder_point", errors="ignore")

@@ -29,7 +29,7 @@ def address(home):
         yield address
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     if not CHROMIUM and not os.environ.get("CI"):
         pytest.skip("Chromium is not installed")
@@ -43,7 +43,7 @@ def browser():
             yield context
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def tab(browser, address):
     return Planner(browser, address)
 
@@ -52,7 +52,7 @@ def tab(browser, address):
 def planner(tab, address):
     """At the first screen. No script may fail, and no other host may be asked."""
     tab.page.keyboard.press("Escape")
-    tab.press("All your work")
+    tab.press("the first screen")
     tab.sees("What to bring")
     yield tab
     errors, tab.errors = tab.errors, []

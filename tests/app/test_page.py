@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import sparewise as sw
 
-from .lists import CARD, HEADERS, LEDGER, NEXT_YEAR, PARTS, PUMP, SEAL, THIS_YEAR, workbook
+from .lists import CARD, LEDGER, NEXT_YEAR, PARTS, PUMP, SEAL, THIS_YEAR, workbook
 from .planner import Planner, serving
 
 INSTALLED = "“Qty/ship” is the number installed"
@@ -57,7 +57,9 @@ def test_a_year(browser, tmp_path):
         assert spent[1:4] == ["4,055 USD", "4,050 USD", "0 USD"]
         # With no valve aboard, last year's allowance lasts 0.9918 × exp(−1) of the missions.
         assert list(planner.row("on this plan's list").values())[2] == "36.5%"
-        assert planner.row("V-4")["Buy"] == "5"
+        assert list(planner.row("V-4").values())[2:4] == ["5", "0"]
+        planner.press("From this-year")
+        planner.sees("buy 5 spares (5 USD)")
         assert planner.download("Comparison", tmp_path).stat().st_size
         planner.turn_to("Plan")
         planner.field("Name of the ship").fill("MV Renamed")
@@ -116,13 +118,15 @@ def test_a_fleet_from_one_workbook_with_a_depot(planner, tmp_path):
     planner.press(INSTALLED)
     planner.sees("Nothing in doubt")
     planner.turn_to("Ships")
-    planner.field("Sister ships (Bravo)").fill("3")
+    planner.field("Number of ships (Bravo)").fill("3")
     planner.field("Length of the mission (Bravo)").fill("180 d")  # 2 demands: 4 give 0.9473
     planner.solve("14,040 USD")
+    planner.sees("All ships at once: 76.9%")  # 0.9044 × 0.9473³
     assert list(planner.row("Bravo").values()) == ["Bravo", "3", "94.7%", "4,000 USD"]
     planner.page.get_by_role("radio", name="In service").click()
     planner.sees("Set aside until you switch back")
     expect(planner.field("Availability")).to_have_value("")
+    planner.sees("needs a limit to work to")
     planner.page.get_by_role("checkbox", name="A depot ashore").click()
     planner.field("Delivery from the depot").fill("2 days")
     planner.press("Ask for an availability of 0.95")
@@ -133,28 +137,18 @@ def test_a_fleet_from_one_workbook_with_a_depot(planner, tmp_path):
     assert {"Reorder at", "At the depot"} <= planner.row("S-2").keys()
 
 
-def test_every_choice_for_a_fleet_s_list_settles_its_doubt_and_is_undone(planner, tmp_path):
-    rows = [
-        *([ship, *part] for ship in ("Alpha", "Bravo") for part in (PUMP, SEAL)),
-    ]
-    planner.start(workbook(tmp_path / "fleet.xlsx", ["Ship", *HEADERS], List=rows))
-    offered = planner.page.locator(".notice .q-btn--outline").all_inner_texts()
-    elsewhere = ["Say which classes matter", "Plan with resupply"]  # they change the request
-    assert (len(offered), offered[-2:]) == (6, elsewhere)
-    for label in offered[:-2]:
-        planner.press(label)
-        planner.sees("Your choices")
-        expect(planner.page.get_by_role("button", name=label, exact=True)).to_have_count(0)
-        while (undo := planner.page.get_by_role("button", name="Undo")).count():
-            left = undo.count() - 1
-            undo.first.click()
-            expect(undo).to_have_count(left)
-    planner.field("a floor").fill("0,8")
-    planner.press("Apply: Give the class")
-    expect(planner.field("Class Desirable does not run out")).to_have_value("80%")
-    planner.press("Plan with resupply")
-    planner.sees("needs something to push against")
-    expect(planner.field("Availability")).to_have_value("")
+def test_today_s_maximum_that_binds_the_plan_is_lifted_and_compared(planner, write):
+    planner.start(write("Part,MTBF (h),Price,Max\npump,2160,1000,1\nseal,1080,10,9\n"))
+    planner.sees("Taken so, it binds the plan")
+    planner.press("“Max” is the maximum")
+    planner.sees("Your choices")
+    planner.solve("No plan meets")
+    planner.press("Do not use “Max”, and plan again")
+    planner.sees("2,050")
+    planner.turn_to("Compare")
+    planner.pick("Or a column", "Max")
+    expect(planner.field("Compare Max")).to_be_checked()
+    assert planner.row("Chance of lasting")["Max"] == "73.6%"  # 2 / e, and 0.99995 for the seals
 
 
 def test_columns_units_and_lines_are_changed_on_the_rows_and_back_tested(planner, write):

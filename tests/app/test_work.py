@@ -11,6 +11,7 @@ import pytest
 import sparewise as sw
 from sparewise.app.work import keeping, keys, receiving
 from sparewise.app.work.office import Office
+from sparewise.reading import saved_work
 
 from .lists import HEADERS, LEDGER, NEXT_YEAR, PARTS, PUMP, SEAL, THIS_YEAR, workbook
 
@@ -91,6 +92,8 @@ def test_a_new_ledger_is_not_cut_to_the_old_one_s_days(begin, write):
     desk = begin(write("Part,Price\nS-2,10\n"), write(LEDGER, "issues.csv"))
     desk.change({"usage_to": "2024-12-31", "usage_where.Status": ["Done"]})
     receiving.receive(desk, "usage", [write(LEDGER.replace(",1,", ",2,"), "issues.csv")])
+    receiving.receive(desk, "parts", [write("Part,Price\nS-2,11\n", "next.csv")])
+    assert any("Usage to" in line for line in desk.record.news)  # until it is noted
     desk.solve()
     assert (desk.plan.worksheet["used"][0], desk.settings["usage_where.Status"]) == (48, ["Done"])
 
@@ -197,6 +200,21 @@ def test_a_scenario_or_a_zip_names_nothing_outside_the_upload(office, write):
                 with pytest.raises(sw.InputError, match="not among those given"):
                     office.begin([tray / given], tray)
     assert not list(office.shelf.folder.iterdir())
+
+
+def test_a_zip_is_limited_and_unpacks_into_no_other_folder(office, monkeypatch, tmp_path):
+    with office.tray() as tray:
+        with zipfile.ZipFile(packed := tray / "s.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            for name in ("scenario.toml", "parts.csv", "../astray.csv", f"{tmp_path}/astray.csv"):
+                archive.writestr(name, SCENARIO if name == "scenario.toml" else PARTS)
+        with monkeypatch.context() as patch:
+            patch.setattr(saved_work, "MOST_BYTES", 100)
+            with pytest.raises(sw.InputError, match="the limit is 100"):
+                office.begin([packed], tray)
+        assert not list(office.shelf.folder.iterdir())
+        assert office.room(office.begin([packed], tray)).desk.check.scenario.mission == 4320
+        unpacked = saved_work.unpacked(packed).parent.parent
+    assert not [*tmp_path.rglob("astray.csv"), *unpacked.rglob("astray.csv")]
 
 
 def test_a_damaged_record_is_listed_and_a_second_program_does_not_overwrite(office, begin, write):

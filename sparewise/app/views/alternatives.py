@@ -24,15 +24,15 @@ from sparewise.app.views.pieces import (
 from sparewise.app.work import comparing, modes, naming
 from sparewise.app.work.comparing import MOST_COMPARED, Compared, Side
 from sparewise.app.work.desk import Desk, Outcome
-from sparewise.app.work.keeping import Kept, Other
+from sparewise.app.work.keeping import MOST_PLANS, Kept, Other
 from sparewise.figures import MODES, shown_for
 from sparewise.formats.display import money, number, summary_of
 
 PLACE = "allowance"  # for a file that is given here
-_TITLES = {comparing.TODAY: "Today's stock", comparing.RULE: "Part by part"}
+_TITLES = {comparing.TODAY: "Today's stock", comparing.RULE: "Equal shares"}
 _FIGURES = ("run_outs", "fill_rate", "cost", "spend", "volume", "weight")
 _LABELS = {"cost": "Value of the stock", "spend": "To spend"}
-_RULE = "“Part by part” gives every part an equal share of the risk, whatever its price."
+_RULE = "“Equal shares” gives every part an equal share of the risk, whatever its price."
 _WORDS = {"ship": "Ship", "part": "Part", "name": "Description"}
 _MOST_ROWS = 15  # of settings that differ
 
@@ -48,7 +48,7 @@ def show(page: Actions) -> None:
             _side_by_side(page, found, outcome)
         _others(page)
         if found:
-            _changes(page, found, outcome.currency)
+            _parts(page, found, outcome.currency)
     else:
         of_plan.none_yet(page)
         if desk.record.plans:
@@ -118,7 +118,10 @@ def _others(page: Actions) -> None:
         include(desk, other, wanted)
         page.redraw("main")
 
-    hint = f"Every plan that you find is kept. Tick up to {MOST_COMPARED} to set beside this one."
+    hint = (
+        f"Your last {MOST_PLANS} plans are kept, and any that you name. Tick up to {MOST_COMPARED}"
+        " to set beside this one."
+    )
     with card("Your plans", hint):
         with ui.column().classes("list"):
             for kept in reversed(record.plans):
@@ -208,33 +211,47 @@ def _warnings(found: Compared) -> Iterator[str]:
             yield from (f"{name}: {doubt.plain}" for doubt in some)
 
 
-def _changes(page: Actions, found: Compared, currency: str) -> None:
+def _parts(page: Actions, found: Compared, currency: str) -> None:
+    """Every allowance's quantities, or the way from one of them to this plan."""
     changes = found.comparison.changes
-    sources = {name: _TITLES.get(name, name) for name in changes["from"].unique()}
-    if not sources:
-        return
+    views = {"": "Quantities"} | {
+        name: f"From {_TITLES[name].lower() if name in _TITLES else name}"
+        for name in changes["from"].unique()
+    }
 
-    def turn(name: str) -> None:
+    def turn(name: str | None) -> None:
         page.view["from"] = name
-        listing.show(changes[changes["from"] == name], page=1)
+        page.redraw("parts")
 
-    columns = [
-        *(Column(name, title, str) for name, title in _WORDS.items() if any(changes.get(name, ()))),
-        Column("present", "There"),
-        Column("keep", "In this plan", look="strong"),
-        Column("reorder_point", "Reorder at"),
+    def draw() -> None:
+        source = page.view.get("from") if page.view.get("from") in views else ""
+        toggle = ui.toggle(views, value=source, on_change=lambda event: turn(event.value))
+        toggle.props("no-caps unelevated").classes("toggle")
+        if source:
+            note(f"{views[source]}: {found.comparison.changeover(source)}")
+        lines = changes[changes["from"] == source] if source else found.comparison.parts
+        words = [Column(n, title, str) for n, title in _WORDS.items() if any(lines.get(n, ()))]
+        figures = _of_changes(currency) if source else _of_quantities(found)
+        Listing(lines, [*words, *figures], {}).show(lines)
+
+    with card("Part by part", "The largest differences by value come first."):
+        page.region("parts", draw)
+
+
+def _of_quantities(found: Compared) -> list[Column]:
+    return [
+        Column(name, _TITLES.get(name, name), look="strong" if name == comparing.THIS else "")
+        for name in found.sides
+    ]
+
+
+def _of_changes(currency: str) -> list[Column]:
+    return [
+        Column("present", "Before"),
         Column("buy", "Buy", unless_nil(number)),
         Column("buy_cost", f"Cost {currency}".strip(), unless_nil(money)),
         Column("land", "Could land", unless_nil(number)),
         Column("land_value", f"Worth {currency}".strip(), unless_nil(money)),
+        Column("keep", "After", look="strong"),
+        Column("reorder_point", "Reorder at"),
     ]
-    with card("What changes", "The largest changes by value come first."):
-        for line in summary_of(found.comparison).lines[1:-1]:
-            note(line.replace(f"From {comparing.TODAY}:", "From today's stock:", 1))
-        first = page.view.get("from") if page.view.get("from") in sources else next(iter(sources))
-        with ui.row().classes("items-center gap-2"):
-            ui.label("From")
-            toggle = ui.toggle(sources, value=first, on_change=lambda event: turn(event.value))
-            toggle.props("no-caps unelevated").classes("toggle")
-        listing = Listing(changes, columns, {})
-        turn(str(first))

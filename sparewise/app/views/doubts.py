@@ -6,12 +6,17 @@ from typing import Any
 
 from nicegui import ui
 
-from sparewise.app.views import fields, request
+from sparewise.app.views import fields, request, rows
 from sparewise.app.views.pieces import Actions, button, chooser, named, notice
 from sparewise.app.work import entries, keys, naming
 
 _KINDS = {"TIME": entries.TIME, "SHARE": entries.CHANCE, "NUMBER": entries.NUMBER}
 _HINTS = {"UNIT": "such as days", "DATE": "such as 2024-12-31"}
+BOUNDS = ("min_quantity", "max_quantity")
+_OF_BOUNDS = (
+    "Taken so, it binds the plan. If it is only today's level, do not use it: Compare can still set"
+    " it beside the plan."
+)
 _MOST_NAMED = 20
 _MOST_CHOICES = 60
 
@@ -33,6 +38,11 @@ def some(parts: list[str]) -> str:
 def _in_its_words(page: Actions, doubt: Any) -> str:
     if doubt.code == "bad-value" and doubt.setting in page.desk.settings:
         return f"{naming.said(doubt.setting, page.desk.settings[doubt.setting])}, but {doubt.text}"
+    if doubt.code == "nothing-to-push-against":
+        aim = naming.shown("objective", page.desk.settings.get("objective", "cost-ratio"))
+        return f"The aim “{aim}” needs a limit to work to. Fill one in, or take one of these."
+    if any(choice.setting.removeprefix("columns.") in BOUNDS for choice in doubt.choices):
+        return f"{doubt.plain} {_OF_BOUNDS}"
     return str(doubt.plain)
 
 
@@ -51,19 +61,28 @@ def offer(page: Actions, choice: Any, solve: bool, ending: str = "") -> None:
         await page.change(dict(choice.also))
         client.run_javascript("document.querySelector('.classes [tabindex=\"0\"]')?.focus()")
 
-    check = page.desk.check
-    headers = [] if check is None else list(dict.fromkeys(check.columns["header"]))
+    headers = _headers(page, choice.setting) if choice.needs == "HEADER" else []
     if choice.needs == "FILE":
         chooser(choice.label, choice.setting)
     elif choice.setting == "essential" and page.desk.classes:
         button("Say which classes matter", to_classes)
     elif choice.needs is None:
         button(choice.label + ending, lambda: choose())
-    elif choice.needs == "HEADER" and headers and not choice.setting.startswith("usage"):
+    elif headers:
         select = ui.select(headers, label=choice.label, on_change=lambda e: choose(e.value))
         select.props("dense outlined options-dense bg-color=white").classes("w-96 max-w-full")
     else:
         _answer(page, choice, choose)
+
+
+def _headers(page: Actions, setting: str) -> list[str]:
+    """Of the table that the setting is about, where they are known."""
+    ship, own = keys.split(setting)
+    if own.startswith("usage"):
+        excerpt = rows.excerpt_of(page, "usage", ship or None, "main")
+        return [] if excerpt is None else list(dict.fromkeys(excerpt.rows.columns))
+    check = page.desk.check
+    return [] if check is None else list(dict.fromkeys(check.columns["header"]))
 
 
 def _answer(page: Actions, choice: Any, choose: Any) -> None:

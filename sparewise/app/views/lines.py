@@ -21,8 +21,8 @@ from sparewise.formats.display import chance, money, number, roughly
 _RISKIEST = 50  # lines
 _MONTH = 730.0  # hours
 _DEMAND = (
-    "Expected demand allows for bursts and surprises, so it can be above the records' own average,"
-    " which the reasons quote."
+    "Expected demand allows for trends, bursts and surprises, so it can differ from the records'"
+    " own average, which the reasons quote."
 )
 _ABOUT = """<q-td :props="props" class="about">
     <div><b>{{ props.row.part }}</b> {{ props.row.name }}</div>
@@ -76,7 +76,8 @@ def show(page: Actions) -> None:
         "lines", {"search": "", "filter": "All", "reasons": True, "paging": {}}
     )
     sizes = {name: len(each.chosen(lines)) for name, each in FILTERS.items() if each.needs in lines}
-    offered = {name: f"{name} ({size:,})" for name, size in sizes.items() if size}
+    always = ("To buy", "Could be landed") if lines["on_hand"].any() else ()  # none is an answer
+    offered = {name: f"{name} ({n:,})" for name, n in sizes.items() if n or name in always}
     state["filter"] = state["filter"] if state["filter"] in offered else "All"
 
     def refine(**changes: Any) -> None:
@@ -156,7 +157,7 @@ def _total(found: pd.DataFrame, outcome: Outcome, filter: str) -> str:
         said += " on one ship of each"
     if len(outcome.plan.depot):
         said += ", besides the depot"
-    if filter == "Could be landed":
+    if filter == "Could be landed" and len(found):
         said += ". Once the purchases are aboard, all this can go, and every floor still holds"
     return f"{said}."
 

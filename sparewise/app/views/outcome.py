@@ -7,7 +7,7 @@ import pandas as pd
 from nicegui import ui
 
 import sparewise as sw
-from sparewise.app.views import curve, doubts, fields, files
+from sparewise.app.views import curve, doubts, fields, files, rows
 from sparewise.app.views.pieces import (
     Actions,
     button,
@@ -20,12 +20,12 @@ from sparewise.app.views.pieces import (
     table,
 )
 from sparewise.app.work import naming
-from sparewise.app.work.desk import Outcome
+from sparewise.app.work.desk import Outcome, served
 from sparewise.figures import RUN_OUTS, Total, shown_for, telling
 from sparewise.formats.display import at_most, chance, money, span
 
 _MOST_LINES = 40  # of a table of ships or classes; the workbook has them all
-_MOST_DOUBTS = 3
+_MOST_DOUBTS, _MOST_NOTES = 3, 2
 _MOST_CAUSES = _MOST_EQUIPMENTS = 12
 
 
@@ -74,6 +74,20 @@ def _no_plan(page: Actions, error: sw.InfeasibleError) -> None:
                 for choice in (choice for choice in cause.choices if choice not in offered):
                     offered.add(choice)
                     doubts.offer(page, choice, True, ", and plan again")
+        _bounds(page)
+
+
+def _bounds(page: Actions) -> None:
+    """The list's own bounds may be what stands in the way, and no field shows them."""
+    if (check := page.desk.check) is None:
+        return
+    bounds = check.columns[check.columns["read_as"].isin(doubts.BOUNDS)]
+    for header in dict.fromkeys(bounds["header"]):
+        with notice(f"The column “{header}” of your list binds each part's quantity.", "minor"):
+            changes = rows.taking(page.desk.settings, "parts", None, header, "")
+            button(
+                f"Do not use “{header}”, and plan again", partial(page.change, changes, solve=True)
+            )
 
 
 def _plan(page: Actions, outcome: Outcome, plan: "sw.Evaluation") -> None:
@@ -81,6 +95,7 @@ def _plan(page: Actions, outcome: Outcome, plan: "sw.Evaluation") -> None:
         _tiles(plan, outcome.today, outcome.currency)
         _standing(page, outcome, plan)
         _downloads(page, plan)
+        _notes(page, plan)
     figure = shown_for(plan.scenario.settings)[0].total
     if plan.scenario.ships or len(plan.depot):
         with card("By ship", "The figures are for one ship of each."):
@@ -94,16 +109,18 @@ def _plan(page: Actions, outcome: Outcome, plan: "sw.Evaluation") -> None:
 
 
 def _tiles(plan: "sw.Evaluation", today: "sw.Evaluation | None", currency: str) -> None:
-    whole = ", for the whole fleet" if plan.scenario.ships else ""
-    tiles = []
+    tiles: list[tuple[str, str, str | None]] = []
     for each in telling(shown_for(plan.scenario.settings), plan.support):
-        caption = each.caption + whole
+        figure, caption = served(plan, each)
         if each.total is RUN_OUTS:  # as a voyage has it
             caption += f" ({span(plan.run_outs_low, plan.run_outs_high)}, nine times in ten)"
-        now = today and f"With today's stock: {each.total.shown(getattr(today, each.name))}"
-        tiles.append((each.total.shown(getattr(plan, each.name)), caption, now))
+        besides = [f"With today's stock: {served(today, each)[0]}"] if today else []
+        if (whole := each.total.shown(getattr(plan, each.name))) != figure:
+            how = "All ships at once" if each.name == "support" else "The whole fleet"
+            besides.append(f"{how}: {whole}")
+        tiles.append((figure, caption, "\n".join(besides)))
     if plan.spend is not None:
-        now = today and f"Today's stock is worth {money(today.cost, currency)}"
+        now = f"Today's stock is worth {money(today.cost, currency)}" if today else None
         tiles.append((money(plan.spend, currency), "to spend", now))
     kinds = "1 part" if len(plan.purchases) == 1 else f"{len(plan.purchases):,} parts"
     landed = (plan.worksheet["land"] > 0).sum()
@@ -142,15 +159,22 @@ def _standing(page: Actions, outcome: Outcome, plan: "sw.Evaluation") -> None:
         left = doubts.some(outcome.check.bad_parts)
         notice(f"Left out, and not covered by these figures: {left}.", "warning")
     read = outcome.check.doubts
-    shown = [d for d in plan.doubts if d not in read] + [d for d in read if d.weight == "warning"]
-    doubts.show(page, (d for d in shown[:_MOST_DOUBTS] if d.weight != "minor"), solve=True)
-    if rest := [d for d in shown[_MOST_DOUBTS:] if d.weight != "minor"]:
+    shown = [d for d in (*(d for d in plan.doubts if d not in read), *read) if d.weight != "minor"]
+    doubts.show(page, shown[:_MOST_DOUBTS], solve=True)
+    if rest := shown[_MOST_DOUBTS:]:
         with fold(page, "More warnings"):
             doubts.show(page, rest, solve=True)
-    for doubt in (d for d in shown if d.weight == "minor"):
-        quiet(doubt.plain)
-    for line in plan.notes:
+
+
+def _notes(page: Actions, plan: "sw.Evaluation") -> None:
+    read = page.desk.outcome.check.doubts if page.desk.outcome else []
+    lines = [d.plain for d in plan.doubts if d.weight == "minor" and d not in read] + plan.notes
+    for line in lines[:_MOST_NOTES]:
         quiet(line)
+    if lines[_MOST_NOTES:]:
+        with fold(page, "More notes"):
+            for line in lines[_MOST_NOTES:]:
+                quiet(line)
 
 
 def _downloads(page: Actions, plan: "sw.Evaluation") -> None:
@@ -182,7 +206,7 @@ def _downloads(page: Actions, plan: "sw.Evaluation") -> None:
 
 
 def _by_ship(plan: "sw.Evaluation", figure: Total, currency: str) -> None:
-    rows = [
+    cells = [
         (
             line["ship"] or "Aboard",
             f"{line['count']:,}",
@@ -192,8 +216,8 @@ def _by_ship(plan: "sw.Evaluation", figure: Total, currency: str) -> None:
         for line in plan.ships.head(_MOST_LINES).fillna({"ship": ""}).to_dict("records")
     ]
     if len(plan.depot):
-        rows.append(("The depot", "", "", money(plan.depot["spend"].sum(min_count=1), currency)))
-    table(("Ship", "Sisters", figure.heading or figure.label, "Spend"), rows)
+        cells.append(("The depot", "", "", money(plan.depot["spend"].sum(min_count=1), currency)))
+    table(("Ship", "Number", figure.heading or figure.label, "Spend"), cells)
 
 
 def _names(frame: pd.DataFrame, kind: str) -> pd.Series:
@@ -205,15 +229,15 @@ def _by_class(frame: pd.DataFrame, figure: Total, currency: str) -> None:
     lines = zip(
         _names(frame, "class"), frame["parts"], frame[figure.name], frame["spend"], strict=True
     )
-    rows = [
+    cells = [
         (name, f"{n:,}", figure.shown(value), money(spend, currency))
         for name, n, value, spend in lines
     ]
-    table(("Class", "Parts", figure.heading or figure.label, "Spend"), rows)
+    table(("Class", "Parts", figure.heading or figure.label, "Spend"), cells)
 
 
 def _by_equipment(frame: pd.DataFrame, currency: str) -> None:
-    rows = [
+    cells = [
         (
             name,
             f"{line.needed:,} of {line.installed:,}",
@@ -223,4 +247,4 @@ def _by_equipment(frame: pd.DataFrame, currency: str) -> None:
         )
         for name, line in zip(_names(frame, "equipment"), frame.itertuples(), strict=True)
     ]
-    table(("Equipment", "Needed", "Whole spares", "Keeps working", "Spend"), rows)
+    table(("Equipment", "Needed", "Whole spares", "Keeps working", "Spend"), cells)

@@ -1,5 +1,6 @@
 """The user's own rows, with what each column was taken for, and a ledger's lines that count."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -26,6 +27,7 @@ _MEASURES = ("time", "rate", "weight", "volume")
 _MOST_COLUMNS, _MOST_PERIODS, _AT_ONCE = 60, 3, 10
 _HEAD = """<q-th :props="props" :class="{unused: !props.col.meaning}">
     <q-select v-if="props.col.options" dense outlined options-dense emit-value
+        :class="{long: props.col.said.length > 18}"
         :model-value="props.col.meaning" :display-value="props.col.said"
         :options="props.col.options" :aria-label="props.col.label + ' is taken for'"
         @update:model-value="value => $parent.$emit('taken', [props.col.place, value])" />
@@ -62,15 +64,12 @@ def show(page: Actions) -> None:
                 ui.toggle(tables, value=of, on_change=partial(turn, "rows")).props(
                     "no-caps unelevated"
                 ).classes("toggle")
-            if len(check.ships) > 1:
+            if len(check.ships) > 1 and (of == "parts" or "usage" not in desk.record.request.files):
                 select = ui.select(
                     check.ships, label="Ship", value=ship, on_change=partial(turn, "ship")
                 )
                 select.props("dense outlined options-dense").classes("w-56")
-        excerpt = page.later(
-            desk.excerpts, (of, ship), "Reading the rows", partial(check.excerpt, of, ship), "rows"
-        )
-        if excerpt is not None:
+        if (excerpt := excerpt_of(page, of, ship, "rows")) is not None:
             # A ship with a table of its own has choices of its own.
             whose = ship if keys.of_ship(ship, of) in desk.record.request.files else None
             _table(page, excerpt, of, whose)
@@ -82,26 +81,40 @@ def show(page: Actions) -> None:
                     quiet(line)
 
 
+def excerpt_of(page: Actions, of: str, ship: str | None, region: str) -> Any:
+    """None until it is read, when `region` is drawn again."""
+    if (check := page.desk.check) is None:
+        return None
+    reading = partial(check.excerpt, of, ship)
+    return page.later(page.desk.excerpts, (of, ship), "Reading the rows", reading, region)
+
+
+def _stated(settings: Mapping[str, Any], of: str, ship: str | None) -> dict[str, str]:
+    """By header, what the user took it for."""
+    prefix = keys.of_ship(ship, f"{_TABLES[of]}.")
+    return {h: key.removeprefix(prefix) for key, h in settings.items() if key.startswith(prefix)}
+
+
+def taking(
+    settings: Mapping[str, Any], of: str, ship: str | None, header: str, meaning: str
+) -> dict[str, Any]:
+    """The changes that give a column that meaning, or with "" none."""
+    prefix, stated = keys.of_ship(ship, f"{_TABLES[of]}."), _stated(settings, of, ship)
+    changes: dict[str, Any] = {prefix + stated[header]: None} if header in stated else {}
+    changes |= {prefix + meaning: header} if meaning else {}
+    if of == "parts":
+        key = keys.of_ship(ship, "ignore")
+        others = [h for h in settings.get(key, settings.get("ignore", ())) if h != header]
+        changes[key] = (others if meaning else [*others, header]) or None
+    return changes
+
+
 def _table(page: Actions, excerpt: Any, of: str, ship: str | None) -> None:
-    headers, prefix = list(excerpt.rows.columns), keys.of_ship(ship, f"{_TABLES[of]}.")
-    stated = {
-        h: key.removeprefix(prefix)
-        for key, h in page.desk.settings.items()
-        if key.startswith(prefix)
-    }
+    headers, stated = list(excerpt.rows.columns), _stated(page.desk.settings, of, ship)
 
     async def taken(event: Any) -> None:
-        header, meaning = headers[event.args[0]], event.args[1]
-        changes: dict[str, Any] = {prefix + stated[header]: None} if header in stated else {}
-        changes |= {prefix + meaning: header} if meaning else {}
-        if of == "parts":
-            key = keys.of_ship(ship, "ignore")
-            ignored = page.desk.settings.get(key, page.desk.settings.get("ignore", ()))
-            changes[key] = [
-                *(h for h in ignored if h != header),
-                *([] if meaning else [header]),
-            ] or None
-        await page.change(changes)
+        at, meaning = event.args
+        await page.change(taking(page.desk.settings, of, ship, headers[at], meaning))
 
     async def in_unit(event: Any) -> None:
         at, unit = event.args

@@ -10,8 +10,8 @@ from sparewise.settings.schema import NOT_INHERITED
 
 _AT_ONCE = 12  # ships
 _HINT = (
-    "A blank field follows the request for all. Sister ships get the same allowance, and a budget"
-    " here is for one of them."
+    "A blank field follows the request for all. Where a line stands for several sister ships, they"
+    " get the same allowance, and its budget is for one of them."
 )
 
 

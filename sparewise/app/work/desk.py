@@ -12,7 +12,7 @@ import pandas as pd
 import sparewise as sw
 from sparewise.app.work import keys, modes, naming
 from sparewise.app.work.keeping import Kept, Record, Request, Work
-from sparewise.figures import shown_for, telling
+from sparewise.figures import Service, shown_for, telling
 from sparewise.formats.display import money
 
 _CURVE: Any = {"points": 10, "gap": 2e-3, "time_limit": 10}  # as fine as a picture shows
@@ -269,9 +269,19 @@ def _digest(plan: sw.Evaluation) -> str:
     return hashlib.sha256(repr(list(quantities)).encode()).hexdigest()[:16]
 
 
+def served(result: sw.Evaluation, by: Service) -> tuple[str, str]:
+    """A figure and its caption. A floor is asked of each ship, so a fleet goes by its weakest."""
+    if result.ships["count"].sum() == 1:
+        return by.total.shown(getattr(result, by.name)), by.caption
+    if by.total.is_share:
+        weakest = by.worst_of(result.ships[by.name])
+        return by.total.shown(weakest), f"{by.caption}, on the weakest ship"
+    return by.total.shown(getattr(result, by.name)), f"{by.caption}, for the whole fleet"
+
+
 def _headline(plan: sw.Plan) -> str:
     leading = telling(shown_for(plan.scenario.settings), plan.support)[0]
-    figure = f"{leading.total.shown(getattr(plan, leading.name))} {leading.caption}"
+    figure = " ".join(served(plan, leading))
     if plan.spend is None:
         return figure
     return f"{figure}, for {money(plan.spend, plan.scenario.currency or '')}"

@@ -9,13 +9,9 @@ from sparewise.app.work.entries import Kind
 from sparewise.app.work.keeping import Request
 from sparewise.figures import AIMS, MODES, REQUIREMENTS
 from sparewise.settings.columns import COLUMNS
-from sparewise.settings.schema import Settings
 
 FILES = {"parts": "Parts list", "usage": "Usage", "lives": "Lives", "equipment": "Equipment list"}
-# They head the outputs, and cannot change a plan.
-TITLES: tuple[str, ...] = tuple(
-    name for name in ("name", "reference") if name in Settings.model_fields
-)
+TITLES = ("name",)  # they head the outputs, and cannot change a plan
 STANDBYS = {"": "Do not count them", "cold": "They wait unused", "hot": "They run too"}
 
 
@@ -29,7 +25,7 @@ _FIELDS = {  # besides those of the limits
     "depot.ship_time": Field("Delivery from the depot", entries.TIME),
     "usage_factor": Field("Pace, against that of the records", entries.NUMBER),
     "time_limit": Field("Time to search", entries.SECONDS),
-    "count": Field("Sister ships", entries.COUNT),
+    "count": Field("Number of ships", entries.COUNT),
 }
 _KINDS = {
     "run_outs": entries.PARTS,
@@ -40,7 +36,7 @@ _KINDS = {
 }
 _WORDS: dict[str, tuple[str, Mapping[Any, str]]] = {
     "objective": ("Aim", {name: aim.choice for name, aim in AIMS.items()}),
-    "supply": ("Service", {name: mode.choice for name, mode in MODES.items()}),
+    "supply": ("Voyage or resupply", {name: mode.choice for name, mode in MODES.items()}),
     "redundancy": ("Standby units", STANDBYS),
     "essential": ("Classes that the mission needs", {}),
     "fleet": ("Fleet", {"sheets": "a ship for each sheet", "column": "by the column of ships"}),

@@ -15,6 +15,7 @@ _OF_ONE_FILE = {
     "lives": ("trust",),
 }
 _NOT_LACKING = ("bad-value", "wrong-place")  # any other doubt names a setting that fits no table
+_MOST_NEWS = 12  # sentences that were not yet noted
 _MOST_SAID = 12  # choices in a sentence
 
 
@@ -58,7 +59,8 @@ def receive(desk: Desk, key: str | None, paths: Sequence[Path]) -> None:
             if meant and meant != role:
                 work.update(**dict(before))
                 news = _put_where_meant(desk, paths[0], meant, key)
-        work.update(news=[*news, *(n for n in desk.record.news if n not in before.news)])
+        since = (line for line in desk.record.news if line not in before.news)
+        work.update(news=list(dict.fromkeys([*before.news, *news, *since]))[-_MOST_NEWS:])
     except sw.InputError:
         work.update(**dict(before))
         desk.read()
