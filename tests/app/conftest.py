@@ -37,8 +37,11 @@ def browser():
 
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        with launched, launched.new_context(viewport={"width": 1280, "height": 800}) as context:
+        launched = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[*OFFLINE, "--disable-gpu"]
+        )
+        screen = {"viewport": {"width": 1280, "height": 800}, "reduced_motion": "reduce"}  # quicker
+        with launched, launched.new_context(**screen) as context:
             context.set_default_timeout(PATIENCE)
             yield context
 

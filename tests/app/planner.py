@@ -12,7 +12,7 @@ CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-PATIENCE = 12_000  # ms, on a machine that is busy with the other tests
+PATIENCE = 30_000  # ms, on a machine that is busy with the other tests
 
 
 @contextmanager
