@@ -183,3 +183,9 @@ def test_a_heap_of_a_cheap_part_is_pointed_out():
     assert any("years' use" in note and "washer" in note for note in sw.solve(store).notes)
     capped = sw.solve(store, defaults={"max_quantity": 900})
     assert not any("years' use" in note for note in capped.notes)
+
+
+def test_a_blank_reorder_point_is_not_made_up_in_silence():
+    stock = pd.DataFrame({"part": PARTS["part"], "Min": [None, 0, None], "Max": [9, 2, 1]})
+    (warning,) = sw.evaluate(ship(), stock).warnings
+    assert "no reorder point" in warning

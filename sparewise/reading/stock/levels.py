@@ -79,4 +79,8 @@ def order_quantities(
     if (high := stocked & (point >= maximum) & ~differ).any():
         text = "the reorder point is not below the maximum, so each unit is taken as reordered."
         findings.warn("reorder-point-high", text, rows=np.flatnonzero(high), minor=True)
+    blank = (maximum > 1) & np.isnan(point) & np.isnan(order)
+    if prefix + _POINT in place and blank.any():
+        text = "there is no reorder point, so the parts list's order quantity, or 1, is judged."
+        findings.warn("reorder-point-blank", text, rows=np.flatnonzero(blank))
     return np.where(stocked, held, np.nan)
