@@ -299,7 +299,7 @@ def example(
     with statuses():
         if name is None:
             for known, home in examples().items():
-                print(f"{known:<9}{read_scenario(home / 'scenario.toml')['name']}")
+                print(f"{known:<9}  {read_scenario(home / 'scenario.toml')['name']}")
         else:
             folder = folder or Path(name)
             sw.example(name, folder)

@@ -178,6 +178,7 @@ def test_a_bad_destination_is_refused_before_the_solve(command, tmp_path, monkey
 
 def test_example_lists_and_copies_but_never_overwrites(command, tmp_path):
     assert [line.split()[0] for line in command("example").out.splitlines()] == [
+        "auxiliary",
         "cutter",
         "fleet",
         "frigate",
