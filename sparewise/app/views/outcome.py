@@ -239,7 +239,7 @@ def _by_class(frame: pd.DataFrame, figure: Total, currency: str) -> None:
 def _by_equipment(frame: pd.DataFrame, currency: str) -> None:
     cells = [
         (
-            f"{name} (one of {line.one_of} is enough)" if line.one_of else name,
+            f"{name} (one of {line.one_of} is enough)" if pd.notna(line.one_of) else name,
             f"{line.needed:,} of {line.installed:,}",
             f"{line.whole_spares:,}",
             ("" if line.support_is == "exact" else "at least ") + chance(line.support),
