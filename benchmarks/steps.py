@@ -15,7 +15,7 @@ from sparewise_solvers.solve import Task, solve
 from sparewise_solvers.tuned import STEPS
 
 _NEEDED = "prices"  # the later steps cannot run without it
-_WORTH, _PATIENCE = 1.5, 10  # times as long: enough to earn a place, and to stop waiting
+_WORTH, _PATIENCE = 1.5, 5  # times as long: enough to earn a place, and to stop waiting
 
 
 def _floors_alone() -> sw.Scenario:
@@ -32,6 +32,10 @@ CASES: dict[str, tuple[str, Callable[[], sw.Scenario]]] = {
     "blocks": ("3 ships of 300 parts", lambda: sw.Scenario(ships=families.fleet_ships(3, 300, 1))),
     "tree": ("one of those ships", lambda: sw.Scenario(**families.fleet_ships(3, 300, 1)[0])),
     "first cores": ("30 parts", lambda: families.ship(30, 1)),
+    "large tree": (
+        "the frigate's least volume",
+        lambda: sw.example("frigate").replace(objective="min-volume"),
+    ),
     "mean core": ("consumables", lambda: slow.consumables(7)["min-shortage, more limits"]),
     "repair": ("consumables", lambda: slow.consumables(1)["min-shortage"]),
     "sweep": ("prices from cents to millions", lambda: slow.wide_prices(3)["min-cost"]),
@@ -45,7 +49,7 @@ def slowdown(scenario: sw.Scenario, name: str, repeats: int) -> tuple[float, boo
     whole, solution = timed(lambda: solve(problem, Task(1e-4, Clock())), repeats)
     if not solution.proven:
         raise RuntimeError("with every step, the search should end with a proof")
-    rest = tuple(step for step in STEPS if step.name != name)
+    rest = tuple(step for step in STEPS if step.name not in (name, f"large {name}"))
     seconds, solution = timed(
         lambda: solve(problem, Task(1e-4, Clock(_PATIENCE * whole), steps=rest)), repeats
     )

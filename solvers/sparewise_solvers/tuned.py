@@ -5,6 +5,8 @@ The opening comes before presolve. A block is solved from the pricing on. The cl
 benchmarks/steps.py has a case on which it does.
 """
 
+from functools import partial
+
 import numpy as np
 
 from sparewise_model.optimisation.problem import DENOMINATOR
@@ -21,6 +23,7 @@ _MANY_OPTIONS = 200_000  # from here on, it pays to try something before the cop
 _VERY_MANY = 400_000  # options, among which a MILP gains next to nothing once the gap is closed
 _MANY_BLOCKS = 25  # from here on, sweeping all at once beats solving each
 _MOST_LIMITS = 30  # for a beam search
+_TREE, _LARGE_TREE = 1500, 5000  # parts in doubt. The larger takes seconds, so MILPs come first
 _MOST_PRICED = 2  # limits with a price, beyond which sweeps seldom close the gap
 
 
@@ -51,6 +54,10 @@ def _suits_beams(search: Search) -> bool:
     )
 
 
+def _had_no_tree(search: Search) -> bool:
+    return _suits_beams(search) and all(each.step != "tree" for each in search.rounds)
+
+
 def _can_guess(search: Search) -> bool:
     return search.guess is not None or search.problem.options >= _MANY_OPTIONS
 
@@ -71,8 +78,11 @@ STEPS = (
     Step("pricing", "priced sweep", sweeps.sweep_priced, _has_many_blocks, final=True),
     Step("closing", "dive", _dive, lambda s: s.problem.options >= FEWEST_TO_DIVE, polishes=True),
     Step("closing", "blocks", decomposition.by_blocks, decomposition.pays),
-    Step("closing", "tree", beam_search.by_beams, _suits_beams),
+    Step("closing", "tree", partial(beam_search.by_beams, most_parts=_TREE), _suits_beams),
     Step("closing", "first cores", core.first_cores, _is_open_or_small, polishes=True),
+    Step(
+        "closing", "large tree", partial(beam_search.by_beams, most_parts=_LARGE_TREE), _had_no_tree
+    ),
     Step("closing", "mean core", core.around_the_mean, lambda s: len(s.problem.limits) > 1),
     Step("closing", "repair", repair),
     Step("closing", "sweep", sweeps.sweep_each_limit, _few_limits_bind),

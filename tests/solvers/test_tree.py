@@ -58,7 +58,7 @@ def test_trees_alone_prove_the_optimum_of_a_milp(seed, monkeypatch):
     problem, best = under_floors_and_caps(seed)
     search = Search(problem, 0, Clock())
     price(search)
-    beam_search.by_beams(search)
+    beam_search.by_beams(search, most_parts=100)
     assert search.closed
     assert search.value == pytest.approx(best, rel=1e-7)
     assert all(step.bound <= best * (1 + 1e-7) for step in search.rounds)

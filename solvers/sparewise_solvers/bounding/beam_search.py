@@ -23,7 +23,6 @@ BEAMS = (16, 256, 2048, 16_384)  # narrow ones find good plans, and wide ones gi
 FIRST_CORE = 80  # options for each limit, in the first tree
 _PROGRESS = 0.9  # the share of the gap that a beam may leave, for a wider one to be tried
 _MOST_PLANS = 10_000_000  # partial ones, over all the depths of a tree
-_MOST_PARTS = 5000  # that still have a choice
 _MOST_OPTIONS = 100  # of one part. A consumable's multiply the partial plans
 _UNLIKE = 0.7  # the least share of parts that are not twins, whose partial plans would tie
 _ROUNDING = 1e-14  # of a sum, relative to the sizes of its terms
@@ -38,14 +37,17 @@ _LAST_BEAM = 32  # enough that one of them can still be made to fit
 _MARGIN = 0.1  # of a typical move, kept free under each limit while any plan would do
 
 
-def by_beams(search: Search) -> None:
-    """A narrow beam on a core, then ever wider ones on all that could matter, while they gain."""
+def by_beams(search: Search, most_parts: int) -> None:
+    """A narrow beam on a core, then ever wider ones on all that could matter, while they gain.
+
+    It does nothing if more than `most_parts` still have a choice.
+    """
     problem, relaxation = search.problem, search.relaxation
     for number, beam in enumerate(BEAMS):
         subproblem = Subproblem.next(search)
         options = subproblem.alive()
         if not number:
-            if not _suits(problem, options):
+            if not _suits(problem, options, most_parts):
                 return
             ranks = core.rank(problem, relaxation.prices, subproblem.lagrangian.reduced_cost)
             ranks[~options] = np.inf
@@ -58,10 +60,10 @@ def by_beams(search: Search) -> None:
             return
 
 
-def _suits(problem: Problem, options: Mask) -> bool:
+def _suits(problem: Problem, options: Mask, most_parts: int) -> bool:
     sizes = np.add.reduceat(options, problem.start[:-1], dtype=np.int64)
     free = np.flatnonzero(sizes > 1)
-    if len(free) > _MOST_PARTS or sizes.max() > _MOST_OPTIONS:
+    if len(free) > most_parts or sizes.max() > _MOST_OPTIONS:
         return False
     some = problem.alone(free, problem.start[:-1]).problem
     return len(free) > 0 and len(np.unique(kinship(some))) >= _UNLIKE * len(free)
