@@ -51,6 +51,14 @@ class Echelons(Generated):
         first = np.flatnonzero(np.diff(self.store, prepend=-1))
         return np.minimum.reduceat(self.quantity[self.lists.start[:-1]], first)
 
+    @property
+    def extremes(self) -> Combinations:
+        start, levels = self.lists.start, np.flatnonzero(~self.barred)
+        first = np.searchsorted(levels, self.first)
+        low, high = self.table[levels[first[:-1]]], self.table[levels[first[1:] - 1]]
+        options = np.vstack([start[low], start[high + 1] - 1])
+        return Combinations.adding_up(np.where(np.vstack([low, high]) == ABSENT, ABSENT, options))
+
     def only(self, keep: Mask) -> tuple[Self, Ints] | None:
         empty = ~np.logical_or.reduceat(keep, self.lists.start[:-1])
         fewer = replace(self, barred=self.barred | (np.bincount(self.level, empty) > 0))

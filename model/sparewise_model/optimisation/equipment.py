@@ -80,6 +80,11 @@ class Equipped(Generated):
     def fewest(self) -> Ints:
         return self.quantity[self.lists.start[:-1]]
 
+    @property
+    def extremes(self) -> Combinations:
+        ends = self.lists.start[:-1], self.lists.start[1:] - 1
+        return Combinations.joined(list(map(self.combinations, ends)))
+
     def minimising(self, score: Floats) -> Self:
         weights = self.weights.copy()
         weights[: DENOMINATOR + 1] = 0

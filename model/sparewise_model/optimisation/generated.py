@@ -101,6 +101,11 @@ class Generated(ABC):
     def fewest(self) -> Ints:
         """The least quantity of each stock."""
 
+    @property
+    @abstractmethod
+    def extremes(self) -> Combinations:
+        """Each part's with the fewest spares, and with the most."""
+
     @abstractmethod
     def combinations(self, choice: Ints) -> Combinations:
         """Those of a plan."""

@@ -63,9 +63,7 @@ class Master:
             for times in _AROUND:
                 self.add(self.priced(guess.q, times * guess.prices).cheapest)
         else:
-            self.add(self.priced(0.0).cheapest)
-            size = np.abs(self.problem.limits.cap)
-            self.add(self.priced(None, 1 / np.where(size > 0, size, 1)).cheapest)
+            self.add(self.problem.extremes)
 
     def _sampled(self) -> Guess | None:
         if (sample := self.problem.sample()) is None:

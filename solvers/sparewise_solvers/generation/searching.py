@@ -129,19 +129,21 @@ class _Solver:
         if value < search.value:
             search.choice, search.value, search.bound = choice, value, min(search.bound, value)
 
-    def _pick(self, steps: tuple[Step, ...] = STEPS) -> None:
-        """A plan from the combinations so far. It proves nothing."""
-        search, master = self._search, self._master
-        if search.choice is not None:
+    def _pick(self, steps: tuple[Step, ...] = STEPS, branch: _Branch | None = None) -> None:
+        """A plan from the combinations so far, or from those in a branch. It proves nothing."""
+        search, master, options = self._search, self._master, None
+        if branch and (left := master.only(branch.keeps(self._problem))):
+            master, options = left
+        elif search.choice is not None:
             master.add(self._problem.combinations(search.choice))
         listed = master.listed()
-        task = Task(
-            max(search.gap / 3, 1e-6), _brief(search.clock, 0.3, listed.problem), steps=steps
-        )
-        start = None if search.choice is None else listed.lower(search.choice)
-        found = search_listed(listed.problem, start, task)
+        clock = _brief(search.clock, 0.3, listed.problem)
+        task = Task(max(search.gap / 3, 1e-6), clock, steps=steps)
+        start = None if search.choice is None or branch else listed.lower(search.choice)
+        found = search_listed(listed.problem, start, task, search.value)
         if found.choice is not None:
-            self._offer(listed.lift(found.choice), found.value)
+            choice = listed.lift(found.choice)
+            self._offer(choice if options is None else options[choice], found.value)
         search.record("combinations", listed.problem.options, master.q)
 
     def _by_branches(self) -> None:
@@ -155,8 +157,8 @@ class _Solver:
                 heapq.heappush(pending, half)
             settled = settled if halves else min(settled, bound)
             search.prove(min([settled, *(each.bound for each in pending)]))
-            if (count := count + 1) == next_pick and not search.closed:
-                self._pick()
+            if (count := count + 1) == next_pick and pending and not search.closed:
+                self._pick(branch=pending[0])
                 next_pick *= 2
         if count:
             search.record("branches", self._problem.lists.options, self._master.q)
@@ -271,5 +273,5 @@ def _by_milps(problem: Problem, start: Ints | None, task: Task, q: float, bound:
 
 
 def _brief(clock: Clock, share: float, problem: Problem) -> Clock:
-    """For a search that is not the last."""
-    return clock.share(share, 2 + problem.options / 10_000)
+    """For a search that is not the last. Later ones get longer, or a slow machine ends none."""
+    return clock.share(share, max(2 + problem.options / 10_000, clock.elapsed))
