@@ -1,5 +1,6 @@
 """A piece of work on screen: the request at the side, and a tab for each job."""
 
+import re
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -125,7 +126,8 @@ class Page:
 
     async def download(self, name: str, write: Callable[[Path], None]) -> None:
         """Under the work's title, so that two ships' files are told apart."""
-        await self._tab.download(harmless(f"{self.desk.record.title} - {name}"), write)
+        title = re.sub(r"[/\\]", "", self.desk.record.title)  # as in "M/V"
+        await self._tab.download(harmless(f"{title} - {name}"), write)
 
     def later(
         self,

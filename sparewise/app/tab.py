@@ -86,7 +86,13 @@ class Tab:
             for file, path in zip(event.files, paths, strict=True):
                 await file.save(path)
             if self._page is None or any(map(receiving.is_scenario, paths)):
+                had = self._page
                 await self.begin(partial(self.office.begin, paths, tray))
+                if had and had is not self._page:
+                    with self.client:
+                        ui.notify(
+                            f"Opened as new work. “{had.desk.record.title}” is kept as it was."
+                        )
             else:
                 await self._page.receive(key, paths)
 

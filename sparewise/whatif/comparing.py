@@ -113,6 +113,12 @@ class Comparison(Summarised):
         lines.insert(0, "from", lines.pop("from"))
         return lines if self._others.allowances else lines[:0]
 
+    def among(self, *names: str) -> pd.DataFrame:
+        """As `parts`, for just those plans."""
+        if not names or not self.plans.keys() >= {*names}:
+            raise InputError(f"Name some of the plans: {listed(self.plans, len(self.plans))}.")
+        return _differences({name: assessment_of(self.plans[name]) for name in names})
+
     def changeover(self, name: str) -> str:
         """In words, what it takes to go from the allowance of that name to the first."""
         if name not in self._others.allowances:

@@ -85,6 +85,7 @@ def test_a_download_needs_the_key(planner, address):
     )
     planner.press("Download a template")
     path = planner.page.wait_for_function("window.link").json_value().removeprefix(address)
+    planner.visit(address)  # the tab is shared, and its links must work again
     assert ask(address, path, key="/")[0] == 403
     status, body = ask(address, path)
     assert (status, body[:2]) == (200, b"PK")

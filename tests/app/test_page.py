@@ -62,9 +62,10 @@ def test_a_year(browser, tmp_path):
         planner.sees("buy 5 spares (5 USD)")
         assert planner.download("Comparison", tmp_path).stat().st_size
         planner.turn_to("Plan")
-        planner.field("Name of the ship").fill("MV Renamed")
-        report = planner.download("Report to sign", tmp_path).read_text("utf-8")
-        assert ("4,055" in report, "MV Renamed" in report) == (True, True)
+        planner.field("Name of the ship").fill("M/V Renamed")
+        report = (path := planner.download("Report to sign", tmp_path)).read_text("utf-8")
+        assert ("4,055" in report, "M/V Renamed" in report) == (True, True)
+        assert path.name == "MV Renamed - report.html"
         book = pd.read_excel(planner.download("Workbook", tmp_path), None, engine="calamine")
         assert any("Gate valve" in sheet.to_numpy(dtype=object) for sheet in book.values())
         saved = planner.download("Scenario", tmp_path)

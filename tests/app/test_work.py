@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import sparewise as sw
-from sparewise.app.work import keeping, keys, receiving
+from sparewise.app.work import comparing, keeping, keys, receiving
 from sparewise.app.work.office import Office
 from sparewise.reading import saved_work
 
@@ -86,6 +86,20 @@ def test_a_new_list_keeps_what_applies_and_names_what_does_not(begin, tmp_path):
     assert desk.check.scenario is not None
     for said in ("Sheet: Old", "Qty/ship", "not parts: 4", "quantity of C-3: 3"):
         assert said in " ".join(desk.record.news)
+
+
+def test_last_year_s_plan_is_compared_though_the_new_ledger_came_first(begin, write):
+    desk = begin(write("Part,Price\nS-2,10\n"), write(LEDGER, "issues.csv"))
+    desk.solve()
+    last = carried(desk)["S-2"]
+    receiving.receive(desk, "usage", [write(LEDGER.replace(",1,", ",9,"), "issues.csv")])
+    receiving.receive(desk, "parts", [write("Part,Price\nS-2,11\n", "next.csv")])
+    desk.solve()
+    found = comparing.compared(desk, desk.outcome)
+    assert found.quantities.to_numpy().tolist() == [["S-2", carried(desk)["S-2"], last]]
+    for asked in (found.comparison.among, found.comparison.changeover):
+        with pytest.raises(sw.InputError):
+            asked("no such plan")
 
 
 def test_a_new_ledger_is_not_cut_to_the_old_one_s_days(begin, write):

@@ -62,7 +62,8 @@ def include(desk: Desk, other: Other, wanted: bool = True) -> None:
 
 
 def _side_by_side(page: Actions, found: Compared, outcome: Outcome) -> None:
-    with card("Side by side", _RULE):
+    fleet = found.sides[comparing.THIS].result.ships["count"].sum() > 1
+    with card("Side by side", _RULE + (" The figures are for all ships at once." if fleet else "")):
         titles = [_TITLES.get(name, name) for name in found.sides]
         table(("", *titles), list(_rows(list(found.sides.values()), outcome))).classes("sides")
         for line in found.refused:
@@ -229,10 +230,13 @@ def _parts(page: Actions, found: Compared, currency: str) -> None:
         toggle.props("no-caps unelevated").classes("toggle")
         if source:
             note(f"{views[source]}: {found.comparison.changeover(source)}")
-        lines = changes[changes["from"] == source] if source else found.comparison.parts
+        lines = changes[changes["from"] == source] if source else found.quantities
         words = [Column(n, title, str) for n, title in _WORDS.items() if any(lines.get(n, ()))]
         figures = _of_changes(currency) if source else _of_quantities(found)
-        Listing(lines, [*words, *figures], {}).show(lines)
+        if lines.empty:
+            quiet("No quantity differs.")
+        else:
+            Listing(lines, [*words, *figures], {}).show(lines)
 
     with card("Part by part", "The largest differences by value come first."):
         page.region("parts", draw)

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 import sparewise as sw
 from sparewise.app.work.desk import Desk, Outcome
 from sparewise.app.work.keeping import Other, Request
@@ -22,6 +24,7 @@ class Compared(NamedTuple):
     comparison: sw.Comparison
     sides: dict[str, Side]
     refused: list[str]
+    quantities: pd.DataFrame  # where those that the user chose differ, or else this and the next
 
 
 def title(desk: Desk, other: Other) -> str:
@@ -48,7 +51,8 @@ def compared(desk: Desk, outcome: Outcome) -> Compared:
     comparison = sw.compare({name: side.result for name, side in sides.items()})
     _ = comparison.changes, comparison.warnings  # they take time, and are kept
     added = {name: Side(each) for name, each in comparison.plans.items() if name not in sides}
-    return Compared(comparison, sides | added, refused)
+    chosen = list(comparison.plans)[: max(len(sides), 2)]
+    return Compared(comparison, sides | added, refused, comparison.among(*chosen))
 
 
 def on_the_list(plan: sw.Evaluation, stock: object) -> sw.Evaluation:

@@ -161,7 +161,9 @@ def _put(desk: Desk, places: Mapping[str, Path]) -> list[str]:
         news.append(f"No longer in force, since {why}: {_listed(dropped)}.")
     if replaced:
         news.insert(0, _of_replacing(desk, before.request, replaced))
-    if any(map(_is_list, replaced)) and (last := before.plan(before.current)):
+    earlier = [kept for kept in before.plans if kept.request.lists == before.request.lists]
+    if any(map(_is_list, replaced)) and earlier:
+        last = before.plan(before.current) or earlier[-1]  # new usage has taken it off show
         compared = [other for other in before.compared if other.plan != last.number]
         name = last.name or f"{Path(last.request.lists[0]).stem}, {last.made:%d %b %Y}"
         plans = [p.model_copy(update={"name": name}) if p == last else p for p in before.plans]
