@@ -62,12 +62,13 @@ def speed(quick: bool) -> Iterator[Line]:
         whole, memory, output = process(*command, f"--depot=ship_time={SHIP_TIME}", repeats=2)
         fleet = sw.load(path)
         alone, _ = timed(lambda: sw.solve(fleet), 3)
-        seconds, plan = timed(lambda: sw.solve(fleet, depot=_DEPOT), 2)
+        supplied = fleet.replace(depot=_DEPOT)
+        seconds, plan = timed(lambda: sw.solve(supplied), 2)
     yield Line(
         f"Four entries of {count:,} parts with a depot, to 1e-3 ({seconds:.1f} s), against none",
         f"{seconds / alone:.0f}× the time",
-        "20×",
-        plan.status == "optimal" and seconds <= 20 * alone,
+        "10×",
+        plan.status == "optimal" and seconds <= 10 * alone,
     )
     yield Line(
         f"The same as a command ({whole:.1f} s)",

@@ -70,7 +70,7 @@ class LevelTree:
                     return Found(None, -np.inf, "tree")
                 plans = self._bounded(children, to_come[:, turn], wanted)
                 if is_last := turn == table.shape[1] - 1:  # until then, a use may yet fall
-                    plans = plans[(plans.row[:, 1:] + self._least_use @ left <= 0).all(axis=1)]
+                    plans = plans[(plans.row[:, 1:] + self._least_use @ left).max(axis=1) <= 0]
                 if is_last and len(plans) and left.any():
                     plans = self._repriced(plans, wanted, beam)
                 if len(plans) > (width := beam if is_last else _WITHIN_A_PART * beam):
