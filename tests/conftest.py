@@ -1,3 +1,4 @@
+import compileall
 import json
 import signal
 from types import SimpleNamespace
@@ -6,7 +7,16 @@ import pytest
 from typer.testing import CliRunner
 
 import sparewise as sw
+import sparewise_model
+import sparewise_solvers
 from sparewise.cli.commands import app
+
+
+def pytest_configure(config):
+    """As an install does. Where Python keeps no bytecode, each process would compile it all."""
+    if not hasattr(config, "workerinput"):
+        for package in (sw, sparewise_model, sparewise_solvers):
+            compileall.compile_dir(package.__path__[0], quiet=2)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import PurePath
 from typing import Any
@@ -211,5 +212,10 @@ def provenance(scenario: Scenario, change: Transition | None) -> list[tuple[str,
         lines += [("read", line) for line in (parts.how_read, *parts.records.how_read)]
         digests = parts.records.digests | {parts.table.source: parts.table.digest}
         lines += [(f"SHA-256 of {name}", digest) for name, digest in digests.items() if digest]
-    lines += [("sparewise", sparewise.__version__), ("Python", platform.python_version())]
-    return lines + [(library, version(library)) for library in _LIBRARIES]
+    return lines + _versions()
+
+
+@cache
+def _versions() -> list[tuple[str, Any]]:
+    ours = [("sparewise", sparewise.__version__), ("Python", platform.python_version())]
+    return ours + [(library, version(library)) for library in _LIBRARIES]

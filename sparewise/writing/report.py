@@ -4,6 +4,7 @@ import html
 import math
 from bisect import bisect
 from collections.abc import Sequence
+from functools import cache
 from importlib.resources import files
 from itertools import accumulate
 from typing import Any
@@ -58,6 +59,7 @@ def page(result: Any) -> str:
     )
 
 
+@cache
 def _template() -> jinja2.Template:
     def source(name: str) -> str:
         return files("sparewise.writing").joinpath(name).read_text(encoding="utf-8")
