@@ -28,7 +28,7 @@ _ABOUT = """<q-td :props="props" class="about">
     <div><b>{{ props.row.part }}</b> {{ props.row.name }}</div>
     <div class="reason">{{ props.row.reason }}</div>
 </q-td>"""
-_WHY = """<q-td :props="props">
+_WHY = """<q-td :props="props" class="why">
     <q-btn flat dense no-caps color="primary" label="Why?"
         :aria-label="'Why ' + props.row.part" @click="$parent.$emit('why', props.row.id)" />
 </q-td>"""
@@ -128,7 +128,7 @@ def show(page: Actions) -> None:
         )
         listing.table.columns = [
             *listing.table.columns,
-            {"name": "why", "label": "", "field": "id"},
+            {"name": "why", "label": "", "field": "id", "headerClasses": "why"},
         ]
         listing.table.add_slot(f"body-cell-{listing.key('part')}", _ABOUT)
         listing.table.on("why", ask).add_slot("body-cell-why", _WHY)
