@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sparewise.analysing.assessment import Assessment
-from sparewise.explaining import equipment, no_chance, quick_backtest, sense, supply
+from sparewise.explaining import equipment, frames, no_chance, quick_backtest, sense, supply
 from sparewise.findings import Finding, ranked
 from sparewise.formats.wording import counted, listed
 
@@ -34,7 +34,21 @@ def notes(result: Assessment) -> list[str]:
         *equipment.notes(result.case.fleet),
         *_about_standbys(result),
         *supply.notes(result.allowance, result.alone, result.objective, currency),
+        *_about_levels(result),
     ]
+
+
+def _about_levels(result: Assessment) -> Iterator[str]:
+    """A plan never holds less than is aboard, and a store would reorder up to that for ever."""
+    fleet = result.case.fleet
+    if fleet.supply is None or result.solution is None or not fleet.parts.on_hand.any():
+        return
+    if len(over := np.flatnonzero(frames.surplus(result.case, result.allowance))):
+        yield (
+            f"The maximum of {listed(map(fleet.describe_part, over), len(over), 5)} is today's"
+            " stock, which is more than is needed. A store that loads these levels will keep it"
+            " so. For levels that let it run down, plan without the column of stock aboard."
+        )
 
 
 def _about_standbys(result: Assessment) -> Iterator[str]:

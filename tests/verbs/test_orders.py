@@ -189,3 +189,16 @@ def test_a_blank_reorder_point_is_not_made_up_in_silence():
     stock = pd.DataFrame({"part": PARTS["part"], "Min": [None, 0, None], "Max": [9, 2, 1]})
     (warning,) = sw.evaluate(ship(), stock).warnings
     assert "no reorder point" in warning
+
+
+def test_levels_that_would_keep_a_surplus_say_so():
+    parts = pd.DataFrame(
+        {"part": ["seal", "pump"], "mtbf": [750, 20_000], "cost": [12, 900], "on_hand": [40, 0]}
+    ).assign(lead_time="60 d")
+    store = sw.Scenario(parts, supply="continuous", objective="min-cost", min_availability=0.95)
+    kept, free = sw.solve(store), sw.solve(store, ignore=["on_hand"])
+    (note,) = (each for each in kept.notes if "today's stock" in each)
+    assert "seal" in note
+    assert "pump" not in note
+    assert free.levels["quantity"][0] < kept.levels["quantity"][0] == 40
+    assert not any("today's stock" in each for each in free.notes)
