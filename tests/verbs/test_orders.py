@@ -200,5 +200,5 @@ def test_levels_that_would_keep_a_surplus_say_so():
     (note,) = (each for each in kept.notes if "today's stock" in each)
     assert "seal" in note
     assert "pump" not in note
-    assert free.levels["quantity"][0] < kept.levels["quantity"][0] == 40
+    assert free.levels["maximum"][0] < kept.levels["maximum"][0] == 40
     assert not any("today's stock" in each for each in free.notes)
