@@ -1,5 +1,6 @@
 """A table with a row for each kind of equipment: how many there are, and how many must work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -103,6 +104,12 @@ def _judge(row: Any) -> tuple[int, bool]:
         h.column in {"part", *LIFE_GIVERS} for t in row if (h := recognition.recognise(t))
     )
     return count, complete and not of_parts
+
+
+def lists_equipment(headers: Sequence[str]) -> bool:
+    """Rather than a ship's parts, which a column of names and one of counts could be too."""
+    own = {header.column for text in headers if (header := _HEADERS.get(vocabulary.key(text)))}
+    return _judge(headers)[1] and not own.isdisjoint({"needed", "standby", "spare", "one_of"})
 
 
 def _places(table: Table, findings: Findings) -> dict[str, int]:

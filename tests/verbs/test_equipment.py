@@ -105,6 +105,14 @@ def test_a_fleet_s_ships_each_have_their_own(ship, plan):
     assert fleet.equipment["ship"].value_counts().to_dict() == {"Pair": 2, "Single": 2}
 
 
+def test_the_list_in_a_fleet_s_workbook_is_no_ship(plan, tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "fleet.xlsx") as book:
+        for name, table in {"Kinds": KINDS, "A": PARTS, "B": PARTS}.items():
+            table.to_excel(book, sheet_name=name, index=False)
+    fleet = sw.solve(sw.Scenario(path, fleet="sheets", equipment=path, **REQUEST))
+    assert fleet.ships["cost"].tolist() == [plan.cost] * 2
+
+
 @pytest.mark.parametrize(
     ("setting", "table", "code"),
     [

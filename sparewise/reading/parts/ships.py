@@ -12,6 +12,7 @@ import pandas as pd
 
 from sparewise.findings import refusal
 from sparewise.findings.choices import Choice
+from sparewise.reading.equipment_list import lists_equipment
 from sparewise.reading.findings import Findings
 from sparewise.reading.headers import recognition
 from sparewise.reading.misplaced import kind_of
@@ -127,13 +128,16 @@ def by_sheet(source: Any, reading: Records) -> tuple[list[str], list[str]]:
 
 
 def _holds_records(name: str, table: Table, source: Any, reading: Records) -> bool:
+    """Or the equipment list. Neither is a ship."""
     beside = ((reading.usage, reading.usage_sheet), (reading.lives, reading.lives_sheet))
-    for records, sheet in beside:
+    for records, sheet in (*beside, (reading.equipment, reading.equipment_sheet)):
         here = isinstance(records, str | os.PathLike) and os.path.abspath(
             records
         ) == os.path.abspath(source)
         if here and vocabulary.loosely(name) == vocabulary.loosely(sheet or ""):
             return True
+    if reading.equipment is not None and lists_equipment(table.headers):
+        return True
     return not period_places(table.headers) and kind_of(table) in ("usage", "lives")
 
 
