@@ -22,6 +22,8 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
     fleet, wanted = case.fleet, str(part).strip()
     ships = [each.name for each in fleet.ships]
     if ship is not None and ship not in ships:
+        ship = {loosely(name): name for name in ships if name}.get(loosely(str(ship)), ship)
+    if ship is not None and ship not in ships:
         there = f" There are {listed(ships, len(ships))}." if ships[0] else ""
         raise InputError(f"No ship is called {ship!r}.{there}")
     aboard = np.array([ship in (None, name) for name in ships])[fleet.ship_of]
@@ -45,6 +47,9 @@ def find_part(case: Case, part: object, ship: str | None) -> int:
     if len(own := _parts_of_equipment(fleet, wanted)):
         which = listed(own, len(own))
         raise InputError(f"{part!r} is an equipment. Name one of its parts: {which}.")
+    if len(elsewhere := fleet.ship_of[fleet.parts.label == wanted]):
+        which = listed((ships[at] for at in elsewhere), len(elsewhere))
+        raise InputError(f"{ship} has no part {part!r}. It is on {which}.")
     names = descriptions(case)
     within = [at for at in np.flatnonzero(aboard) if wanted.casefold() in names[at].casefold()]
     hint = ""

@@ -108,6 +108,7 @@ def with_ships(settings: Settings, roll: Roll) -> Settings:
     if len(stated) < len(settings.ships):
         raise InputError("ships has two names that differ only in case or spacing. Make them one.")
     taken = {loosely(ship.sheet) for ship in settings.ships if ship.sheet and ship.parts is None}
+    taken |= _sheets_beside(settings)
     names = [name for name in roll.names if loosely(name) not in taken or loosely(name) in stated]
     ships = [stated.pop(loosely(name), ShipSettings(name=name)) for name in names]
     for ship in stated.values():
@@ -131,6 +132,12 @@ def with_ships(settings: Settings, roll: Roll) -> Settings:
     return settings.model_copy(update={"ships": (*ships, *stated.values())})
 
 
+def _sheets_beside(settings: Settings) -> set[str]:
+    """Those of a fleet's workbook in which some ship has its own records or equipments."""
+    ships = settings.each_ship() if settings.fleet == "sheets" else []
+    return set[str]().union(*(of_parts.sheets_beside(settings.parts, ship) for ship in ships))
+
+
 def ledgers_for(settings: Settings, tables: Iterable[tuple[ShipSettings, Sifted]]) -> Ledgers:
     known = set[str]().union(*(_numbers(sifted, ship) for ship, sifted in tables))
     return Ledgers([ship.name for ship in settings.ships], settings.fleet is not None, known)
@@ -152,7 +159,7 @@ def doubts(
     settings: Settings, roll: Roll, ships: Sequence[ShipSettings], lists: Sequence[PartsList]
 ) -> Iterator[Finding]:
     """What no one ship's reading could tell."""
-    read = {loosely(ship.sheet or "") for ship in ships}
+    read = {loosely(ship.sheet or "") for ship in ships} | _sheets_beside(settings)
     if passed := [name for name in roll.passed if loosely(name) not in read]:
         text = f"no ship was made of the sheet {listed(map(repr, passed), len(passed))}."
         yield Finding("sheets-not-ships", text, place=Place(roll.source))

@@ -97,7 +97,7 @@ def read_equipment_list(source: Any, reading: Reading, sheet: str | None) -> Equ
 _NOTHING = {*vocabulary.UNKNOWN, "no"}
 
 
-def _judge(row: Any) -> tuple[int, bool]:
+def _judge(row: Sequence[str]) -> tuple[int, bool]:
     """A parts table in the same workbook names equipments too."""
     count, complete = _KIND.judge(row)
     of_parts = any(
@@ -107,9 +107,10 @@ def _judge(row: Any) -> tuple[int, bool]:
 
 
 def lists_equipment(headers: Sequence[str]) -> bool:
-    """Rather than a ship's parts, which a column of names and one of counts could be too."""
-    own = {header.column for text in headers if (header := _HEADERS.get(vocabulary.key(text)))}
-    return _judge(headers)[1] and not own.isdisjoint({"needed", "standby", "spare", "one_of"})
+    """Plainly so, and not a list of parts that goes by their names."""
+    ours, theirs = _KIND.candidates(headers), recognition.columns_named(headers, Reading())
+    telling = not ours.keys().isdisjoint({"needed", "standby", "spare", "one_of"})
+    return _judge(headers)[1] and telling and theirs.isdisjoint({"cost", "on_hand", "used"})
 
 
 def _places(table: Table, findings: Findings) -> dict[str, int]:

@@ -198,3 +198,28 @@ def test_a_part_of_one_ship_is_explained(book, command):
     said = command("explain", book(LISTS), "seal", "--ship", "No. 2", "--fleet", "sheets", *FLAGS)
     assert said.status == 0
     assert "No. 2" in said.out
+
+
+def test_a_sheet_of_equipments_is_no_ship(book):
+    lists = {name: table.assign(equipment="Pump") for name, table in LISTS.items()}
+    pumps = pd.DataFrame({"Equipment": ["Pump"], "Name": "Fire pump", "Installed": 2, "Needed": 1})
+    priced = pumps.assign(Installed=3, Cost=900)
+    path = book(lists | {"Plant": pumps})
+    expected = by_hand(lists, **{name: {"equipment": pumps} for name in lists})
+    for named in ({}, {"equipment_sheet": "plant"}):
+        scenario = sw.load(path, fleet="sheets", equipment=path, **named, **REQUEST)
+        assert (allowance(scenario), scenario.warnings) == (expected, [])
+    assert "sheets-not-ships" in codes(path, fleet="sheets")
+
+    path = book(lists | {"Plant": pumps, "Plant of Alpha": priced})
+    own = {"equipment": path, "equipment_sheet": "Plant"}
+    ships = [{"name": "Alpha", "equipment_sheet": "Plant of Alpha"}]
+    scenario = sw.load(path, fleet="sheets", ships=ships, **own, **REQUEST)
+    each = {"Alpha": {"equipment": priced}, "No. 2": {"equipment": pumps}}
+    assert (allowance(scenario), scenario.warnings) == (by_hand(lists, **each), [])
+
+
+def test_a_part_that_is_asked_for_on_the_wrong_ship_is_placed():
+    plan = sw.solve(sw.Scenario(stacked(LISTS), fleet="column", **REQUEST))
+    with pytest.raises(sw.InputError, match=r"Alpha has no part 'card'\. It is on No\. 2"):
+        sw.explain(plan, "card", ship="alpha")

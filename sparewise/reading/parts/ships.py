@@ -116,7 +116,12 @@ def by_sheet(source: Any, reading: Records) -> tuple[list[str], list[str]]:
             "no-sheets", f"{Path(source).name} has no sheets.", choices=[column], setting="fleet"
         )
     check_count(Path(source).name, len(tables))
-    sheets = {n: t for n, t in tables.items() if n and not _holds_records(n, t, source, reading)}
+    beside = sheets_beside(source, reading)
+    sheets = {
+        name: table
+        for name, table in tables.items()
+        if name and vocabulary.loosely(name) not in beside and not _holds_records(table)
+    }
     ships = [
         n
         for n, t in sheets.items()
@@ -124,24 +129,34 @@ def by_sheet(source: Any, reading: Records) -> tuple[list[str], list[str]]:
     ]
     _check_rows({name: sheets[name] for name in ships}, reading)
     tabular = (n for n, table in sheets.items() if len(table.headers) > 1 and len(table.numbers))
-    return ships, [name for name in tabular if name not in ships]
+    others = [name for name in tabular if name not in ships]
+    if _same(reading.equipment, source) and reading.equipment_sheet is None:  # it will be found
+        others = [name for name in others if not lists_equipment(sheets[name].headers)]
+    return ships, others
 
 
-def _holds_records(name: str, table: Table, source: Any, reading: Records) -> bool:
-    """Or the equipment list. Neither is a ship."""
-    beside = ((reading.usage, reading.usage_sheet), (reading.lives, reading.lives_sheet))
-    for records, sheet in (*beside, (reading.equipment, reading.equipment_sheet)):
-        here = isinstance(records, str | os.PathLike) and os.path.abspath(
-            records
-        ) == os.path.abspath(source)
-        if here and vocabulary.loosely(name) == vocabulary.loosely(sheet or ""):
-            return True
-    if reading.equipment is not None and lists_equipment(table.headers):
-        return True
+def sheets_beside(source: Any, reading: Records) -> set[str]:
+    """The sheets of that file which are given as something other than parts, spelt loosely."""
+    beside = (
+        (reading.usage, reading.usage_sheet),
+        (reading.lives, reading.lives_sheet),
+        (reading.equipment, reading.equipment_sheet),
+    )
+    return {vocabulary.loosely(sheet) for file, sheet in beside if sheet and _same(file, source)}
+
+
+def _same(*files: Any) -> bool:
+    paths = all(isinstance(file, str | os.PathLike) for file in files)
+    return paths and len(set(map(os.path.abspath, files))) == 1
+
+
+def _holds_records(table: Table) -> bool:
     return not period_places(table.headers) and kind_of(table) in ("usage", "lives")
 
 
 def _holds_parts(table: Table, reading: Records) -> bool:
+    if lists_equipment(table.headers) and not period_places(table.headers):
+        return False
     named = recognition.columns_named(table.headers, reading)
     optional = (recognition.recognise(title, optional=True) for title in table.headers)
     named |= {header.column for header in optional if header}
