@@ -8,7 +8,7 @@ import pandas as pd
 
 from sparewise.analysing.assessment import Assessment
 from sparewise.explaining import frames
-from sparewise.findings import messages
+from sparewise.findings import Finding, as_attrs
 from sparewise.preparing.case import Case, prepare
 from sparewise.preparing.stock_list import read_stock
 from sparewise.reading.stock.lines import DEPOT_DROPPED
@@ -83,9 +83,8 @@ def tables(scenario: Scenario, **settings: Unpack[Changes]) -> pd.DataFrame:
     """
     case = prepare(inputs_of(scenario, settings), "tabulate")
     frame = by_quantity(case, np.arange(len(case.fleet.parts)))
-    frame.attrs["warnings"] = messages(case.assembly.warnings)
-    if case.fleet.depot:
-        frame.attrs["warnings"].append("These tables are for a depot that holds its depot_on_hand.")
+    ashore = Finding("depot-as-it-is", "These tables are for a depot that holds its depot_on_hand.")
+    frame.attrs |= as_attrs([*case.assembly.warnings, *([ashore] if case.fleet.depot else [])])
     return frame
 
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from sparewise.findings import messages
+from sparewise.findings import Finding, as_attrs
 from sparewise.formats.wording import listed
 from sparewise.reading.records.life_records import LifeRecords, read_lives_file
 from sparewise.settings import vocabulary
@@ -92,7 +92,7 @@ def fit(
         }
     )
     frame.attrs = {
-        "warnings": [*messages(records.warnings), *_warnings(records.labels, fits, failures)],
+        **as_attrs([*records.warnings, *_warnings(records.labels, fits, failures)]),
         "reading": [records.how_read],
         "files": (Path(lives).resolve(),) if records.digest else (),
         "lives": Fitted(records, fits),
@@ -138,11 +138,11 @@ def _messages(units: Units, fits: Fits, failures: Floats) -> Texts:
     return messages
 
 
-def _warnings(labels: Texts, fits: Fits, failures: Floats) -> list[str]:
-    plan = "To plan, give the records themselves with --lives."
+def _warnings(labels: Texts, fits: Fits, failures: Floats) -> list[Finding]:
+    plan = "To plan, give the records themselves as the setting lives."
     few = f"Fewer than {FEW_FAILURES} failures make the fit and its intervals rough"
     return [
-        f"{message} for {listed(labels[which], int(which.sum()))}. {plan}"
+        Finding("poor-fit", f"{message} for {listed(labels[which], int(which.sum()))}. {plan}")
         for which, message in (
             (~fits.found & np.isnan(fits.beyond), "No finite fit exists"),
             (~np.isnan(fits.beyond), "The fit is out of range"),

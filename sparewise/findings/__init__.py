@@ -97,3 +97,9 @@ def ranked(findings: Iterable[Finding]) -> list[Finding]:
 
 def messages(findings: Iterable[Finding]) -> list[str]:
     return [finding.message for finding in ranked(findings)]
+
+
+def as_attrs(findings: Iterable[Finding]) -> dict[str, list[str]]:
+    """For a DataFrame's `attrs`, which must stay plain data: for a terminal, and for a report."""
+    each = ranked(findings)
+    return {"warnings": messages(each), "plain_warnings": [one.with_remedies for one in each]}

@@ -11,7 +11,7 @@ import pandas as pd
 from sparewise.analysing import obstacles
 from sparewise.explaining import no_plan
 from sparewise.figures import MODES, Service, shown_for
-from sparewise.findings import messages
+from sparewise.findings import Finding, as_attrs
 from sparewise.preparing.case import Case
 from sparewise.preparing.inputs import Inputs
 from sparewise.results import Plan, assessment_of
@@ -100,7 +100,9 @@ def curve_of(
     if not ending and len(none := curve[floor][curve["status"] == "infeasible"]):
         easiest = along.worst_of(none) if none.dtype.kind == "f" else none.iloc[0]
         missed = f"{easiest if isinstance(easiest, str) else f'{easiest:g}'} for {along.name}"
-        ending = [f"No plan reaches {missed}. Solve at that level to see why."]
+        ending = [
+            Finding("curve-ends", f"No plan reaches {missed}. Solve at that level to see why.")
+        ]
     curve["plan"] = pd.Series(plans, dtype=object)
     curve.attrs = {
         "objective": base.settings.objective,
@@ -108,7 +110,7 @@ def curve_of(
         "budget": inputs.settings.budget,
         "ceiling": ceiling,
         "stopped": stopped,
-        "warnings": [*messages(case.assembly.warnings), *ending],
+        **as_attrs([*case.assembly.warnings, *ending]),
     }
     return curve
 
@@ -133,7 +135,7 @@ def _unbounded(inputs: Inputs, floor: str, lift_space: bool) -> Inputs:
     return inputs.replaced(changes)
 
 
-def _ceiling(case: Case, along: Service, clock: Clock) -> tuple[float | None, list[str]]:
+def _ceiling(case: Case, along: Service, clock: Clock) -> tuple[float | None, list[Finding]]:
     """The best service that every ship can reach, if that ends the curve; and why."""
     fleet, worst = case.fleet, (0.0, 0.0, "", False)
     for floor in (r for r in fleet.requirements if r.setting == along.limit.setting):
@@ -156,7 +158,6 @@ def _ceiling(case: Case, along: Service, clock: Clock) -> tuple[float | None, li
     risk, ceiling, reason, by_space = worst
     if risk <= _NO_CEILING * (1 + _NO_CEILING):
         return None, []
-    option = " To go past that, lift them: --lift-space." if by_space else ""
-    return ceiling, [
-        f"The curve ends where {along.name} is about {ceiling:.4g}, set by {reason}.{option}"
-    ]
+    option = " To go past that, lift them with the option lift_space." if by_space else ""
+    text = f"The curve ends where {along.name} is about {ceiling:.4g}, set by {reason}.{option}"
+    return ceiling, [Finding("curve-ends", text)]

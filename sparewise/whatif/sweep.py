@@ -15,7 +15,8 @@ from typing import Any
 import pandas as pd
 
 from sparewise.figures import CONTINUOUS, VOYAGE, asked_in
-from sparewise.findings import messages
+from sparewise.findings import as_attrs
+from sparewise.preparing.assembly import assemble
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.reading.overrides import held, validated
@@ -85,12 +86,13 @@ def sweep(
         (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
         mode,
     )
-    warnings = [*messages(overruled(inputs_of(scenario).settings, grid)), *scenario.warnings]
+    inputs = inputs_of(scenario)
+    warnings = [*overruled(inputs.settings, grid), *assemble(inputs, "tabulate").warnings]
     frame.attrs = {
         "varied": varied,
         "leading": mode.leading(asked).name,
         "stopped": stopped,
-        "warnings": warnings,
+        **as_attrs(warnings),
         "currency": scenario.currency,
     }
     return frame

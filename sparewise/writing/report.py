@@ -78,7 +78,7 @@ def _in_css(words: str) -> str:
 
 def _of_frame(frame: pd.DataFrame) -> Summary:
     title = next((title for key, title in _TITLES.items() if key in frame.attrs), "Results")
-    warnings = [Finding("of-a-table", text) for text in frame.attrs.get("warnings", [])]
+    warnings = [Finding("of-a-table", text) for text in frame.attrs.get("plain_warnings", [])]
     return Summary(title, [], [], warnings)
 
 

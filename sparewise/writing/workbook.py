@@ -57,7 +57,7 @@ def write(result: Any, path: Path) -> None:
                 listings["Levels"] = Listing(change.result.levels)
             used = contents.provenance(result.scenario, change)
             listings["Settings"] = Listing(pd.DataFrame(used, columns=["setting", "value"]))
-        elif warnings := result.attrs.get("warnings"):
+        elif warnings := result.attrs.get("plain_warnings"):
             listings["Warnings"] = Listing(pd.DataFrame({"warning": warnings}))
         # A table that is saved alone may be the user's own, whose headers mean something else.
         meanings = {} if isinstance(result, pd.DataFrame) else _meanings(listings, mode)

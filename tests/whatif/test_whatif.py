@@ -1,8 +1,10 @@
 """Frontiers, sweeps, stress and comparisons."""
 
 import inspect
+import json
 import multiprocessing
 import os
+import re
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -201,3 +203,19 @@ def test_windows_gets_no_more_jobs_than_it_can_wait_for(
     monkeypatch.setattr(module, "ProcessPoolExecutor", pool)
     assert sw.sweep(three_parts, min_support=[0.8], jobs=64)["status"].tolist() == ["optimal"]
     assert sizes == [started]
+
+
+def test_a_saved_table_offers_choices_and_the_terminal_flags(tmp_path):
+    parts = pd.DataFrame({"part": ["a", "b"], "mtbf": 900, "cost": 5, "weight": 1, "needed": 1})
+    scenario = sw.Scenario(parts, mission=1000, min_support=0.6, max_weight=6)
+    curve = sw.frontier(scenario, 2)
+    assert "lift_space" in curve.attrs["warnings"][0]
+    for table in (curve, sw.sweep(scenario, budget=[99]), sw.tables(scenario)):
+        assert " --redundancy" in table.attrs["warnings"][-1]
+        json.dumps(table.attrs)  # as `to_parquet` does
+        sw.save(table, report := tmp_path / "table.html")
+        sw.save(table, book := tmp_path / "table.xlsx")
+        sheet = pd.read_excel(book, "Warnings", engine="calamine")
+        for words in (report.read_text("utf-8"), sheet.to_csv()):
+            assert "The planner can choose" in words
+            assert not re.search(r"\s--[a-z]", words)
