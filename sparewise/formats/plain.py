@@ -1,8 +1,11 @@
 """JSON and CSV."""
 
+import datetime
 import json
 import math
+import os
 import re
+from collections.abc import Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -21,17 +24,29 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 50_000  # bounds the memory of cells held as Python objects
 
 
-def printed(frame: pd.DataFrame) -> pd.DataFrame:
-    """Without a frontier's column of whole plans, and with a sweep's DataFrames in words."""
-    for name in ("parts", "usage", "lives", "equipment"):
+def printed(frame: pd.DataFrame, nested: bool = False) -> pd.DataFrame:
+    """Without a frontier's column of whole plans, and with what a sweep varied in words.
+
+    With `nested`, lists and mappings stay as they are.
+    """
+    for name in {"parts", "usage", "lives", "equipment", *frame.attrs.get("varied", ())}:
         if name in frame and frame[name].dtype == object:
-            frame = frame.assign(**{name: list(map(_in_words, frame[name]))})
+            frame = frame.assign(**{name: [in_words(cell, nested) for cell in frame[name]]})
     holds_plans = "plan" in frame and any(hasattr(cell, "to_dict") for cell in frame["plan"])
     return frame.drop(columns="plan") if holds_plans else frame
 
 
-def _in_words(cell: object) -> object:
-    return f"a table of {counted(len(cell), 'row')}" if isinstance(cell, pd.DataFrame) else cell
+def in_words(value: object, nested: bool = False) -> object:
+    """A setting's value, as one cell can hold it."""
+    if isinstance(value, pd.DataFrame):
+        return f"a table of {counted(len(value), 'row')}"
+    if isinstance(value, Mapping):
+        each = {key: in_words(one, nested) for key, one in value.items()}
+        return each if nested else ", ".join(f"{key}={text(one)}" for key, one in each.items())
+    if isinstance(value, list | tuple):
+        items = [in_words(one, nested) for one in value]
+        return items if nested else ", ".join(map(text, items))
+    return text(value) if isinstance(value, os.PathLike | datetime.date) else value
 
 
 def cells(series: pd.Series) -> list[Any]:
@@ -48,7 +63,7 @@ def cells(series: pd.Series) -> list[Any]:
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    frame = printed(frame)
+    frame = printed(frame, nested=True)
     columns = [cells(series) for _, series in frame.items()]
     names = list(map(str, frame.columns))
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from sparewise.figures import leading_in, mode_showing
 from sparewise.formats.display import money, number, with_unit
+from sparewise.formats.plain import in_words
 from sparewise.plot import style
 from sparewise.plot.style import BLUE, GREEN, GREY, ORANGE, RED
 from sparewise.results import Evaluation
@@ -107,7 +108,7 @@ def _shown(value: Any) -> str:
     """A value of a setting. One that was lifted is None, or NaN among numbers."""
     if value is None or (isinstance(value, float) and np.isnan(value)):
         return "none"
-    return style.literal(number(value) if np.isscalar(value) else value, 24)
+    return style.literal(number(in_words(value)), 24)
 
 
 def _lines(axes: Any, cases: pd.DataFrame, varied: list[str], figure: str) -> None:

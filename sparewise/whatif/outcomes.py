@@ -24,17 +24,18 @@ Row = dict[str, Any]
 def attempt(
     inputs: Inputs, like: Case | None, guess: Guess | None = None, stop: Event | None = None
 ) -> tuple[Row, Plan | None, Case | None]:
-    """The row, the plan if there is one, and a case whose tables the next solve may use."""
+    """The row, the plan if there is one, and its case if that could be prepared."""
+    case = None
     try:
-        like, clock = prepared(inputs, like, stop)
-        plan = best_plan(like, clock, explain=False, guess=guess)
+        case, clock = prepared(inputs, like, stop)
+        plan = best_plan(case, clock, explain=False, guess=guess)
     except InfeasibleError as error:
         message = error.causes[0].message if error.causes else "No plan meets every requirement."
-        return {"status": "infeasible", "message": message}, None, like
+        return {"status": "infeasible", "message": message}, None, case
     except TimeLimitError as error:
-        return {"status": "time_limit", "message": str(error)}, None, like
+        return {"status": "time_limit", "message": str(error)}, None, case
     row = {name: getattr(plan, name) for name in ("status", *FIGURES, "partial", "stopped")}
-    return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, like
+    return row | {"message": "Interrupted." if plan.stopped == "interrupted" else ""}, plan, case
 
 
 def tidy(varied: Iterable[Mapping[str, Any]], rows: Iterable[Row], mode: Mode) -> pd.DataFrame:

@@ -5,9 +5,11 @@ import multiprocessing
 import pickle
 import signal
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice, product
 from typing import Any
@@ -15,8 +17,7 @@ from typing import Any
 import pandas as pd
 
 from sparewise.figures import CONTINUOUS, VOYAGE, asked_in
-from sparewise.findings import as_attrs
-from sparewise.preparing.assembly import assemble
+from sparewise.findings import Finding, as_attrs
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.reading.overrides import held, validated
@@ -67,11 +68,13 @@ def sweep(
     demand = [key for key in grid if not key.startswith(_LEAVE_DEMAND)]
     order = sorted(range(len(cases)), key=lambda at: [repr(cases[at][key]) for key in demand])
     rows: dict[int, Row] = {}
+    doubts = _Doubts()
     stopped = None
     try:
         with _workers(executor, jobs, scheduler) as workers:
             for at, row in _run(scenario, {at: cases[at] for at in order}, workers):
                 rows[at] = row
+                doubts.add(row.pop("warnings", None))
                 if progress:
                     progress(f"{len(rows)} of {len(cases)} cases")
                 if row.get("stopped") == "interrupted":
@@ -86,8 +89,7 @@ def sweep(
         (rows.get(at, {"status": "interrupted"}) for at in range(len(cases))),
         mode,
     )
-    inputs = inputs_of(scenario)
-    warnings = [*overruled(inputs.settings, grid), *assemble(inputs, "tabulate").warnings]
+    warnings = [*overruled(inputs_of(scenario).settings, grid), *doubts.found()]
     frame.attrs = {
         "varied": varied,
         "leading": mode.leading(asked).name,
@@ -123,6 +125,27 @@ def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> dict[str, li
     return {key: [checked(key, value) for value in each] for key, each in grid.items()}
 
 
+class _Doubts:
+    """The warnings of the cases, which need not be those of the scenario that they vary."""
+
+    def __init__(self) -> None:
+        self._cases = 0
+        self._count = Counter[Finding]()
+
+    def add(self, warnings: Sequence[Finding] | None) -> None:
+        if warnings is not None:
+            self._cases += 1
+            self._count.update(dict.fromkeys(warnings, 1))
+
+    def found(self) -> list[Finding]:
+        """Those of every case, and of the rest the first of each kind."""
+        some: dict[tuple[str, str], Finding] = {}
+        for each in (each for each, count in self._count.items() if count < self._cases):
+            text = f"{each.text} Other cases differ in this."
+            some.setdefault((each.code, each.place.source), replace(each, text=text))
+        return [*(each for each, n in self._count.items() if n == self._cases), *some.values()]
+
+
 class _Solver:
     """Solves variants of one scenario, keeping the latest tables."""
 
@@ -132,10 +155,11 @@ class _Solver:
 
     def __call__(self, changes: Mapping[str, Any]) -> Row:
         try:
-            row, _, self._like = attempt(inputs_of(self._scenario, changes), self._like)
+            row, _, case = attempt(inputs_of(self._scenario, changes), self._like)
         except Exception as error:
             return _failed(error)
-        return row
+        self._like = case or self._like
+        return row | {"warnings": None if case is None else case.assembly.warnings}
 
 
 def _failed(error: BaseException) -> Row:

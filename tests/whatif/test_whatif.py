@@ -219,3 +219,21 @@ def test_a_saved_table_offers_choices_and_the_terminal_flags(tmp_path):
         for words in (report.read_text("utf-8"), sheet.to_csv()):
             assert "The planner can choose" in words
             assert not re.search(r"\s--[a-z]", words)
+
+
+def test_a_sweep_shows_any_kind_of_value_and_the_warnings_of_its_cases(command, write, tmp_path):
+    parts = write("part,mtbf,cost,criticality,needed\na,900,5,A,1\nb,700,9,B,1\n")
+    scenario = sw.load(parts, mission=1000, min_support=0.9)
+    assert scenario.warnings
+    kinds = {"essential": [["A", "B"]], "fixed": [{"a": 9}], "parts": [parts]}
+    cases = sw.sweep(scenario, kinds, redundancy=["cold", "hot"])
+    assert not cases.attrs["warnings"]
+    for suffix in ("csv", "xlsx", "json", "html"):
+        sw.save(cases, tmp_path / f"cases.{suffix}")
+    saved = pd.read_excel(tmp_path / "cases.xlsx", engine="calamine")
+    assert saved.iloc[0, :3].tolist() == ["A, B", "a=9", str(parts)]
+    assert json.loads((tmp_path / "cases.json").read_bytes())[0]["essential"] == ["A", "B"]
+    (warning,) = sw.sweep(scenario, redundancy=[None, "cold"]).attrs["warnings"]
+    assert "Other cases differ" in warning
+    flags = ["--mission", "1000", "--min-support", "0.9", "--vary", "essential=A,B"]
+    assert "optimal" in command("sweep", parts, *flags).out
