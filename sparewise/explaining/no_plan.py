@@ -11,7 +11,8 @@ from sparewise.formats.wording import listed
 from sparewise.preparing.case import Case
 from sparewise_model.errors import Cause
 from sparewise_model.fleet import Requirement
-from sparewise_model.measures import LIMITS
+from sparewise_model.measures import COLUMN, LIMITS
+from sparewise_model.optimisation.quantity_bounds import least_stocked
 
 _MOST_NAMED = 4  # of the other requirements, in one sentence
 _SUPPORT_WINS = Choice("Let each part's chance of lasting win", "on_conflict", "support")
@@ -131,6 +132,11 @@ def _of_a_requirement(case: Case, found: Unmet) -> Cause:
     )
 
 
+def _tops_up(case: Case) -> bool:
+    parts = case.fleet.parts
+    return bool(((parts.on_hand > 0) & (parts.on_hand < least_stocked(parts))).any())
+
+
 def _unmet(found: Unmet, terms: _Terms) -> str:
     requirement, supply = found.requirement, terms.case.fleet.supply
     others, own = _listed(found.others, terms), "the parts' own floors and bounds"
@@ -144,6 +150,8 @@ def _unmet(found: Unmet, terms: _Terms) -> str:
         given = "with the other requirements as they are"
     if requirement.setting == "min_availability" and supply is not None and supply.mttr.any():
         given += " and the time to fit each part (mttr)"
+    if not others and LIMITS[requirement.setting].measure in COLUMN and _tops_up(terms.case):
+        given += ", and with room for a whole order in the maximum of each part that is aboard"
     amount = terms.amount(requirement, found.attainable)
     floor = LIMITS[requirement.setting].higher_is_better
     said = f"{'the most you can reach is' if floor else 'it needs to be'} {amount}"

@@ -14,7 +14,7 @@ from sparewise.preparing.depot import gather
 from sparewise.preparing.inputs import Inputs
 from sparewise.preparing.manifest import Manifest, manifest_of, unknown_measures
 from sparewise.preparing.review import SHIP_LIMITS, Job, ShipReview, review
-from sparewise.preparing.sense import overruled
+from sparewise.preparing.sense import overruled, without_their_files
 from sparewise.reading.findings import MEASURES
 from sparewise.settings.schema import Settings, ShipSettings
 from sparewise.settings.values import among
@@ -74,6 +74,7 @@ def assemble(inputs: Inputs, job: Job) -> Assembly:
     warnings += about_the_depot
     warnings += unprotected(settings, fleet)
     warnings += overruled(settings, sorted(settings.model_fields_set), every=True)
+    warnings += without_their_files(ships)
     warnings += [each.skipping() for each in reviews if each.faults]
     warnings += [warning for each in manifests for warning in unknown_measures(each, partial)]
     if len(over := np.flatnonzero(fleet.parts.on_hand > fleet.parts.max_quantity)):

@@ -16,6 +16,11 @@ from sparewise.settings.schema import SUPPLY_TIMES, TABLES, Requirements, Settin
 from sparewise_model.measures import COLUMN, LIMITS, OBJECTIVES
 
 _OF_SUPPLY = [setting for setting in CONTINUOUS.limits if setting not in VOYAGE.limits]
+_OF_A_FILE = {
+    "usage": ("usage_sheet", "usage_where", "one_per_line"),
+    "lives": ("lives_sheet",),
+    "equipment": ("equipment_sheet",),
+}
 # A limit on service pushes a plan to buy, and one on money or space pushes it not to.
 _ON_SERVICE = ["min_part_support", *(s for s in LIMITS if LIMITS[s].measure not in COLUMN)]
 _ON_MEANS = [
@@ -148,6 +153,18 @@ def overruled(settings: Settings, keys: Iterable[str], every: bool = False) -> I
             yield Finding(
                 "overruled",
                 f"{key} has no effect on {listed(own, len(own))}, which set their own.{hint}",
+            )
+
+
+def without_their_files(ships: Sequence[ShipSettings]) -> Iterator[Finding]:
+    """Warnings of settings that say how to read a file which is not given."""
+    for source, settings in _OF_A_FILE.items():
+        idle = [name for name in settings if any(getattr(ship, name) for ship in ships)]
+        if idle and all(getattr(ship, source) is None for ship in ships):
+            yield Finding(
+                "setting-without-file",
+                f"{source} is not set, so nothing was read by {listed(idle, len(idle))}. Give the"
+                f" file as {source}, even if it is the parts' own workbook.",
             )
 
 

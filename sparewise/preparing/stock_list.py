@@ -1,18 +1,19 @@
 """An allowance that the user already has: a column of the parts table, or a list of its own."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from sparewise.findings import Finding
+from sparewise.findings import Finding, Place
 from sparewise.formats.wording import listed
 from sparewise.preparing.assembly import Assembly
 from sparewise.preparing.manifest import Manifest
 from sparewise.reading.headers import recognition
 from sparewise.reading.stock import lines
-from sparewise.reading.stock.sources import KIND, as_table
+from sparewise.reading.stock.sources import KIND, as_table, levels_beside
 from sparewise.reading.table.loading import Table
 from sparewise.settings import vocabulary
 from sparewise_model.arrays import Floats, Ints
@@ -47,6 +48,8 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any, lenient: bool = Fal
         values, warnings = lines.from_list(
             table, assembly.fleet, assembly.skipped, decimal, lenient
         )
+        if assembly.fleet.supply is not None and (levels := levels_beside(stock, table)):
+            warnings += _disagreement(levels, values, assembly, decimal)
     fleet, depot = assembly.fleet, assembly.fleet.depot
     quantity, ashore = np.split(values[0], [len(fleet.parts)])
     missing = np.flatnonzero(np.isnan(quantity))
@@ -71,6 +74,19 @@ def read_stock(stock: Any, assembly: Assembly, decimal: Any, lenient: bool = Fal
             )
             warnings.append(Finding("ships-draw-singly", text))
     return Stock(np.concatenate([quantity, ashore]).astype(np.int64), values[1], warnings)
+
+
+def _disagreement(levels: Table, values: Floats, assembly: Assembly, decimal: Any) -> list[Finding]:
+    """A warning, if only one of a saved workbook's two lists was edited."""
+    with suppress(InputError):
+        other, _ = lines.from_list(levels, assembly.fleet, assembly.skipped, decimal, True)
+        if not (np.abs(other - values) > 0).any():
+            return []
+    text = (
+        "the sheet Levels differs from the sheet Allowance, which is the one that was judged. To"
+        " judge Levels, save it as a file of its own."
+    )
+    return [Finding("levels-sheet-differs", text, place=Place(levels.source))]
 
 
 def _place(table: Table, header: str) -> int | None:

@@ -87,7 +87,9 @@ def read_equipment_list(source: Any, reading: Reading, sheet: str | None) -> Equ
         return np.array(["" if c.lower() in _NOTHING else c for c in cells], dtype=object)
 
     installed, needed = _counts(table, place, reading.decimal, findings)
-    name, spare = _names(texts(table.columns[place["equipment"]]), findings), words("spare")
+    by_ship = any(map(_is_of_ships, table.headers))
+    name = _names(texts(table.columns[place["equipment"]]), by_ship, findings)
+    spare = words("spare")
     standby = _standby(words("standby"), installed > needed, findings)
     one_of = _one_of(words("one_of"), findings)
     refuse_if_bad(findings)
@@ -134,6 +136,11 @@ def _places(table: Table, findings: Findings) -> dict[str, int]:
     return place
 
 
+def _is_of_ships(title: str) -> bool:
+    header = recognition.recognise(title, optional=True)
+    return header is not None and header.column == "ship"
+
+
 def _counts(
     table: Table, place: dict[str, int], decimal: str | None, findings: Findings
 ) -> tuple[Ints, Ints]:
@@ -158,10 +165,14 @@ def _counts(
     return installed, needed
 
 
-def _names(names: Texts, findings: Findings) -> Texts:
+def _names(names: Texts, by_ship: bool, findings: Findings) -> Texts:
     findings.bad_rows("unnamed-equipment", "equipment", names == "", "each row needs a name.")
     same = pd.Series(names).map(vocabulary.loosely).duplicated(keep=False).to_numpy()
-    text = "an equipment has one row. For like ones, raise `installed`."
+    text = "an equipment has one row. " + (
+        "The column of ships is not read: give each ship that differs a list of its own."
+        if by_ship
+        else "For like ones, raise `installed`."
+    )
     findings.bad_rows("equipment-twice", "equipment", same & (names != ""), text, names)
     return names
 

@@ -159,3 +159,16 @@ def test_what_cannot_be_done_is_refused_by_name(ship, tmp_path):
         sw.solve(ship, write_model=tmp_path / "model.lp")
     with pytest.raises(sw.InputError, match="equipment"):
         sw.paper.schemes(ship)
+
+
+@pytest.mark.parametrize("setting", ["equipment_sheet", "usage_sheet", "lives_sheet"])
+def test_a_sheet_without_its_file_is_not_passed_over_in_silence(setting):
+    parts = pd.DataFrame({"part": ["seal"], "mtbf": 900, "cost": 5})
+    (doubt,) = sw.check(parts, **REQUEST, **{setting: "Kinds"}).doubts
+    assert doubt.code == "setting-without-file"
+
+
+def test_a_list_of_several_ships_equipments_is_not_given_to_each():
+    kinds = pd.concat([KINDS.assign(Vessel="Alpha"), KINDS.assign(Vessel="Bravo")])
+    (doubt,) = sw.check(PARTS, equipment=kinds, **REQUEST).doubts
+    assert "a list of its own" in doubt.plain

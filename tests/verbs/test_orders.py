@@ -1,6 +1,7 @@
 """Orders of more than one: their figures, the levels that a store loads, and those it has."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
@@ -202,3 +203,19 @@ def test_levels_that_would_keep_a_surplus_say_so():
     assert "pump" not in note
     assert free.levels["maximum"][0] < kept.levels["maximum"][0] == 40
     assert not any("today's stock" in each for each in free.notes)
+
+
+def test_an_edit_of_the_sheet_levels_is_not_passed_over_in_silence(tmp_path):
+    store = sw.Scenario(PACKED, supply="continuous", objective="min-cost", min_fill_rate=0.9)
+    sw.solve(store).save(path := tmp_path / "plan.xlsx")
+    assert not sw.evaluate(store, path).warnings
+    book = openpyxl.load_workbook(path)
+    book["Levels"]["C2"].value += 1
+    book.save(path)
+    assert [doubt.code for doubt in sw.evaluate(store, path).doubts] == ["levels-sheet-differs"]
+
+
+def test_no_plan_names_the_order_that_stock_aboard_is_made_up_to():
+    parts = TWO.assign(pack=10, on_hand=2)
+    with pytest.raises(sw.InfeasibleError, match=r"room for a whole order.*needs to be 7"):
+        sw.solve(sw.Scenario(parts, supply="continuous", objective="max-availability", budget=3))

@@ -30,7 +30,7 @@ def whole_numbers(
 def places(table: Table, found: Mapping[str, int], resupplied: bool) -> dict[str, int]:
     """The columns that count. Beside a reorder point, the quantity is the maximum."""
     place = dict(found)
-    if _is_a_plan(table):  # other headers there are the parts table's own, passed through
+    if is_a_plan(table):  # other headers there are the parts table's own, passed through
         ours = all(name in table.headers for name in (_POINT, _ORDER))
         for name in (_POINT, _ORDER, f"depot_{_POINT}", f"depot_{_ORDER}"):
             place.pop(name, None)
@@ -46,7 +46,7 @@ def places(table: Table, found: Mapping[str, int], resupplied: bool) -> dict[str
     return place
 
 
-def _is_a_plan(table: Table) -> bool:
+def is_a_plan(table: Table) -> bool:
     return {"quantity", "support", "utilization"} <= set(table.headers)
 
 
@@ -68,7 +68,7 @@ def order_quantities(
     stocked, implied = maximum > 0, np.maximum(maximum - point, 1)
     order = np.where(order > 0, order, np.nan)  # a stores system's 0 is none
     differ = stocked & (np.abs(maximum - point - order) > 0)
-    if _is_a_plan(table):  # most likely, its quantity was edited
+    if is_a_plan(table):  # most likely, its quantity was edited
         held = np.where(differ & (point < 0), np.nan, np.where(np.isnan(order), implied, order))
         taken = "The order quantity is kept. To move a reorder point, clear the order quantity."
     else:

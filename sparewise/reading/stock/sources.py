@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from sparewise.reading.headers import recognition
 from sparewise.reading.headers.recognition import Header
+from sparewise.reading.stock.levels import is_a_plan
 from sparewise.reading.table.kinds import Kind
 from sparewise.reading.table.loading import Table, load_table, read_bytes
 from sparewise.settings.schema import Reading
@@ -60,6 +62,14 @@ def as_table(stock: Any, fleet: Fleet) -> Table:
         raise InputError("stock must be a header, a file, a plan, a DataFrame, a dict or a list.")
     wanted = "the columns part and quantity"
     return load_table(stock, Reading(), KIND.judge, wanted, _LEVELS.judge, setting=None)
+
+
+def levels_beside(stock: Any, table: Table) -> Table | None:
+    """A saved workbook has its stock a second time, on the sheet Levels."""
+    if table.other_sheets and is_a_plan(table):
+        with suppress(InputError):
+            return load_table(stock, Reading(sheet="Levels"), _LEVELS.judge, "", setting=None)
+    return None
 
 
 def _in_order(quantities: Any, fleet: Fleet) -> pd.DataFrame:
