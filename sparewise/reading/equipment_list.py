@@ -87,7 +87,7 @@ def read_equipment_list(source: Any, reading: Reading, sheet: str | None) -> Equ
         return np.array(["" if c.lower() in _NOTHING else c for c in cells], dtype=object)
 
     installed, needed = _counts(table, place, reading.decimal, findings)
-    by_ship = any(map(_is_of_ships, table.headers))
+    by_ship = any(map(recognition.is_ship_header, table.headers))
     name = _names(texts(table.columns[place["equipment"]]), by_ship, findings)
     spare = words("spare")
     standby = _standby(words("standby"), installed > needed, findings)
@@ -134,11 +134,6 @@ def _places(table: Table, findings: Findings) -> dict[str, int]:
     taken = (n if titles[at] == n else f"{titles[at]!r} as {n}" for n, at in place.items())
     findings.notes += [", ".join(taken), *([f"passed over {others}"] if passed else [])]
     return place
-
-
-def _is_of_ships(title: str) -> bool:
-    header = recognition.recognise(title, optional=True)
-    return header is not None and header.column == "ship"
 
 
 def _counts(

@@ -277,7 +277,10 @@ def _assumptions(plan: Assessment) -> Iterator[str]:
     case = plan.case
     yield understood(case.inputs)
     yield from service.assumptions(case.fleet)
-    sources = dict.fromkeys(parts.table.source for parts in case.inputs.distinct_lists)
+    pairs = zip(case.inputs.ships, case.inputs.lists, strict=True)
+    sources = dict.fromkeys(
+        parts.table.source.removesuffix(f", sheet {ship.sheet}") for ship, parts in pairs
+    )
     rests = "stated lives"
     if (bases := frames.bases(case)) is not None:
         rests = ", ".join(

@@ -223,3 +223,10 @@ def test_a_part_that_is_asked_for_on_the_wrong_ship_is_placed():
     plan = sw.solve(sw.Scenario(stacked(LISTS), fleet="column", **REQUEST))
     with pytest.raises(sw.InputError, match=r"Alpha has no part 'card'\. It is on No\. 2"):
         sw.explain(plan, "card", ship="alpha")
+
+
+def test_ships_that_count_a_part_in_different_units_are_pointed_out():
+    usage = stacked(USAGE).assign(unit=lambda lines: np.where(lines.Vessel == "Alpha", "EA", "BOX"))
+    (doubt,) = sw.check(stacked(PRICES), fleet="column", usage=usage, **REQUEST).doubts
+    assert doubt.code == "units-by-ship"
+    assert "count 'seal' in" in doubt.plain

@@ -151,6 +151,11 @@ def _mapped_rate(text: str) -> Header:
     return header
 
 
+def is_ship_header(title: str) -> bool:
+    header = recognise(title, optional=True)
+    return header is not None and header.column == "ship"
+
+
 def columns_named(row: Sequence[str], reading: Reading) -> set[str]:
     """The columns that this row would name as a header. Ambiguous headers count under their own."""
     given = {key(text): column for column, text in reading.columns.items()}

@@ -70,7 +70,7 @@ class Ledgers:
 
 def ship_header(table: Table, named: Sequence[str]) -> str | None:
     """The one that is spelt so, or else the only one whose column has most of the ships."""
-    spelt = [title for title in table.headers if is_ship_header(title)]
+    spelt = [title for title in table.headers if recognition.is_ship_header(title)]
     worded = np.array([name for name in named if not name.isdecimal()], dtype=object)
     holding = [
         title
@@ -79,11 +79,6 @@ def ship_header(table: Table, named: Sequence[str]) -> str | None:
     ]
     likely = [title for title in spelt if title in holding] or (len(holding) == 1 and holding)
     return next(iter(likely or spelt), None)
-
-
-def is_ship_header(title: str) -> bool:
-    header = recognition.recognise(title, optional=True)
-    return header is not None and header.column == "ship"
 
 
 def owners(whole: Drawn, named: Sequence[str]) -> Ints:

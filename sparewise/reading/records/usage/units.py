@@ -41,10 +41,15 @@ def check(units: Values, part: Values, wanted: Mask, findings: Findings) -> None
     if np.count_nonzero(unit.names != "") < 2:
         return
     given = unit.where(bool) & wanted
-    first = np.zeros(len(part.names), dtype=np.int64)
-    first[part.codes[given][::-1]] = unit.codes[given][::-1]
-    other = given & (unit.codes != first[part.codes])
+    other = _unlike_the_first(unit, part, given)
     mixed = part.among(other).names
+    number = part.renamed(str)  # in a fleet, `part` tells the ships apart
+    if not other.any() and len(names := number.among(_unlike_the_first(unit, number, given)).names):
+        findings.warn(
+            "units-by-ship",
+            f"the ships count {listed(map(repr, names), len(names), 5)} in different units."
+            " Nothing is converted, so each ship's price and stock must be for its own unit.",
+        )
     findings.bad_rows(
         "two-units",
         "unit",
@@ -56,3 +61,9 @@ def check(units: Values, part: Values, wanted: Mask, findings: Findings) -> None
             selection.choice("They are in the base unit already", units.header, selection.ANY)
         ],
     )
+
+
+def _unlike_the_first(unit: Values, part: Values, given: Mask) -> Mask:
+    first = np.zeros(len(part.names), dtype=np.int64)
+    first[part.codes[given][::-1]] = unit.codes[given][::-1]
+    return np.asarray(given & (unit.codes != first[part.codes]))
