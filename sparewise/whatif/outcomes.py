@@ -30,7 +30,7 @@ def attempt(
         case, clock = prepared(inputs, like, stop)
         plan = best_plan(case, clock, explain=False, guess=guess)
     except InfeasibleError as error:
-        message = error.causes[0].message if error.causes else "No plan meets every requirement."
+        message = error.causes[0].plain if error.causes else "No plan meets every requirement."
         return {"status": "infeasible", "message": message}, None, case
     except TimeLimitError as error:
         return {"status": "time_limit", "message": str(error)}, None, case

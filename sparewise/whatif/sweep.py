@@ -17,7 +17,7 @@ from typing import Any
 import pandas as pd
 
 from sparewise.figures import CONTINUOUS, VOYAGE, asked_in
-from sparewise.findings import Finding, as_attrs
+from sparewise.findings import Finding, as_attrs, findings_of
 from sparewise.preparing.case import Case
 from sparewise.preparing.sense import overruled
 from sparewise.reading.overrides import held, validated
@@ -163,11 +163,10 @@ class _Solver:
 
 
 def _failed(error: BaseException) -> Row:
-    ours = isinstance(error, SparewiseError)
-    return {
-        "status": "error",
-        "message": str(error) if ours else f"{type(error).__name__}: {error}",
-    }
+    """The message names no flag, since a report shows it too."""
+    if isinstance(error, SparewiseError):
+        return {"status": "error", "message": "\n".join(each.plain for each in findings_of(error))}
+    return {"status": "error", "message": f"{type(error).__name__}: {error}"}
 
 
 @lru_cache(maxsize=1)

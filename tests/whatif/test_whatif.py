@@ -210,7 +210,7 @@ def test_a_saved_table_offers_choices_and_the_terminal_flags(tmp_path):
     scenario = sw.Scenario(parts, mission=1000, min_support=0.6, max_weight=6)
     curve = sw.frontier(scenario, 2)
     assert "lift_space" in curve.attrs["warnings"][0]
-    for table in (curve, sw.sweep(scenario, budget=[99]), sw.tables(scenario)):
+    for table in (curve, sw.sweep(scenario, mission=[900, None]), sw.tables(scenario)):
         assert " --redundancy" in table.attrs["warnings"][-1]
         json.dumps(table.attrs)  # as `to_parquet` does
         sw.save(table, report := tmp_path / "table.html")
