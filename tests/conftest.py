@@ -1,5 +1,7 @@
 import compileall
+import gc
 import json
+import os
 import signal
 from types import SimpleNamespace
 
@@ -13,10 +15,20 @@ from sparewise.cli.commands import app
 
 
 def pytest_configure(config):
-    """As an install does. Where Python keeps no bytecode, each process would compile it all."""
+    """For the processes that follow: workers, notebooks and commands.
+
+    Each has a core at most, and where Python keeps no bytecode each would compile the sources.
+    """
     if not hasattr(config, "workerinput"):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         for package in (sw, sparewise_model, sparewise_solvers):
             compileall.compile_dir(package.__path__[0], quiet=2)
+
+
+def pytest_collection_finish():
+    """The modules and the thousands of tests stay, so the collector need not go over them again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from sparewise.writing.pictures import may_compute_again
 from sparewise_model.arrays import Floats
 from sparewise_model.errors import SparewiseError
 from sparewise_model.fleet import Fleet, Requirement
-from sparewise_model.measures import COLUMN, LIMITS
+from sparewise_model.measures import COLUMN, LIMITS, SUPPORT
 
 _MOST_LIMITS = 14
 # A factor's name, its value and its words. They are few, since each takes the tables anew.
@@ -81,6 +81,9 @@ def _in_words(fleet: Fleet, asked: Requirement) -> str:
     words += ", on average" * (asked.setting == "max_run_outs")
     is_service = asked.group is None and LIMITS[asked.setting].measure not in COLUMN
     words += " (essential parts only)" * (is_service and not fleet.essential.all())
+    has_standbys = fleet.redundant.any() or (fleet.outfit and fleet.outfit.kinds.is_joint.any())
+    if has_standbys and REQUIREMENTS[asked.setting].total.name == SUPPORT.name:
+        words += " (beyond what standbys or whole spares make good)"
     ship = fleet.ship_name(asked)
     return f"{ship}: {words}" if ship else words
 

@@ -58,7 +58,7 @@ def test_a_depot_s_plan_is_judged_without_the_depot(tmp_path, fleet):
     alone = sw.Scenario(
         parts, supply="continuous", min_availability=0.9, objective="min-cost", **fleet
     )
-    plan = sw.solve(alone, depot={"ship_time": "5 d"})
+    plan = sw.solve(alone, parts=parts.assign(depot_on_hand=1), depot={"ship_time": "5 d"})
     assert plan.depot["quantity"].any()
     plan.save(tmp_path / "plan.json")
     judged = sw.evaluate(alone, tmp_path / "plan.json")

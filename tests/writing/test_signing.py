@@ -111,6 +111,11 @@ def evidence(folder):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", section)).split())
 
 
+def test_the_evidence_does_not_say_that_nothing_runs_out_where_standbys_count(saved, tmp_path):
+    saved(sw.solve(SCENARIO, parts=PARTS.assign(installed=2, needed=1), redundancy="cold"))
+    assert "runs out, at least (beyond what standbys" in evidence(tmp_path)
+
+
 def test_the_evidence_tells_a_part_s_floor_from_the_kit_s(saved, tmp_path):
     saved(sw.evaluate(SCENARIO, [4, 9], min_part_support=0.99))
     lasting = poisson.cdf(4, 2)
