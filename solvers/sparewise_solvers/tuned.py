@@ -48,14 +48,20 @@ def _dive(search: Search) -> None:
     dive(search, attempts=1 if decomposition.find(search.problem)[1] else 4)
 
 
+def _by_beams(most_parts: int) -> partial[None]:
+    return partial(beam_search.by_beams, most_parts=most_parts)
+
+
 def _suits_beams(search: Search) -> bool:
     return (
         search.problem.options >= FEWEST_TO_DIVE and 1 < len(search.problem.limits) <= _MOST_LIMITS
     )
 
 
-def _had_no_tree(search: Search) -> bool:
-    return _suits_beams(search) and all(each.step != "tree" for each in search.rounds)
+def _suits_a_large_tree(search: Search) -> bool:
+    """With no plan to beat it prunes nothing, and a wider core finds one far sooner."""
+    is_first = all(each.step != "tree" for each in search.rounds)
+    return is_first and search.value < np.inf and _suits_beams(search)
 
 
 def _can_guess(search: Search) -> bool:
@@ -78,11 +84,9 @@ STEPS = (
     Step("pricing", "priced sweep", sweeps.sweep_priced, _has_many_blocks, final=True),
     Step("closing", "dive", _dive, lambda s: s.problem.options >= FEWEST_TO_DIVE, polishes=True),
     Step("closing", "blocks", decomposition.by_blocks, decomposition.pays),
-    Step("closing", "tree", partial(beam_search.by_beams, most_parts=_TREE), _suits_beams),
+    Step("closing", "tree", _by_beams(_TREE), _suits_beams),
     Step("closing", "first cores", core.first_cores, _is_open_or_small, polishes=True),
-    Step(
-        "closing", "large tree", partial(beam_search.by_beams, most_parts=_LARGE_TREE), _had_no_tree
-    ),
+    Step("closing", "large tree", _by_beams(_LARGE_TREE), _suits_a_large_tree),
     Step("closing", "mean core", core.around_the_mean, lambda s: len(s.problem.limits) > 1),
     Step("closing", "repair", repair),
     Step("closing", "sweep", sweeps.sweep_each_limit, _few_limits_bind),
