@@ -13,6 +13,7 @@ from scipy import special
 from sparewise_model.arrays import Columns, Floats, Ints
 from sparewise_model.learning.lives import posterior
 from sparewise_model.learning.lives.units import Units
+from sparewise_model.pacing import checkpoint
 
 _FARTHEST, _WIDTH = 4.5, 13  # of the tabulated scores: 3 in a million lie beyond each end
 _SCORES = np.linspace(-_FARTHEST, _FARTHEST, _WIDTH)
@@ -59,6 +60,7 @@ class Beliefs(Columns):
         log_shape, log_scale = np.zeros(first.shape), np.zeros(first.shape)
         across = _cubic(second)
         for i, weight in _cubic(first):
+            checkpoint()
             log_shape += weight * self.log_shape[rows, i]
             for j, share in across:
                 log_scale += weight * share * self.log_scale[rows, i * _WIDTH + j]
